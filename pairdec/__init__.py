@@ -1,0 +1,1 @@
+"""LP and ML decoding of binary linear codes on the symbol-pair read channel."""

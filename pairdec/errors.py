@@ -1,0 +1,13 @@
+"""The errors that the library raises on purpose."""
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the field, the position and the cause."""
+
+
+class LimitError(InputError):
+    """Input that is past a size limit. The message names the limit."""
+
+
+class SolverError(RuntimeError):
+    """A solver's answer failed our own check, so it is withheld."""

@@ -1,0 +1,86 @@
+"""Bit-packed matrices over GF(2)."""
+
+from typing import Any
+
+import numpy as np
+from numba.extending import intrinsic
+
+from pairdec.arrays import Bits, Indices, Words
+from pairdec.compiled import compiled, inlined
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def count_ones(typing_context: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def lowest_one(typing_context: Any, word: Any) -> Any:
+    """The position of the lowest set bit of a word that is not zero."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], builder.icmp_unsigned("==", args[0], args[0]))
+
+    return word(word), generate
+
+
+@inlined
+def bit(row: Words, position: int) -> bool:
+    return bool((row[position >> 6] >> np.uint64(position & 63)) & np.uint64(1))
+
+
+@inlined
+def flip(row: Words, position: int) -> None:
+    row[position >> 6] ^= np.uint64(1) << np.uint64(position & 63)
+
+
+@inlined
+def add(target: Words, source: Words) -> None:
+    for word in range(target.size):
+        target[word] ^= source[word]
+
+
+def pack(bits: Bits) -> Words:
+    """Pack each row of a matrix of bits."""
+    packed = np.zeros((len(bits), -(-bits.shape[1] // 64) * 8), np.uint8)
+    packed[:, : -(-bits.shape[1] // 8)] = np.packbits(bits, axis=1, bitorder="little")
+    return packed.view(np.uint64)
+
+
+def unpack(words: Words, length: int) -> Bits:
+    return np.unpackbits(words.view(np.uint8), axis=-1, count=length, bitorder="little")
+
+
+@compiled
+def pack_sparse(starts: Indices, columns: Indices, width: int) -> Words:
+    matrix = np.zeros((starts.size - 1, (width + 63) // 64), np.uint64)
+    for row in range(starts.size - 1):
+        for column in columns[starts[row] : starts[row + 1]]:
+            flip(matrix[row], column)
+    return matrix
+
+
+@compiled
+def eliminate(matrix: Words, order: Indices) -> Indices:
+    """Reduce `matrix` in place, taking pivots from the columns in `order`, and return them.
+
+    Afterwards row r alone has a one in the column of pivot r.
+    """
+    height = matrix.shape[0]
+    pivots = np.empty(min(height, order.size), np.int32)
+    rank = 0
+    for column in order:
+        found = rank
+        while found < height and not bit(matrix[found], column):
+            found += 1
+        if found == height:
+            continue
+        pivot_row = matrix[found].copy()
+        if found != rank:
+            add(matrix[rank], pivot_row)
+        for row in range(height):
+            if row != rank and bit(matrix[row], column):
+                add(matrix[row], pivot_row)
+        pivots[rank] = column
+        rank += 1
+    return pivots[:rank]
