@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any, Self
@@ -55,17 +56,18 @@ class Code:
     @classmethod
     def from_matrix(cls, matrix: Any, *, limits: Limits = DEFAULT_LIMITS) -> Self:
         """The code of H, given as nested lists, a numpy array or a scipy sparse matrix."""
-        if not sparse.issparse(matrix):
+        is_sparse: bool = sparse.issparse(matrix)
+        if not is_sparse:
             matrix = _dense(matrix)
         if matrix.ndim != 2:
             raise InputError(f"matrix has {matrix.ndim} dimensions, but H has rows and columns")
         m, n = matrix.shape
         if n == 0:
             raise InputError("matrix has no columns")
-        ones = matrix.count_nonzero() if sparse.issparse(matrix) else np.count_nonzero(matrix)
+        ones = matrix.count_nonzero() if is_sparse else int(np.count_nonzero(matrix))
         limits.check_code(n=n, m=m, ones=ones)
-        if sparse.issparse(matrix):
-            entries = sparse.coo_array(matrix, copy=True)
+        if is_sparse:
+            entries = matrix.tocoo(copy=True)
             entries.sum_duplicates()
             entries.eliminate_zeros()
             (rows, columns), values = entries.coords, entries.data
@@ -221,16 +223,13 @@ def _dense(matrix: Any) -> NDArray[Any]:
                 raise InputError(
                     f"matrix[{number}] has {len(row)} entries, but matrix[0] has {len(matrix[0])}"
                 )
-    try:
-        array = np.asarray(matrix)
-    except ValueError:
-        raise InputError("matrix must be a list of rows, each a list of 0s and 1s") from None
-    if array.dtype.kind not in "biuf":
-        for position, value in np.ndenumerate(array.astype(object) if array.ndim == 2 else []):
-            if value not in (0, 1):
-                row, column = position
-                raise InputError(f"matrix[{row}][{column}] is {value!r:.40}, not 0 or 1")
-        if array.ndim != 2:
-            raise InputError("matrix must be a list of rows, each a list of 0s and 1s")
-        array = array != 0
-    return array
+    with suppress(ValueError):
+        if (array := np.asarray(matrix)).dtype.kind in "biuf":
+            return array
+    if not isinstance(matrix, Sequence | np.ndarray) or not all(map(np.iterable, matrix)):
+        raise InputError("matrix must be a list of rows, each a list of 0s and 1s")
+    for number, row in enumerate(matrix):
+        for place, value in enumerate(row):
+            if not np.isscalar(value) or value not in (0, 1):
+                raise InputError(f"matrix[{number}][{place}] is {value!r:.40}, not 0 or 1")
+    return np.array(matrix, np.bool_)

@@ -33,11 +33,12 @@ class Triangulation:
                 by_column.indices.astype(np.int32),
             )
         self.leftover = np.setdiff1d(np.arange(m, dtype=np.int32), self.rows)
+        self.unknown = np.setdiff1d(np.arange(n, dtype=np.int32), self.pivots)
 
     @property
     def work(self) -> int:
         """Roughly how many word operations the elimination takes."""
-        return _elimination_work(len(self.leftover), self.n)
+        return _elimination_work(len(self.leftover), len(self.unknown))
 
 
 def _elimination_work(height: int, width: int) -> int:
@@ -56,11 +57,13 @@ class Encoder:
             triangle.rows,
             triangle.pivots,
             triangle.leftover,
+            triangle.unknown,
         )
-        unknown = np.setdiff1d(np.arange(triangle.n, dtype=np.int32), triangle.pivots)
-        self._pivots = gf2.eliminate(reduced, unknown[::-1].copy())
+        places = np.arange(len(triangle.unknown), dtype=np.int32)
+        self._pivots = gf2.eliminate(reduced, places[::-1].copy(), 0)
         self._reduced = reduced[: len(self._pivots)].copy()
-        self.message_positions: Indices = np.setdiff1d(unknown, self._pivots)
+        self._free = np.setdiff1d(places, self._pivots)
+        self.message_positions: Indices = triangle.unknown[self._free]
 
     def encode(self, messages: Bits) -> Bits:
         """One codeword for each row of `messages`."""
@@ -68,7 +71,8 @@ class Encoder:
         return _encode(
             np.ascontiguousarray(messages, np.uint8),
             triangle.n,
-            self.message_positions,
+            triangle.unknown,
+            self._free,
             self._reduced,
             self._pivots,
             triangle.starts,
@@ -136,10 +140,16 @@ def _push(
 
 @compiled
 def _leftover_rows(
-    n: int, starts: Indices, columns: Indices, rows: Indices, pivots: Indices, leftover: Indices
+    n: int,
+    starts: Indices,
+    columns: Indices,
+    rows: Indices,
+    pivots: Indices,
+    leftover: Indices,
+    unknown: Indices,
 ) -> Words:
-    """The leftover rows with the triangle's pivots substituted away, 64 rows at a time."""
-    matrix = np.zeros((leftover.size, (n + 63) // 64), np.uint64)
+    """The leftover rows on the unknown columns, the triangle's pivots substituted away."""
+    matrix = np.zeros((leftover.size, (unknown.size + 63) // 64), np.uint64)
     for first in range(0, leftover.size, 64):
         block = np.zeros(n, np.uint64)
         for offset, row in enumerate(leftover[first : first + 64]):
@@ -149,10 +159,10 @@ def _leftover_rows(
             users = block[pivots[step]]
             for column in columns[starts[rows[step]] : starts[rows[step] + 1]]:
                 block[column] ^= users
-        for column in range(n):
+        for place, column in enumerate(unknown):
             users = block[column]
             while users:
-                gf2.flip(matrix[first + np.int64(gf2.lowest_one(users))], column)
+                gf2.flip(matrix[first + np.int64(gf2.lowest_one(users))], place)
                 users &= users - np.uint64(1)
     return matrix
 
@@ -161,7 +171,8 @@ def _leftover_rows(
 def _encode(
     messages: Bits,
     n: int,
-    positions: Indices,
+    unknown: Indices,
+    free: Indices,
     reduced: Words,
     reduced_pivots: Indices,
     starts: Indices,
@@ -174,14 +185,14 @@ def _encode(
     for frame in range(messages.shape[0]):
         word = words[frame]
         packed[:] = 0
-        for index, position in enumerate(positions):
-            word[position] = messages[frame, index]
-            packed[position >> 6] |= np.uint64(word[position]) << np.uint64(position & 63)
-        for row, position in enumerate(reduced_pivots):
+        for index, place in enumerate(free):
+            word[unknown[place]] = messages[frame, index]
+            packed[place >> 6] |= np.uint64(messages[frame, index]) << np.uint64(place & 63)
+        for row, place in enumerate(reduced_pivots):
             overlap = np.uint64(0)
             for part in range(packed.size):
                 overlap ^= packed[part] & reduced[row, part]
-            word[position] = gf2.count_ones(overlap) & np.uint64(1)
+            word[unknown[place]] = gf2.count_ones(overlap) & np.uint64(1)
         for step, row in enumerate(rows):
             parity = 0
             for edge in range(starts[row], starts[row + 1]):

@@ -3,10 +3,12 @@
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic
 
 from pairdec.arrays import Bits, Indices, Words
 from pairdec.compiled import compiled, inlined
+from pairdec.deadline import Deadline
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -19,7 +21,7 @@ def lowest_one(typing_context: Any, word: Any) -> Any:
     """The position of the lowest set bit of a word that is not zero."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.cttz(args[0], builder.icmp_unsigned("==", args[0], args[0]))
+        return builder.cttz(args[0], ir.Constant(ir.IntType(1), 1))
 
     return word(word), generate
 
@@ -61,26 +63,41 @@ def pack_sparse(starts: Indices, columns: Indices, width: int) -> Words:
 
 
 @compiled
-def eliminate(matrix: Words, order: Indices) -> Indices:
+def eliminate(matrix: Words, order: Indices, done: int) -> Indices:
     """Reduce `matrix` in place, taking pivots from the columns in `order`, and return them.
 
-    Afterwards row r alone has a one in the column of pivot r.
+    The first `done` rows hold pivots already. Afterwards row `done + r` alone has a one in the
+    column of pivot r.
     """
     height = matrix.shape[0]
     pivots = np.empty(min(height, order.size), np.int32)
-    rank = 0
+    rank = done
     for column in order:
         found = rank
         while found < height and not bit(matrix[found], column):
             found += 1
         if found == height:
             continue
-        pivot_row = matrix[found].copy()
+        pivot_row = matrix[rank]
         if found != rank:
-            add(matrix[rank], pivot_row)
+            add(pivot_row, matrix[found])
+        word, mask = column >> 6, np.uint64(1) << np.uint64(column & 63)
         for row in range(height):
-            if row != rank and bit(matrix[row], column):
-                add(matrix[row], pivot_row)
-        pivots[rank] = column
+            if row != rank and matrix[row, word] & mask:
+                for part in range(pivot_row.size):
+                    matrix[row, part] ^= matrix[rank, part]
+        pivots[rank - done] = column
         rank += 1
-    return pivots[:rank]
+    return pivots[: rank - done]
+
+
+def eliminate_by(deadline: Deadline, matrix: Words, order: Indices) -> Indices | None:
+    """`eliminate` in steps short enough to honour a deadline. None if that passed."""
+    step = max(1, 2**27 // max(matrix.size, 1))
+    pivots = np.empty(0, np.int32)
+    for first in range(0, len(order), step):
+        if deadline.passed():
+            return None
+        found = eliminate(matrix, order[first : first + step], len(pivots))
+        pivots = np.concatenate([pivots, found])
+    return pivots

@@ -1,0 +1,51 @@
+"""Time limits, and cancellation from another thread."""
+
+import copy
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Self
+
+import numpy as np
+
+
+class CancelledError(Exception):
+    """The work was cancelled, so nobody wants its result."""
+
+
+class Deadline:
+    """A moment by which to stop. Deadlines made by `within` are cancelled together."""
+
+    def __init__(self, seconds: float = math.inf) -> None:
+        self._end = time.monotonic() + seconds
+        self._interrupts: list[Callable[[], object]] = []
+        self.cancelled = np.zeros(1, np.bool_)  # An array, so that compiled code can watch it.
+
+    def within(self, seconds: float) -> Self:
+        sooner = copy.copy(self)
+        sooner._end = min(self._end, time.monotonic() + seconds)
+        return sooner
+
+    def remaining(self) -> float:
+        """Seconds left. Raises `CancelledError` after `cancel`."""
+        if self.cancelled[0]:
+            raise CancelledError
+        return max(0.0, self._end - time.monotonic())
+
+    def passed(self) -> bool:
+        return self.remaining() == 0
+
+    def cancel(self) -> None:
+        """Call this until the work has stopped: a solver ignores it just before it starts."""
+        self.cancelled[0] = True
+        for interrupt in list(self._interrupts):
+            interrupt()
+
+    @contextmanager
+    def interrupting(self, interrupt: Callable[[], object]) -> Iterator[None]:
+        self._interrupts.append(interrupt)
+        try:
+            yield
+        finally:
+            self._interrupts.remove(interrupt)

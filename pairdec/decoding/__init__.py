@@ -1,0 +1,1 @@
+"""The decoders. `pipeline` is the way in."""

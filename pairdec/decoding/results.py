@@ -1,0 +1,160 @@
+"""Decoded frames as users see them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self, overload
+
+import numpy as np
+
+from pairdec.arrays import Bits, Flags, Floats
+from pairdec.decoding.pipeline import DECODED, OUTCOMES, SOLVERS, Verdicts
+from pairdec.decoding.verdict import Outcome, Solver
+from pairdec.errors import InputError
+from pairdec.model import Model
+from pairdec.reads import ReadKind, Reads, pair_symbols
+
+_WARNINGS = {
+    "llr": "llr holds only 0s and 1s, which look like bits; it was read as ln P(0)/P(1)",
+    "received": (
+        "some pairs have one bit erased: each counts as a whole error if its other bit is "
+        "contradicted, so the certificate is for the fewest pair errors, whatever p is"
+    ),
+}
+
+
+class Decoding(Model):
+    """The answer for one frame."""
+
+    outcome: Outcome
+    """`decoded`: `codeword` is proved ML. `fractional`: the LP's optimum is no codeword.
+    `time_limit`: the best word so far, if any, with no proof."""
+    codeword: list[int] | None
+    ml_certificate: bool
+    """No codeword is more likely. Another may be as likely."""
+    pair_errors: int | None
+    """How many received pairs `codeword` contradicts. Null for `costs` and `llr`."""
+    error_positions: list[int] | None
+    objective: float | None
+    """The cost of `codeword` or `pseudocodeword`: pair errors, or the caller's units."""
+    lower_bound: float
+    """No codeword costs less."""
+    pseudocodeword: list[float] | None
+    solver: Solver
+    seconds: float
+    log_likelihood: float | None = None
+    """ln P(received | codeword), where `p` was given."""
+    warnings: list[str] = []
+
+
+@dataclass(frozen=True)
+class Report:
+    """Verdicts, and what they mean for the frames that were read."""
+
+    kind: ReadKind
+    verdicts: Verdicts
+    errors: Flags | None
+    log_likelihoods: Floats | None
+    warned: Flags
+
+    @classmethod
+    def of(cls, reads: Reads, verdicts: Verdicts, p: float | None) -> Self:
+        values, errors, likelihoods = reads.values, None, None
+        warned = np.zeros(len(values), np.bool_)
+        if reads.kind == "llr":
+            warned = ((values == 0) | (values == 1)).all(axis=1)
+        elif reads.kind == "received":
+            erased = values >> 2
+            errors = (values ^ pair_symbols(verdicts.words)) & ~erased & 3 != 0
+            half_erased = (erased == 1) | (erased == 2)
+            warned = half_erased.any(axis=1)
+            if p is not None:
+                likelihoods = _log_likelihoods(erased == 0, half_erased, errors, p)
+        return cls(reads.kind, verdicts, errors, likelihoods, warned)
+
+    def __len__(self) -> int:
+        return len(self.warned)
+
+    def fields(self, frame: int) -> dict[str, Any]:
+        """Those of `Decoding`, with arrays in the place of lists."""
+        verdicts = self.verdicts
+        word = positions = likelihood = None
+        if verdicts.has_word[frame]:
+            word = verdicts.words[frame]
+            if self.errors is not None:
+                positions = self.errors[frame].nonzero()[0]
+            if self.log_likelihoods is not None:
+                likelihood = float(self.log_likelihoods[frame])
+        objective = float(verdicts.objectives[frame])
+        outcome = OUTCOMES[verdicts.outcomes[frame]]
+        return {
+            "outcome": outcome,
+            "codeword": word,
+            "ml_certificate": outcome == "decoded",
+            "pair_errors": None if positions is None else len(positions),
+            "error_positions": positions,
+            "objective": None if math.isnan(objective) else objective,
+            "lower_bound": float(verdicts.bounds[frame]),
+            "pseudocodeword": verdicts.pseudocodewords.get(frame),
+            "solver": SOLVERS[verdicts.solvers[frame]],
+            "seconds": round(float(verdicts.seconds[frame]), 9),
+            "log_likelihood": likelihood,
+            "warnings": [_WARNINGS[self.kind]] if self.warned[frame] else [],
+        }
+
+
+class Decodings(Sequence[Decoding]):
+    """The answers for a batch: a sequence of `Decoding`, and the same as whole arrays."""
+
+    def __init__(self, report: Report) -> None:
+        self._report, self._verdicts = report, report.verdicts
+
+    @property
+    def decoded(self) -> Flags:
+        """Whether each frame has an ML certificate."""
+        return np.asarray(self._verdicts.outcomes == DECODED)
+
+    @property
+    def codewords(self) -> Bits:
+        """One row for each frame; zeros where there is no codeword."""
+        return self._verdicts.words
+
+    @property
+    def objectives(self) -> Floats:
+        """NaN where there is none."""
+        return self._verdicts.objectives
+
+    def __len__(self) -> int:
+        return len(self._report)
+
+    @overload
+    def __getitem__(self, frame: int) -> Decoding: ...
+    @overload
+    def __getitem__(self, frame: slice) -> list[Decoding]: ...
+    def __getitem__(self, frame: int | slice) -> Decoding | list[Decoding]:
+        chosen = range(len(self))[frame]
+        if isinstance(chosen, range):
+            return [self[number] for number in chosen]
+        fields = self._report.fields(chosen)
+        return Decoding(
+            **{k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in fields.items()}
+        )
+
+    def __repr__(self) -> str:
+        return f"<Decodings: {self.decoded.sum()} of {len(self)} frames decoded>"
+
+
+def check_p(p: float, name: str = "p") -> None:
+    if not 0 < p < 0.75:
+        raise InputError(f"{name} is {p}, but must be above 0 and below 3/4")
+
+
+def _log_likelihoods(whole: Flags, half: Flags, errors: Flags, p: float) -> Floats:
+    """Erased bits are summed over, so a pair with both erased adds nothing."""
+    total = (
+        (whole & errors).sum(axis=1) * (math.log(p) - math.log(3))
+        + (whole & ~errors).sum(axis=1) * math.log1p(-p)
+        + (half & errors).sum(axis=1) * (math.log(p) + math.log(2 / 3))
+        + (half & ~errors).sum(axis=1) * math.log1p(-2 * p / 3)
+    )
+    return np.asarray(total, np.float64)

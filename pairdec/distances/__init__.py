@@ -1,0 +1,1 @@
+"""Distance measures. `campaign` is the way in."""

@@ -1,0 +1,167 @@
+"""Distance measures and the correction guarantee."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field
+
+from pairdec.campaign import Campaign, Progress, Workbench, run
+from pairdec.code import Code, quick_dimension
+from pairdec.distances.exact import check_has_words
+from pairdec.distances.findings import TOLERANCE, Findings, Measure
+from pairdec.distances.fractional import measure_names
+from pairdec.distances.geometry import count_facet_regions, widest_point
+from pairdec.distances.searches import ExactSearch, FractionalSearch, Interval, Intervals, Task
+from pairdec.errors import InputError
+from pairdec.model import Model, Seconds, checked
+
+EXACT_MEASURES: tuple[Measure, ...] = ("pair", "hamming")
+DEFAULT_MEASURES: tuple[Measure, ...] = ("fractional_pair_bound", "max_fractional_pair")
+
+
+class DistanceOptions(Model):
+    measures: Annotated[list[Measure], Field(min_length=1)] = list(DEFAULT_MEASURES)
+    time_limit: Seconds = 600
+
+
+class MeasureBounds(Model):
+    value: float | None
+    """Null unless the bounds have met, to within 1e-6."""
+    lower: float
+    upper: float
+    corrects: int
+    """From `lower` alone: the pair errors that `lp` always corrects or, for an exact measure, that
+    `ilp` does."""
+    witness: list[int] | list[float] | None
+    """A point that attains `upper`."""
+
+
+class Distances(Model):
+    measures: dict[Measure, MeasureBounds]
+    correctable_pair_errors: int
+    """The LP decoder corrects every pattern of this many. Exact measures do not raise it."""
+    pair_distance_at_least: int
+
+
+class DistanceCampaign(Campaign[Task, Findings]):
+    task_type: ClassVar = Annotated[Task, Field(discriminator="kind")]
+    output_type: ClassVar = Findings
+
+    n: int
+    measures: list[Measure]
+    intervals: Intervals
+    searches: list[Annotated[FractionalSearch | ExactSearch, Field(discriminator="kind")]]
+    thousandths: int = 0
+
+    @classmethod
+    def plan(cls, code: Code, options: DistanceOptions) -> Self:
+        measures = list(dict.fromkeys(options.measures))
+        searches: list[FractionalSearch | ExactSearch] = []
+        tracked = [measure for measure in measures if measure in EXACT_MEASURES]
+        if tracked and code.m >= code.n:
+            check_has_words(quick_dimension(code))
+        searches += [ExactSearch(measure=measure) for measure in tracked]
+        for pair in (False, True):
+            columns, facets = measure_names(pair)
+            if columns in measures or facets in measures:
+                regions = count_facet_regions(code) if facets in measures else None
+                searches.append(
+                    FractionalSearch(measure=columns, facet_regions=regions, regions=code.n)
+                )
+                tracked += [columns, facets]
+        if not widest_point(code).any():
+            raise InputError("the code has k = 0: its checks force every bit to 0, so no distance")
+        return cls(
+            time_limit=options.time_limit,
+            n=code.n,
+            measures=measures,
+            intervals={measure: Interval(upper=code.n) for measure in tracked},
+            searches=searches,
+        )
+
+    def next_task(self, seconds_left: float) -> Task | None:
+        share = 1 / max(1, sum(not search.ended for search in self.searches))
+        # Searches share the time. Each gets one task even if none is left, to have a witness.
+        for search in sorted(self.searches, key=lambda search: (search.started, search.seconds)):
+            if seconds_left > 0 or not search.started:
+                task = search.next_task(self.intervals, share)
+                if task is not None:
+                    return task
+        return None
+
+    @staticmethod
+    def perform(task: Task, bench: Workbench) -> Findings:
+        started = time.perf_counter()
+        findings = task.perform(bench.load_code(), bench.deadline)
+        findings.seconds = time.perf_counter() - started
+        return findings
+
+    def absorb(self, task: Task, output: Findings) -> bool:
+        is_useful = False
+        for measure, witness in output.witnesses.items():
+            interval = self.intervals[measure]
+            if witness.value < interval.upper or not interval.has_witness:
+                interval.upper, interval.has_witness = witness.value, True
+                is_useful |= measure in self.measures
+        search = next(search for search in self.searches if search.measure == task.measure)
+        search.seconds += output.seconds
+        search.absorb(task, output, self.intervals)
+        done = sum(search.fraction_done(self.intervals) for search in self.searches)
+        self.thousandths = max(self.thousandths, int(1000 * done / len(self.searches)))
+        return is_useful
+
+    def progress(self) -> Progress:
+        return Progress(done=self.thousandths, total=1000)
+
+    def result(self, kept: Sequence[Findings]) -> Distances:
+        bounds = {measure: self._bounds(measure, kept) for measure in self.measures}
+        guarantees = [bounds[m].corrects for m in self.measures if m not in EXACT_MEASURES]
+        return Distances(
+            measures=bounds,
+            correctable_pair_errors=max(guarantees, default=0),
+            pair_distance_at_least=max(_ceiling(self.intervals[m].lower) for m in self.measures),
+        )
+
+    def _bounds(self, measure: Measure, kept: Sequence[Findings]) -> MeasureBounds:
+        interval = self.intervals[measure]
+        witnesses = [found.witnesses[measure] for found in kept if measure in found.witnesses]
+        point = None
+        if witnesses:
+            dense = min(witnesses, key=lambda witness: witness.value).dense(self.n)
+            point = (dense.astype(int) if measure in EXACT_MEASURES else dense).tolist()
+        upper = round(interval.upper, 9)
+        return MeasureBounds(
+            value=upper if interval.is_closed else None,
+            lower=upper if interval.is_closed else interval.lower,
+            upper=upper,
+            corrects=_ceiling(interval.lower / 2) - 1,
+            witness=point,
+        )
+
+
+def _ceiling(bound: float) -> int:
+    """So that 4.0000001 never promises what 4 does not."""
+    return math.ceil(bound - TOLERANCE)
+
+
+def distance_bound(
+    code: Code,
+    measures: Sequence[Measure] = DEFAULT_MEASURES,
+    *,
+    time_limit: float = 600,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Distances:
+    """Distance measures of a code, and the pair errors that the LP decoder is sure to correct.
+
+    >>> import pairdec
+    >>> found = pairdec.distance_bound(pairdec.hamming(3), ["max_fractional_pair", "pair"])
+    >>> round(found.measures["max_fractional_pair"].value, 4), found.measures["pair"].value
+    (3.1667, 5.0)
+    >>> found.correctable_pair_errors
+    1
+    """
+    options = checked(DistanceOptions, {"measures": measures, "time_limit": time_limit})
+    result: Distances = run(DistanceCampaign.plan(code, options), code, on_progress=on_progress)
+    return result

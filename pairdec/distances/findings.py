@@ -1,0 +1,50 @@
+"""What one task of a distance search reports."""
+
+from typing import Literal, Self, TypeAlias
+
+import numpy as np
+
+from pairdec.arrays import Bits, Floats
+from pairdec.campaign import Output
+from pairdec.model import Model
+
+Measure: TypeAlias = Literal[
+    "fractional_pair_bound",
+    "max_fractional_pair",
+    "fractional",
+    "max_fractional",
+    "pair",
+    "hamming",
+]
+
+# Bounds this near each other have met.
+TOLERANCE = 1e-6
+
+
+class Witness(Model):
+    """A point that attains `value`, stored sparsely."""
+
+    value: float
+    positions: list[int]
+    entries: list[float]
+
+    @classmethod
+    def of(cls, value: float, point: Floats | Bits) -> Self:
+        positions = np.flatnonzero(point)
+        return cls(value=value, positions=positions.tolist(), entries=point[positions].tolist())
+
+    def dense(self, n: int) -> Floats:
+        point = np.zeros(n)
+        point[self.positions] = self.entries
+        return point
+
+
+class Findings(Output):
+    bound: float
+    """Nothing that the task covered weighs less."""
+    witnesses: dict[Measure, Witness]
+    complete: bool
+    """False if time ran out."""
+    seconds: float = 0
+    next_level: int | None = None
+    """For an exact measure: the next number of message bits worth trying, if any."""

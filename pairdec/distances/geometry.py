@@ -1,0 +1,116 @@
+"""The fundamental polytope Q and its cone K, as the fractional measures need them."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from pairdec.arrays import Floats, Indices
+from pairdec.code import Code, checks_of
+from pairdec.compiled import compiled
+
+
+def weight_table(pair: bool) -> Floats:
+    """Costs under which a point costs Σ max(x_i, x_{i+1}), or else Σ x_i."""
+    return np.array([0.0, float(pair), 1.0, 1.0])
+
+
+def weight(point: Floats, pair: bool) -> float:
+    return float(np.maximum(point, np.roll(point, -1)).sum() if pair else point.sum())
+
+
+class Region(NamedTuple):
+    """Points with Σ_inside x − Σ_outside x ≥ `level`.
+
+    With one column inside it holds the face x_i = 1. Otherwise it holds each facet of one check
+    whose odd set takes in `inside`, leaves out `outside`, and does anything with `undecided`.
+    """
+
+    inside: tuple[int, ...]
+    outside: tuple[int, ...] = ()
+    undecided: tuple[int, ...] = ()
+
+    @property
+    def level(self) -> int:
+        return max(1, len(self.inside) - 1)
+
+    def split(self, point: Floats) -> list["Region"]:
+        """Decide the column that `point` leans on most."""
+        column = max(self.undecided, key=lambda column: point[column])
+        rest = tuple(other for other in self.undecided if other != column)
+        halves = [
+            Region((*self.inside, column), self.outside, rest),
+            Region(self.inside, (*self.outside, column), rest),
+        ]
+        return [half for half in halves if rest or len(half.inside) % 2]
+
+
+def count_facet_regions(code: Code) -> int:
+    return sum(_regions_by_row(code))
+
+
+def _regions_by_row(code: Code) -> list[int]:
+    return [math.comb(size, 3) for size in np.diff(checks_of(code)[0]).tolist()]
+
+
+def facet_regions(code: Code, start: int, count: int) -> Iterator[Region]:
+    """A range of the regions that cover all parity facets that miss 0.
+
+    A check of weight d has 2^(d − 1) facets but only C(d, 3) regions, one for each choice of the
+    first three members of the odd set.
+    """
+    starts, columns = checks_of(code)
+    firsts = [0, *accumulate(_regions_by_row(code))]
+    for number in range(start, start + count):
+        row = bisect_right(firsts, number) - 1
+        members = columns[starts[row] : starts[row + 1]].tolist()
+        rank, places = number - firsts[row], []
+        for size in (3, 2, 1):  # The combinatorial number system.
+            places.append(bisect_right(range(len(members)), rank, key=_choose(size)) - 1)
+            rank -= math.comb(places[-1], size)
+        last = places[0]
+        inside = tuple(members[place] for place in reversed(places))
+        outside = tuple(members[place] for place in range(last) if place not in places)
+        undecided = tuple(members[last + 1 :])
+        yield Region(inside, outside, undecided)
+
+
+def _choose(size: int) -> Callable[[int], int]:
+    return lambda count: math.comb(count, size)
+
+
+@compiled
+def gauge(starts: Indices, columns: Indices, point: Floats) -> float:
+    """For a point of K, the least g for which point / g lies in Q."""
+    largest = point.max()
+    for row in range(starts.size - 1):
+        values = point[columns[starts[row] : starts[row + 1]]]
+        total = values.sum()
+        if total <= 2 * largest:
+            continue
+        inside = 0.0
+        for size, value in enumerate(np.sort(values)[::-1], 1):
+            inside += value
+            if size % 2 and size >= 3:
+                largest = max(largest, (2 * inside - total) / (size - 1))
+    return float(largest)
+
+
+def widest_point(code: Code) -> Floats:
+    """The point of K that is 1 wherever any point of K is not 0."""
+    by_column = code.matrix.tocsc()
+    starts, columns = checks_of(code)
+    point, alive = np.ones(code.n), np.diff(starts)
+    lonely = np.flatnonzero(alive == 1).tolist()
+    while lonely:  # A check with one live bit forces it to 0.
+        row = lonely.pop()
+        for column in columns[starts[row] : starts[row + 1]]:
+            if point[column]:
+                point[column] = 0
+                rows = by_column.indices[by_column.indptr[column] : by_column.indptr[column + 1]]
+                alive[rows] -= 1
+                lonely += rows[alive[rows] == 1].tolist()
+    return point
