@@ -1,0 +1,1 @@
+"""Matrix files and files of frames. `matrices` and `frames` are the ways in."""

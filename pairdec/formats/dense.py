@@ -1,0 +1,144 @@
+"""One row of 0s and 1s a line, as people, numpy, MATLAB and spreadsheets write it."""
+
+import re
+from collections.abc import Iterator
+
+from pairdec.code import Code
+from pairdec.errors import InputError
+from pairdec.formats.lines import Line, as_number
+from pairdec.formats.source import Source
+
+_QUOTES = str.maketrans("", "", "\"'“”‘’(){}")
+
+
+def matches(source: Source) -> bool:
+    """Mostly bits, so that one bad entry is reported rather than read as an index."""
+    lines = source.lines.data
+    sample = [_cells(Line(0, line.text[:2000])) for line in lines[1:21] or lines]
+    sample = [[cell for cell in cells if cell] for cells in sample]
+    bits = [sum(_value(cell) in (0, 1) for cell in cells) for cells in sample]
+    total = sum(map(len, sample))
+    in_runs = all(re.fullmatch("[01]+", "".join(cells)) for cells in sample)
+    in_runs &= all(len(cells[0]) > 3 for cells in sample if cells)
+    return in_runs or 3 * sum(bits) > 2 * total or (2 * sum(bits) >= total and max(bits) > 2)
+
+
+def matches_csv(source: Source) -> bool:
+    return (
+        matches(source) and re.search("[,;]", source.lines.data[-1].text.rstrip("; ")) is not None
+    )
+
+
+def read(source: Source) -> Code:
+    lines = list(_rows(source.lines.data))
+    header = source.lines.titles[-1] if source.lines.titles else None
+    if len(lines) > 1 and _is_header(lines[0], lines[1], len(lines) - 1):
+        header = lines.pop(0)
+        source.warnings.append(f"line {header.number} was skipped as a header")
+    source.limits.check_code(m=len(lines))
+    skip = _has_index_column(header, lines)
+    if skip:
+        source.warnings.append("the first column was skipped as row labels")
+
+    rows: list[list[int]] = []
+    ones = 0
+    for line in lines:
+        cells = _cells(line)
+        blanks = [place for place, cell in enumerate(cells) if not cell] if "" in cells else []
+        bits = _bits(line, [cell for cell in cells if cell][skip:], skip)
+        if not rows:
+            n, first_blanks = len(bits), blanks
+            source.limits.check_code(n=n)
+        elif len(bits) != n:
+            raise line.error(f"there are {len(bits)} entries, but line {lines[0].number} has {n}")
+        elif _inner(blanks, n) != _inner(first_blanks, n):
+            raise line.error(f"its empty cells differ from those of line {lines[0].number}")
+        ones += bits.count("1")
+        source.limits.check_code(ones=ones)
+        rows.append([match.start() for match in re.finditer("1", bits)])
+    if n == 0:
+        raise InputError("the file holds row labels but no matrix")
+    return Code(n, rows, limits=source.limits)
+
+
+def _rows(lines: list[Line]) -> Iterator[Line]:
+    """MATLAB's `1 0 1; 0 1 1` without its brackets is several rows on one line."""
+    text = lines[0].text
+    if len(lines) == 1 and ";" in text and re.search(r"\d[ ,]+\d", text):
+        yield from (Line(lines[0].number, row) for row in text.split(";") if row.strip())
+    else:
+        yield from lines
+
+
+def _cells(line: Line) -> list[str]:
+    text = line.text.translate(_QUOTES).strip(" ").removesuffix(";")
+    for delimiter in ";|\t,":
+        if delimiter in text.strip():
+            if " " not in text and (delimiter == "," or "\t" not in text):
+                return text.split(delimiter)
+            cells = [cell.strip() for cell in text.split(delimiter)]
+            return [part for cell in cells for part in (_spaced(cell) or [""])]
+    return text.split()
+
+
+def _spaced(cell: str) -> list[str]:
+    """A label such as "row 1" is one cell; "1 0" is two."""
+    return [cell] if cell[:1].isalpha() and as_number(cell.split()[0]) is None else cell.split()
+
+
+def _value(cell: str) -> float | None:
+    # Beside semicolons or tabs, 1,00 has a decimal comma.
+    return as_number(re.sub(r"^(\d),(0+(?:[eE].*)?)$", r"\1.\2", cell))
+
+
+def _bits(line: Line, cells: list[str], skipped: int) -> str:
+    joined = "".join(cells)
+    in_runs = len(cells) == 1 or min(map(len, cells[:-1]), default=0) > 3
+    if (len(joined) == len(cells) or in_runs) and not joined.strip("01"):
+        return joined
+    spelled = {cell: _value(cell) for cell in set(cells)}
+    for place, cell in enumerate(cells):
+        if spelled[cell] not in (0, 1) or re.fullmatch(r"\d\d+", cell):
+            raise line.error(f"entry {place + skipped + 1} is {cell[:40]!r}, not 0 or 1")
+    return "".join("1" if spelled[cell] else "0" for cell in cells)
+
+
+def _inner(blanks: list[int], n: int) -> list[int]:
+    return [place for before, place in enumerate(blanks) if place - before < n]
+
+
+def _counts_up(cells: list[str]) -> bool:
+    values = list(map(_value, cells))
+    return values in (list(range(len(cells))), list(range(1, len(cells) + 1)))
+
+
+def _is_header(line: Line, following: Line, rows: int) -> bool:
+    """Column numbers, as pandas writes them, or the matrix's size."""
+    cells = _cells(line)
+    filled = [cell for cell in cells if cell]
+    entries = [cell for cell in _cells(following) if cell]
+    width = len(entries[0]) if len(entries) == 1 else len(entries)
+    if len(filled) == 2 and max(rows, width) > 2:
+        sizes = list(map(_value, filled))
+        if sizes in ([rows, width], [width, rows]):
+            return True
+    if len(filled) > 2 and _value(filled[0]) is None:
+        filled.pop(0)
+    is_no_row = len(filled) < width or _value(filled[-1]) not in (0, 1)
+    return _counts_up(filled) and width - len(filled) in (0, 1) and is_no_row
+
+
+def _has_index_column(header: Line | None, lines: list[Line]) -> bool:
+    rows = [[cell for cell in _cells(Line(0, line.text[:200])) if cell] for line in lines]
+    if not all(len(cells) > 1 for cells in rows):
+        return False
+    labels = [cells[0] for cells in rows]
+    if all(label[0].isalpha() and _value(label) is None for label in labels):
+        return len(labels) > 1 or header is not None
+    if not _counts_up(labels):
+        return False
+    if _value(labels[-1]) not in (0, 1):
+        return True
+    # The labels 0 and 1 look like bits, so only a header without a first name tells.
+    names = [cell for cell in _cells(header) if cell] if header else []
+    return len(names) > 1 and len(names) + 1 == sum(map(bool, _cells(lines[0])))

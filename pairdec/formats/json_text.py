@@ -1,0 +1,77 @@
+"""JSON as editors and shells save it, and a code as `{"matrix": …}` or `{"n": …, "rows": …}`."""
+
+import json
+import re
+from typing import Any
+
+import orjson
+
+from pairdec.code import Code
+from pairdec.errors import InputError
+from pairdec.formats.source import Source, decode_text
+from pairdec.limits import Limits
+
+
+def parse_json(data: bytes) -> Any:
+    try:
+        return orjson.loads(data)
+    except orjson.JSONDecodeError:
+        pass
+    text = decode_text(data).replace("\xa0", " ").rstrip("\0\x1a")
+    try:
+        # More lenient about NaN and Infinity, so that the field which holds one can be named.
+        value = json.loads(text)
+        json.dumps(value, ensure_ascii=False).encode()
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"malformed JSON at line {error.lineno}, column {error.colno}: {error.msg}"
+        ) from None
+    except UnicodeEncodeError:
+        raise InputError("malformed JSON: a string holds half of a surrogate pair") from None
+    except (ValueError, RecursionError):
+        raise InputError(
+            "malformed JSON: it is nested too deeply, or a number is too long"
+        ) from None
+    return value
+
+
+def starts_an_object(data: bytes) -> bool:
+    """In any Unicode encoding: without its marks and zero bytes, each is ASCII here."""
+    plain = data[:4096].translate(None, b"\0\xef\xbb\xbf\xff\xfe\xc2\xa0")
+    return re.match(rb'\s*\{\s*["}]', plain) is not None
+
+
+def holds_a_matrix(value: Any) -> bool:
+    return isinstance(value, dict) and ("matrix" in value or {"n", "rows"} <= value.keys())
+
+
+def matches(source: Source) -> bool:
+    return starts_an_object(source.data)
+
+
+def read(source: Source) -> Code:
+    value = parse_json(source.data)
+    if isinstance(value, list):
+        value = {"matrix": value}
+    if not holds_a_matrix(value):
+        raise InputError('a code in JSON is {"matrix": […]} or {"n": …, "rows": […]}')
+    return from_json(value, source.limits)
+
+
+def from_json(value: dict[str, Any], limits: Limits) -> Code:
+    """Other fields are let be, so that the answer of GET /codes/{id} reads back."""
+    field = "matrix" if "matrix" in value else "rows"
+    rows = value[field]
+    if not isinstance(rows, list):
+        raise InputError(f"{field} must be a list of rows")
+    limits.check_code(m=len(rows))
+    for number, row in enumerate(rows):
+        if not isinstance(row, list):
+            raise InputError(f"{field}[{number}] is {row!r:.40}, not a list")
+    if field == "matrix":
+        return Code.from_matrix(rows, limits=limits)
+    return Code(value["n"], rows, limits=limits)
+
+
+def write(code: Code) -> str:
+    return orjson.dumps({"n": code.n, "rows": code.rows}).decode() + "\n"

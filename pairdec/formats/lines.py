@@ -1,0 +1,158 @@
+"""The lines of a text file that hold data: no blank lines, comments, titles or brackets."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pairdec.errors import InputError, LimitError
+from pairdec.limits import Limits
+
+_COMMENT = re.compile("#|%|//")
+_SEPARATORS = str.maketrans(dict.fromkeys(",;|\"'“”‘’()[]{}", " "))
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|true|false", re.IGNORECASE)
+_OPENING = re.compile(r"\s*(?:[\w.]+\s*:?=\s*)?(?:[\w.]+\(\s*){0,3}\[")
+_WORD = re.compile(r"\b(?!true|false|dtype|u?int|bool|float|np\b|numpy)[a-z]{3}", re.IGNORECASE)
+# The longest way in which a bit is usually written, as by numpy.savetxt.
+_CHARACTERS_PER_ENTRY = 32
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+    def tokens(self) -> list[str]:
+        return self.text.translate(_SEPARATORS).split()
+
+    def integers(self) -> list[int]:
+        tokens = self.tokens()
+        if all(len(token) < 19 and token.isascii() and token.isdigit() for token in tokens):
+            return list(map(int, tokens))
+        for token in tokens:
+            value = as_number(token)
+            if value is None or not value.is_integer():
+                raise self.error(f"{token[:40]!r} is not a whole number")
+        return [int(as_number(token) or 0) for token in tokens]
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"line {self.number}: {cause}")
+
+
+class Lines(NamedTuple):
+    data: list[Line]
+    titles: list[Line]
+    warnings: list[str]
+
+
+def as_number(token: str) -> float | None:
+    if not _NUMBER.fullmatch(token):
+        return None
+    return float({"true": "1", "false": "0"}.get(token.lower(), token))
+
+
+def split_lines(text: str, limits: Limits) -> Lines:
+    """For a matrix, where brackets rather than line ends may mark its rows."""
+    most = limits.max_length + limits.max_checks + 1000
+    data, titles, warnings = drop_titles(_at_most(most, uncommented(text)))
+    if data and _opens_brackets(data[0].text):
+        data = _at_most(most, _bracketed_rows(data))
+    for line in data:
+        if len(line.text) > _CHARACTERS_PER_ENTRY * max(limits.max_length, limits.max_checks):
+            raise LimitError(
+                f"line {line.number} is too long for the limit max_length = {limits.max_length:,}"
+            )
+    return Lines(data, titles, warnings)
+
+
+def uncommented(text: str) -> Iterator[Line]:
+    number, position = 1, 0
+    for match in re.finditer(r"[^\s,;\"'][^\n]*", text):
+        start = text.rfind("\n", position, match.start()) + 1
+        number += text.count("\n", position, match.start())
+        position = match.end()
+        content = _COMMENT.split(text[start:position], maxsplit=1)[0]
+        if content.strip(" \t,;\"'"):
+            yield Line(number, content)
+
+
+def drop_titles(lines: list[Line]) -> Lines:
+    """Set aside the words above and below the numbers. Words between them are an error later."""
+    first, end = 0, len(lines)
+    while first < end and _is_prose(lines[first]):
+        first += 1
+    while end > first and _is_prose(lines[end - 1]) and _WORD.search(lines[end - 1].text):
+        end -= 1
+    warnings = [
+        f"line {line.number} was skipped as a title or note: {line.text.strip()[:60]!r}"
+        for line in (lines[:first] + lines[end:])[:10]
+    ]
+    return Lines(lines[first:end], lines[:first], warnings)
+
+
+def _at_most(most: int, lines: Iterator[Line]) -> list[Line]:
+    kept = []
+    for line in lines:
+        kept.append(line)
+        if len(kept) > most:
+            raise LimitError(
+                f"the file has over {most:,} lines, past the limits max_length and max_checks"
+            )
+    return kept
+
+
+def _opens_brackets(text: str) -> bool:
+    opening = _OPENING.match(text[:200])
+    return opening is not None and not _WORD.search(text[opening.end() : 400])
+
+
+def _is_prose(line: Line) -> bool:
+    """A damaged row must not pass for a title, so anything that is mostly data is data."""
+    start = line.text[:400]
+    tokens = Line(0, start).tokens()
+    if _opens_brackets(start) or not tokens:
+        return False
+    is_data = [as_number(t) is not None or _is_mostly_bits(t) for t in tokens]
+    if is_data[0]:
+        return 2 * sum(is_data) < len(tokens) or (len(_WORD.findall(start)) > sum(is_data) / 3 > 0)
+    labelled = len(tokens) > 2 and all(map(_is_mostly_bits, tokens[2:]))
+    has_words = _WORD.search(start) is not None
+    return not (labelled and is_data[1]) and (has_words or 2 * sum(is_data) < len(tokens))
+
+
+def _is_mostly_bits(token: str) -> bool:
+    if token[0].isalpha() and len(token) < 6:
+        return False  # A column's name, like x10.
+    return as_number(token) in (0, 1) or 3 * sum(map(token.count, "01?")) > 2 * len(token)
+
+
+def _bracketed_rows(lines: list[Line]) -> Iterator[Line]:
+    """Rows as numpy, JSON, Sage and MATLAB write them."""
+    text = "\n".join(line.text for line in lines)
+    number, position = 0, 0
+
+    def line_at(offset: int) -> Line:
+        nonlocal number, position
+        number, position = number + text.count("\n", position, offset), offset
+        return lines[number]
+
+    opening = text.index("[")
+    if text.count("[") != text.count("]") or text.rindex("]") < opening:
+        raise lines[-1].error("the brackets do not match: is the file cut short?")
+    closing = text.rindex("]")
+    if re.search(r"(?<![\w.])\d", re.sub(r"shape=\([^)]{0,40}\)", "", text[closing:])):
+        raise line_at(closing).error("there are numbers after the closing bracket")
+    if text.count("[") == 1:
+        text = re.sub(r"\.\.\.[ \t]*\n", lambda match: "\v" * (len(match[0]) - 1) + "\n", text)
+        for row in re.compile(r"(?:\v\n|[^;\n])++").finditer(text, opening + 1, closing):
+            if row[0].strip(" \t,"):
+                yield Line(line_at(row.start()).number, " ".join(row[0].split()).strip(","))
+        return
+    previous_end = opening
+    for row in re.compile(r"\[([^\[\]]*+)\]").finditer(text, opening):
+        if stray := text[previous_end : row.start()].strip("[], ;\t\n"):
+            raise line_at(previous_end).error(
+                f"{stray[:40]!r} stands between rows: the file must hold one whole matrix"
+            )
+        previous_end = row.end()
+        yield Line(line_at(row.start()).number, " ".join(row[1].split()).strip(","))
+    if stray := text[previous_end:closing].strip("[], ;\t\n"):
+        raise line_at(previous_end).error(f"{stray[:40]!r} stands outside any row")
