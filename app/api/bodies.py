@@ -1,0 +1,54 @@
+"""Request bodies: bounded, read whatever their content type, and parsed off the event loop.
+
+FastAPI would do none of the three, so routes read their own and describe them with `json_body`.
+"""
+
+import re
+from typing import Any
+from urllib.parse import quote
+
+from fastapi import Request
+from pydantic import BaseModel
+
+from pairdec import InputError, Limits
+from pairdec.formats.json_text import parse_json
+from pairdec.formats.source import decompress
+
+BODY_MODELS: list[type[BaseModel]] = []
+
+
+async def read_body(request: Request, limits: Limits) -> bytes:
+    declared = request.headers.get("content-length", "")
+    if declared.isdecimal():
+        limits.check_bytes(int(declared[:30]), "the request body")
+    chunks, size = [], 0
+    async for chunk in request.stream():
+        size += len(chunk)
+        limits.check_bytes(size, "the request body")
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def parse_object(body: bytes, limits: Limits) -> dict[str, Any]:
+    if not body.strip():
+        raise InputError("the request has no body: send a JSON object")
+    value = parse_json(decompress(body, limits))
+    if not isinstance(value, dict):
+        raise InputError("the request's body must be a JSON object")
+    return value
+
+
+def json_body(model: type[BaseModel], example: dict[str, Any]) -> dict[str, Any]:
+    BODY_MODELS.append(model)
+    schema = {"$ref": f"#/components/schemas/{model.__name__}"}
+    content = {"application/json": {"schema": schema, "example": example}}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+def download_headers(name: str, suffix: str) -> dict[str, str]:
+    """A user's name for something, as a file name that cannot break out of its header."""
+    stem = re.sub(r'[\x00-\x1f\x7f-\x9f/\\:*?"<>|]', "_", name).strip(". ")[:100] or "pairdec"
+    plain = re.sub(r"[^A-Za-z0-9._-]", "_", stem)
+    encoded = quote(stem, safe="")
+    value = f"inline; filename=\"{plain}.{suffix}\"; filename*=UTF-8''{encoded}.{suffix}"
+    return {"Content-Disposition": value}

@@ -1,0 +1,179 @@
+"""Stored codes, and encoding."""
+
+import io
+from typing import Annotated, Any, Literal
+
+import orjson
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import Field, RootModel
+from python_multipart import FormParser
+from python_multipart.exceptions import FormParserError
+from python_multipart.multipart import parse_options_header
+from starlette.concurrency import run_in_threadpool
+
+from app.api.bodies import download_headers, json_body, parse_object, read_body
+from app.api.problems import documented
+from app.api.services import Services, Shared
+from pairdec import Encoding, InputError
+from pairdec.formats import json_text
+from pairdec.formats.matrices import FORMAT_NAMES, WRITERS, Reading, read_matrix
+from pairdec.formats.source import decompress
+from pairdec.model import Model, checked
+from workers.jobs.code_forms import CodeForm, build_code
+from workers.jobs.encoding import EncodeRequest
+from workers.store.codes import CodeInfo
+
+router = APIRouter(tags=["codes"], responses=documented(404, 409, 422))
+
+FormatName: Any = Literal[FORMAT_NAMES]
+ExportName: Any = Literal[tuple(WRITERS)]
+
+
+class Upload(Model):
+    name: Annotated[str | None, Field(max_length=200)] = None
+    """Your own label. A multipart file's name is the default."""
+    format: FormatName | None = None
+    """Told from the content, unless given."""
+    transpose: bool | None = None
+    variable: str | None = None
+    """Which array of a .mat or .npz file is H."""
+    index_base: Annotated[int, Field(ge=0, le=1)] | None = None
+    """Whether a list of rows counts columns from 0 or from 1."""
+
+
+class StoredCode(CodeInfo):
+    rows: list[list[int]]
+
+
+class CodeList(Model):
+    codes: list[CodeInfo]
+    next: str | None
+    """Pass it as `cursor` for the next page."""
+
+
+class AnyCode(RootModel[CodeForm]):
+    """Any form that `code` takes in a request."""
+
+
+_FILE = {"type": "string", "format": "binary"}
+_UPLOAD_BODY = json_body(AnyCode, {"family": "gallager", "n": 60, "seed": 1})
+_UPLOAD_BODY["requestBody"]["content"] |= {
+    "application/octet-stream": {"schema": _FILE},
+    "multipart/form-data": {"schema": {"type": "object", "properties": {"file": _FILE}}},
+}
+
+
+@router.post(
+    "/codes",
+    summary="Store a code, from a matrix file or JSON",
+    status_code=201,
+    responses={
+        200: {"model": CodeInfo, "description": "It was stored already."},
+        **documented(413),
+    },
+    openapi_extra=_UPLOAD_BODY,
+)
+async def store_code(
+    request: Request, response: Response, services: Shared, options: Annotated[Upload, Query()]
+) -> CodeInfo:
+    body = await read_body(request, services.settings.limits)
+
+    def store(body: bytes, options: Upload) -> tuple[CodeInfo, bool]:
+        media_type, parameters = parse_options_header(request.headers.get("content-type"))
+        if media_type == b"multipart/form-data":
+            body, fields = _one_file(body, parameters.get(b"boundary"))
+            options = checked(Upload, fields | options.model_dump(exclude_none=True))
+        code, format, warnings = _read(services, body, options)
+        return services.codes.store(code, options.name, format, warnings)
+
+    info, is_new = await run_in_threadpool(store, body, options)
+    response.status_code = 201 if is_new else 200
+    response.headers["Location"] = f"/codes/{info.id}"
+    return info
+
+
+def _read(services: Services, body: bytes, options: Upload) -> Reading:
+    limits = services.settings.limits
+    data = decompress(body, limits)
+    if options.format in (None, "json") and json_text.starts_an_object(data):
+        value = json_text.parse_json(data)
+        if not json_text.holds_a_matrix(value):
+            code = build_code(value, limits, services.codes.find)
+            return Reading(code, value.get("family", "json"), [])
+    return read_matrix(data, **options.model_dump(exclude={"name"}), limits=limits)
+
+
+def _one_file(body: bytes, boundary: bytes | None) -> tuple[bytes, dict[str, str]]:
+    """A form's only file, and its other fields as options."""
+    fields: list[Any] = []
+    files: list[Any] = []
+    try:
+        parser = FormParser(
+            "multipart/form-data",
+            fields.append,
+            files.append,
+            boundary=boundary,
+            config={"MAX_MEMORY_FILE_SIZE": len(body) + 1},
+        )
+        parser.write(body)
+        parser.finalize()
+    except FormParserError as error:
+        raise InputError(f"the multipart body is malformed: {error}") from None
+    if len(files) != 1:
+        raise InputError(
+            f"the form has {len(files)} files: send one, as by `curl -F file=@H.alist`"
+        )
+    named = [(b"name", files[0].file_name[:200])] + [(f.field_name, f.value) for f in fields]
+    options = {k.decode(errors="replace"): v.decode(errors="replace") for k, v in named if v}
+    content: io.BytesIO = files[0].file_object
+    return content.getvalue(), options
+
+
+@router.get("/codes", summary="List stored codes")
+def list_codes(
+    services: Shared,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+    cursor: Annotated[str | None, Query(max_length=100)] = None,
+) -> CodeList:
+    codes, following = services.codes.page(cursor, limit)
+    return CodeList(codes=codes, next=following)
+
+
+@router.get(
+    "/codes/{id}",
+    summary="A stored code with its rows, or as a file",
+    response_model=StoredCode,
+    responses={200: {"content": {"text/plain": {}}}},
+)
+def get_code(id: str, services: Shared, format: ExportName = "json") -> Response:
+    info = services.codes.info(id)
+    code = services.codes.matrix(id)
+    if format == "json":
+        whole = orjson.dumps({**info.model_dump(), "rows": code.rows})
+        return Response(whole, media_type="application/json")
+    headers = download_headers(info.name or id, format)
+    return Response(WRITERS[format](code), 200, headers, "text/plain")
+
+
+@router.delete("/codes/{id}", summary="Remove a stored code; its jobs go on", status_code=204)
+def delete_code(id: str, services: Shared) -> None:
+    services.codes.delete(id)
+
+
+@router.post(
+    "/encode",
+    summary="A message to its codeword and pairs, optionally through the channel",
+    responses=documented(413),
+    openapi_extra=json_body(
+        EncodeRequest, {"code": {"family": "hamming", "order": 3}, "p": 0.1, "seed": 1}
+    ),
+)
+async def encode(request: Request, services: Shared) -> Encoding:
+    limits = services.settings.limits
+
+    def answer(body: bytes) -> Encoding:
+        asked = checked(EncodeRequest, parse_object(body, limits))
+        code = build_code(asked.code, limits, services.codes.find)
+        return asked.encode(services.codes.prepared(code))
+
+    return await run_in_threadpool(answer, await read_body(request, limits))

@@ -1,0 +1,184 @@
+"""Submitting jobs, and everything under /jobs."""
+
+import asyncio
+from contextlib import suppress
+from typing import Annotated, Any, Literal
+
+import orjson
+from fastapi import APIRouter, Header, HTTPException, Query, Request, Response
+from redis import RedisError
+from starlette.concurrency import run_in_threadpool
+
+from app.api.bodies import download_headers, json_body, parse_object, read_body
+from app.api.job_views import ANY_JOB, JOB_MODELS, JobList, job_json, summary
+from app.api.problems import documented
+from app.api.services import Services, Shared
+from app.api.waiting import preferred_wait
+from app.exports import figures, tables
+from pairdec.model import checked
+from workers.jobs.kinds import KINDS, JobKind
+from workers.store.jobs import Idempotency
+from workers.store.layout import NotFoundError
+from workers.store.record import STATUSES, Record, Status
+
+router = APIRouter(tags=["jobs"], responses=documented(404, 409, 422))
+
+Prefer = Annotated[
+    str | None, Header(description="`wait=N` holds the answer until the job ends, for N ≤ 60 s.")
+]
+IdempotencyKey = Annotated[
+    str | None, Header(max_length=255, description="The same key and body give the same job.")
+]
+WithResult = Annotated[bool, Query(description="False leaves the result out, for cheap polling.")]
+KindName: Any = Literal[tuple(KINDS)]
+
+_JSON = "application/json"
+_POLL_AGAIN = {"Retry-After": "1"}
+
+
+def _accept(services: Services, kind: JobKind, body: bytes, key: str | None) -> Record:
+    value = parse_object(body, services.settings.limits)
+    idempotency = Idempotency.of(key, kind, value) if key else None
+    # Before validation, so that a repeat still works after its stored code was deleted.
+    if earlier := services.jobs.earlier(idempotency):
+        return earlier
+    request = checked(kind.request, value)
+    plan = request.plan(services.settings, services.codes.find)
+    return services.jobs.submit(kind, request.name, plan, idempotency)
+
+
+def _read(
+    services: Services, job_id: str, with_result: bool, if_active: bool
+) -> tuple[bool, bytes]:
+    """Whether the job is active, and its JSON. An active job's result is made only `if_active`."""
+    if not (with_result and if_active):
+        record = services.jobs.record(job_id)
+        if record.is_active or not with_result:
+            return record.is_active, job_json(record)
+    record, result = services.jobs.with_result(job_id)
+    return record.is_active, job_json(record, result)
+
+
+async def _wait(
+    services: Services, job_id: str, seconds: float, with_result: bool = True
+) -> tuple[bool, bytes]:
+    clock = asyncio.get_running_loop().time
+    end = clock() + seconds
+    with services.waiters.watching(job_id) as may_have_ended:
+        while True:
+            is_last = clock() >= end or services.waiters.is_closing
+            may_have_ended.clear()
+            is_active, job = await run_in_threadpool(_read, services, job_id, with_result, is_last)
+            if is_last or not is_active:
+                return is_active, job
+            with suppress(TimeoutError):
+                async with asyncio.timeout_at(end + 0.002):
+                    await may_have_ended.wait()
+
+
+def _add_job_route(kind: JobKind) -> None:
+    model = JOB_MODELS[kind.name]
+
+    @router.post(
+        kind.path,
+        summary=kind.summary,
+        operation_id=kind.name.replace("-", "_"),
+        status_code=202,
+        response_model=model,
+        response_description="Accepted and stored. Poll `Location`.",
+        responses={
+            200: {"model": model, "description": "It ended within `Prefer: wait`."},
+            **documented(413, 429),
+        },
+        openapi_extra=json_body(kind.request, kind.example),
+    )
+    async def submit(
+        request: Request,
+        services: Shared,
+        prefer: Prefer = None,
+        idempotency_key: IdempotencyKey = None,
+    ) -> Response:
+        body = await read_body(request, services.settings.limits)
+        record = await run_in_threadpool(_accept, services, kind, body, idempotency_key)
+        del body
+        status, job, headers = 202, job_json(record), {"Location": f"/jobs/{record.id}"}
+        seconds = preferred_wait(prefer)
+        if seconds or not record.is_active:
+            # The job is stored, so the caller must learn its id whatever happens now.
+            with suppress(RedisError, NotFoundError):
+                is_active, job = await _wait(services, record.id, seconds)
+                status = 200 if seconds and not is_active else 202
+        return Response(job, status, headers | (_POLL_AGAIN if status == 202 else {}), _JSON)
+
+
+for _kind in KINDS.values():
+    _add_job_route(_kind)
+
+
+@router.get("/jobs", summary="List jobs, newest first", response_model=JobList)
+def list_jobs(
+    services: Shared,
+    status: Annotated[list[Status], Query(default_factory=list)],
+    kind: Annotated[list[KindName], Query(default_factory=list)],
+    limit: Annotated[int, Query(ge=1, le=1000)] = 50,
+    cursor: Annotated[str | None, Query(max_length=100)] = None,
+) -> Any:
+    kinds, statuses = list(set(kind or KINDS)), list(set(status or STATUSES))
+    records, following = services.jobs.page(kinds, statuses, cursor, limit)
+    return {"jobs": [summary(record) for record in records], "next": following}
+
+
+@router.get("/jobs/{id}", summary="Poll a job", response_model=ANY_JOB)
+async def get_job(
+    id: str, services: Shared, prefer: Prefer = None, result: WithResult = True
+) -> Response:
+    is_active, job = await _wait(services, id, preferred_wait(prefer), result)
+    return Response(job, headers=_POLL_AGAIN if is_active else {}, media_type=_JSON)
+
+
+@router.post(
+    "/jobs/{id}/cancel", summary="Stop a job, keeping its result so far", response_model=ANY_JOB
+)
+def cancel_job(id: str, services: Shared) -> Response:
+    services.jobs.cancel(id)
+    return Response(job_json(*services.jobs.with_result(id)), media_type=_JSON)
+
+
+@router.delete("/jobs/{id}", summary="Stop and remove a job", status_code=204)
+def delete_job(id: str, services: Shared) -> None:
+    services.jobs.delete(id)
+
+
+def _result(services: Services, job_id: str) -> tuple[Record, Any]:
+    record, result = services.jobs.with_result(job_id)
+    if result == b"null":
+        raise HTTPException(409, f"job {job_id} is {record.status}, and has no result")
+    return record, orjson.loads(result)
+
+
+@router.get(
+    "/jobs/{id}/result.csv",
+    summary="The result so far as a table",
+    response_class=Response,
+    responses={200: {"content": {"text/csv": {}}}},
+)
+def job_table(id: str, services: Shared) -> Response:
+    record, result = _result(services, id)
+    headers = download_headers(record.name or f"{record.kind}-{id[:8]}", "csv")
+    return Response(tables.as_csv(record.kind, result, record.name), 200, headers, "text/csv")
+
+
+@router.get(
+    "/jobs/{id}/plot.{format}",
+    summary="The result so far as a figure",
+    response_class=Response,
+    responses={200: {"content": {media_type: {} for media_type in figures.MEDIA_TYPES.values()}}},
+)
+def job_figure(id: str, format: figures.FigureFormat, services: Shared) -> Response:
+    if (kind := services.jobs.record(id).kind) not in figures.DRAWINGS:
+        raise NotFoundError(f"a {kind} job has no figure; {', '.join(figures.DRAWINGS)} jobs do")
+    record, result = _result(services, id)
+    headers = download_headers(record.name or f"{kind}-{id[:8]}", format)
+    headers["Content-Security-Policy"] = "script-src 'none'"
+    figure = figures.draw(kind, result, record.name, format)
+    return Response(figure, 200, headers, figures.MEDIA_TYPES[format])

@@ -1,0 +1,70 @@
+"""Serving the API on a socket. Run as a module, it is the child of `pairdec serve`."""
+
+import logging
+import os
+import socket
+import sys
+import threading
+from contextlib import suppress
+from typing import Any
+
+import uvicorn
+from redis import RedisError
+
+from app.api.factory import create_app
+from app.api.services import Services
+from workers.processes.warm_up import warm_up_encoder
+from workers.settings import Settings
+
+log = logging.getLogger("app.api")
+
+
+class _Server(uvicorn.Server):
+    services: Services
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self.services.waiters.close()  # Held answers go out now, each with its job's id.
+        await super().shutdown(sockets)
+
+
+def serve(settings: Settings, listener: socket.socket, follow_input: bool = False) -> None:
+    """With `follow_input`, it stops when standard input closes."""
+    app = create_app(settings)
+    config = uvicorn.Config(
+        app,
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_graceful_shutdown=5,
+        timeout_keep_alive=75,
+    )
+    server = _Server(config)
+    server.services = app.state.services
+
+    def prepare() -> None:
+        _check_persistence(server.services)
+        warm_up_encoder()
+
+    def stop_with_input() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        server.should_exit = True
+
+    for chore in [prepare, stop_with_input][: 1 + follow_input]:
+        threading.Thread(target=chore, daemon=True).start()
+    with suppress(KeyboardInterrupt):
+        server.run([listener])
+
+
+def _check_persistence(services: Services) -> None:
+    wanted = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
+    with suppress(RedisError):  # It may be away, or may not let us ask.
+        for name, value in wanted.items():
+            found: Any = services.redis.config_get(name)
+            if found.get(name, value) != value:
+                log.warning("Redis can lose accepted jobs: set its %s to %s", name, value)
+
+
+if __name__ == "__main__":
+    _settings = Settings()
+    _settings.start_logging()
+    serve(_settings, socket.socket(fileno=int(sys.argv[1])), follow_input=True)

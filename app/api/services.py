@@ -1,0 +1,30 @@
+"""What the routes share."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from app.api.waiting import Waiters
+from workers.settings import Settings
+from workers.store import layout
+from workers.store.codes import CodeStore
+from workers.store.jobs import JobStore
+
+
+class Services:
+    def __init__(self, settings: Settings) -> None:
+        assert settings.redis_url is not None
+        url = settings.redis_url.get_secret_value()
+        self.settings = settings
+        self.redis = layout.connect(url)
+        self.jobs = JobStore(self.redis, settings)
+        self.codes = CodeStore(self.redis)
+        self.waiters = Waiters(url)
+
+
+async def _services(request: Request) -> Services:
+    services: Services = request.app.state.services
+    return services
+
+
+Shared = Annotated[Services, Depends(_services)]

@@ -1,0 +1,49 @@
+"""The `pairdec` command."""
+
+from typing import Annotated
+
+import typer
+
+import pairdec
+from app.cli import coding, experiments, service
+from app.cli.console import reporting_errors
+
+commands = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    epilog="Exit codes: 0 done, 1 a job or the server failed, 2 bad input, 3 a frame not decoded.",
+)
+
+for _command in (
+    coding.decode,
+    coding.distance_bound,
+    coding.encode,
+    coding.info,
+    experiments.simulate,
+    experiments.ensemble,
+    service.serve,
+    service.api,
+    service.worker,
+):
+    commands.command()(reporting_errors(_command))
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        print(pairdec.__version__)
+        raise typer.Exit
+
+
+@commands.callback()
+def _main(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """LP and ML decoding of binary linear codes on the symbol-pair read channel."""
+
+
+def main() -> None:
+    commands(prog_name="pairdec")

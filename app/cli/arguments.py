@@ -1,0 +1,147 @@
+"""Arguments that several commands share."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+import typer
+from pydantic import ValidationError
+
+from app.cli.backends import Backend, Local, Remote
+from app.cli.console import say
+from pairdec import Code, InputError
+from pairdec.formats.matrices import FORMAT_NAMES, read_matrix
+from pairdec.model import explain
+from workers.jobs.code_forms import FAMILIES, build_code, no_stored_codes
+from workers.settings import Settings
+
+_FILE_PANEL = "Reading the matrix file"
+
+CodeName = Annotated[
+    str,
+    typer.Argument(
+        metavar="CODE",
+        help="A matrix file, or a family: `gallager:n=60,column_weight=3,row_weight=4,seed=1`, "
+        "`cyclic:15,721`, `hamming:3`, `bch:15,7`, `golay`, `tanner`.",
+    ),
+]
+Format = Annotated[
+    str | None,
+    typer.Option(help=f"One of {', '.join(FORMAT_NAMES)}.", rich_help_panel=_FILE_PANEL),
+]
+Transpose = Annotated[
+    bool | None, typer.Option(help="Whether it is stored transposed.", rich_help_panel=_FILE_PANEL)
+]
+Variable = Annotated[
+    str | None, typer.Option(help="The array in a .mat or .npz.", rich_help_panel=_FILE_PANEL)
+]
+IndexBase = Annotated[
+    int | None, typer.Option(help="A row list's first index: 0 or 1.", rich_help_panel=_FILE_PANEL)
+]
+Server = Annotated[
+    str | None,
+    typer.Option(metavar="URL", help="Run there, not here. A key goes in PAIRDEC_API_KEY."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, as the API gives it.")]
+Measures = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--measures",
+        "--measure",
+        help="Any of `fractional_pair_bound`, `max_fractional_pair`, `fractional`, "
+        "`max_fractional`, `pair` and `hamming`, with commas.",
+    ),
+]
+Accelerate = Annotated[bool, typer.Option(help="Try the compiled kernel before GLOP or CP-SAT.")]
+CsvPath = Annotated[Path | None, typer.Option("--csv", help="Also write a table here.")]
+PlotPath = Annotated[Path | None, typer.Option("--plot", help="Also draw a .svg, .png or .pdf.")]
+
+
+class NamedCode(NamedTuple):
+    code: Code
+    form: dict[str, Any]
+    format: str
+    warnings: list[str]
+
+
+def load_settings(**options: Any) -> Settings:
+    try:
+        return Settings(**given(**options))
+    except ValidationError as error:
+        raise InputError(f"the setting {explain(error.errors())}") from None
+
+
+def backend(server: str | None) -> Backend:
+    return Remote(server) if server else Local(load_settings())
+
+
+def given(**options: Any) -> dict[str, Any]:
+    """Those that the user set, so that defaults stand in one place."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def listed(values: list[str] | None) -> list[str] | None:
+    return " ".join(values).replace(",", " ").split() if values else None
+
+
+def numbers(values: list[str], name: str) -> list[float]:
+    try:
+        return [float(value) for value in listed(values) or []]
+    except ValueError as error:
+        raise InputError(f"--{name} takes numbers with commas between them: {error}") from None
+
+
+def read_file(name: str) -> bytes:
+    most = load_settings().max_bytes + 1
+    if name == "-":
+        return sys.stdin.buffer.read(most)
+    try:
+        with Path(name).open("rb") as file:
+            return file.read(most)
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror}") from None
+
+
+def load_code(
+    name: str,
+    format: str | None,
+    transpose: bool | None,
+    variable: str | None,
+    index_base: int | None,
+) -> NamedCode:
+    limits = load_settings().limits
+    family, _, parameters = name.partition(":")
+    if family.lower() in FAMILIES and not Path(name).is_file():
+        form = _family_form(family.lower(), parameters)
+        return NamedCode(build_code(form, limits, no_stored_codes), form, family.lower(), [])
+    if name != "-" and not Path(name).exists():
+        raise InputError(f"{name} is neither a file nor one of the families {', '.join(FAMILIES)}")
+    data = read_file(name)
+    try:
+        code, found, warnings = read_matrix(
+            data,
+            format=format,
+            transpose=transpose,
+            variable=variable,
+            index_base=index_base,
+            limits=limits,
+        )
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    for warning in warnings:
+        say("warning", warning)
+    return NamedCode(code, {"n": code.n, "rows": code.rows}, found, warnings)
+
+
+def _family_form(family: str, parameters: str) -> dict[str, Any]:
+    """Parameters are in the order of the family's fields, or named."""
+    fields = [name for name in FAMILIES[family].model_fields if name != "family"]
+    parts = parameters.replace(":", ",").replace(",", " ").split()
+    if len(parts) > len(fields):
+        raise InputError(f"the family {family} takes {', '.join(fields) or 'no parameters'}")
+    form: dict[str, Any] = {"family": family}
+    for field, part in zip(fields, parts, strict=False):
+        name, _, value = part.rpartition("=")
+        name = name.replace("-", "_") or field
+        form[name] = int(value) if value.isdecimal() and name != "generator" else value
+    return form

@@ -1,0 +1,129 @@
+"""Where a command's work is done. Both take the API's requests and give the API's answers."""
+
+import json
+import os
+import secrets
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Protocol
+
+import httpx
+import orjson
+
+from pairdec import InputError
+from pairdec.campaign import run
+from pairdec.model import checked
+from workers.jobs.code_forms import build_code, no_stored_codes
+from workers.jobs.encoding import EncodeRequest
+from workers.jobs.kinds import KINDS, result_json
+from workers.settings import Settings
+from workers.store.codes import describe
+
+OnProgress = Callable[[float], None]
+
+# Once a job is accepted, its server may restart without the command giving up.
+_PATIENCE_SECONDS = 300
+
+
+class ServerError(RuntimeError):
+    pass
+
+
+class Backend(Protocol):
+    def run(self, kind: str, body: dict[str, Any], on_progress: OnProgress) -> Any: ...
+    def encode(self, body: dict[str, Any]) -> Any: ...
+    def describe(self, code: dict[str, Any]) -> Any: ...
+
+
+class Local:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+
+    def run(self, kind: str, body: dict[str, Any], on_progress: OnProgress) -> Any:
+        plan = checked(KINDS[kind].request, body).plan(self._settings, no_stored_codes)
+        result = run(
+            plan.campaign,
+            plan.code,
+            inputs=plan.inputs,
+            on_progress=lambda progress: on_progress(progress.done / progress.total),
+        )
+        return orjson.loads(result_json(result))
+
+    def encode(self, body: dict[str, Any]) -> Any:
+        request = checked(EncodeRequest, body)
+        code = build_code(request.code, self._settings.limits, no_stored_codes)
+        return request.encode(code).model_dump()
+
+    def describe(self, code: dict[str, Any]) -> Any:
+        built = build_code(code, self._settings.limits, no_stored_codes)
+        return describe(built, None, "json", []).model_dump()
+
+
+class Remote:
+    def __init__(self, url: str) -> None:
+        key = os.environ.get("PAIRDEC_API_KEY")
+        self._url = url if "://" in url else f"http://{url}"
+        try:
+            self._client = httpx.Client(
+                base_url=self._url,
+                headers={"Authorization": f"Bearer {key}"} if key else {},
+                timeout=httpx.Timeout(300, connect=5),
+            )
+        except httpx.InvalidURL as error:
+            raise InputError(f"--server is no address: {error}") from None
+
+    def run(self, kind: str, body: dict[str, Any], on_progress: OnProgress) -> Any:
+        wait = {"Prefer": "wait=1"}
+        once = {"Idempotency-Key": secrets.token_hex(16)}
+        job = self._call("POST", KINDS[kind].path, body, wait | once)
+        path = f"/jobs/{job['id']}"
+        try:
+            while job["status"] in ("queued", "running"):
+                on_progress(job["progress"]["done"] / job["progress"]["total"])
+                job = self._call("GET", f"{path}?result=false", None, wait)
+        except KeyboardInterrupt:
+            with suppress(httpx.HTTPError):
+                self._client.post(f"{path}/cancel", timeout=5)
+            raise
+        if job["status"] != "succeeded":
+            cause = f": {job['error']['detail']}" if job["error"] else ""
+            raise ServerError(f"job {job['id']} is {job['status']}{cause}")
+        return job["result"] or self._call("GET", path)["result"]
+
+    def encode(self, body: dict[str, Any]) -> Any:
+        return self._call("POST", "/encode", body)
+
+    def describe(self, code: dict[str, Any]) -> Any:
+        return self._call("POST", "/codes", code)
+
+    def _call(
+        self, method: str, path: str, body: Any = None, headers: dict[str, str] | None = None
+    ) -> Any:
+        end = time.monotonic() + _PATIENCE_SECONDS
+        content = None if body is None else json.dumps(body).encode()
+        while True:
+            try:
+                response = self._client.request(method, path, content=content, headers=headers)
+                if response.status_code not in (429, 503) or time.monotonic() > end:
+                    return self._answer(response)
+            except httpx.TransportError as error:
+                was_reached = not isinstance(error, httpx.ConnectError | httpx.ConnectTimeout)
+                is_final = isinstance(error, httpx.UnsupportedProtocol | httpx.LocalProtocolError)
+                if is_final or time.monotonic() > end or (method == "POST" and not was_reached):
+                    cause = type(error).__name__
+                    raise ServerError(f"{self._url} cannot be reached ({cause})") from None
+            time.sleep(1)
+
+    def _answer(self, response: httpx.Response) -> Any:
+        try:
+            answer = orjson.loads(response.content)
+            if response.is_success:
+                return answer
+            detail = answer["detail"]
+        except (ValueError, KeyError, TypeError):
+            raise ServerError(f"{self._url} is no pairdec: {response.status_code}") from None
+        if response.status_code in (413, 422):
+            raise InputError(detail)
+        hint = "; set PAIRDEC_API_KEY" if response.status_code == 401 else ""
+        raise ServerError(f"the server answered {response.status_code}: {detail}{hint}")

@@ -1,0 +1,175 @@
+"""The commands `decode`, `distance-bound`, `encode` and `info`."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any, cast, get_args
+
+import typer
+
+import pairdec
+from app.cli import arguments as shared
+from app.cli.arguments import backend, given, listed, load_code, load_settings, read_file
+from app.cli.console import NOT_DECODED, cell, print_json, print_table, progress_bar, say
+from pairdec import InputError
+from pairdec.formats.frames import read_frames
+from pairdec.reads import ReadKind, format_pairs
+
+# Bytes of frames in one job, which keeps a request far below the body limit.
+_BYTES_PER_JOB = 2**23
+
+
+def decode(
+    code: shared.CodeName,
+    received: Annotated[
+        str, typer.Argument(help="A file with one frame a line, or - for standard input.")
+    ] = "-",
+    decoder: Annotated[str, typer.Option(help="`lp`, `lp-cuts` or `ilp`.")] = "lp",
+    kind: Annotated[
+        str, typer.Option("--input", help="What a line holds: `received`, `llr` or `costs`.")
+    ] = "received",
+    p: Annotated[float | None, typer.Option("--p", "-p", help="Adds the log-likelihood.")] = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds for each frame.")] = 60,
+    accelerate: shared.Accelerate = True,
+    server: shared.Server = None,
+    as_json: shared.AsJson = False,
+    format: shared.Format = None,
+    transpose: shared.Transpose = None,
+    variable: shared.Variable = None,
+    index_base: shared.IndexBase = None,
+) -> None:
+    """Decode received vectors. Exits with 3 if any frame has no ML certificate."""
+    if kind not in get_args(ReadKind):
+        raise InputError(f"--input is {kind!r}, not one of {', '.join(get_args(ReadKind))}")
+    named = load_code(code, format, transpose, variable, index_base)
+    reads, warnings = read_frames(
+        read_file(received), cast(ReadKind, kind), named.code.n, load_settings().limits
+    )
+    options = given(decoder=decoder, p=p, time_limit=time_limit, accelerate=accelerate)
+    step = max(1, min(100_000, _BYTES_PER_JOB // reads.values[0].nbytes))
+    where, answers = backend(server), []
+    with progress_bar("Decoding") as show:
+        for first in range(0, len(reads), step):
+            frames = [
+                {kind: format_pairs(frame) if kind == "received" else frame.tolist()}
+                for frame in reads.values[first : first + step]
+            ]
+
+            def on_progress(share: float, first: int = first, count: int = len(frames)) -> None:
+                show((first + share * count) / len(reads))
+
+            body = {"code": named.form, "frames": frames, **options}
+            answers += where.run("decode-batch", body, on_progress)["frames"]
+    for warning in dict.fromkeys(warnings + [w for answer in answers for w in answer["warnings"]]):
+        say("warning", warning)
+    outcomes = Counter(answer["outcome"] for answer in answers)
+    if as_json:
+        print_json({"frames": answers})
+    else:
+        for number, answer in enumerate(answers):
+            print(f"frame {number}: {_in_words(answer)}")
+        print(f"{outcomes['decoded']} of {len(answers)} frames decoded, each proved ML")
+    if outcomes["decoded"] < len(answers):
+        raise typer.Exit(NOT_DECODED)
+
+
+def _bits(word: list[int]) -> str:
+    return "".join(map(str, word))
+
+
+def _in_words(answer: dict[str, Any]) -> str:
+    if answer["outcome"] == "fractional":
+        return f"fractional, objective {cell(answer['objective'])} (`--decoder ilp` is exact)"
+    parts = [answer["outcome"].replace("_", " ")]
+    if answer["codeword"] is not None:
+        parts[0] += f" {_bits(answer['codeword'])}"
+        if answer["pair_errors"] is None:
+            parts.append(f"cost {cell(answer['objective'])}")
+        else:
+            places = " ".join(map(str, answer["error_positions"]))
+            parts.append(f"pair errors {answer['pair_errors']}" + (places and f" at {places}"))
+    if answer["log_likelihood"] is not None:
+        parts.append(f"log-likelihood {cell(answer['log_likelihood'])}")
+    if answer["outcome"] == "time_limit":
+        parts.append(f"not proved ML, lower bound {cell(answer['lower_bound'])}")
+    return ", ".join(parts)
+
+
+def distance_bound(
+    code: shared.CodeName,
+    measures: shared.Measures = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds; then bounds are given.")] = 600,
+    server: shared.Server = None,
+    as_json: shared.AsJson = False,
+    format: shared.Format = None,
+    transpose: shared.Transpose = None,
+    variable: shared.Variable = None,
+    index_base: shared.IndexBase = None,
+) -> None:
+    """Distance measures, and the pair errors that the LP decoder is sure to correct."""
+    form = load_code(code, format, transpose, variable, index_base).form
+    body = given(code=form, measures=listed(measures), time_limit=time_limit)
+    with progress_bar("Bounding") as show:
+        result = backend(server).run("distance-bound", body, show)
+    if as_json:
+        print_json(result)
+        return
+    columns = ["value", "lower", "upper", "corrects"]
+    rows = [[name, *(bounds[c] for c in columns)] for name, bounds in result["measures"].items()]
+    print_table(["measure", *columns], rows)
+    print(f"\nPair errors that the LP decoder always corrects: {result['correctable_pair_errors']}")
+    print(f"The pair distance is at least {result['pair_distance_at_least']}")
+
+
+def encode(
+    code: shared.CodeName,
+    message: Annotated[str | None, typer.Argument(help="k bits. Left out, it is random.")] = None,
+    p: Annotated[float | None, typer.Option("--p", "-p", help="The pair error rate.")] = None,
+    seed: Annotated[int | None, typer.Option(help="For the message and the errors.")] = None,
+    server: shared.Server = None,
+    as_json: shared.AsJson = False,
+    format: shared.Format = None,
+    transpose: shared.Transpose = None,
+    variable: shared.Variable = None,
+    index_base: shared.IndexBase = None,
+) -> None:
+    """Encode a message, and read it through the channel. The output can be piped to `decode`."""
+    form = load_code(code, format, transpose, variable, index_base).form
+    result = backend(server).encode(given(code=form, message=message, p=p, seed=seed))
+    if as_json:
+        print_json(result)
+        return
+    print(f"# message   {_bits(result['message'])}\n# codeword  {_bits(result['codeword'])}")
+    if p is not None:
+        print("# errors at", " ".join(map(str, result["error_positions"])) or "none")
+    if p is not None or message is None:
+        print(f"# seed      {result['seed']}")
+    print(result["received"])
+
+
+def info(
+    code: shared.CodeName,
+    export: Annotated[Path | None, typer.Option(help="Write it as .alist, .mtx or .json.")] = None,
+    server: shared.Server = None,
+    as_json: shared.AsJson = False,
+    format: shared.Format = None,
+    transpose: shared.Transpose = None,
+    variable: shared.Variable = None,
+    index_base: shared.IndexBase = None,
+) -> None:
+    """How a code was read: its size, dimension and id. With `--server`, it is stored there."""
+    named = load_code(code, format, transpose, variable, index_base)
+    result = backend(server).describe(named.form)
+    for warning in result["warnings"]:
+        say("warning", warning)
+    del result["name"]
+    result |= {"format": named.format, "warnings": named.warnings + result["warnings"]}
+    if export is not None:
+        try:
+            pairdec.save(named.code, export)
+        except OSError as error:
+            raise InputError(f"{export} cannot be written: {error.strerror}") from None
+    if as_json:
+        print_json(result)
+        return
+    for field in ("n", "m", "k", "ones", "format", "id"):
+        print(f"{field:7}{cell(result[field])}")

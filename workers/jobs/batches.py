@@ -1,0 +1,134 @@
+"""Decoding as a campaign: frames are stored in blocks, and each task decodes a range of them."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, StrictBool, TypeAdapter
+
+from pairdec.campaign import Campaign, Output, Pace, Progress, Workbench
+from pairdec.decoding.pipeline import DecoderName, count_solvers, decode_reads
+from pairdec.decoding.results import Report, check_p
+from pairdec.model import Model, Number, Seconds
+from pairdec.reads import ReadKind, Reads
+from workers.jobs.packing import PackedReads, PackedReport
+
+Frame: TypeAlias = tuple[ReadKind, NDArray[Any]]
+
+_RANGE_OF_P: dict[str, Any] = {"exclusiveMinimum": 0, "exclusiveMaximum": 0.75}
+_BLOCK = TypeAdapter(list[PackedReads])
+_BYTES_PER_BLOCK = 2**17
+_BLOCKS_PER_TASK = 64
+
+
+class DecodeOptions(Model):
+    decoder: DecoderName = "lp"
+    """`lp` is the paper's, `lp-cuts` is tighter, and `ilp` (or `ml`) is exact."""
+    p: Annotated[Number, Field(json_schema_extra=_RANGE_OF_P)] | None = None
+    """Above 0 and below 3/4. It only adds `log_likelihood` to the result."""
+    time_limit: Seconds = 60
+    """Seconds for each frame."""
+    accelerate: StrictBool = True
+    """False sends every frame straight to GLOP or CP-SAT."""
+
+
+class _Range(Model):
+    start: int
+    count: int
+    block_size: int
+    options: DecodeOptions
+
+    def reads(self, bench: Workbench) -> Iterator[Reads]:
+        end = self.start + self.count
+        for block in range(self.start // self.block_size, -(-end // self.block_size)):
+            first = block * self.block_size
+            for run in _BLOCK.validate_json(bench.load_input(block)):
+                if first < end and first + run.frames > self.start:
+                    yield run.unpack()[max(0, self.start - first) : end - first]
+                first += run.frames
+
+
+class _Answers(Output):
+    start: int
+    reports: list[PackedReport]
+    solvers: dict[str, int]
+    seconds: float
+
+    def frames_by_solver(self) -> dict[str, int]:
+        return self.solvers
+
+
+class BatchCampaign(Campaign[_Range, _Answers]):
+    task_type: ClassVar = _Range
+    output_type: ClassVar = _Answers
+
+    options: DecodeOptions
+    frames: int
+    block_size: int
+    issued: int = 0
+    done: int = 0
+    pace: Pace = Pace()
+
+    @classmethod
+    def plan(cls, frames: list[Frame], options: DecodeOptions) -> tuple[Self, list[bytes]]:
+        """The campaign, and the blocks that it will ask for."""
+        if options.p is not None:
+            check_p(options.p)
+        size = max(16, _BYTES_PER_BLOCK // max(values.nbytes for _, values in frames) // 16 * 16)
+        blocks = []
+        for first in range(0, len(frames), size):
+            runs = groupby(frames[first : first + size], key=lambda frame: frame[0])
+            reads = [Reads(kind, np.array([values for _, values in run])) for kind, run in runs]
+            blocks.append(_BLOCK.dump_json([PackedReads.of(run) for run in reads]))
+        return cls(options=options, frames=len(frames), block_size=size), blocks
+
+    def next_task(self, seconds_left: float) -> _Range | None:
+        left = self.frames - self.issued
+        if left == 0:
+            return None
+        first_size = 16 if self.options.accelerate and self.options.decoder == "lp" else 1
+        count = min(self.pace.size(first_size), _BLOCKS_PER_TASK * self.block_size, left)
+        self.issued += count
+        start = self.issued - count
+        return _Range(start=start, count=count, block_size=self.block_size, options=self.options)
+
+    @staticmethod
+    def perform(task: _Range, bench: Workbench) -> _Answers:
+        started, code, options = time.perf_counter(), bench.load_code(), task.options
+        reports, solvers = [], Counter[str]()
+        for kind, runs in groupby(task.reads(bench), key=lambda reads: reads.kind):
+            reads = Reads(kind, np.concatenate([run.values for run in runs]))
+            verdicts = decode_reads(
+                code, reads, options.decoder, options.time_limit, options.accelerate, bench.deadline
+            )
+            reports.append(PackedReport.of(Report.of(reads, verdicts, options.p)))
+            solvers.update(count_solvers(verdicts.solvers))
+        seconds = time.perf_counter() - started
+        return _Answers(start=task.start, reports=reports, solvers=solvers, seconds=seconds)
+
+    def absorb(self, task: _Range, output: _Answers) -> bool:
+        self.pace.record(task.count, output.seconds)
+        self.done += task.count
+        return True
+
+    def progress(self) -> Progress:
+        return Progress(done=self.done, total=self.frames)
+
+    def result(self, kept: Sequence[_Answers]) -> Any:
+        """The frames up to the first that is not done, so that positions are never in doubt."""
+        frames: list[dict[str, Any]] = []
+        for answers in sorted(kept, key=lambda answers: answers.start):
+            if answers.start != len(frames):
+                break
+            for report in map(PackedReport.unpack, answers.reports):
+                frames += map(report.fields, range(len(report)))
+        return {"frames": frames}
+
+
+class FrameCampaign(BatchCampaign):
+    def result(self, kept: Sequence[_Answers]) -> Any:
+        return super().result(kept)["frames"][0] if kept else None

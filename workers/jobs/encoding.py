@@ -1,0 +1,28 @@
+"""Encoding, which is answered at once and is no job."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, SkipValidation
+
+import pairdec
+from pairdec import Code, Encoding, LimitError
+from pairdec.code import quick_dimension
+from pairdec.model import Model, Number, Seed
+from workers.jobs.code_forms import CodeForm
+
+
+class EncodeRequest(Model):
+    code: CodeForm
+    message: SkipValidation[list[Literal[0, 1]] | str | None] = None
+    """k bits. Left out, it is random."""
+    p: Annotated[Number | None, Field(description="Read with pair errors at this rate.")] = None
+    seed: Seed | None = None
+    """For the random message and errors. Left out, one is chosen and reported."""
+
+    def encode(self, code: Code) -> Encoding:
+        if quick_dimension(code) is None:
+            raise LimitError(
+                "code: its encoder is past the limit of what a request may compute; "
+                "/simulate and the library's `encode` have no such limit"
+            )
+        return pairdec.encode(code, self.message, p=self.p, seed=self.seed)

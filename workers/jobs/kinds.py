@@ -1,0 +1,105 @@
+"""The kinds of job. The routes, the store and the command line all work from this table."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+import orjson
+from pydantic import TypeAdapter
+
+from pairdec import Decoding, Distances, Ensemble, Simulation
+from pairdec.campaign import Campaign
+from pairdec.distances.campaign import DistanceCampaign
+from pairdec.experiments.ensembles import EnsembleCampaign
+from pairdec.experiments.simulation import SimulationCampaign
+from pairdec.model import Model
+from workers.jobs import requests
+from workers.jobs.batches import BatchCampaign, FrameCampaign
+
+Lane: TypeAlias = Literal["quick", "bulk"]
+
+
+@dataclass(frozen=True)
+class JobKind:
+    path: str
+    summary: str
+    request: type[requests.JobRequest]
+    campaign: type[Campaign[Any, Any]]
+    result: type[Model]
+    example: dict[str, Any]
+    lane: Lane = "bulk"
+    stays_packed: bool = False
+    """Whether the ended job keeps its tasks' outputs, because its result as JSON is far larger."""
+
+    @property
+    def name(self) -> str:
+        return self.path.strip("/").replace("/", "-")
+
+    @cached_property
+    def tasks(self) -> TypeAdapter[Any]:
+        return TypeAdapter(self.campaign.task_type)
+
+
+_HAMMING = {"family": "hamming", "order": 3}
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        JobKind(
+            "/decode",
+            "Decode one received vector",
+            requests.DecodeRequest,
+            FrameCampaign,
+            Decoding,
+            {"code": _HAMMING, "received": "11 10 01 10 11 00 01"},
+            lane="quick",
+        ),
+        JobKind(
+            "/decode/batch",
+            "Decode many frames on one code",
+            requests.BatchRequest,
+            BatchCampaign,
+            requests.BatchResult,
+            {
+                "code": {"matrix": [[1, 1, 0], [0, 1, 1]]},
+                "frames": [{"received": "01 11 11"}, {"llr": [0.9, -0.2, 1.4]}],
+            },
+            stays_packed=True,
+        ),
+        JobKind(
+            "/distance-bound",
+            "Distance measures and the correction guarantee",
+            requests.DistanceRequest,
+            DistanceCampaign,
+            Distances,
+            {"code": _HAMMING, "measures": ["fractional_pair_bound", "max_fractional_pair"]},
+        ),
+        JobKind(
+            "/simulate",
+            "Word error rates",
+            requests.SimulationRequest,
+            SimulationCampaign,
+            Simulation,
+            {
+                "code": {"family": "gallager", "n": 60, "seed": 1},
+                "points": [0.2, 0.25],
+                "decoders": ["lp", "ilp"],
+                "max_frames": 1000,
+            },
+        ),
+        JobKind(
+            "/ensemble",
+            "Mean distance measures of random codes, by length",
+            requests.EnsembleRequest,
+            EnsembleCampaign,
+            Ensemble,
+            {"lengths": [20, 40], "samples": 3},
+        ),
+    )
+}
+
+
+def result_json(result: Any) -> bytes:
+    if isinstance(result, Model):
+        return result.model_dump_json().encode()
+    return orjson.dumps(result, option=orjson.OPT_SERIALIZE_NUMPY)

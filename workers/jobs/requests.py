@@ -1,0 +1,127 @@
+"""The body of each job route, and the campaign that it asks for."""
+
+from abc import abstractmethod
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
+
+from pydantic import Field, SkipValidation, StringConstraints
+
+from pairdec import Code, Decoding, InputError, LimitError
+from pairdec.campaign import Campaign
+from pairdec.distances.campaign import DistanceCampaign, DistanceOptions
+from pairdec.experiments.ensembles import EnsembleCampaign, EnsembleOptions
+from pairdec.experiments.simulation import SimulationCampaign, SimulationOptions
+from pairdec.model import Model
+from pairdec.reads import choose_kind, format_pairs, parse_frame
+from workers.jobs.batches import BatchCampaign, DecodeOptions, Frame, FrameCampaign
+from workers.jobs.code_forms import CodeForm, FindCode, build_code
+from workers.settings import Settings
+
+Name = Annotated[str, StringConstraints(max_length=200)]
+Options = TypeVar("Options", bound=Model)
+
+
+class Plan(NamedTuple):
+    campaign: Campaign[Any, Any]
+    code: Code | None
+    inputs: list[bytes]
+    shown: dict[str, Any]
+    """The request with its defaults filled in, and without its bulk."""
+
+
+class JobRequest(Model):
+    name: Name | None = None
+    """Your own label, for lists, tables and figures."""
+
+    @abstractmethod
+    def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
+        """Validate fully. Raises `InputError`."""
+
+    def _options(self, kind: type[Options]) -> Options:
+        return kind.model_validate({name: getattr(self, name) for name in kind.model_fields})
+
+
+class _OnCode(JobRequest):
+    code: CodeForm
+
+    def _plan(
+        self, campaign: Campaign[Any, Any], code: Code, options: Model, inputs: list[bytes]
+    ) -> Plan:
+        form = self.code if "family" in self.code else {"id": code.id}
+        return Plan(campaign, code, inputs, {"code": form, **options.model_dump(mode="json")})
+
+
+class FrameRequest(Model):
+    """Exactly one of the three."""
+
+    received: SkipValidation[str | list[str] | list[list[Literal[0, 1, "?"]]] | None] = None
+    """n pairs: `[[0,1],[1,1]]`, `["01","11"]` or one string. `?` is an erased bit."""
+    costs: SkipValidation[list[list[float]] | None] = None
+    """n rows of four, for 00 01 10 11. Lower is likelier."""
+    llr: SkipValidation[list[float] | None] = None
+    """n values of ln P(0)/P(1), for plain one-bit reads."""
+
+
+class DecodeRequest(DecodeOptions, FrameRequest, _OnCode):
+    def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
+        code = build_code(self.code, settings.limits, find_stored)
+        kind, value = choose_kind(self.received, self.costs, self.llr)
+        values, options = parse_frame(kind, value, code.n, kind), self._options(DecodeOptions)
+        campaign, inputs = FrameCampaign.plan([(kind, values)], options)
+        plan = self._plan(campaign, code, options, inputs)
+        if kind == "received":
+            plan.shown["received"] = format_pairs(values)
+        return plan
+
+
+class BatchRequest(DecodeOptions, _OnCode):
+    frames: SkipValidation[Annotated[list[FrameRequest], Field(min_length=1)]]
+
+    def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
+        code = build_code(self.code, settings.limits, find_stored)
+        if not isinstance(self.frames, list) or not self.frames:
+            raise InputError("frames must be a list of one or more objects")
+        if len(self.frames) > settings.max_frames:
+            raise LimitError(
+                f"there are {len(self.frames):,} frames, "
+                f"past the limit max_frames = {settings.max_frames:,}"
+            )
+        frames = [_frame(frame, code.n, f"frames[{i}]") for i, frame in enumerate(self.frames)]
+        options = self._options(DecodeOptions)
+        campaign, inputs = BatchCampaign.plan(frames, options)
+        return self._plan(campaign, code, options, inputs)
+
+
+class BatchResult(Model):
+    frames: list[Decoding]
+    """In order. Until the job has succeeded, those before the first that is not done."""
+
+
+def _frame(frame: Any, n: int, name: str) -> Frame:
+    if not isinstance(frame, dict):
+        raise InputError(f"{name} must be an object that holds received, costs or llr")
+    for field in frame:
+        if field not in ("received", "costs", "llr"):
+            raise InputError(f"{name}.{field[:100]} is not a known field")
+    kind, value = choose_kind(frame.get("received"), frame.get("costs"), frame.get("llr"), name)
+    return kind, parse_frame(kind, value, n, f"{name}.{kind}")
+
+
+class DistanceRequest(DistanceOptions, _OnCode):
+    def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
+        code = build_code(self.code, settings.limits, find_stored)
+        options = self._options(DistanceOptions)
+        return self._plan(DistanceCampaign.plan(code, options), code, options, [])
+
+
+class SimulationRequest(SimulationOptions, _OnCode):
+    def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
+        code = build_code(self.code, settings.limits, find_stored)
+        options = self._options(SimulationOptions)
+        return self._plan(SimulationCampaign.plan(code, options), code, options, [])
+
+
+class EnsembleRequest(EnsembleOptions, JobRequest):
+    def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
+        options = self._options(EnsembleOptions)
+        campaign = EnsembleCampaign.plan(options, settings.limits)
+        return Plan(campaign, None, [], options.model_dump(mode="json"))

@@ -1,0 +1,1 @@
+"""The worker process, the embedded Redis server, and what keeps them running."""

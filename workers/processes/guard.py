@@ -1,0 +1,99 @@
+"""The thread beside a worker's solver. It keeps leases, and stops what must stop."""
+
+import logging
+import os
+import select
+import threading
+import time
+from contextlib import suppress
+from typing import NoReturn
+
+import psutil
+from redis import RedisError
+
+from workers.jobs.kinds import Lane
+from workers.processes.runner import Runner, Work
+from workers.store.ledger import MOST_STRIKES, Ledger
+from workers.store.recovery import recover
+
+log = logging.getLogger(__name__)
+
+_TICK_SECONDS = 0.1
+_RENEWAL_SECONDS = 0.4
+_PRESENCE_SECONDS = 1
+# For native code that does not look at its deadline.
+_SECONDS_TO_STOP = 1
+
+
+class Guard(threading.Thread):
+    def __init__(
+        self,
+        ledger: Ledger,
+        runner: Runner,
+        name: str,
+        lanes: list[Lane],
+        memory_mb: int,
+        stop_signals: list[int],
+    ) -> None:
+        """The process ends as soon as one of the descriptors `stop_signals` can be read."""
+        super().__init__(daemon=True)
+        self._ledger, self._runner, self._worker, self._lanes = ledger, runner, name, lanes
+        self._memory_mb, self._stop_signals = memory_mb, stop_signals
+        self.is_ready = False
+        self._process = psutil.Process()
+        self._connected_since = time.monotonic()
+        self._next_renewal = self._next_presence = 0.0
+        self._stopping: tuple[Work, float] | None = None
+
+    def run(self) -> None:
+        try:
+            while not select.select(self._stop_signals, [], [], _TICK_SECONDS)[0]:
+                try:
+                    self._tick()
+                except RedisError:
+                    self._connected_since = time.monotonic()
+        except Exception:
+            log.exception("the worker's guard failed")
+        self._exit()
+
+    def _tick(self) -> None:
+        now, work = time.monotonic(), self._runner.current
+        if work is not None:
+            self._check_memory()
+            if work.deadline.cancelled[0]:
+                self._insist(work, now)
+            elif now >= self._next_renewal:
+                self._next_renewal = now + _RENEWAL_SECONDS
+                if not self._ledger.renew(work.ticket):
+                    work.deadline.cancel()
+        if self.is_ready and now >= self._next_presence:
+            self._next_presence = now + _PRESENCE_SECONDS
+            self._ledger.announce(self._worker, self._lanes)
+            # After an outage every lease has run out. Living workers get time to renew theirs.
+            if now - self._connected_since > self._ledger.lease_seconds / 2 + _PRESENCE_SECONDS:
+                recover(self._ledger)
+
+    def _insist(self, work: Work, now: float) -> None:
+        work.deadline.cancel()
+        if self._stopping is None or self._stopping[0] is not work:
+            self._stopping = work, now
+        elif now - self._stopping[1] > _SECONDS_TO_STOP:
+            log.warning("job %s: the solver did not stop, so its process ends", work.ticket.job_id)
+            self._runner.current = None
+            self._exit()
+
+    def _check_memory(self) -> None:
+        if self._process.memory_info().rss > self._memory_mb * 2**20:
+            cause = f"it needs more memory than the limit worker_memory_mb = {self._memory_mb:,}"
+            # It gets a second try, since earlier jobs may have left the memory in use.
+            self._exit(strikes=MOST_STRIKES // 2, cause=cause)
+
+    def _exit(self, strikes: int = 0, cause: str = "") -> NoReturn:
+        """Hand back the task and leave at once. If Redis is away, the lease runs out instead."""
+        try:
+            with suppress(RedisError):
+                if work := self._runner.current:
+                    self._ledger.give_back(work.ticket, strikes, cause)
+                self._ledger.retire(self._worker, self._lanes)
+        finally:
+            os._exit(0)

@@ -1,0 +1,121 @@
+"""One worker process: an RQ worker that solves in its own process, and lives for many tasks.
+
+A supervisor starts it as a module, with its lanes as arguments, and replaces it when it ends.
+"""
+
+import logging
+import os
+import secrets
+import signal
+import sys
+import time
+from contextlib import suppress
+from typing import Any, cast
+
+from redis import RedisError
+from rq import Queue, SimpleWorker
+from rq.job import Job
+from rq.serializers import JSONSerializer
+from rq.worker_registration import clean_worker_registry
+
+from workers.jobs.kinds import Lane
+from workers.processes.guard import Guard
+from workers.processes.runner import Runner, patiently
+from workers.processes.warm_up import warm_up
+from workers.settings import Settings
+from workers.store import layout
+from workers.store.ledger import Ledger
+from workers.store.queues import TASK_NAME, Queues
+
+log = logging.getLogger("workers.horse")
+
+_RQ_WORKER_SECONDS = 20
+
+
+class TicketWorker(SimpleWorker):
+    """RQ's loop and registration, without its ways of calling what Redis names.
+
+    The ledger tracks tasks, so RQ's registries, callbacks and remote commands are all unused.
+    """
+
+    max_connection_wait_time = 1.0
+    runner: Runner
+    _next_heartbeat = 0.0
+
+    def execute_job(self, job: Job, queue: Queue) -> None:
+        try:
+            ticket = layout.Ticket.parse(job.id)
+            is_ours = job.func_name == TASK_NAME and queue.name.endswith(f"-{ticket.lane}")
+        except Exception:  # RQ raises many kinds on a job that is not JSON.
+            is_ours = False
+        if is_ours:
+            self.runner.run(ticket)
+        else:
+            log.warning("dropped %r from the queue: it is not one of our tasks", job.id[:80])
+            self.connection.delete(job.key)
+            self.connection.lrem(queue.intermediate_queue_key, 0, job.id)
+
+    def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
+        """RQ beats three times a job, and each write waits for the disk."""
+        if time.monotonic() >= self._next_heartbeat:
+            super().heartbeat(timeout, pipeline)
+            self._next_heartbeat = time.monotonic() + _RQ_WORKER_SECONDS
+
+    def clean_registries(self) -> None:
+        for queue in self.queues:
+            clean_worker_registry(queue)
+        self.last_cleaned_at = self.last_heartbeat  # type: ignore[assignment]
+
+    def set_state(self, state: str, pipeline: Any = None) -> None:
+        self._state = state
+
+    def check_for_suspension(self, burst: bool) -> None:
+        pass
+
+    def subscribe(self) -> None:
+        pass
+
+    def _install_signal_handlers(self) -> None:
+        pass
+
+
+def _stop_signals() -> list[int]:
+    """Descriptors that wake on SIGTERM and on the supervisor's end, even during a native solve."""
+    readable, writable = os.pipe()
+    os.set_blocking(writable, False)
+    signal.set_wakeup_fd(writable)
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: None)
+    return [readable, sys.stdin.fileno()]
+
+
+def main(lanes: list[Lane]) -> None:
+    settings = Settings()
+    settings.start_logging()
+    assert settings.redis_url is not None
+    url = settings.redis_url.get_secret_value()
+    ledger = Ledger(layout.connect(url), settings.lease_seconds)
+    runner = Runner(ledger)
+    name = secrets.token_hex(8)
+    guard = Guard(ledger, runner, name, lanes, settings.worker_memory_mb, _stop_signals())
+    guard.start()
+    warm_up()
+    guard.is_ready = True
+    # RQ's own client, since it blocks for longer than ours may.
+    connection = layout.connect(url, timeout=_RQ_WORKER_SECONDS)
+    while True:
+        patiently(ledger.redis.ping)
+        with suppress(RedisError):
+            worker = TicketWorker(
+                [Queues(connection)[lane] for lane in lanes],
+                connection=connection,
+                serializer=JSONSerializer,
+                worker_ttl=_RQ_WORKER_SECONDS,
+            )
+            worker.runner = runner
+            worker.work(logging_level="CRITICAL")
+        time.sleep(0.2)
+
+
+if __name__ == "__main__":
+    main(cast(list[Lane], sys.argv[1:]))

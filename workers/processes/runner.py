@@ -1,0 +1,86 @@
+"""Doing one task, from its ticket to its stored output."""
+
+import logging
+import math
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+from redis import RedisError
+
+from pairdec import InputError
+from pairdec.campaign import Workbench
+from pairdec.deadline import CancelledError, Deadline
+from workers.store.codes import CodeStore
+from workers.store.layout import NotFoundError, Ticket
+from workers.store.ledger import Lease, Ledger
+
+log = logging.getLogger(__name__)
+
+Answer = TypeVar("Answer")
+
+
+class Work(NamedTuple):
+    ticket: Ticket
+    deadline: Deadline
+
+
+def patiently(action: Callable[[], Answer]) -> Answer:
+    """Repeat while Redis is away or full."""
+    has_complained = False
+    while True:
+        try:
+            return action()
+        except RedisError as error:
+            if not has_complained:
+                log.warning("waiting for Redis: %s", error)
+            has_complained = True
+            time.sleep(0.5)
+
+
+class Runner:
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger, self._codes = ledger, CodeStore(ledger.redis)
+        self.current: Work | None = None
+
+    def run(self, ticket: Ticket) -> None:
+        lease = patiently(lambda: self._ledger.lease(ticket))
+        if lease is None:
+            return
+        limit = lease.record.time_limit
+        deadline = Deadline(math.inf if limit is None else limit - lease.seconds_used)
+        self.current = Work(ticket, deadline)
+        try:
+            self._perform(lease, deadline)
+        except CancelledError:
+            log.info("job %s: task %d was stopped", ticket.job_id, ticket.number)
+        except InputError as error:
+            self._fail(ticket, "The job's input cannot be used", str(error))
+        except Exception as error:
+            log.exception("job %s: task %d raised", ticket.job_id, ticket.number)
+            self._fail(ticket, "The job met an error", f"{type(error).__name__}: {error!s:.1000}")
+        finally:
+            self.current = None
+
+    def _perform(self, lease: Lease, deadline: Deadline) -> None:
+        record, started = lease.record, time.monotonic()
+        log.debug("job %s: task %d started", record.id, lease.ticket.number)
+
+        def load_input(number: int) -> bytes:
+            block: Any = patiently(lambda: self._ledger.redis.lindex(record.keys.inputs, number))
+            if block is None:
+                raise NotFoundError("the job's frames are no longer in Redis")
+            return bytes(block)
+
+        bench = Workbench(
+            deadline,
+            lambda: patiently(lambda: self._codes.matrix(record.code_id or "")),
+            load_input,
+        )
+        task = record.job_kind.tasks.validate_json(lease.task)
+        output = record.job_kind.campaign.perform(task, bench)
+        used = lease.seconds_used + time.monotonic() - started
+        patiently(lambda: self._ledger.complete(lease.ticket, task, output, used))
+
+    def _fail(self, ticket: Ticket, title: str, detail: str) -> None:
+        patiently(lambda: self._ledger.fail(ticket, title, detail))

@@ -1,0 +1,95 @@
+"""Keeping child processes running, and leaving none behind."""
+
+import logging
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
+
+from workers.settings import Settings
+
+log = logging.getLogger(__name__)
+
+Process: TypeAlias = "subprocess.Popen[bytes]"
+
+_SECONDS_TO_STOP = 8
+_SECONDS_BETWEEN_STARTS = 1
+
+
+class StartError(RuntimeError):
+    """The service cannot start, for a reason that the user can mend."""
+
+
+@dataclass
+class Child:
+    name: str
+    launch: Callable[[], Process]
+    process: "Process | None" = None
+    started_at: float = float("-inf")
+
+    def keep_running(self) -> None:
+        if self.process is not None and self.process.poll() is not None:
+            log.warning("%s ended with code %d, and restarts", self.name, self.process.returncode)
+            self.reap(0)
+        if self.process is None and time.monotonic() - self.started_at > _SECONDS_BETWEEN_STARTS:
+            self.process, self.started_at = self.launch(), time.monotonic()
+
+    def reap(self, seconds: float) -> None:
+        if self.process is not None:
+            with self.process as process:
+                try:
+                    process.wait(seconds)
+                except subprocess.TimeoutExpired:
+                    process.kill()
+            self.process = None
+
+
+def launch_module(
+    module: str, arguments: Sequence[str], settings: Settings, pass_fds: Sequence[int] = ()
+) -> Process:
+    """The child watches its standard input, which closes however this process ends."""
+    # -P, or a folder named app or workers in the user's directory would shadow ours.
+    command = [sys.executable, "-P", "-m", module, *arguments]
+    # Each worker is one core's worth, and a pool of BLAS threads would only cost memory.
+    environment = {"OPENBLAS_NUM_THREADS": "1", **settings.environment()}
+    return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, pass_fds=pass_fds)
+
+
+def worker_children(settings: Settings) -> list[Child]:
+    """As many as were asked for, and one more that only decodes single frames.
+
+    That one sleeps nearly always, and is why a decode never waits behind a long task.
+    """
+    lanes = [["quick", "bulk"]] * settings.workers + [["quick"]] * (settings.workers > 0)
+    return [
+        Child(f"worker {number}", partial(launch_module, "workers.processes.horse", own, settings))
+        for number, own in enumerate(lanes, 1)
+    ]
+
+
+def supervise(stages: Sequence[Sequence[Child]], on_tick: Callable[[], object]) -> None:
+    """Run until a signal asks to stop, and then stop the stages in reverse order."""
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        # Under nohup, a hang-up is to be ignored.
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda number, frame: signals.append(number))
+    try:
+        while not signals:
+            for stage in stages:
+                for child in stage:
+                    child.keep_running()
+            on_tick()
+            time.sleep(0.1)
+    finally:
+        for stage in reversed(stages):
+            for child in stage:
+                if child.process is not None:
+                    child.process.terminate()
+            end = time.monotonic() + _SECONDS_TO_STOP
+            for child in stage:
+                child.reap(max(0.0, end - time.monotonic()))

@@ -1,0 +1,1 @@
+"""Jobs, tasks and codes in Redis. `layout` describes the stored format."""

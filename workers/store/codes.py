@@ -1,0 +1,128 @@
+"""Stored codes.
+
+A matrix is kept once, for as long as a stored code or an unfinished job uses it. So deleting a
+code never breaks a job.
+"""
+
+import threading
+from collections import OrderedDict
+from contextlib import suppress
+from typing import Any
+
+from redis import Redis
+from redis.client import Pipeline
+
+from pairdec import Code
+from pairdec.code import checks_of, from_bytes, quick_dimension, to_bytes
+from pairdec.model import Model
+from workers.store import layout
+
+_STORED = "stored"
+_CACHED_CODES = 8
+
+# Scripts, not transactions: a full Redis refuses any transaction, but runs these.
+_RELEASE = """
+redis.call('SREM', KEYS[2], ARGV[1])
+if redis.call('EXISTS', KEYS[2]) == 0 then redis.call('DEL', KEYS[1]) end
+"""
+_DELETE = "redis.call('DEL', KEYS[3]) redis.call('ZREM', KEYS[4], ARGV[2])" + _RELEASE
+
+
+class CodeInfo(Model):
+    id: str
+    """A hash of n and the rows."""
+    name: str | None
+    n: int
+    m: int
+    k: int | None
+    """n less the rank. Null where finding it is too heavy for a request."""
+    ones: int
+    format: str
+    warnings: list[str]
+    """What had to be assumed in reading it."""
+
+
+def describe(code: Code, name: str | None, format: str, warnings: list[str]) -> CodeInfo:
+    k = quick_dimension(code)
+    if k is None:
+        warnings = [*warnings, "the rank is too heavy to find at once, so k is not given"]
+    elif k == 0:
+        warnings = [*warnings, "k = 0: the only codeword is zero"]
+    ones = len(checks_of(code)[1])
+    return CodeInfo(
+        id=code.id, name=name, n=code.n, m=code.m, k=k, ones=ones, format=format, warnings=warnings
+    )
+
+
+def hold_matrix(pipe: Pipeline, code: Code, user: str) -> None:
+    pipe.set(layout.matrix(code.id), to_bytes(code), nx=True)
+    pipe.sadd(layout.matrix_users(code.id), user)
+
+
+def release_matrix(pipe: Pipeline, code_id: str, user: str) -> None:
+    pipe.eval(_RELEASE, 2, layout.matrix(code_id), layout.matrix_users(code_id), user)
+
+
+class CodeStore:
+    def __init__(self, redis: Redis) -> None:
+        self._redis = redis
+        self._recent: OrderedDict[str, Code] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def prepared(self, code: Code) -> Code:
+        """This process's copy of a code, so that its encoder is made once."""
+        with self._lock:
+            code = self._recent[code.id] = self._recent.pop(code.id, code)
+            if len(self._recent) > _CACHED_CODES:
+                self._recent.popitem(last=False)
+            return code
+
+    def matrix(self, code_id: str) -> Code:
+        if (code := self._recent.get(code_id)) is None:
+            stored: Any = self._redis.get(layout.matrix(code_id))
+            if stored is None:
+                raise layout.NotFoundError(f"the matrix of code {code_id} is no longer in Redis")
+            code = from_bytes(stored)
+        return self.prepared(code)
+
+    def find(self, code_id: str) -> Code:
+        return self.matrix(self.info(code_id).id)
+
+    def info(self, code_id: str) -> CodeInfo:
+        stored: Any = self._redis.hmget(layout.code(code_id), ["format", "info"])
+        if stored == [None, None]:
+            raise layout.NotFoundError(f"there is no stored code with the id {code_id[:64]!r}")
+        layout.check_format(stored[0], f"code {code_id}")
+        return CodeInfo.model_validate_json(stored[1])
+
+    def store(
+        self, code: Code, name: str | None, format: str, warnings: list[str]
+    ) -> tuple[CodeInfo, bool]:
+        """Its description, and whether it is new."""
+        is_new = True
+        with suppress(layout.NotFoundError):
+            earlier = self.info(code.id)
+            name, is_new = name or earlier.name, False
+        info = describe(self.prepared(code), name, format, warnings)
+        pipe = self._redis.pipeline()
+        hold_matrix(pipe, code, _STORED)
+        stored: dict[Any, Any] = {"format": layout.FORMAT, "info": info.model_dump_json()}
+        pipe.hset(layout.code(code.id), mapping=stored)
+        pipe.zadd(layout.CODES, {code.id: 0})
+        pipe.execute()
+        return info, is_new
+
+    def page(self, after: str | None, limit: int) -> tuple[list[CodeInfo], str | None]:
+        """In order of id, and the cursor of the next page."""
+        start = f"({after}" if after else "-"
+        ids: Any = self._redis.zrangebylex(layout.CODES, start, "+", 0, limit + 1)
+        codes = []
+        for code_id in ids[:limit]:
+            with suppress(layout.NotFoundError, layout.NewerFormatError):
+                codes.append(self.info(code_id.decode()))
+        return codes, ids[limit - 1].decode() if len(ids) > limit else None
+
+    def delete(self, code_id: str) -> None:
+        self.info(code_id)
+        keys = layout.matrix(code_id), layout.matrix_users(code_id), layout.code(code_id)
+        self._redis.eval(_DELETE, 4, *keys, layout.CODES, _STORED, code_id)

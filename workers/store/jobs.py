@@ -1,0 +1,181 @@
+"""What the API does with jobs: submit, read, list, cancel and delete."""
+
+import hashlib
+import heapq
+import json
+import logging
+import secrets
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple, Self
+
+from redis import Redis
+from redis.client import Pipeline
+
+from pairdec import InputError
+from workers.jobs.kinds import KINDS, JobKind, result_json
+from workers.jobs.requests import Plan
+from workers.settings import Settings
+from workers.store import layout
+from workers.store.codes import hold_matrix
+from workers.store.record import ACTIVE, Record
+from workers.store.transitions import Transition, Transitions, seconds, transact
+
+log = logging.getLogger(__name__)
+
+_COUNT_ACTIVE = """
+local total = 0
+for _, key in ipairs(KEYS) do total = total + redis.call('ZCARD', key) end
+return total
+"""
+# A script, not a transaction: a full Redis refuses any transaction, but runs this.
+_PURGE = """
+redis.call('DEL', unpack(KEYS, 3))
+redis.call('ZREM', KEYS[1], ARGV[1])
+redis.call('ZREM', KEYS[2], KEYS[1] .. ' ' .. ARGV[1])
+"""
+
+
+class QueueFullError(RuntimeError):
+    pass
+
+
+class Idempotency(NamedTuple):
+    key: str
+    body_digest: str
+
+    @classmethod
+    def of(cls, header: str, kind: JobKind, body: Any) -> Self:
+        canonical = json.dumps([kind.name, body], sort_keys=True)
+        key, digest = (hashlib.sha256(text.encode()).hexdigest() for text in (header, canonical))
+        return cls(layout.idempotency(key), digest)
+
+
+class JobStore:
+    def __init__(self, redis: Redis, settings: Settings) -> None:
+        self._redis, self._settings, self._transitions = redis, settings, Transitions(redis)
+
+    def earlier(self, idempotency: Idempotency | None) -> Record | None:
+        """The job that was already accepted under this key."""
+        stored: Any = idempotency and self._redis.get(idempotency.key)
+        if not idempotency or not stored:
+            return None
+        digest, job_id = stored.decode().split()
+        if digest != idempotency.body_digest:
+            raise InputError("this Idempotency-Key was already used with another request")
+        return self.record(job_id)
+
+    def submit(
+        self, kind: JobKind, name: str | None, plan: Plan, idempotency: Idempotency | None
+    ) -> Record:
+        """When this returns, the job and its first tasks are in Redis, and so on its disk."""
+        job_id = secrets.token_hex(16)
+        keys = layout.JobKeys.of(job_id)
+        indexes = [layout.job_index(kind, status) for kind in KINDS for status in ACTIVE]
+
+        def attempt(pipe: Pipeline) -> Record:
+            reads = layout.one_trip(self._redis)
+            reads.exists(keys.record).time().zcard(layout.present(kind.lane))
+            exists, now, workers, active = reads.eval(
+                _COUNT_ACTIVE, len(indexes), *indexes
+            ).execute()
+            if exists:  # An earlier attempt was applied, and only its reply was lost.
+                return self.record(job_id)
+            if earlier := self.earlier(idempotency):
+                return earlier
+            if active >= self._settings.max_queued_jobs:
+                raise QueueFullError(
+                    f"{active:,} jobs are waiting or running, which is the limit max_queued_jobs"
+                )
+            record = Record(
+                id=job_id,
+                kind=kind.name,
+                name=name,
+                status="queued",
+                created_at=seconds(now),
+                retention_seconds=self._settings.retention_days * 86_400,
+                progress={},
+                code_id=plan.code.id if plan.code else None,
+                request=plan.shown,
+                idempotency_key=idempotency.key if idempotency else None,
+                time_limit=plan.campaign.time_limit,
+            )
+            if plan.code:
+                hold_matrix(pipe, plan.code, job_id)
+            if plan.inputs:
+                pipe.rpush(keys.inputs, *plan.inputs)
+            if idempotency:
+                pipe.set(idempotency.key, f"{idempotency.body_digest} {job_id}")
+            pipe.zadd(record.index, {record.index_entry: 0})
+            campaign = plan.campaign.model_copy(deep=True)
+            change = Transition(self._redis, self._transitions.queues, pipe, record, seconds(now))
+            change.issue(campaign, 0, workers)
+            change.save(campaign)
+            return record
+
+        record = transact(self._redis, [idempotency.key if idempotency else keys.record], attempt)
+        log.info("job %s: %s accepted", record.id, record.kind)
+        return record
+
+    def record(self, job_id: str) -> Record:
+        stored: Any = self._redis.hmget(layout.JobKeys.of(job_id).record, ["format", "record"])
+        return Record.parse(job_id, *stored)
+
+    def with_result(self, job_id: str) -> tuple[Record, bytes]:
+        """The record, and its result so far as JSON."""
+        keys = layout.JobKeys.of(job_id)
+        # A script reads both at one moment, and even from a full Redis.
+        (format, stored, campaign, result), outputs = self._redis.eval(
+            "return {redis.call('HMGET', KEYS[1], unpack(ARGV)), "
+            "redis.call('LRANGE', KEYS[2], 0, -1)}",
+            2,
+            keys.record,
+            keys.outputs,
+            *("format", "record", "campaign", "result"),
+        )
+        record = Record.parse(job_id, format, stored)
+        if record.started_at is None:
+            return record, b"null"
+        if result is None:
+            result = result_json(record.campaign(campaign).result(record.outputs(outputs)))
+        return record, result
+
+    def page(
+        self, kinds: Sequence[str], statuses: Sequence[str], after: str | None, limit: int
+    ) -> tuple[list[Record], str | None]:
+        """Newest first, and the cursor of the next page."""
+        indexes = [layout.job_index(kind, status) for kind in kinds for status in statuses]
+        # At one moment, or a job that moves between two indexes could be missed.
+        groups: Any = self._redis.eval(
+            "local found = {} for i, key in ipairs(KEYS) do "
+            "found[i] = redis.call('ZREVRANGEBYLEX', key, ARGV[1], '-', 'LIMIT', 0, ARGV[2]) "
+            "end return found",
+            len(indexes),
+            *indexes,
+            f"({after}" if after else "+",
+            limit + 1,
+        )
+        entries = [entry.decode() for entry in heapq.merge(*groups, reverse=True)]
+        records = []
+        for entry in entries[:limit]:
+            with suppress(layout.NotFoundError, layout.NewerFormatError):
+                records.append(self.record(entry.partition(".")[2]))
+        return records, entries[limit - 1] if len(entries) > limit else None
+
+    def cancel(self, job_id: str) -> Record:
+        """Workers find their leases gone, and stop. A job that has ended stays as it is."""
+
+        def apply(change: Transition) -> Record:
+            if change.record.is_active:
+                change.abort("cancelled")
+                log.info("job %s: cancelled", job_id)
+            return change.record
+
+        record = self.record(job_id)
+        return self._transitions.change(job_id, apply) if record.is_active else record
+
+    def delete(self, job_id: str) -> None:
+        record = self.cancel(job_id)
+        keys = [record.index, layout.EXPIRY, *record.keys, *filter(None, [record.idempotency_key])]
+        self._redis.eval(_PURGE, len(keys), *keys, record.index_entry)
+        log.info("job %s: deleted", job_id)

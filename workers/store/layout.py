@@ -1,0 +1,109 @@
+"""The names of everything in Redis: format 1. docs/architecture.md says what each holds."""
+
+from typing import Any, NamedTuple, Self, cast
+
+from redis import Redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from workers.jobs.kinds import Lane
+
+FORMAT = 1
+
+LEASES = "pairdec:leases"
+EXPIRY = "pairdec:expiry"
+CODES = "pairdec:codes"
+METRICS = "pairdec:metrics"
+RECOVERY_LOCK = "pairdec:recovery"
+ENDED_CHANNEL = "pairdec:ended"
+
+
+class NotFoundError(LookupError):
+    pass
+
+
+class NewerFormatError(RuntimeError):
+    pass
+
+
+def check_format(stored: bytes | None, what: str) -> None:
+    if stored != str(FORMAT).encode():
+        found = (stored or b"?").decode(errors="replace")[:20]
+        raise NewerFormatError(
+            f"{what} is stored in format version {found}, and this release reads version "
+            f"{FORMAT}: upgrade pairdec to open it. It has not been changed"
+        )
+
+
+class JobKeys(NamedTuple):
+    record: str
+    tasks: str
+    inputs: str
+    outputs: str
+    clock: str
+
+    @classmethod
+    def of(cls, job_id: str) -> Self:
+        record = f"pairdec:job:{job_id}"
+        return cls(record, *(f"{record}:{part}" for part in cls._fields[1:]))
+
+
+class Ticket(NamedTuple):
+    """Names one task. As text, it is also the id of the RQ job that carries the task."""
+
+    lane: Lane
+    job_id: str
+    number: int
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        lane, job_id, number = text.split("-")
+        return cls(cast(Lane, lane), job_id, int(number))
+
+    def __str__(self) -> str:
+        return f"{self.lane}-{self.job_id}-{self.number}"
+
+
+def job_index(kind: str, status: str) -> str:
+    return f"pairdec:jobs:{kind}:{status}"
+
+
+def waiting(lane: Lane) -> str:
+    return f"pairdec:waiting:{lane}"
+
+
+def present(lane: Lane) -> str:
+    return f"pairdec:workers:{lane}"
+
+
+def idempotency(key_digest: str) -> str:
+    return f"pairdec:idempotency:{key_digest}"
+
+
+def code(code_id: str) -> str:
+    return f"pairdec:code:{code_id}"
+
+
+def matrix(code_id: str) -> str:
+    return f"pairdec:matrix:{code_id}"
+
+
+def matrix_users(code_id: str) -> str:
+    return f"pairdec:matrix:{code_id}:users"
+
+
+def connect(url: str, timeout: float = 3) -> Redis:
+    """A client that fails fast. Callers retry, since only they know what is safe to repeat."""
+    return Redis.from_url(
+        url,
+        socket_timeout=timeout,
+        socket_connect_timeout=2,
+        retry=Retry(NoBackoff(), 0),
+        protocol=2,
+        max_connections=1000,
+    )
+
+
+def one_trip(redis: Redis) -> Any:
+    """Commands sent together, but no transaction. Untyped, as redis-py mistypes their chaining."""
+    return redis.pipeline(transaction=False)

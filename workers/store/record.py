@@ -1,0 +1,87 @@
+"""A job's record."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Literal, Self, TypeAlias, get_args
+
+import orjson
+
+from pairdec.campaign import Campaign
+from workers.jobs.kinds import KINDS, JobKind
+from workers.store import layout
+
+Status: TypeAlias = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+STATUSES: tuple[Status, ...] = get_args(Status)
+ACTIVE: tuple[Status, ...] = ("queued", "running")
+
+
+@dataclass
+class Record:
+    """Stored as a hash of three fields: `format`, `record` as JSON, and `campaign` or `result`.
+
+    Times are seconds since 1970 on Redis's clock, the one that all machines share.
+    """
+
+    id: str
+    kind: str
+    name: str | None
+    status: Status
+    created_at: float
+    retention_seconds: float
+    progress: dict[str, int]
+    code_id: str | None
+    request: dict[str, Any]
+    idempotency_key: str | None
+    time_limit: float | None
+    started_at: float | None = None
+    finished_at: float | None = None
+    error: dict[str, str] | None = None
+    tasks_issued: int = 0
+    tasks_out: tuple[int, ...] = ()
+
+    @classmethod
+    def parse(cls, job_id: str, format: bytes | None, record: bytes | None) -> Self:
+        if format is None and record is None:
+            raise layout.NotFoundError(f"there is no job {job_id[:64]!r}: it may have expired")
+        layout.check_format(format, f"job {job_id}")
+        return cls(**orjson.loads(record or b""))
+
+    def dump(self) -> bytes:
+        return orjson.dumps({field.name: getattr(self, field.name) for field in fields(self)})
+
+    @property
+    def job_kind(self) -> JobKind:
+        if self.kind not in KINDS:
+            raise layout.NewerFormatError(f"job {self.id} is of a newer kind: upgrade pairdec")
+        return KINDS[self.kind]
+
+    @property
+    def keys(self) -> layout.JobKeys:
+        return layout.JobKeys.of(self.id)
+
+    @property
+    def is_active(self) -> bool:
+        return self.status in ACTIVE
+
+    @property
+    def expires_at(self) -> float | None:
+        if self.finished_at is None or self.retention_seconds == 0:
+            return None
+        return self.finished_at + self.retention_seconds
+
+    @property
+    def index(self) -> str:
+        return layout.job_index(self.kind, self.status)
+
+    @property
+    def index_entry(self) -> str:
+        """Sorts by age."""
+        return f"{round(self.created_at * 1e6):017}.{self.id}"
+
+    def ticket(self, number: int) -> layout.Ticket:
+        return layout.Ticket(self.job_kind.lane, self.id, number)
+
+    def campaign(self, stored: bytes) -> Campaign[Any, Any]:
+        return self.job_kind.campaign.model_validate_json(stored)
+
+    def outputs(self, stored: list[bytes]) -> list[Any]:
+        return list(map(self.job_kind.campaign.output_type.model_validate_json, stored))
