@@ -12,6 +12,7 @@ import numpy as np
 
 from pairdec.arrays import Bits, Floats, Indices
 from pairdec.compiled import compiled, inlined
+from pairdec.decoding.inequalities import Inequalities
 
 _ROUNDING = 2.0**-52
 
@@ -22,12 +23,14 @@ def _least(first: float, second: float) -> float:
 
 
 @compiled
-def dual_bound(table: Floats, index: Indices, tilt: Floats, constant: float, mass: float) -> float:
+def dual_bound(
+    table: Floats, index: Indices, tilt: Floats, constant: float, mass: float, rows: int
+) -> float:
     """The bound above, less all that rounding could have added to it.
 
     Pair i costs `table[index[i]]`, which is not negative. `tilt` is −Σ y·a: n entries for the
     bits x_i, then n for the differences x_i ⊕ x_{i+1}. `constant` is Σ y·b, and `mass` is the sum
-    of the magnitudes of all terms that went into those two.
+    of the magnitudes of all terms that went into those two, from at most `rows` inequalities.
     """
     n = index.size
     # The cheapest paths from x_0 = 0 and from x_0 = 1 to the current bit being 0 and being 1.
@@ -46,7 +49,7 @@ def dual_bound(table: Floats, index: Indices, tilt: Floats, constant: float, mas
     # The LP may also go round the ring twice, at half weight, with x_0 = 1/2.
     bound = constant + min(from0_to0, from1_to1, (from0_to1 + from1_to0) / 2)
     # The terms on the best path sum in magnitude to at most |bound| + 2·mass.
-    bound -= (n + 8) * _ROUNDING * (abs(bound) + 2 * mass)
+    bound -= (n + rows + 8) * _ROUNDING * (abs(bound) + 2 * mass)
     return bound if bound > 0.0 else 0.0
 
 
@@ -56,3 +59,20 @@ def word_cost(table: Floats, index: Indices, word: Bits) -> float:
     for i in range(index.size - 1):
         total += table[np.uint32(index[i]), np.uint32(2 * word[i] + word[np.uint32(i + 1)])]
     return float(total)
+
+
+@compiled
+def bound_from_rows(table: Floats, rows: Inequalities, multipliers: Floats) -> float:
+    """`dual_bound` for one frame's table, and multipliers for the first of `rows`."""
+    n = table.shape[0]
+    tilt, constant, mass = np.zeros(2 * n), 0.0, 0.0
+    used = 0
+    for row, multiplier in enumerate(multipliers):
+        if multiplier > 0:
+            used += 1
+            constant += multiplier * rows.least[row]
+            mass += multiplier * abs(rows.least[row])
+            for entry in range(rows.starts[row], rows.starts[row + 1]):
+                tilt[rows.variables[entry]] -= multiplier * rows.coefficients[entry]
+                mass += multiplier * abs(rows.coefficients[entry])
+    return dual_bound(table, np.arange(n).astype(np.int32), tilt, constant, mass, used)

@@ -13,7 +13,7 @@ from pairdec.code import Code, checks_of
 from pairdec.compiled import compiled, inlined
 from pairdec.deadline import Deadline
 from pairdec.decoding.certificate import word_cost
-from pairdec.decoding.inequalities import Inequality, violated
+from pairdec.decoding.inequalities import NO_INEQUALITIES, Inequalities, violated
 from pairdec.decoding.verdict import Verdict
 
 _LARGEST_MATRIX_BYTES = 2**27
@@ -41,11 +41,11 @@ class CutFinder:
     def fits(code: Code) -> bool:
         return (code.m + code.n) * code.n // 4 <= _LARGEST_MATRIX_BYTES
 
-    def find(self, point: Floats, verdict: Verdict, deadline: Deadline) -> list[Inequality]:
+    def find(self, point: Floats, verdict: Verdict, deadline: Deadline) -> Inequalities:
         """Inequalities that `point` violates. Offers `verdict` the codewords met on the way."""
         doubt = np.minimum(point, 1 - point)
         rounded = gf2.pack((point > 0.5).astype(np.uint8)[None])[0]
-        cuts: list[Inequality] = []
+        checks: dict[bytes, Words] = {}
         for attempt in range(_ORDERS):
             noise = self._random.random(len(point)) * (1e-6 + 0.03 * attempt * (doubt > 0))
             order = np.argsort(-doubt - noise).astype(np.int32)
@@ -55,12 +55,14 @@ class CutFinder:
             reduced = self._matrix[: len(pivots)]
             costs = verdict.costs
             verdict.offer(_reencode(reduced, pivots, order, rounded, costs.table, costs.index))
-            rows, columns = np.nonzero(gf2.unpack(_cutting(reduced, doubt, rounded), len(point)))
-            starts = np.flatnonzero(np.diff(rows, prepend=-1, append=-2))
-            cuts += violated(starts.astype(np.int32), columns.astype(np.int32), point)
-            if len(cuts) >= _CUTS_PER_ROUND // 2:
+            checks |= {check.tobytes(): check for check in _cutting(reduced, doubt, rounded)}
+            if len(checks) >= _CUTS_PER_ROUND // 2:
                 break
-        return cuts
+        if not checks:
+            return NO_INEQUALITIES
+        rows, columns = np.nonzero(gf2.unpack(np.array(list(checks.values())), len(point)))
+        starts = np.flatnonzero(np.diff(rows, prepend=-1, append=-2))
+        return violated(starts.astype(np.int32), columns.astype(np.int32), point)
 
 
 @inlined

@@ -8,24 +8,24 @@ from pairdec.code import Code
 from pairdec.deadline import Deadline
 from pairdec.decoding import enumeration, lp_cuts, sat
 from pairdec.decoding.costs import WHOLE_ML_GAP, precision
-from pairdec.decoding.inequalities import Inequality
+from pairdec.decoding.inequalities import NO_INEQUALITIES, Inequalities
 from pairdec.decoding.verdict import Verdict
 
 # Enumeration steps: cheaper than an LP, cheaper than CP-SAT, and done in a second at worst.
 _BEFORE_LP, _BEFORE_SAT, _PER_SECOND = 2**20, 2**27, 2**27
 
 
-def decode(code: Code, verdict: Verdict, hints: list[Inequality], deadline: Deadline) -> None:
+def decode(code: Code, verdict: Verdict, hints: Inequalities, deadline: Deadline) -> None:
     if _enumerate(code, verdict, _BEFORE_LP):
         return
     lp_cuts.tighten(code, verdict, hints, deadline)
     if verdict.outcome == "decoded" or deadline.passed():
         return
     if not _enumerate(code, verdict, min(_BEFORE_SAT, _PER_SECOND * deadline.remaining())):
-        search(code, verdict, [], deadline)
+        search(code, verdict, NO_INEQUALITIES, deadline)
 
 
-def search(code: Code, verdict: Verdict, hints: list[Inequality], deadline: Deadline) -> None:
+def search(code: Code, verdict: Verdict, hints: Inequalities, deadline: Deadline) -> None:
     """CP-SAT, from whatever word and bound `verdict` has.
 
     It needs integers. Real costs are capped at the best word's, which no better word can pay, and

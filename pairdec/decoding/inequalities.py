@@ -8,40 +8,67 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairdec.arrays import Bits, Floats, Indices
+from pairdec.arrays import Bits, Flags, Floats, Indices
 from pairdec.compiled import compiled
 
 IN_ODD_SET, OUT_OF_ODD_SET = 1, 2
 
 
-class Inequality(NamedTuple):
-    """Σ coefficient · variable ≥ least."""
+class Inequalities(NamedTuple):
+    """Rows Σ coefficient · variable ≥ least, compressed: row r is `starts[r]:starts[r + 1]`."""
 
-    variables: tuple[int, ...]
-    coefficients: tuple[float, ...]
-    least: float
-
-
-def parity_inequalities(starts: Indices, columns: Indices, sides: Bits) -> list[Inequality]:
-    """One for each check whose entries in `sides` are not 0."""
-    chosen = np.flatnonzero(sides)
-    rows = np.searchsorted(starts, chosen, side="right")
-    ends = (np.flatnonzero(np.diff(rows, append=-1)) + 1).tolist()
-    variables = tuple(columns[chosen].tolist())
-    signs = tuple(np.where(sides[chosen] == IN_ODD_SET, -1.0, 1.0).tolist())
-    return [
-        Inequality(variables[first:end], signs[first:end], 1.0 - signs[first:end].count(-1.0))
-        for first, end in zip([0, *ends], ends, strict=False)
-    ]
+    starts: Indices
+    variables: Indices
+    coefficients: Floats
+    least: Floats
 
 
-def violated(starts: Indices, columns: Indices, point: Floats) -> list[Inequality]:
-    sides = _violated_sides(starts, columns, point)
-    return parity_inequalities(starts, columns, sides) if sides.any() else []
+NO_INEQUALITIES = Inequalities(
+    np.zeros(1, np.int32), np.empty(0, np.int32), np.empty(0), np.empty(0)
+)
 
 
 @compiled
-def _violated_sides(starts: Indices, columns: Indices, point: Floats) -> Bits:
+def joined(first: Inequalities, second: Inequalities) -> Inequalities:
+    return Inequalities(
+        np.concatenate((first.starts, second.starts[1:] + first.starts[-1])),
+        np.concatenate((first.variables, second.variables)),
+        np.concatenate((first.coefficients, second.coefficients)),
+        np.concatenate((first.least, second.least)),
+    )
+
+
+def chosen(rows: Inequalities, keep: Flags) -> Inequalities:
+    sizes = np.diff(rows.starts)
+    entries = np.repeat(keep, sizes)
+    starts = np.concatenate([[0], np.cumsum(sizes[keep])]).astype(np.int32)
+    return Inequalities(
+        starts, rows.variables[entries], rows.coefficients[entries], rows.least[keep]
+    )
+
+
+@compiled
+def parity_inequalities(starts: Indices, columns: Indices, sides: Bits) -> Inequalities:
+    """One for each check whose entries in `sides` are not 0."""
+    row_starts, least = np.zeros(starts.size, np.int32), np.ones(starts.size)
+    variables, signs = np.empty(columns.size, np.int32), np.ones(columns.size)
+    count = size = 0
+    for row in range(starts.size - 1):
+        if starts[row] == starts[row + 1] or not sides[starts[row]]:
+            continue
+        for edge in range(starts[row], starts[row + 1]):
+            variables[size] = columns[edge]
+            if sides[edge] == IN_ODD_SET:
+                signs[size] = -1
+                least[count] -= 1
+            size += 1
+        count += 1
+        row_starts[count] = size
+    return Inequalities(row_starts[: count + 1], variables[:size], signs[:size], least[:count])
+
+
+@compiled
+def violated(starts: Indices, columns: Indices, point: Floats) -> Inequalities:
     sides = np.zeros(columns.size, np.uint8)
     for row in range(starts.size - 1):
         total, odd, nearest, nearest_distance = 0.0, False, -1, np.inf
@@ -57,4 +84,4 @@ def _violated_sides(starts: Indices, columns: Indices, point: Floats) -> Bits:
             for edge in range(starts[row], starts[row + 1]):
                 inside = (point[columns[edge]] > 0.5) ^ (not odd and edge == nearest)
                 sides[edge] = IN_ODD_SET if inside else OUT_OF_ODD_SET
-    return sides
+    return parity_inequalities(starts, columns, sides)

@@ -98,7 +98,7 @@ def _bound(
     multipliers, slot = state.multipliers, np.uint32(lane)
     for i in range(index.size):
         tilt[i] = 0.0
-    constant = mass = 0.0
+    constant, mass, used = 0.0, 0.0, 0
     for row in range(starts.size - 1):
         multiplier = multipliers[row, slot] * penalty
         if not multiplier > 0.0:
@@ -112,9 +112,10 @@ def _bound(
         if stop > first:
             if size % 2 == 0:
                 return 0.0  # Only an odd set gives a valid inequality.
+            used += 1
             constant += multiplier * (1 - size)
             mass += multiplier * (np.int64(stop - first) + size)
-    return dual_bound(table, index, tilt, constant, mass)
+    return dual_bound(table, index, tilt, constant, mass, used)
 
 
 @compiled

@@ -7,22 +7,23 @@ import numpy as np
 from pairdec.code import Code, checks_of, satisfies
 from pairdec.deadline import Deadline
 from pairdec.decoding.costs import WHOLE_LP_GAP
-from pairdec.decoding.inequalities import Inequality
-from pairdec.decoding.relaxation import Relaxation, Solution, point_cost
+from pairdec.decoding.inequalities import Inequalities
+from pairdec.decoding.relaxation import Relaxation, Solution
+from pairdec.decoding.small_lp import point_cost
 from pairdec.decoding.verdict import Verdict
 from pairdec.errors import SolverError
 
 _FRACTIONAL_PRECISION = 1e-8
 
 
-def decode(code: Code, verdict: Verdict, hints: list[Inequality], deadline: Deadline) -> None:
+def decode(code: Code, verdict: Verdict, hints: Inequalities, deadline: Deadline) -> None:
     solved = solve(code, verdict, hints, deadline)
     if solved and verdict.outcome != "decoded":
         declare_fractional(verdict, solved[1])
 
 
 def solve(
-    code: Code, verdict: Verdict, hints: list[Inequality], deadline: Deadline
+    code: Code, verdict: Verdict, hints: Inequalities, deadline: Deadline
 ) -> tuple[Relaxation, Solution] | None:
     """Solve the LP into `verdict`. Returns it with its optimum, or None if time ran out.
 
@@ -33,8 +34,7 @@ def solve(
     table = verdict.costs.table
     cap, headroom = float(table.max()), 2.0**12
     while True:
-        relaxation = Relaxation(code, np.minimum(table, cap))
-        relaxation.add(hints)
+        relaxation = Relaxation(code, np.minimum(table, cap), hints)
         solution = relaxation.solve(deadline)
         absorb(code, verdict, solution)
         if not solution.optimal:

@@ -7,7 +7,7 @@ from pairdec.deadline import Deadline
 from pairdec.decoding import lp
 from pairdec.decoding.costs import WHOLE_ML_GAP
 from pairdec.decoding.cuts import CutFinder
-from pairdec.decoding.inequalities import Inequality
+from pairdec.decoding.inequalities import NO_INEQUALITIES, Inequalities
 from pairdec.decoding.relaxation import Solution
 from pairdec.decoding.verdict import Verdict
 
@@ -15,16 +15,16 @@ _ROUNDS = 60
 _STALLED_ROUNDS = 10
 
 
-def decode(code: Code, verdict: Verdict, hints: list[Inequality], deadline: Deadline) -> None:
+def decode(code: Code, verdict: Verdict, hints: Inequalities, deadline: Deadline) -> None:
     # Cuts depend on the vertex that GLOP picks. Starting afresh keeps the kernel from changing it.
     verdict.word, verdict.cost, verdict.bound = None, np.inf, 0.0
-    solution = tighten(code, verdict, [], deadline)
+    solution = tighten(code, verdict, NO_INEQUALITIES, deadline)
     if solution and verdict.outcome != "decoded":
         lp.declare_fractional(verdict, solution)
 
 
 def tighten(
-    code: Code, verdict: Verdict, hints: list[Inequality], deadline: Deadline
+    code: Code, verdict: Verdict, hints: Inequalities, deadline: Deadline
 ) -> Solution | None:
     """Solve and cut until a word is proved ML or cuts stop helping. None if time ran out."""
     solved = lp.solve(code, verdict, hints, deadline)
@@ -41,8 +41,9 @@ def tighten(
             break
         if deadline.passed():
             return None
-        if not relaxation.add(cuts):
+        if not len(cuts.least):
             break
+        relaxation.add(cuts)
         solution = relaxation.solve(deadline)
         lp.absorb(code, verdict, solution)
         if not solution.optimal:

@@ -13,13 +13,13 @@ from pairdec.compiled import compiled
 from pairdec.deadline import Deadline
 from pairdec.decoding import ilp, kernel, lp, lp_cuts
 from pairdec.decoding.costs import WHOLE_LP_GAP, WHOLE_ML_GAP, Costs, precision
-from pairdec.decoding.inequalities import Inequality, parity_inequalities
+from pairdec.decoding.inequalities import NO_INEQUALITIES, Inequalities, parity_inequalities
 from pairdec.decoding.verdict import Outcome, Solver, Verdict
 from pairdec.errors import InputError, SolverError
 from pairdec.reads import Reads
 
 DecoderName: TypeAlias = Literal["lp", "lp-cuts", "ilp", "ml"]
-FrameSolver: TypeAlias = Callable[[Code, Verdict, list[Inequality], Deadline], None]
+FrameSolver: TypeAlias = Callable[[Code, Verdict, Inequalities, Deadline], None]
 
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 SOLVERS: tuple[Solver, ...] = get_args(Solver)
@@ -153,7 +153,7 @@ def _decode(
             hints = parity_inequalities(*checks_of(code), attempts.odd_sets[frame])
             decoder.after_kernel(code, verdict, hints, frame_deadline)
         else:
-            decoder.alone(code, verdict, [], frame_deadline)
+            decoder.alone(code, verdict, NO_INEQUALITIES, frame_deadline)
         _record(verdicts, first + frame, verdict)
         verdicts.seconds[first + frame] += time.perf_counter() - started
 

@@ -14,7 +14,7 @@ from pairdec.arrays import Floats
 from pairdec.code import Code, checks_of
 from pairdec.deadline import Deadline
 from pairdec.decoding import kernel
-from pairdec.decoding.inequalities import Inequality
+from pairdec.decoding.inequalities import NO_INEQUALITIES, Inequalities, joined
 from pairdec.decoding.pipeline import affordable_sweeps
 from pairdec.decoding.relaxation import Relaxation
 from pairdec.distances.findings import TOLERANCE, Findings, Measure, Witness
@@ -140,23 +140,27 @@ class _Prover:
         table = np.tile(weight_table(self._pair), (self._code.n, 1))
         # Halved, a point of K whose largest entry is 1 lies in Q, so one LP serves both.
         scale = 1.0 if self._facets else 0.5
-        pending: list[tuple[Region, list[Inequality]]] = [(whole, [])]
+        pending = [(whole, NO_INEQUALITIES)]
         while pending:
             if self._deadline.passed():
                 return False
             region, hints = pending.pop()
-            signs = (1.0,) * len(region.inside) + (-1.0,) * len(region.outside)
-            defining = Inequality(region.inside + region.outside, signs, scale * region.level)
-            relaxation = Relaxation(self._code, table)
-            relaxation.add_penalised(defining, self._code.n + 1)
-            relaxation.add(hints)
+            signs = [1.0] * len(region.inside) + [-1.0] * len(region.outside)
+            defining = Inequalities(
+                np.array([0, len(signs)], np.int32),
+                np.array(region.inside + region.outside, np.int32),
+                np.array(signs),
+                np.array([scale * region.level]),
+            )
+            rows = joined(defining, hints)
+            relaxation = Relaxation(self._code, table, rows, penalty=self._code.n + 1)
             solution = relaxation.solve(self._deadline)
             if not solution.optimal:
                 return False
             self.offer(solution.bits)
             bound = solution.bound / scale
             if bound < self.target - _CLOSE and region.undecided:
-                binding = [row for row in relaxation.binding() if row != defining]
+                binding = relaxation.binding(skip=1)
                 pending += [(half, binding) for half in region.split(solution.bits)]
             else:
                 self.weakest = min(self.weakest, bound)

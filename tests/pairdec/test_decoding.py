@@ -285,7 +285,7 @@ def test_the_bound_with_no_checks_is_the_lp_of_the_ring(seed):
     random = np.random.default_rng(seed)
     n = int(random.integers(1, 8))
     costs = random.random((n, 4))
-    bound = dual_bound(costs, np.arange(n, dtype=np.int32), np.zeros(2 * n), 0.0, 0.0)
+    bound = dual_bound(costs, np.arange(n, dtype=np.int32), np.zeros(2 * n), 0.0, 0.0, 0)
     assert bound == pytest.approx(literal_lp(Code(n, []), costs))
 
 

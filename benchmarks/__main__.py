@@ -1,0 +1,37 @@
+"""Runs the benchmarks named as arguments, or all. Fails if a required figure is missed."""
+
+import sys
+
+from benchmarks import library, over_http
+from benchmarks.measuring import HEADER
+from workers.processes.warm_up import warm_up
+
+BENCHMARKS = {
+    benchmark.__name__: benchmark
+    for benchmark in (
+        library.lp,
+        library.ilp,
+        library.scaling,
+        library.distance,
+        over_http.batch,
+        over_http.latency,
+        over_http.two_workers,
+        over_http.simulation,
+        over_http.fairness,
+        over_http.memory,
+        over_http.redis_load,
+    )
+}
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(BENCHMARKS)
+    if unknown := set(names) - set(BENCHMARKS):
+        sys.exit(f"{', '.join(unknown)}: choose from {', '.join(BENCHMARKS)}")
+    warm_up()
+    print(HEADER)
+    all_hold = True
+    for name in names:
+        for row in BENCHMARKS[name]():
+            print(row, flush=True)
+            all_hold &= row.holds
+    sys.exit(not all_hold)
