@@ -65,7 +65,7 @@ def _decoding(decoder, n, p, frames, sample, required, aim):
 def lp():
     with on_cores(1):
         yield _decoding("lp", 60, 0.1, 200_000, 200, 200, 2000)
-        yield _decoding("lp", 204, 0.1, 50_000, 40, 200, 2000)
+        yield _decoding("lp", 204, 0.1, 30_000, 40, 200, 2000)
         yield _decoding("lp", 1008, 0.1, 10_000, 8, 200, 2000)
         yield _decoding("lp", 60, 0.2, 10_000, 200, 20, 100)
 

@@ -2,6 +2,8 @@
 
 import statistics
 import time
+from contextlib import closing
+from http.client import HTTPConnection
 
 import numpy as np
 import orjson
@@ -56,18 +58,23 @@ def batch():
 
 
 def latency():
+    """With the standard library's client, since httpx itself would take a fifth of the time."""
     code = CODES[204]
-    _, received = noisy_frames(code, 0.1, 300)
+    _, received = noisy_frames(code, 0.1, 600)
     baselines = lp_baselines(code)
-    with on_cores(1), service(1) as (client, _):
+    with service(1) as (client, _), closing(HTTPConnection(client.base_url.netloc.decode())) as line:
+
+        def decode(body):
+            line.request("POST", "/decode", body, _WAIT)
+            return orjson.loads(line.getresponse().read())["result"]["objective"]
+
         form = _stored(client, code)
         bodies = [orjson.dumps({"code": form, "received": _text(pairs)}) for pairs in received]
-        objectives = [_post(client, "/decode", b).json()["result"]["objective"] for b in bodies]
-        name = fastest(baselines, received[:20], objectives)
+        name = fastest(baselines, received[:20], list(map(decode, bodies[:20])))
         ours, theirs = [], []
-        for first in range(0, 300, 30):
+        for first in range(0, 600, 30):
             part = slice(first, first + 30)
-            ours += [timed(lambda b=b: _post(client, "/decode", b))[0] for b in bodies[part]]
+            ours += [timed(lambda body=body: decode(body))[0] for body in bodies[part]]
             theirs += [timed(lambda y=y: baselines[name](y))[0] for y in received[part]]
     ours, theirs = statistics.median(ours), statistics.median(theirs)
     work = "One `lp` decode over HTTP, n = 204, median"
@@ -77,7 +84,7 @@ def latency():
 def two_workers():
     """Near threshold, where solving rather than JSON is the work."""
     code = CODES[204]
-    _, received = noisy_frames(code, 0.18, 10_000)
+    _, received = noisy_frames(code, 0.18, 5000)
     answers = []
     with service(1) as (one, _), service(2) as (two, _):
         body = _batch(one, code, received)
@@ -87,7 +94,7 @@ def two_workers():
             rounds=3,
         )
     np.testing.assert_array_equal(_objectives(answers[0]), _objectives(answers[1]))
-    work = "10,000 frames of n = 204, p = 0.18, two workers"
+    work = "5,000 frames of n = 204, p = 0.18, two workers"
     yield Row(
         work, duration(together), f"{duration(alone)}, one worker", alone / together, 1.6, 1.9
     )

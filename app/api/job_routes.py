@@ -13,11 +13,11 @@ from app.api.bodies import download_headers, json_body, parse_object, read_body
 from app.api.job_views import ANY_JOB, JOB_MODELS, JobList, job_json, summary
 from app.api.problems import documented
 from app.api.services import Services, Shared
-from app.api.waiting import preferred_wait
+from app.api.waiting import Watch, preferred_wait
 from app.exports import figures, tables
 from pairdec.model import checked
 from workers.jobs.kinds import KINDS, JobKind
-from workers.store.jobs import Idempotency
+from workers.store.jobs import Idempotency, new_job_id
 from workers.store.layout import NotFoundError
 from workers.store.record import STATUSES, Record, Status
 
@@ -36,7 +36,7 @@ _JSON = "application/json"
 _POLL_AGAIN = {"Retry-After": "1"}
 
 
-def _accept(services: Services, kind: JobKind, body: bytes, key: str | None) -> Record:
+def _accept(services: Services, job_id: str, kind: JobKind, body: bytes, key: str | None) -> Record:
     value = parse_object(body, services.settings.limits)
     idempotency = Idempotency.of(key, kind, value) if key else None
     # Before validation, so that a repeat still works after its stored code was deleted.
@@ -44,7 +44,7 @@ def _accept(services: Services, kind: JobKind, body: bytes, key: str | None) -> 
         return earlier
     request = checked(kind.request, value)
     plan = request.plan(services.settings, services.codes.find)
-    return services.jobs.submit(kind, request.name, plan, idempotency)
+    return services.jobs.submit(job_id, kind, request.name, plan, idempotency)
 
 
 def _read(
@@ -60,20 +60,31 @@ def _read(
 
 
 async def _wait(
-    services: Services, job_id: str, seconds: float, with_result: bool = True
+    services: Services, job_id: str, watch: Watch, seconds: float, with_result: bool = True
 ) -> tuple[bool, bytes]:
+    """`_read`, once the job has ended or time is up."""
     clock = asyncio.get_running_loop().time
     end = clock() + seconds
-    with services.waiters.watching(job_id) as may_have_ended:
-        while True:
-            is_last = clock() >= end or services.waiters.is_closing
-            may_have_ended.clear()
-            is_active, job = await run_in_threadpool(_read, services, job_id, with_result, is_last)
-            if is_last or not is_active:
-                return is_active, job
-            with suppress(TimeoutError):
-                async with asyncio.timeout_at(end + 0.002):
-                    await may_have_ended.wait()
+    while True:
+        with suppress(TimeoutError):
+            async with asyncio.timeout_at(end + 0.002):
+                await watch.wait()
+        if watch.ending and with_result:
+            record, result = watch.ending
+            return False, job_json(Record.loads(record), result)
+        is_last = clock() >= end or services.waiters.is_closing
+        watch.clear()
+        is_active, job = await run_in_threadpool(_read, services, job_id, with_result, is_last)
+        if is_last or not is_active:
+            return is_active, job
+
+
+async def _look(
+    services: Services, job_id: str, seconds: float, with_result: bool = True
+) -> tuple[bool, bytes]:
+    with services.waiters.watching(job_id) as watch:
+        watch.set()  # It may have ended before the watch began.
+        return await _wait(services, job_id, watch, seconds, with_result)
 
 
 def _add_job_route(kind: JobKind) -> None:
@@ -99,14 +110,17 @@ def _add_job_route(kind: JobKind) -> None:
         idempotency_key: IdempotencyKey = None,
     ) -> Response:
         body = await read_body(request, services.settings.limits)
-        record = await run_in_threadpool(_accept, services, kind, body, idempotency_key)
-        del body
-        status, job, headers = 202, job_json(record), {"Location": f"/jobs/{record.id}"}
-        seconds = preferred_wait(prefer)
-        if seconds or not record.is_active:
+        job_id, seconds = new_job_id(), preferred_wait(prefer)
+        with services.waiters.watching(job_id) as watch:
+            record = await run_in_threadpool(_accept, services, job_id, kind, body, idempotency_key)
+            del body
+            status, job, headers = 202, job_json(record), {"Location": f"/jobs/{record.id}"}
             # The job is stored, so the caller must learn its id whatever happens now.
             with suppress(RedisError, NotFoundError):
-                is_active, job = await _wait(services, record.id, seconds)
+                if record.id != job_id:
+                    is_active, job = await _look(services, record.id, seconds)
+                elif seconds:
+                    is_active, job = await _wait(services, job_id, watch, seconds)
                 status = 200 if seconds and not is_active else 202
         return Response(job, status, headers | (_POLL_AGAIN if status == 202 else {}), _JSON)
 
@@ -132,7 +146,7 @@ def list_jobs(
 async def get_job(
     id: str, services: Shared, prefer: Prefer = None, result: WithResult = True
 ) -> Response:
-    is_active, job = await _wait(services, id, preferred_wait(prefer), result)
+    is_active, job = await _look(services, id, preferred_wait(prefer), result)
     return Response(job, headers=_POLL_AGAIN if is_active else {}, media_type=_JSON)
 
 

@@ -23,16 +23,22 @@ def preferred_wait(header: str | None) -> float:
     return min(float(match[1]), _LONGEST_WAIT) if match else 0
 
 
+class Watch(asyncio.Event):
+    """Set whenever its job may have ended."""
+
+    ending: list[bytes] | None = None
+    """The record and the result, where the announcement carried them."""
+
+
 class Waiters:
     def __init__(self, redis_url: str) -> None:
         self._redis_url = redis_url
-        self._events: dict[str, set[asyncio.Event]] = defaultdict(set)
+        self._events: dict[str, set[Watch]] = defaultdict(set)
         self.is_closing = False
 
     @contextmanager
-    def watching(self, job_id: str) -> Iterator[asyncio.Event]:
-        """An event that is set whenever the job may have ended."""
-        event = asyncio.Event()
+    def watching(self, job_id: str) -> Iterator[Watch]:
+        event = Watch()
         self._events[job_id].add(event)
         try:
             yield event
@@ -71,7 +77,9 @@ class Waiters:
                 elif message["type"] == "subscribe":
                     self._wake_all()  # Jobs may have ended while nobody listened.
                 elif message["type"] == "message":
-                    for event in self._events.get(message["data"].decode(errors="replace"), ()):
+                    job_id, *ending = message["data"].split(b"\n")
+                    for event in self._events.get(job_id.decode(errors="replace"), ()):
+                        event.ending = ending
                         event.set()
 
     def _wake_all(self) -> None:

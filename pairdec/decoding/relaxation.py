@@ -17,10 +17,11 @@ from pairdec.decoding.certificate import bound_from_rows
 from pairdec.decoding.inequalities import Inequalities, chosen, joined, violated
 from pairdec.errors import SolverError
 
+_CAREFUL_PARAMETERS = """primal_feasibility_tolerance: 1e-9 dual_feasibility_tolerance: 1e-9
+    change_status_to_imprecise: false"""
 # Without presolve or scaling, GLOP keeps its basis when rows are added. We check its answers.
-_PARAMETERS = """use_dual_simplex: true use_preprocessing: false use_scaling: false
-    primal_feasibility_tolerance: 1e-9 dual_feasibility_tolerance: 1e-9
-    change_status_to_imprecise: false provide_strong_optimal_guarantee: false"""
+_PARAMETERS = f"""{_CAREFUL_PARAMETERS} provide_strong_optimal_guarantee: false
+    use_dual_simplex: true use_preprocessing: false use_scaling: false"""
 _LARGEST_COEFFICIENT_EXPONENT = 12
 
 
@@ -43,18 +44,22 @@ class Relaxation:
         self._exponent = _LARGEST_COEFFICIENT_EXPONENT - math.frexp(table.max())[1]
         objective, self._couplings = small_lp.linear_costs(np.ldexp(table, self._exponent))
         self._rows, self._has_whole_ring = rows, self._has_differences(rows)
+        self._objective, self._has_slack = objective, penalty is not None
         if penalty is not None:
-            objective = np.append(objective, math.ldexp(penalty, self._exponent))
-            rows = _with_slack(rows, 2 * code.n)
+            self._objective = np.append(objective, math.ldexp(penalty, self._exponent))
+        self._multipliers = np.empty(0)
+        self._start(_PARAMETERS)
+
+    def _start(self, parameters: str) -> None:
         ring = small_lp.ring_rows(self._couplings, False)
         if self._has_whole_ring:
             ring = joined(ring, small_lp.ring_rows(self._couplings, True))
+        rows = _with_slack(self._rows, 2 * self._n) if self._has_slack else self._rows
         # Where GLOP has each of our rows. The ring's need no multipliers: the bound is exact there.
         self._places = len(ring.least) + np.arange(len(rows.least))
-        self._multipliers = np.empty(0)
-        self._solver = _load(
-            objective, small_lp.without_differences(joined(ring, rows), self._couplings)
-        )
+        rows = small_lp.without_differences(joined(ring, rows), self._couplings)
+        self._solver = _load(self._objective, rows)
+        self._solver.SetSolverSpecificParametersAsString(parameters)
         self._variables: list[Any] = []
 
     def add(self, rows: Inequalities) -> None:
@@ -100,7 +105,7 @@ class Relaxation:
             for entry in range(first, end):
                 set_coefficient(variables[entry], coefficients[entry])
 
-    def _run(self, deadline: Deadline) -> Floats | None:
+    def _run(self, deadline: Deadline, may_restart: bool = True) -> Floats | None:
         seconds = deadline.remaining()
         if seconds == 0:
             return None
@@ -111,6 +116,9 @@ class Relaxation:
             # GLOP stops a little early when it expects to overrun.
             if deadline.remaining() < 0.5 * seconds + 0.01:
                 return None
+            if may_restart:  # Numerical trouble is rare, but a run has millions of frames.
+                self._start(_CAREFUL_PARAMETERS)
+                return self._run(deadline, may_restart=False)
             raise SolverError(f"GLOP ended with status {status} on an LP that has an optimum")
         response = linear_solver_pb2.MPSolutionResponse()
         self._solver.FillSolutionResponseProto(response)
@@ -145,5 +153,4 @@ def _load(objective: Floats, rows: Inequalities) -> Any:
     solver = pywraplp.Solver("", pywraplp.Solver.GLOP_LINEAR_PROGRAMMING)
     if error := solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(model)):
         raise SolverError(f"GLOP refused the model: {error}")
-    solver.SetSolverSpecificParametersAsString(_PARAMETERS)
     return solver

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import pairdec
 from pairdec import Code, InputError, SolverError
 from pairdec.deadline import CancelledError, Deadline
-from pairdec.decoding import enumeration, ilp, pipeline
+from pairdec.decoding import enumeration, ilp, pipeline, relaxation
 from pairdec.decoding.certificate import dual_bound
 from pairdec.decoding.costs import precision
 from pairdec.reads import parse_frames
@@ -287,6 +287,14 @@ def test_the_bound_with_no_checks_is_the_lp_of_the_ring(seed):
     costs = random.random((n, 4))
     bound = dual_bound(costs, np.arange(n, dtype=np.int32), np.zeros(2 * n), 0.0, 0.0, 0)
     assert bound == pytest.approx(literal_lp(Code(n, []), costs))
+
+
+def test_glop_starts_afresh_after_a_failure(monkeypatch):
+    monkeypatch.setattr(relaxation, "_PARAMETERS", "max_number_of_iterations: 0")
+    code = pairdec.gallager(24)
+    received = noisy_frames(code, 0.4, 1)[1][0]
+    answer = pairdec.decode(code, received, accelerate=False)
+    assert answer.objective == pytest.approx(literal_lp(code, hard_costs(received)))
 
 
 def test_a_word_that_fails_a_check_is_never_returned(monkeypatch):

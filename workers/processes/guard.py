@@ -43,6 +43,7 @@ class Guard(threading.Thread):
         self._process = psutil.Process()
         self._connected_since = time.monotonic()
         self._next_renewal = self._next_presence = 0.0
+        self._shown: Work | None = None
         self._stopping: tuple[Work, float] | None = None
 
     def run(self) -> None:
@@ -60,11 +61,14 @@ class Guard(threading.Thread):
         now, work = time.monotonic(), self._runner.current
         if work is not None:
             self._check_memory()
+            if work.lease.record.status == "queued" and work is not self._shown:
+                self._ledger.show_running(work.lease)
+                self._shown = work
             if work.deadline.cancelled[0]:
                 self._insist(work, now)
             elif now >= self._next_renewal:
                 self._next_renewal = now + _RENEWAL_SECONDS
-                if not self._ledger.renew(work.ticket):
+                if not self._ledger.renew(work.lease.ticket):
                     work.deadline.cancel()
         if self.is_ready and now >= self._next_presence:
             self._next_presence = now + _PRESENCE_SECONDS
@@ -78,7 +82,9 @@ class Guard(threading.Thread):
         if self._stopping is None or self._stopping[0] is not work:
             self._stopping = work, now
         elif now - self._stopping[1] > _SECONDS_TO_STOP:
-            log.warning("job %s: the solver did not stop, so its process ends", work.ticket.job_id)
+            log.warning(
+                "job %s: the solver did not stop, so its process ends", work.lease.ticket.job_id
+            )
             self._runner.current = None
             self._exit()
 
@@ -93,7 +99,7 @@ class Guard(threading.Thread):
         try:
             with suppress(RedisError):
                 if work := self._runner.current:
-                    self._ledger.give_back(work.ticket, strikes, cause)
+                    self._ledger.give_back(work.lease.ticket, strikes, cause)
                 self._ledger.retire(self._worker, self._lanes)
         finally:
             os._exit(0)

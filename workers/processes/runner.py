@@ -21,7 +21,7 @@ Answer = TypeVar("Answer")
 
 
 class Work(NamedTuple):
-    ticket: Ticket
+    lease: Lease
     deadline: Deadline
 
 
@@ -49,7 +49,7 @@ class Runner:
             return
         limit = lease.record.time_limit
         deadline = Deadline(math.inf if limit is None else limit - lease.seconds_used)
-        self.current = Work(ticket, deadline)
+        self.current = Work(lease, deadline)
         try:
             self._perform(lease, deadline)
         except CancelledError:
@@ -67,6 +67,8 @@ class Runner:
         log.debug("job %s: task %d started", record.id, lease.ticket.number)
 
         def load_input(number: int) -> bytes:
+            if number == 0 and lease.first_input is not None:
+                return lease.first_input
             block: Any = patiently(lambda: self._ledger.redis.lindex(record.keys.inputs, number))
             if block is None:
                 raise NotFoundError("the job's frames are no longer in Redis")
@@ -79,8 +81,8 @@ class Runner:
         )
         task = record.job_kind.tasks.validate_json(lease.task)
         output = record.job_kind.campaign.perform(task, bench)
-        used = lease.seconds_used + time.monotonic() - started
-        patiently(lambda: self._ledger.complete(lease.ticket, task, output, used))
+        seconds = time.monotonic() - started
+        patiently(lambda: self._ledger.complete(lease, task, output, seconds))
 
     def _fail(self, ticket: Ticket, title: str, detail: str) -> None:
         patiently(lambda: self._ledger.fail(ticket, title, detail))

@@ -16,16 +16,10 @@ from pairdec import Code
 from pairdec.code import checks_of, from_bytes, quick_dimension, to_bytes
 from pairdec.model import Model
 from workers.store import layout
+from workers.store.atomic import Writes
 
 _STORED = "stored"
 _CACHED_CODES = 8
-
-# Scripts, not transactions: a full Redis refuses any transaction, but runs these.
-_RELEASE = """
-redis.call('SREM', KEYS[2], ARGV[1])
-if redis.call('EXISTS', KEYS[2]) == 0 then redis.call('DEL', KEYS[1]) end
-"""
-_DELETE = "redis.call('DEL', KEYS[3]) redis.call('ZREM', KEYS[4], ARGV[2])" + _RELEASE
 
 
 class CodeInfo(Model):
@@ -57,10 +51,6 @@ def describe(code: Code, name: str | None, format: str, warnings: list[str]) -> 
 def hold_matrix(pipe: Pipeline, code: Code, user: str) -> None:
     pipe.set(layout.matrix(code.id), to_bytes(code), nx=True)
     pipe.sadd(layout.matrix_users(code.id), user)
-
-
-def release_matrix(pipe: Pipeline, code_id: str, user: str) -> None:
-    pipe.eval(_RELEASE, 2, layout.matrix(code_id), layout.matrix_users(code_id), user)
 
 
 class CodeStore:
@@ -104,12 +94,13 @@ class CodeStore:
             earlier = self.info(code.id)
             name, is_new = name or earlier.name, False
         info = describe(self.prepared(code), name, format, warnings)
-        pipe = self._redis.pipeline()
+        writes = Writes(self._redis)
+        pipe = writes.pipe
         hold_matrix(pipe, code, _STORED)
         stored: dict[Any, Any] = {"format": layout.FORMAT, "info": info.model_dump_json()}
         pipe.hset(layout.code(code.id), mapping=stored)
         pipe.zadd(layout.CODES, {code.id: 0})
-        pipe.execute()
+        writes.apply()
         return info, is_new
 
     def page(self, after: str | None, limit: int) -> tuple[list[CodeInfo], str | None]:
@@ -124,5 +115,8 @@ class CodeStore:
 
     def delete(self, code_id: str) -> None:
         self.info(code_id)
-        keys = layout.matrix(code_id), layout.matrix_users(code_id), layout.code(code_id)
-        self._redis.eval(_DELETE, 4, *keys, layout.CODES, _STORED, code_id)
+        writes = Writes(self._redis)
+        writes.pipe.delete(layout.code(code_id))
+        writes.pipe.zrem(layout.CODES, code_id)
+        writes.release_matrix(code_id, _STORED)
+        writes.apply()

@@ -10,30 +10,28 @@ from contextlib import suppress
 from typing import Any, NamedTuple, Self
 
 from redis import Redis
-from redis.client import Pipeline
 
 from pairdec import InputError
 from workers.jobs.kinds import KINDS, JobKind, result_json
 from workers.jobs.requests import Plan
 from workers.settings import Settings
 from workers.store import layout
+from workers.store.atomic import Writes
 from workers.store.codes import hold_matrix
 from workers.store.record import ACTIVE, Record
-from workers.store.transitions import Transition, Transitions, seconds, transact
+from workers.store.transitions import Snapshot, Transition, Transitions
 
 log = logging.getLogger(__name__)
 
-_COUNT_ACTIVE = """
-local total = 0
-for _, key in ipairs(KEYS) do total = total + redis.call('ZCARD', key) end
-return total
-"""
-# A script, not a transaction: a full Redis refuses any transaction, but runs this.
-_PURGE = """
-redis.call('DEL', unpack(KEYS, 3))
-redis.call('ZREM', KEYS[1], ARGV[1])
-redis.call('ZREM', KEYS[2], KEYS[1] .. ' ' .. ARGV[1])
-"""
+_COUNT_ACTIVE = "return " + " + ".join(
+    f"redis.call('ZCARD', '{layout.job_index(kind, status)}')"
+    for kind in KINDS
+    for status in ACTIVE
+)
+
+
+def new_job_id() -> str:
+    return secrets.token_hex(16)
 
 
 class QueueFullError(RuntimeError):
@@ -66,54 +64,49 @@ class JobStore:
         return self.record(job_id)
 
     def submit(
-        self, kind: JobKind, name: str | None, plan: Plan, idempotency: Idempotency | None
+        self,
+        job_id: str,
+        kind: JobKind,
+        name: str | None,
+        plan: Plan,
+        idempotency: Idempotency | None,
     ) -> Record:
         """When this returns, the job and its first tasks are in Redis, and so on its disk."""
-        job_id = secrets.token_hex(16)
-        keys = layout.JobKeys.of(job_id)
-        indexes = [layout.job_index(kind, status) for kind in KINDS for status in ACTIVE]
-
-        def attempt(pipe: Pipeline) -> Record:
-            reads = layout.one_trip(self._redis)
-            reads.exists(keys.record).time().zcard(layout.present(kind.lane))
-            exists, now, workers, active = reads.eval(
-                _COUNT_ACTIVE, len(indexes), *indexes
-            ).execute()
-            if exists:  # An earlier attempt was applied, and only its reply was lost.
-                return self.record(job_id)
-            if earlier := self.earlier(idempotency):
-                return earlier
-            if active >= self._settings.max_queued_jobs:
-                raise QueueFullError(
-                    f"{active:,} jobs are waiting or running, which is the limit max_queued_jobs"
-                )
-            record = Record(
-                id=job_id,
-                kind=kind.name,
-                name=name,
-                status="queued",
-                created_at=seconds(now),
-                retention_seconds=self._settings.retention_days * 86_400,
-                progress={},
-                code_id=plan.code.id if plan.code else None,
-                request=plan.shown,
-                idempotency_key=idempotency.key if idempotency else None,
-                time_limit=plan.campaign.time_limit,
+        reads = Snapshot.request(layout.one_trip(self._redis), job_id)
+        *replies, active = reads.eval(_COUNT_ACTIVE, 0).execute()
+        if active >= self._settings.max_queued_jobs:
+            raise QueueFullError(
+                f"{active:,} jobs are waiting or running, which is the limit max_queued_jobs"
             )
-            if plan.code:
-                hold_matrix(pipe, plan.code, job_id)
-            if plan.inputs:
-                pipe.rpush(keys.inputs, *plan.inputs)
-            if idempotency:
-                pipe.set(idempotency.key, f"{idempotency.body_digest} {job_id}")
-            pipe.zadd(record.index, {record.index_entry: 0})
-            campaign = plan.campaign.model_copy(deep=True)
-            change = Transition(self._redis, self._transitions.queues, pipe, record, seconds(now))
-            change.issue(campaign, 0, workers)
-            change.save(campaign)
-            return record
-
-        record = transact(self._redis, [idempotency.key if idempotency else keys.record], attempt)
+        seen = Snapshot.of(*replies)
+        record = Record(
+            id=job_id,
+            kind=kind.name,
+            name=name,
+            status="queued",
+            created_at=seen.now,
+            retention_seconds=self._settings.retention_days * 86_400,
+            progress={},
+            code_id=plan.code.id if plan.code else None,
+            request=plan.shown,
+            idempotency_key=idempotency.key if idempotency else None,
+            time_limit=plan.campaign.time_limit,
+        )
+        change = Transition(self._redis, self._transitions.queues, record, seen)
+        change.pipe.zadd(record.index, {record.index_entry: 0})
+        if plan.code:
+            hold_matrix(change.pipe, plan.code, job_id)
+        for block in plan.inputs:
+            change.pipe.rpush(record.keys.inputs, block)
+        change.issue(plan.campaign, 0)
+        change.save(plan.campaign)
+        if idempotency is None:
+            change.writes.apply()
+        else:
+            change.pipe.set(idempotency.key, f"{idempotency.body_digest} {job_id}")
+            while not change.writes.apply(("GET", idempotency.key)):
+                if earlier := self.earlier(idempotency):
+                    return earlier
         log.info("job %s: %s accepted", record.id, record.kind)
         return record
 
@@ -176,6 +169,9 @@ class JobStore:
 
     def delete(self, job_id: str) -> None:
         record = self.cancel(job_id)
-        keys = [record.index, layout.EXPIRY, *record.keys, *filter(None, [record.idempotency_key])]
-        self._redis.eval(_PURGE, len(keys), *keys, record.index_entry)
+        writes = Writes(self._redis)
+        writes.pipe.delete(*record.keys, *filter(None, [record.idempotency_key]))
+        writes.pipe.zrem(record.index, record.index_entry)
+        writes.pipe.zrem(layout.EXPIRY, record.expiry_entry)
+        writes.apply()
         log.info("job %s: deleted", job_id)

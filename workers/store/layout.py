@@ -15,7 +15,7 @@ EXPIRY = "pairdec:expiry"
 CODES = "pairdec:codes"
 METRICS = "pairdec:metrics"
 RECOVERY_LOCK = "pairdec:recovery"
-ENDED_CHANNEL = "pairdec:ended"
+ENDED_CHANNEL = f"pairdec:ended:{FORMAT}"
 
 
 class NotFoundError(LookupError):

@@ -15,7 +15,7 @@ from workers.jobs.kinds import Lane
 from workers.store import layout, metrics
 from workers.store.layout import NewerFormatError, NotFoundError, Ticket
 from workers.store.record import Record
-from workers.store.transitions import Transition, Transitions
+from workers.store.transitions import Snapshot, Transition, Transitions
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +51,9 @@ class Lease(NamedTuple):
     ticket: Ticket
     record: Record
     task: bytes
+    first_input: bytes | None
     seconds_used: float
+    seen: Snapshot
 
 
 class Ledger:
@@ -71,65 +73,82 @@ class Ledger:
     def lease(self, ticket: Ticket) -> Lease | None:
         """None if another worker has the task, or nobody wants it any more."""
         keys = layout.JobKeys.of(ticket.job_id)
-        pipe = layout.one_trip(self.redis)
-        pipe.hmget(keys.record, ["format", "record"]).hget(keys.tasks, str(ticket.number))
+        pipe = Snapshot.request(layout.one_trip(self.redis), ticket.job_id)
+        pipe.hget(keys.tasks, str(ticket.number))
+        self._take(pipe, ticket, layout.waiting(ticket.lane))
         self.queues.forget(pipe, ticket)
-        stored, task, *_ = pipe.execute()
+        if ticket.lane == "quick":
+            pipe.lindex(keys.inputs, 0)
+        stored, now, workers, task, used, _, _, *first_input = pipe.execute()
+        seen = Snapshot.of(stored, now, workers)
+        if used is None:
+            return None
         try:
-            record = Record.parse(ticket.job_id, *stored)
+            record = Record.parse(ticket.job_id, seen.format, seen.record)
             _ = record.job_kind
         except NewerFormatError as error:
-            log.warning("%s", error)  # It still counts as waiting, so it will be queued again.
-            return None
+            # Left as waiting, it is queued again in time, and a newer worker may get it.
+            log.warning("%s", error)
+            pipe.zadd(layout.waiting(ticket.lane), {str(ticket): seen.now})
+            task = None
         except NotFoundError:
             task = None
         if task is None:
-            self.redis.zrem(layout.waiting(ticket.lane), str(ticket))
+            pipe.zrem(layout.LEASES, str(ticket)).delete(keys.clock).execute()
             return None
-        used = self._run_lease(ticket, layout.waiting(ticket.lane))
-        if used is None:
-            return None
-        if record.status == "queued":
-            with suppress(NotFoundError):
-                self._transitions.change(record.id, _start)
-        return Lease(ticket, record, task, used)
+        return Lease(ticket, record, task, next(iter(first_input), None), float(used), seen)
 
     def renew(self, ticket: Ticket) -> bool:
         """False once the job has ended, or the task has been taken away."""
-        return self._run_lease(ticket) is not None
+        return self._take(self.redis, ticket) is not None
 
-    def _run_lease(self, ticket: Ticket, *waiting: str) -> float | None:
+    def _take(self, redis: Any, ticket: Ticket, *waiting: str) -> Any:
         keys = layout.LEASES, layout.JobKeys.of(ticket.job_id).clock, *waiting
-        used: Any = self.redis.eval(_LEASE, len(keys), *keys, str(ticket), self.lease_seconds)
-        return None if used is None else float(used)
+        return redis.eval(_LEASE, len(keys), *keys, str(ticket), self.lease_seconds)
 
-    def complete(self, ticket: Ticket, task: Any, output: Output, seconds_used: float) -> None:
+    def show_running(self, lease: Lease) -> None:
+        """Not done on leasing, since most jobs end before anyone could see it."""
+
+        def apply(change: Transition) -> None:
+            if change.record.status == "queued":
+                _start(change, lease)
+                change.save()
+
+        with suppress(NotFoundError):
+            self._transitions.change(lease.record.id, apply)
+
+    def complete(self, lease: Lease, task: Any, output: Output, seconds: float) -> None:
         """Count an output and issue what follows. Only the first output of a task counts."""
+        ticket = lease.ticket
 
         def apply(change: Transition) -> Record | None:
             record, pipe = change.record, change.pipe
             if ticket.number not in record.tasks_out:
                 return None
-            reads = layout.one_trip(self.redis).hget(record.keys.record, "campaign")
-            stored, workers = reads.zcard(layout.present(ticket.lane)).execute()
-            campaign = record.campaign(stored)
+            campaign = change.campaign()
             kept = [output] if campaign.absorb(task, output) else []
             record.tasks_out = tuple(n for n in record.tasks_out if n != ticket.number)
-            pipe.hdel(record.keys.tasks, str(ticket.number), _strikes_field(ticket))
             pipe.zrem(layout.LEASES, str(ticket))
             pipe.zrem(layout.waiting(ticket.lane), str(ticket))
             metrics.count_frames(pipe, output.frames_by_solver())
-            change.issue(campaign, seconds_used, workers)
+            change.issue(campaign, lease.seconds_used + seconds)
             if kept and (record.tasks_out or record.job_kind.stays_packed):
                 pipe.rpush(record.keys.outputs, output.model_dump_json())
             if record.tasks_out:
+                if record.status == "queued":
+                    _start(change, lease)
+                pipe.hdel(record.keys.tasks, str(ticket.number), _strikes_field(ticket))
                 change.save(campaign)
             else:
+                record.started_at = record.started_at or lease.seen.now
                 change.end("succeeded", campaign, kept)
             return record
 
+        # A job's only task most likely finds the job as it left it.
+        is_alone = len(lease.record.tasks_out) == 1
+        seen = lease.seen._replace(now=lease.seen.now + seconds) if is_alone else None
         with suppress(NotFoundError):
-            record = self._transitions.change(ticket.job_id, apply)
+            record = self._transitions.change(ticket.job_id, apply, seen)
             if record and not record.is_active:
                 log.info("job %s: succeeded", record.id)
 
@@ -158,7 +177,8 @@ class Ledger:
             pipe.hincrby(record.keys.tasks, field, strikes)
             self.queues.put(pipe, ticket, change.now, first=True)
             metrics.count_retry(pipe)
-            change.save()  # So that a rival doing the same sees a change, and looks again.
+            record.retries += 1
+            change.save()
             log.warning("job %s: task %d is queued again", record.id, ticket.number)
 
         try:
@@ -171,11 +191,9 @@ def _strikes_field(ticket: Ticket) -> str:
     return f"{ticket.number}:strikes"
 
 
-def _start(change: Transition) -> None:
-    if change.record.status == "queued":
-        change.move_to("running")
-        change.record.started_at = change.now
-        change.save()
+def _start(change: Transition, lease: Lease) -> None:
+    change.move_to("running")
+    change.record.started_at = lease.seen.now
 
 
 def _fail(change: Transition, title: str, detail: str) -> None:

@@ -35,6 +35,7 @@ class Record:
     started_at: float | None = None
     finished_at: float | None = None
     error: dict[str, str] | None = None
+    retries: int = 0
     tasks_issued: int = 0
     tasks_out: tuple[int, ...] = ()
 
@@ -43,7 +44,11 @@ class Record:
         if format is None and record is None:
             raise layout.NotFoundError(f"there is no job {job_id[:64]!r}: it may have expired")
         layout.check_format(format, f"job {job_id}")
-        return cls(**orjson.loads(record or b""))
+        return cls.loads(record or b"")
+
+    @classmethod
+    def loads(cls, stored: bytes) -> Self:
+        return cls(**orjson.loads(stored))
 
     def dump(self) -> bytes:
         return orjson.dumps({field.name: getattr(self, field.name) for field in fields(self)})
@@ -76,6 +81,10 @@ class Record:
     def index_entry(self) -> str:
         """Sorts by age."""
         return f"{round(self.created_at * 1e6):017}.{self.id}"
+
+    @property
+    def expiry_entry(self) -> str:
+        return f"{self.index} {self.index_entry}"
 
     def ticket(self, number: int) -> layout.Ticket:
         return layout.Ticket(self.job_kind.lane, self.id, number)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from workers.store import layout
+from workers.store.atomic import Writes
 from workers.store.layout import NewerFormatError, Ticket
 from workers.store.ledger import MOST_STRIKES, Ledger
 from workers.store.queues import LANES
@@ -13,6 +14,8 @@ from workers.store.transitions import seconds
 log = logging.getLogger(__name__)
 
 _AT_ONCE = 200
+# As text, which is how `Writes` will see it.
+_SCORE = "return redis.call('ZSCORE', KEYS[1], ARGV[1])"
 _DIED = (
     f"a worker process died {MOST_STRIKES} times on the same task; "
     "it may be running out of memory, or crashing in a solver: see the workers' logs"
@@ -42,16 +45,17 @@ def _requeue_popped(ledger: Ledger, now: float) -> None:
     leased right now does no harm, since only one worker gets a lease.
     """
     for lane in LANES:
-        oldest = _due(ledger, layout.waiting(lane), now - ledger.lease_seconds)
+        waiting = layout.waiting(lane)
+        oldest = _due(ledger, waiting, now - ledger.lease_seconds)
         places = layout.one_trip(ledger.redis)
         for ticket in oldest:
             places.lpos(ledger.queues[lane].key, ticket)
         for ticket, place in zip(oldest, places.execute(), strict=True):
-            if place is None and ledger.redis.zscore(layout.waiting(lane), ticket) is not None:
+            if place is None and (since := ledger.redis.eval(_SCORE, 1, waiting, ticket)):
                 log.warning("job %s: a task left the queue unleased", Ticket.parse(ticket).job_id)
-                pipe = ledger.redis.pipeline()
-                ledger.queues.put(pipe, Ticket.parse(ticket), now, first=True)
-                pipe.execute()
+                writes = Writes(ledger.redis)
+                ledger.queues.put(writes.pipe, Ticket.parse(ticket), now, first=True)
+                writes.apply(("ZSCORE", waiting, ticket), since)
 
 
 def _due(ledger: Ledger, key: str, moment: float, most: int = _AT_ONCE) -> list[str]:

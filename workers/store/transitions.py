@@ -1,18 +1,17 @@
-"""Every change to a job, each as one Redis transaction that is retried if it meets another."""
+"""Every change to a job, each as one step that is tried again if it meets another."""
 
 import logging
 import random
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
-from redis import Redis, WatchError
-from redis.client import Pipeline
+from redis import Redis
 
 from pairdec.campaign import Campaign
 from workers.jobs.kinds import result_json
 from workers.store import layout, metrics
-from workers.store.codes import release_matrix
+from workers.store.atomic import Writes
 from workers.store.queues import Queues
 from workers.store.record import Record, Status
 
@@ -20,35 +19,43 @@ log = logging.getLogger(__name__)
 
 Answer = TypeVar("Answer")
 
+_LARGEST_ANNOUNCED_RESULT = 2**16
+
 
 def seconds(redis_time: tuple[int, int]) -> float:
     return redis_time[0] + redis_time[1] / 1e6
 
 
-def transact(redis: Redis, keys: list[str], attempt: Callable[[Pipeline], Answer]) -> Answer:
-    """`attempt` reads what it needs, and queues its writes. They apply if `keys` did not change."""
-    pause = 0.001
-    while True:
-        with redis.pipeline() as pipe:
-            try:
-                pipe.watch(*keys)  # type: ignore[no-untyped-call]
-                pipe.multi()
-                answer = attempt(pipe)
-                pipe.execute()
-                return answer
-            except WatchError:
-                time.sleep(random.uniform(0, pause))
-                pause = min(2 * pause, 0.05)
+class Snapshot(NamedTuple):
+    """All that a change needs to read."""
+
+    format: bytes | None
+    record: bytes | None
+    campaign: bytes | None
+    now: float
+    workers: int
+
+    @staticmethod
+    def request(reads: Any, job_id: str) -> Any:
+        """Queue the three reads whose replies `of` takes."""
+        reads.hmget(layout.JobKeys.of(job_id).record, ["format", "record", "campaign"])
+        return reads.time().zcard(layout.present("bulk"))
+
+    @classmethod
+    def of(cls, stored: list[Any], now: tuple[int, int], workers: int) -> Self:
+        return cls(stored[0], stored[1], stored[2], seconds(now), workers)
 
 
 class Transition:
     """One job's change in the making."""
 
-    def __init__(
-        self, redis: Redis, queues: Queues, pipe: Pipeline, record: Record, now: float
-    ) -> None:
-        self._redis, self._queues = redis, queues
-        self.pipe, self.record, self.now = pipe, record, now
+    def __init__(self, redis: Redis, queues: Queues, record: Record, seen: Snapshot) -> None:
+        self._redis, self._queues, self._seen = redis, queues, seen
+        self.writes = Writes(redis)
+        self.pipe, self.record, self.now = self.writes.pipe, record, seen.now
+
+    def campaign(self) -> Campaign[Any, Any]:
+        return self.record.campaign(self._seen.campaign or b"")
 
     def move_to(self, status: Status) -> None:
         self.pipe.zrem(self.record.index, self.record.index_entry)
@@ -62,10 +69,10 @@ class Transition:
             stored["campaign"] = campaign.model_dump_json()
         self.pipe.hset(self.record.keys.record, mapping={**stored, "record": self.record.dump()})
 
-    def issue(self, campaign: Campaign[Any, Any], elapsed: float, workers: int) -> None:
+    def issue(self, campaign: Campaign[Any, Any], elapsed: float) -> None:
         """Keep one task more out than there are workers: none idles, and jobs take turns."""
         record = self.record
-        while len(record.tasks_out) <= max(1, workers):
+        while len(record.tasks_out) <= max(1, self._seen.workers):
             task = campaign.next_task(campaign.seconds_left(elapsed))
             if task is None:
                 return
@@ -92,25 +99,28 @@ class Transition:
             record.progress = campaign.progress().model_dump()
         if status == "succeeded":
             record.progress["done"] = record.progress["total"]
+        announcement = [record.id.encode()]
         if campaign is None or not record.job_kind.stays_packed:
-            pipe.hset(keys.record, "result", self._result(campaign, unstored_outputs))
+            result = self._result(campaign, unstored_outputs)
+            if status == "succeeded" and len(result) <= _LARGEST_ANNOUNCED_RESULT:
+                announcement += [record.dump(), result]  # It saves whoever waits a round trip.
+            pipe.hset(keys.record, "result", result)
             pipe.hdel(keys.record, "campaign")
             pipe.delete(keys.outputs)
         self.save()
         pipe.delete(keys.tasks, keys.inputs, keys.clock)
         if record.code_id is not None:
-            release_matrix(pipe, record.code_id, record.id)
+            self.writes.release_matrix(record.code_id, record.id)
         if record.expires_at is not None:
             for key in filter(None, (keys.record, keys.outputs, record.idempotency_key)):
                 pipe.pexpireat(key, int(1000 * record.expires_at))
-            pipe.zadd(layout.EXPIRY, {f"{record.index} {record.index_entry}": record.expires_at})
+            pipe.zadd(layout.EXPIRY, {record.expiry_entry: record.expires_at})
         metrics.count_ended(pipe, record)
-        pipe.publish(layout.ENDED_CHANNEL, record.id)
+        pipe.publish(layout.ENDED_CHANNEL, b"\n".join(announcement))
 
     def abort(self, status: Status, error: dict[str, str] | None = None) -> None:
-        stored: Any = self._redis.hget(self.record.keys.record, "campaign")
         try:
-            campaign = self.record.campaign(stored)
+            campaign = self.campaign()
         except ValueError:  # A job must be able to end even if its state is damaged.
             log.exception("job %s: its stored state cannot be read", self.record.id)
             campaign = None
@@ -129,14 +139,22 @@ class Transitions:
     def __init__(self, redis: Redis) -> None:
         self.redis, self.queues = redis, Queues(redis)
 
-    def change(self, job_id: str, apply: Callable[[Transition], Answer]) -> Answer:
-        """Raises `NotFoundError` or `NewerFormatError`, and then changes nothing."""
-        key = layout.JobKeys.of(job_id).record
+    def change(
+        self, job_id: str, make: Callable[[Transition], Answer], seen: Snapshot | None = None
+    ) -> Answer:
+        """Raises `NotFoundError` or `NewerFormatError`, and then changes nothing.
 
-        def attempt(pipe: Pipeline) -> Answer:
-            reads = layout.one_trip(self.redis)
-            stored, now = reads.hmget(key, ["format", "record"]).time().execute()
-            record = Record.parse(job_id, *stored)
-            return apply(Transition(self.redis, self.queues, pipe, record, seconds(now)))
-
-        return transact(self.redis, [key], attempt)
+        Every change alters the record, so an unchanged record means that no other came between.
+        """
+        read, pause = ("HGET", layout.JobKeys.of(job_id).record, "record"), 0.0005
+        while True:
+            seen = seen or Snapshot.of(
+                *Snapshot.request(layout.one_trip(self.redis), job_id).execute()
+            )
+            record = Record.parse(job_id, seen.format, seen.record)
+            change = Transition(self.redis, self.queues, record, seen)
+            answer = make(change)
+            if change.writes.apply(read, seen.record or b""):
+                return answer
+            time.sleep(random.uniform(0, pause))
+            seen, pause = None, min(2 * pause, 0.05)
