@@ -62,7 +62,11 @@ def latency():
     code = CODES[204]
     _, received = noisy_frames(code, 0.1, 600)
     baselines = lp_baselines(code)
-    with service(1) as (client, _), closing(HTTPConnection(client.base_url.netloc.decode())) as line:
+    with (
+        on_cores(1),
+        service(1) as (client, _),
+        closing(HTTPConnection(client.base_url.netloc.decode())) as line,
+    ):
 
         def decode(body):
             line.request("POST", "/decode", body, _WAIT)

@@ -41,7 +41,8 @@ class Reads:
 
 def pair_symbols(words: Bits) -> Bits:
     """What the channel reads from words when it makes no error."""
-    return 2 * words + np.roll(words, -1, axis=-1)
+    following: Bits = np.concatenate([words[..., 1:], words[..., :1]], axis=-1)
+    return 2 * words + following
 
 
 def format_pairs(symbols: Bits) -> str:

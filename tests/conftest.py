@@ -1,4 +1,9 @@
+from contextlib import ExitStack
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.support.service import EXTERNAL_SERVER, Client, Program, RedisServer
 
 settings.register_profile(
     "seeded",
@@ -9,3 +14,50 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def service(tmp_path_factory):
+    """`pairdec serve` with two workers, for the tests that do it no harm."""
+    folder = tmp_path_factory.mktemp("service")
+    with ExitStack() as stack:
+        storage = {"data_dir": folder / "data"}
+        if EXTERNAL_SERVER:
+            server = RedisServer(folder)
+            stack.callback(server.stop)
+            storage = {"redis_url": server.url}
+        program = Program(folder, "serve", port=0, workers=2, **storage)
+        stack.callback(program.stop)
+        yield program
+
+
+@pytest.fixture(scope="session")
+def client(service):
+    with Client(service.address()) as client:
+        yield client
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts `pairdec` commands that end with the test. Short leases make recovery quick."""
+    with ExitStack() as stack:
+
+        def start(*arguments, **settings):
+            program = Program(tmp_path, *arguments, **{"lease_seconds": 2, "port": 0, **settings})
+            stack.callback(program.stop)
+            return program
+
+        yield start
+
+
+@pytest.fixture
+def connect():
+    with ExitStack() as stack:
+        yield lambda program, **options: stack.enter_context(Client(program.address(), **options))
+
+
+@pytest.fixture
+def redis(tmp_path):
+    server = RedisServer(tmp_path)
+    yield server
+    server.stop()

@@ -64,10 +64,15 @@ class Remote:
     def __init__(self, url: str) -> None:
         key = os.environ.get("PAIRDEC_API_KEY")
         self._url = url if "://" in url else f"http://{url}"
+        self._headers = {"Authorization": f"Bearer {key.strip()}"} if key else {}
+
+    def _send(self, method: str, path: str, body: Any, headers: dict[str, str]) -> httpx.Response:
         try:
-            self._client = httpx.Client(
-                base_url=self._url,
-                headers={"Authorization": f"Bearer {key}"} if key else {},
+            return httpx.request(
+                method,
+                self._url.rstrip("/") + path,
+                content=None if body is None else json.dumps(body),
+                headers=self._headers | headers,
                 timeout=httpx.Timeout(300, connect=5),
             )
         except httpx.InvalidURL as error:
@@ -84,7 +89,7 @@ class Remote:
                 job = self._call("GET", f"{path}?result=false", None, wait)
         except KeyboardInterrupt:
             with suppress(httpx.HTTPError):
-                self._client.post(f"{path}/cancel", timeout=5)
+                self._send("POST", f"{path}/cancel", None, {})
             raise
         if job["status"] != "succeeded":
             cause = f": {job['error']['detail']}" if job["error"] else ""
@@ -101,10 +106,9 @@ class Remote:
         self, method: str, path: str, body: Any = None, headers: dict[str, str] | None = None
     ) -> Any:
         end = time.monotonic() + _PATIENCE_SECONDS
-        content = None if body is None else json.dumps(body).encode()
         while True:
             try:
-                response = self._client.request(method, path, content=content, headers=headers)
+                response = self._send(method, path, body, headers or {})
                 if response.status_code not in (429, 503) or time.monotonic() > end:
                     return self._answer(response)
             except httpx.TransportError as error:

@@ -27,8 +27,8 @@ def matches(source: Source) -> bool:
     except LimitError:
         return True
     except InputError:
-        (n, m), (heaviest, _) = lines[0].integers(), lines[1].integers()
-        return n > m > 1 and (len(lines) == 2 or (heaviest == 2 and m >= max(lines[-1].integers())))
+        n, m = lines[0].integers()
+        return 1 < m < n and all(max(line.integers()) < n for line in lines[1:])
     return True
 
 

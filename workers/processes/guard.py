@@ -43,7 +43,7 @@ class Guard(threading.Thread):
         self._process = psutil.Process()
         self._connected_since = time.monotonic()
         self._next_renewal = self._next_presence = 0.0
-        self._shown: Work | None = None
+        self._leased: Work | None = None
         self._stopping: tuple[Work, float] | None = None
 
     def run(self) -> None:
@@ -61,15 +61,11 @@ class Guard(threading.Thread):
         now, work = time.monotonic(), self._runner.current
         if work is not None:
             self._check_memory()
-            if work.lease.record.status == "queued" and work is not self._shown:
-                self._ledger.show_running(work.lease)
-                self._shown = work
             if work.deadline.cancelled[0]:
                 self._insist(work, now)
-            elif now >= self._next_renewal:
+            elif work is not self._leased or now >= self._next_renewal:
+                self._keep_leased(work)
                 self._next_renewal = now + _RENEWAL_SECONDS
-                if not self._ledger.renew(work.lease.ticket):
-                    work.deadline.cancel()
         if self.is_ready and now >= self._next_presence:
             self._next_presence = now + _PRESENCE_SECONDS
             self._ledger.announce(self._worker, self._lanes)
@@ -77,13 +73,20 @@ class Guard(threading.Thread):
             if now - self._connected_since > self._ledger.lease_seconds / 2 + _PRESENCE_SECONDS:
                 recover(self._ledger)
 
+    def _keep_leased(self, work: Work) -> None:
+        if not self._ledger.lease(work.claim.ticket):
+            work.deadline.cancel()
+        elif work is not self._leased and work.claim.record.status == "queued":
+            self._ledger.show_running(work.claim)
+        self._leased = work
+
     def _insist(self, work: Work, now: float) -> None:
         work.deadline.cancel()
         if self._stopping is None or self._stopping[0] is not work:
             self._stopping = work, now
         elif now - self._stopping[1] > _SECONDS_TO_STOP:
             log.warning(
-                "job %s: the solver did not stop, so its process ends", work.lease.ticket.job_id
+                "job %s: the solver did not stop, so its process ends", work.claim.ticket.job_id
             )
             self._runner.current = None
             self._exit()
@@ -98,8 +101,8 @@ class Guard(threading.Thread):
         """Hand back the task and leave at once. If Redis is away, the lease runs out instead."""
         try:
             with suppress(RedisError):
-                if work := self._runner.current:
-                    self._ledger.give_back(work.lease.ticket, strikes, cause)
+                if (work := self._runner.current) and self._ledger.lease(work.claim.ticket):
+                    self._ledger.give_back(work.claim.ticket, strikes, cause)
                 self._ledger.retire(self._worker, self._lanes)
         finally:
             os._exit(0)

@@ -53,7 +53,6 @@ class TicketWorker(SimpleWorker):
         else:
             log.warning("dropped %r from the queue: it is not one of our tasks", job.id[:80])
             self.connection.delete(job.key)
-            self.connection.lrem(queue.intermediate_queue_key, 0, job.id)
 
     def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
         """RQ beats three times a job, and each write waits for the disk."""
@@ -103,11 +102,13 @@ def main(lanes: list[Lane]) -> None:
     guard.is_ready = True
     # RQ's own client, since it blocks for longer than ours may.
     connection = layout.connect(url, timeout=_RQ_WORKER_SECONDS)
+    # Given one queue, RQ would move each id to a second list, and leave it to us to clear.
+    queues = [Queues(connection)[lane] for lane in (lanes[0], lanes[-1])]
     while True:
         patiently(ledger.redis.ping)
         with suppress(RedisError):
             worker = TicketWorker(
-                [Queues(connection)[lane] for lane in lanes],
+                queues,
                 connection=connection,
                 serializer=JSONSerializer,
                 worker_ttl=_RQ_WORKER_SECONDS,

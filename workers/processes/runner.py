@@ -13,7 +13,7 @@ from pairdec.campaign import Workbench
 from pairdec.deadline import CancelledError, Deadline
 from workers.store.codes import CodeStore
 from workers.store.layout import NotFoundError, Ticket
-from workers.store.ledger import Lease, Ledger
+from workers.store.ledger import Claim, Ledger
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +21,7 @@ Answer = TypeVar("Answer")
 
 
 class Work(NamedTuple):
-    lease: Lease
+    claim: Claim
     deadline: Deadline
 
 
@@ -44,14 +44,14 @@ class Runner:
         self.current: Work | None = None
 
     def run(self, ticket: Ticket) -> None:
-        lease = patiently(lambda: self._ledger.lease(ticket))
-        if lease is None:
+        claim = patiently(lambda: self._ledger.take(ticket))
+        if claim is None:
             return
-        limit = lease.record.time_limit
-        deadline = Deadline(math.inf if limit is None else limit - lease.seconds_used)
-        self.current = Work(lease, deadline)
+        limit = claim.record.time_limit
+        deadline = Deadline(math.inf if limit is None else limit - claim.seconds_used)
+        self.current = Work(claim, deadline)
         try:
-            self._perform(lease, deadline)
+            self._perform(claim, deadline)
         except CancelledError:
             log.info("job %s: task %d was stopped", ticket.job_id, ticket.number)
         except InputError as error:
@@ -62,13 +62,13 @@ class Runner:
         finally:
             self.current = None
 
-    def _perform(self, lease: Lease, deadline: Deadline) -> None:
-        record, started = lease.record, time.monotonic()
-        log.debug("job %s: task %d started", record.id, lease.ticket.number)
+    def _perform(self, claim: Claim, deadline: Deadline) -> None:
+        record, started = claim.record, time.monotonic()
+        log.debug("job %s: task %d started", record.id, claim.ticket.number)
 
         def load_input(number: int) -> bytes:
-            if number == 0 and lease.first_input is not None:
-                return lease.first_input
+            if number == 0 and claim.first_input is not None:
+                return claim.first_input
             block: Any = patiently(lambda: self._ledger.redis.lindex(record.keys.inputs, number))
             if block is None:
                 raise NotFoundError("the job's frames are no longer in Redis")
@@ -79,10 +79,10 @@ class Runner:
             lambda: patiently(lambda: self._codes.matrix(record.code_id or "")),
             load_input,
         )
-        task = record.job_kind.tasks.validate_json(lease.task)
+        task = record.job_kind.tasks.validate_json(claim.task)
         output = record.job_kind.campaign.perform(task, bench)
         seconds = time.monotonic() - started
-        patiently(lambda: self._ledger.complete(lease, task, output, seconds))
+        patiently(lambda: self._ledger.complete(claim, task, output, seconds))
 
     def _fail(self, ticket: Ticket, title: str, detail: str) -> None:
         patiently(lambda: self._ledger.fail(ticket, title, detail))

@@ -1,30 +1,41 @@
-"""Many writes as one step, applied only if a value is still what it was.
+"""Many writes as one step, applied only if some values are what they should be.
 
 This does the work of WATCH and MULTI in one round trip. It also lets work that was accepted go on
 when Redis is full: Redis refuses a script only if its first write would take more memory.
 """
 
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from redis import Redis
 from redis.client import Pipeline
 
 from workers.store import layout
 
-# After the expected value, the arguments are commands, each led by its length. The first is the
-# read. KEYS is empty, or a set and a key that goes when that set is empty.
+# The arguments are commands, each led by its length. The first ARGV[1] are reads, each followed by
+# the reply it must give. KEYS is empty, or a set and a key that goes when that set is empty.
 _APPLY = """
-local position = 2
+local reads, done, position = tonumber(ARGV[1]), 0, 2
 while position <= #ARGV do
   local last = position + ARGV[position]
   local reply = redis.call(unpack(ARGV, position + 1, last))
-  if position == 2 and (reply or '') ~= ARGV[1] then return 0 end
+  done = done + 1
+  if done <= reads then
+    last = last + 1
+    if type(reply) == 'table' then reply = reply[1] end
+    if (reply or '') ~= ARGV[last] then return done end
+  end
   position = last + 1
 end
 if KEYS[1] and redis.call('EXISTS', KEYS[1]) == 0 then redis.call('DEL', KEYS[2]) end
-return 1
+return 0
 """
+
+
+class Condition(NamedTuple):
+    """A read, and what it must give. Nil and an empty list count as empty."""
+
+    read: tuple[str | int, ...]
+    expected: bytes = b""
 
 
 class Writes:
@@ -39,11 +50,14 @@ class Writes:
         self.pipe.srem(layout.matrix_users(code_id), user)
         self._released = [layout.matrix_users(code_id), layout.matrix(code_id)]
 
-    def apply(self, read: Sequence[str] = ("ECHO", ""), expected: bytes = b"") -> bool:
-        """False, with nothing written, if `read` does not give `expected`. Nil counts as empty."""
+    def apply(self, *conditions: Condition) -> Condition | None:
+        """Write everything, or else write nothing and return the condition that failed."""
         if not self.pipe.command_stack:
-            return True
-        arguments: list[Any] = [expected]
-        for command in (read, *(command for command, _ in self.pipe.command_stack)):
+            return None
+        arguments: list[Any] = [len(conditions)]
+        for read, expected in conditions:
+            arguments += (len(read), *read, expected)
+        for command, _ in self.pipe.command_stack:
             arguments += (len(command), *command)
-        return bool(self._redis.eval(_APPLY, len(self._released), *self._released, *arguments))
+        failed: int = self._redis.eval(_APPLY, len(self._released), *self._released, *arguments)
+        return conditions[failed - 1] if failed else None

@@ -5,6 +5,7 @@ import heapq
 import json
 import logging
 import secrets
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, Self
@@ -12,22 +13,18 @@ from typing import Any, NamedTuple, Self
 from redis import Redis
 
 from pairdec import InputError
-from workers.jobs.kinds import KINDS, JobKind, result_json
+from workers.jobs.kinds import JobKind, result_json
 from workers.jobs.requests import Plan
 from workers.settings import Settings
 from workers.store import layout
-from workers.store.atomic import Writes
+from workers.store.atomic import Condition, Writes
 from workers.store.codes import hold_matrix
-from workers.store.record import ACTIVE, Record
+from workers.store.record import Record
 from workers.store.transitions import Snapshot, Transition, Transitions
 
 log = logging.getLogger(__name__)
 
-_COUNT_ACTIVE = "return " + " + ".join(
-    f"redis.call('ZCARD', '{layout.job_index(kind, status)}')"
-    for kind in KINDS
-    for status in ACTIVE
-)
+_SECONDS_BETWEEN_LOOKS = 5
 
 
 def new_job_id() -> str:
@@ -52,6 +49,7 @@ class Idempotency(NamedTuple):
 class JobStore:
     def __init__(self, redis: Redis, settings: Settings) -> None:
         self._redis, self._settings, self._transitions = redis, settings, Transitions(redis)
+        self._last_look: tuple[float, Snapshot] | None = None
 
     def earlier(self, idempotency: Idempotency | None) -> Record | None:
         """The job that was already accepted under this key."""
@@ -72,13 +70,7 @@ class JobStore:
         idempotency: Idempotency | None,
     ) -> Record:
         """When this returns, the job and its first tasks are in Redis, and so on its disk."""
-        reads = Snapshot.request(layout.one_trip(self._redis), job_id)
-        *replies, active = reads.eval(_COUNT_ACTIVE, 0).execute()
-        if active >= self._settings.max_queued_jobs:
-            raise QueueFullError(
-                f"{active:,} jobs are waiting or running, which is the limit max_queued_jobs"
-            )
-        seen = Snapshot.of(*replies)
+        seen = self._look(kind)
         record = Record(
             id=job_id,
             kind=kind.name,
@@ -94,21 +86,37 @@ class JobStore:
         )
         change = Transition(self._redis, self._transitions.queues, record, seen)
         change.pipe.zadd(record.index, {record.index_entry: 0})
+        change.pipe.zadd(layout.ACTIVE, {job_id: 0})
         if plan.code:
             hold_matrix(change.pipe, plan.code, job_id)
         for block in plan.inputs:
             change.pipe.rpush(record.keys.inputs, block)
         change.issue(plan.campaign, 0)
         change.save(plan.campaign)
-        if idempotency is None:
-            change.writes.apply()
-        else:
+        most = self._settings.max_queued_jobs
+        has_room = Condition(("ZRANGE", layout.ACTIVE, most - 1, most - 1))
+        conditions = [has_room]
+        if idempotency:
             change.pipe.set(idempotency.key, f"{idempotency.body_digest} {job_id}")
-            while not change.writes.apply(("GET", idempotency.key)):
-                if earlier := self.earlier(idempotency):
-                    return earlier
+            conditions.insert(0, Condition(("GET", idempotency.key)))
+        while failed := change.writes.apply(*conditions):
+            if failed is has_room:
+                raise QueueFullError(f"the queue holds its limit max_queued_jobs = {most:,}")
+            if earlier := self.earlier(idempotency):
+                return earlier
         log.info("job %s: %s accepted", record.id, record.kind)
         return record
+
+    def _look(self, kind: JobKind) -> Snapshot:
+        """Redis's time and the number of workers. A single decode makes do with a recent look."""
+        if self._last_look and kind.lane == "quick":
+            moment, seen = self._last_look
+            if 0 <= (age := time.time() - moment) < _SECONDS_BETWEEN_LOOKS:
+                return seen._replace(now=seen.now + age)
+        before = time.time()
+        seen = Snapshot.of(*Snapshot.request(layout.one_trip(self._redis), "").execute())
+        self._last_look = (before + time.time()) / 2, seen
+        return seen
 
     def record(self, job_id: str) -> Record:
         stored: Any = self._redis.hmget(layout.JobKeys.of(job_id).record, ["format", "record"])

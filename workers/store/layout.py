@@ -10,6 +10,7 @@ from workers.jobs.kinds import Lane
 
 FORMAT = 1
 
+ACTIVE = "pairdec:active"
 LEASES = "pairdec:leases"
 EXPIRY = "pairdec:expiry"
 CODES = "pairdec:codes"

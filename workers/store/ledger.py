@@ -1,7 +1,8 @@
-"""What workers do with tasks: lease one, and then complete it, fail it or give it back.
+"""What workers do with tasks: take one, and then complete it, fail it or give it back.
 
 A task that is out is in exactly one of two sorted sets: waiting for its lane, or leased until some
-moment. RQ only carries its ticket, so whatever RQ drops, `recovery` finds here.
+moment. RQ only carries its ticket, so whatever RQ drops, `recovery` finds here. Taking a task
+writes nothing. Most end within moments, and only those that go on are leased.
 """
 
 import logging
@@ -21,13 +22,10 @@ log = logging.getLogger(__name__)
 
 MOST_STRIKES = 4
 
-# Takes the lease (with a third key) or renews it, and returns the time that the job has used.
-# Its clock runs while any of its tasks does, and stands still in a long queue or an outage.
+# A job's clock runs while any of its tasks does, and stands still in a long queue or an outage.
 _LEASE = """
-if KEYS[3] then
-  if redis.call('ZREM', KEYS[3], ARGV[1]) == 0 then return false end
-elseif not redis.call('ZSCORE', KEYS[1], ARGV[1]) then
-  return false
+if redis.call('ZREM', KEYS[3], ARGV[1]) == 0 and not redis.call('ZSCORE', KEYS[1], ARGV[1]) then
+  return 0
 end
 local time = redis.call('TIME')
 local now = time[1] + time[2] / 1e6
@@ -36,7 +34,7 @@ local clock = redis.call('HMGET', KEYS[2], 'used', 'read_at')
 local used, gap = tonumber(clock[1] or 0), now - tonumber(clock[2] or 0)
 if gap > 0 and gap < 2 then used = used + gap end
 redis.call('HSET', KEYS[2], 'used', used, 'read_at', now)
-return tostring(used)
+return 1
 """
 _ANNOUNCE = """
 local time = redis.call('TIME')
@@ -47,7 +45,7 @@ end
 """
 
 
-class Lease(NamedTuple):
+class Claim(NamedTuple):
     ticket: Ticket
     record: Record
     task: bytes
@@ -70,56 +68,46 @@ class Ledger:
         for lane in lanes:
             self.redis.zrem(layout.present(lane), worker)
 
-    def lease(self, ticket: Ticket) -> Lease | None:
-        """None if another worker has the task, or nobody wants it any more."""
+    def take(self, ticket: Ticket) -> Claim | None:
+        """None if nobody wants the task any more, or it is a newer release's."""
         keys = layout.JobKeys.of(ticket.job_id)
         pipe = Snapshot.request(layout.one_trip(self.redis), ticket.job_id)
-        pipe.hget(keys.tasks, str(ticket.number))
-        self._take(pipe, ticket, layout.waiting(ticket.lane))
-        self.queues.forget(pipe, ticket)
+        pipe.hget(keys.tasks, str(ticket.number)).hget(keys.clock, "used")
         if ticket.lane == "quick":
             pipe.lindex(keys.inputs, 0)
-        stored, now, workers, task, used, _, _, *first_input = pipe.execute()
+        stored, now, workers, task, used, *first_input = pipe.execute()
         seen = Snapshot.of(stored, now, workers)
-        if used is None:
-            return None
         try:
             record = Record.parse(ticket.job_id, seen.format, seen.record)
             _ = record.job_kind
         except NewerFormatError as error:
-            # Left as waiting, it is queued again in time, and a newer worker may get it.
-            log.warning("%s", error)
-            pipe.zadd(layout.waiting(ticket.lane), {str(ticket): seen.now})
-            task = None
+            log.warning("%s", error)  # A newer worker's recovery will find it.
+            return None
         except NotFoundError:
             task = None
         if task is None:
-            pipe.zrem(layout.LEASES, str(ticket)).delete(keys.clock).execute()
+            self.queues.forget(pipe, ticket)
+            pipe.execute()
             return None
-        return Lease(ticket, record, task, next(iter(first_input), None), float(used), seen)
+        return Claim(ticket, record, task, next(iter(first_input), None), float(used or 0), seen)
 
-    def renew(self, ticket: Ticket) -> bool:
-        """False once the job has ended, or the task has been taken away."""
-        return self._take(self.redis, ticket) is not None
+    def lease(self, ticket: Ticket) -> bool:
+        """Lease a task, or renew its lease. False once it is done, or its job has ended."""
+        keys = layout.LEASES, layout.JobKeys.of(ticket.job_id).clock, layout.waiting(ticket.lane)
+        return bool(self.redis.eval(_LEASE, 3, *keys, str(ticket), self.lease_seconds))
 
-    def _take(self, redis: Any, ticket: Ticket, *waiting: str) -> Any:
-        keys = layout.LEASES, layout.JobKeys.of(ticket.job_id).clock, *waiting
-        return redis.eval(_LEASE, len(keys), *keys, str(ticket), self.lease_seconds)
-
-    def show_running(self, lease: Lease) -> None:
-        """Not done on leasing, since most jobs end before anyone could see it."""
-
+    def show_running(self, claim: Claim) -> None:
         def apply(change: Transition) -> None:
             if change.record.status == "queued":
-                _start(change, lease)
+                _start(change, claim)
                 change.save()
 
         with suppress(NotFoundError):
-            self._transitions.change(lease.record.id, apply)
+            self._transitions.change(claim.record.id, apply)
 
-    def complete(self, lease: Lease, task: Any, output: Output, seconds: float) -> None:
+    def complete(self, claim: Claim, task: Any, output: Output, seconds: float) -> None:
         """Count an output and issue what follows. Only the first output of a task counts."""
-        ticket = lease.ticket
+        ticket = claim.ticket
 
         def apply(change: Transition) -> Record | None:
             record, pipe = change.record, change.pipe
@@ -128,25 +116,24 @@ class Ledger:
             campaign = change.campaign()
             kept = [output] if campaign.absorb(task, output) else []
             record.tasks_out = tuple(n for n in record.tasks_out if n != ticket.number)
-            pipe.zrem(layout.LEASES, str(ticket))
-            pipe.zrem(layout.waiting(ticket.lane), str(ticket))
+            self.queues.forget(pipe, ticket)
             metrics.count_frames(pipe, output.frames_by_solver())
-            change.issue(campaign, lease.seconds_used + seconds)
+            change.issue(campaign, claim.seconds_used + seconds)
             if kept and (record.tasks_out or record.job_kind.stays_packed):
                 pipe.rpush(record.keys.outputs, output.model_dump_json())
             if record.tasks_out:
                 if record.status == "queued":
-                    _start(change, lease)
+                    _start(change, claim)
                 pipe.hdel(record.keys.tasks, str(ticket.number), _strikes_field(ticket))
                 change.save(campaign)
             else:
-                record.started_at = record.started_at or lease.seen.now
+                record.started_at = record.started_at or _start_time(claim)
                 change.end("succeeded", campaign, kept)
             return record
 
         # A job's only task most likely finds the job as it left it.
-        is_alone = len(lease.record.tasks_out) == 1
-        seen = lease.seen._replace(now=lease.seen.now + seconds) if is_alone else None
+        is_alone = len(claim.record.tasks_out) == 1
+        seen = claim.seen._replace(now=_start_time(claim) + seconds) if is_alone else None
         with suppress(NotFoundError):
             record = self._transitions.change(ticket.job_id, apply, seen)
             if record and not record.is_active:
@@ -161,12 +148,12 @@ class Ledger:
             self._transitions.change(ticket.job_id, apply)
 
     def give_back(self, ticket: Ticket, strikes: int = 0, cause: str = "") -> None:
-        """Queue a leased task again. After too many strikes its job fails, with `cause`."""
+        """Queue a task again. After too many strikes its job fails, with `cause`."""
 
         def apply(change: Transition) -> None:
             record, pipe, field = change.record, change.pipe, _strikes_field(ticket)
             if self.redis.zscore(layout.LEASES, str(ticket)) is None:
-                return
+                return  # Another worker has just done this.
             pipe.zrem(layout.LEASES, str(ticket))
             if ticket.number not in record.tasks_out:
                 return
@@ -191,9 +178,13 @@ def _strikes_field(ticket: Ticket) -> str:
     return f"{ticket.number}:strikes"
 
 
-def _start(change: Transition, lease: Lease) -> None:
+def _start_time(claim: Claim) -> float:
+    return max(claim.seen.now, claim.record.created_at)  # The API's reading of the clock is rough.
+
+
+def _start(change: Transition, claim: Claim) -> None:
     change.move_to("running")
-    change.record.started_at = lease.seen.now
+    change.record.started_at = _start_time(claim)
 
 
 def _fail(change: Transition, title: str, detail: str) -> None:

@@ -5,6 +5,7 @@ from typing import get_args
 from redis import Redis
 from redis.client import Pipeline
 from rq import Queue
+from rq.job import Job
 from rq.serializers import JSONSerializer
 
 from workers.jobs.kinds import Lane
@@ -32,13 +33,11 @@ class Queues:
         queue.enqueue_job(job, pipeline=pipe, at_front=first)
 
     def forget(self, pipe: Pipeline, ticket: layout.Ticket) -> None:
-        """Drop RQ's traces of a job that was popped. RQ skips an id whose job is gone."""
-        queue = self._queues[ticket.lane]
-        pipe.delete(queue.job_class.key_for(str(ticket)))
-        pipe.lrem(queue.intermediate_queue_key, 0, str(ticket))
+        """Drop every trace of a task. RQ skips a queued id whose job is gone."""
+        pipe.zrem(layout.LEASES, str(ticket))
+        pipe.zrem(layout.waiting(ticket.lane), str(ticket))
+        pipe.delete(Job.key_for(str(ticket)))
 
     def withdraw(self, pipe: Pipeline, ticket: layout.Ticket) -> None:
         self.forget(pipe, ticket)
         pipe.lrem(self._queues[ticket.lane].key, 0, str(ticket))
-        pipe.zrem(layout.waiting(ticket.lane), str(ticket))
-        pipe.zrem(layout.LEASES, str(ticket))

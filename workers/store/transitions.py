@@ -11,7 +11,7 @@ from redis import Redis
 from pairdec.campaign import Campaign
 from workers.jobs.kinds import result_json
 from workers.store import layout, metrics
-from workers.store.atomic import Writes
+from workers.store.atomic import Condition, Writes
 from workers.store.queues import Queues
 from workers.store.record import Record, Status
 
@@ -91,6 +91,7 @@ class Transition:
         """Keep the result so far, and drop all that was only needed to go on."""
         record, pipe, keys = self.record, self.pipe, self.record.keys
         self.move_to(status)
+        pipe.zrem(layout.ACTIVE, record.id)
         record.finished_at, record.error = self.now, error
         for number in record.tasks_out:
             self._queues.withdraw(pipe, record.ticket(number))
@@ -100,19 +101,22 @@ class Transition:
         if status == "succeeded":
             record.progress["done"] = record.progress["total"]
         announcement = [record.id.encode()]
+        kept, dropped = [keys.record, record.idempotency_key], [keys.tasks, keys.inputs, keys.clock]
         if campaign is None or not record.job_kind.stays_packed:
             result = self._result(campaign, unstored_outputs)
             if status == "succeeded" and len(result) <= _LARGEST_ANNOUNCED_RESULT:
                 announcement += [record.dump(), result]  # It saves whoever waits a round trip.
             pipe.hset(keys.record, "result", result)
             pipe.hdel(keys.record, "campaign")
-            pipe.delete(keys.outputs)
+            dropped.append(keys.outputs)
+        else:
+            kept.append(keys.outputs)
         self.save()
-        pipe.delete(keys.tasks, keys.inputs, keys.clock)
+        pipe.delete(*dropped)
         if record.code_id is not None:
             self.writes.release_matrix(record.code_id, record.id)
         if record.expires_at is not None:
-            for key in filter(None, (keys.record, keys.outputs, record.idempotency_key)):
+            for key in filter(None, kept):
                 pipe.pexpireat(key, int(1000 * record.expires_at))
             pipe.zadd(layout.EXPIRY, {record.expiry_entry: record.expires_at})
         metrics.count_ended(pipe, record)
@@ -154,7 +158,7 @@ class Transitions:
             record = Record.parse(job_id, seen.format, seen.record)
             change = Transition(self.redis, self.queues, record, seen)
             answer = make(change)
-            if change.writes.apply(read, seen.record or b""):
+            if change.writes.apply(Condition(read, seen.record or b"")) is None:
                 return answer
             time.sleep(random.uniform(0, pause))
             seen, pause = None, min(2 * pause, 0.05)

@@ -1,0 +1,119 @@
+// Decoding one received vector.
+
+import { call } from "./api.js";
+import { readyCode } from "./code.js";
+import { button, count, element, rounded, verdict } from "./dom.js";
+import { attempt, clearErrors, number } from "./forms.js";
+import { stopFollowing } from "./job.js";
+import { onPairClick, showPairs } from "./strip.js";
+
+const NEXT_PAIR = { "00": "01", "01": "10", "10": "11" };
+const SVG = "http://www.w3.org/2000/svg";
+
+const section = document.querySelector("#decode");
+const form = section.querySelector(".job-form");
+const channel = section.querySelector("#channel-form");
+let sent = null;
+
+const typedPairs = () => form.received.value.replace(/[^01?]/g, "").match(/../g) ?? [];
+
+function showUndecoded() {
+  if (!section.hidden) stopFollowing();
+  section.querySelector(".job").replaceChildren();
+  showPairs(typedPairs());
+}
+
+export function sendRandomWord() {
+  return attempt(channel, async () => {
+    const before = form.received.value;
+    const word = await call("POST", "encode", { body: { code: await readyCode(), p: number(channel.p.value) } });
+    if (form.received.value !== before) return; // The user has typed meanwhile.
+    sent = word.codeword;
+    form.received.value = word.received;
+    clearErrors(form);
+    form.dispatchEvent(new Event("input"));
+    showUndecoded();
+  });
+}
+
+channel.addEventListener("submit", async (event) => {
+  event.preventDefault();
+  await sendRandomWord();
+  if (!channel.querySelector(".error:not(:empty)")) form.requestSubmit();
+});
+
+form.received.addEventListener("input", () => {
+  sent = null;
+  showUndecoded();
+});
+
+onPairClick((position) => {
+  const pairs = typedPairs();
+  pairs[position] = NEXT_PAIR[pairs[position]] ?? "00";
+  form.received.value = pairs.join(" ");
+  form.requestSubmit();
+});
+
+function retryWith(decoder) {
+  return button(`Try ${decoder}`, () => {
+    form.decoder.value = decoder;
+    form.requestSubmit();
+  });
+}
+
+function bars(point) {
+  const shape = (tag, attributes) => {
+    const node = document.createElementNS(SVG, tag);
+    Object.entries(attributes).forEach(([name, value]) => node.setAttribute(name, value));
+    return node;
+  };
+  const width = point.length > 200 ? 1 : 0.8;
+  const outline = (belongs) => point.map((x, i) => (belongs(x) ? `M${i} 1v${-x}h${width}V1z` : "")).join("");
+  const chart = shape("svg", {
+    class: "bars", viewBox: `0 0 ${point.length} 1`, preserveAspectRatio: "none",
+    role: "img", "aria-label": "The LP's optimum: one bar for each bit, from 0 to 1",
+  });
+  chart.append(
+    shape("path", { d: outline((x) => x === 1) }),
+    shape("path", { d: outline((x) => x > 0 && x < 1), class: "between" }),
+    shape("line", { x1: 0, x2: point.length, y1: 0.5, y2: 0.5 }));
+  return chart;
+}
+
+function inWords({ result, request }) {
+  if (result.outcome === "fractional") {
+    const between = result.pseudocodeword.filter((x) => x > 0 && x < 1).length;
+    const stronger = request.decoder === "lp" ? ["lp-cuts", "ilp"] : ["ilp"];
+    return [
+      verdict("", "Not decoded: the optimum is fractional.",
+        `The best point costs ${rounded(result.objective)}, but it is no codeword: ${between} of its bits lie between 0 and 1.`),
+      bars(result.pseudocodeword),
+      element("div", { className: "fields" }, ...stronger.map(retryWith)),
+    ];
+  }
+  if (result.outcome === "time_limit") {
+    const best = result.codeword ? `The best word so far costs ${rounded(result.objective)}.` : "No word was found.";
+    return [verdict("", "Time ran out.", `${best} No codeword costs less than ${rounded(result.lower_bound)}.`)];
+  }
+  const corrected = result.pair_errors === null ? "" : `, correcting ${count(result.pair_errors, "pair error")}`;
+  const isWrong = sent && sent.join("") !== result.codeword.join("");
+  const comparison = !sent ? "" : isWrong ? " Yet it is not the word that was sent: the noise was too strong." : " It is the word that was sent.";
+  return [verdict(isWrong ? "" : "good", `Decoded${corrected}.`, `No codeword is more likely, and that is proved.${comparison}`)];
+}
+
+export const view = {
+  body: () => ({ received: form.received.value, decoder: form.decoder.value }),
+  restore(job) {
+    sent = null;
+    form.received.value = job.request.received ?? "";
+    form.decoder.value = job.request.decoder === "ml" ? "ilp" : job.request.decoder;
+    showPairs(typedPairs());
+  },
+  render(job) {
+    const { result, request } = job;
+    showPairs(request.received?.split(" ") ?? [], result);
+    const word = result.codeword && element("pre", { tabIndex: 0, ariaLabel: "Codeword" }, result.codeword.join(""));
+    const warnings = element("ul", { className: "warnings" }, ...result.warnings.map((text) => element("li", {}, text)));
+    return [...inWords(job), warnings, word].filter(Boolean);
+  },
+};

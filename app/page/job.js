@@ -1,0 +1,81 @@
+// Following one job: its status, progress, cancel, downloads and figure.
+
+import { call, send } from "./api.js";
+import { button, element, verdict } from "./dom.js";
+
+export const isActive = (job) => ["queued", "running"].includes(job.status);
+
+let following = new AbortController();
+
+export function stopFollowing() {
+  following.abort();
+  following = new AbortController();
+  return following.signal;
+}
+
+// A view has `render(job)` for the result's elements, and may name its `downloads`.
+export async function follow(container, job, view) {
+  const signal = stopFollowing();
+  const panel = new Panel(container, job, view);
+  for (let polls = 0; ; polls++) {
+    try {
+      await panel.show(job, signal);
+      if (!isActive(job)) return;
+      // Drawing a figure costs the server, so a long run is looked at less often.
+      const wait = Math.min(5, 1 + Math.floor(polls / 20));
+      const brief = job.kind === "decode-batch" ? "?result=false" : "";
+      Object.assign(job, await call("GET", `jobs/${job.id}${brief}`, { wait, signal }));
+    } catch (error) {
+      if (signal.aborted) return;
+      panel.trouble.textContent = error.message + (error.mayPass ? " Trying again." : "");
+      if (!error.mayPass) return;
+      await new Promise((resolve) => setTimeout(resolve, 2000));
+    }
+  }
+}
+
+class Panel {
+  constructor(container, job, view) {
+    this.view = view;
+    this.path = `jobs/${job.id}`;
+    this.status = element("span", { className: "quiet" });
+    this.cancel = button("Cancel", () => this.guarded(() => send("POST", `${this.path}/cancel`)));
+    this.downloads = (view.downloads ?? ["result.csv"]).map((file) =>
+      button(file.split(".")[1].toUpperCase(), () => this.guarded(() => this.download(job, file))));
+    this.progress = element("progress", { max: 1, ariaLabel: "Progress" });
+    this.trouble = element("p", { className: "error", role: "alert" });
+    this.figure = element("img", { className: "figure", alt: "The table below, as a figure", hidden: true });
+    this.result = element("div", { className: "result" });
+    const head = element("div", { className: "job-head" }, this.status, ...this.downloads, this.cancel);
+    container.replaceChildren(head, this.progress, this.trouble, this.figure, this.result);
+  }
+
+  async show(job, signal) {
+    signal.throwIfAborted();
+    const address = element("a", { href: `#/${this.path}` }, job.name ?? `Job ${job.id.slice(0, 8)}`);
+    this.status.replaceChildren(address, `: ${job.status}`);
+    this.cancel.hidden = this.progress.hidden = !isActive(job);
+    this.progress.value = job.progress.done / job.progress.total;
+    this.trouble.textContent = "";
+    this.downloads.forEach((download) => (download.hidden = !job.result && !job.progress.done));
+    this.result.replaceChildren(
+      ...(job.error ? [verdict("bad", `${job.error.title}:`, job.error.detail)] : []),
+      ...(job.result ? this.view.render(job) : []));
+    if (job.result && this.view.downloads?.includes("plot.svg")) {
+      const picture = await (await send("GET", `${this.path}/plot.svg`, { signal })).blob();
+      URL.revokeObjectURL(this.figure.src);
+      Object.assign(this.figure, { src: URL.createObjectURL(picture), hidden: false });
+    }
+  }
+
+  // Through fetch, since a plain link cannot carry the key.
+  async download(job, file) {
+    const href = URL.createObjectURL(await (await send("GET", `${this.path}/${file}`)).blob());
+    element("a", { href, download: `${job.name ?? job.kind}.${file.split(".")[1]}` }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  }
+
+  guarded(action) {
+    return action().catch((error) => (this.trouble.textContent = error.message));
+  }
+}

@@ -1,0 +1,68 @@
+// The views of distances, simulations and other jobs.
+
+import { count, element, rounded, table, verdict } from "./dom.js";
+import { fill, number, ticked } from "./forms.js";
+import { isActive } from "./job.js";
+
+const WITH_FIGURE = ["result.csv", "plot.svg", "plot.png", "plot.pdf"];
+const EXACT = ["pair", "hamming"];
+const STOPS = { max_frames: "frames", max_errors: "errors", time_limit: "time" };
+
+export const distances = {
+  body: (form) => ({ measures: ticked(form, "measures"), time_limit: number(form.time_limit.value) }),
+  restore: (job, form) => fill(form, job.request),
+  render(job) {
+    const { measures, correctable_pair_errors: errors, pair_distance_at_least: distance } = job.result;
+    const entries = Object.entries(measures);
+    const isOpen = entries.some(([, bounds]) => bounds.value === null);
+    const promise = entries.every(([name]) => EXACT.includes(name)) ? "Only a fractional measure gives the LP decoder a guarantee."
+      : errors ? `The LP decoder corrects every pattern of up to ${count(errors, "pair error")}.`
+      : "These bounds promise no correction.";
+    const caveat = !isOpen ? "" : ` That holds for certain, and ${isActive(job) ? "may still rise" : "more time might raise it"}.`;
+    const rows = entries.map(([name, bounds]) =>
+      [name, rounded(bounds.value), rounded(bounds.lower), rounded(bounds.upper), bounds.corrects]);
+    return [
+      verdict(isOpen ? "" : "good", promise, `Any two codewords differ in at least ${count(distance, "pair")}.${caveat}`),
+      table(["Measure", "Value", "At least", "At most", "Corrects"], rows),
+    ];
+  },
+};
+
+export const simulation = {
+  downloads: WITH_FIGURE,
+  body: (form) => ({
+    channel: form.channel.value,
+    points: form.points.value.split(/[\s,;]+/).filter(Boolean).map(number),
+    decoders: ticked(form, "decoders"),
+    max_frames: number(form.max_frames.value),
+    max_errors: form.max_errors.value.trim() ? number(form.max_errors.value) : null,
+    seed: number(form.seed.value),
+    ...(form.elements.name.value && { name: form.elements.name.value }),
+  }),
+  restore: (job, form) => fill(form, { ...job.request, name: job.name }),
+  render({ result }) {
+    const brief = (rate) => (rate ? rate.toExponential(2) : rate === 0 ? "0" : "–");
+    const rows = result.points.map((rate) => [
+      rate.point, rate.decoder, rate.frames.toLocaleString("en"), rate.word_errors, brief(rate.word_error_rate),
+      rate.interval.map(brief).join(" to "), rate.fractional, rate.wrong_codeword, rate.timed_out, STOPS[rate.stopped_by] ?? "–",
+    ]);
+    const header = ["Point", "Decoder", "Frames", "Errors", "Rate", "95 % interval", "Fractional", "Wrong", "Timed out", "Stopped by"];
+    const note = result.reproducible ? "" : "A time limit intervened, so another run may count differently.";
+    return [table(header, rows), element("p", { className: "quiet" }, note)];
+  },
+};
+
+export const ensemble = {
+  downloads: WITH_FIGURE,
+  render: ({ result }) => [table(
+    ["Length", "Measure", "Codes", "Mean", "Standard deviation"],
+    result.points.map((point) => [point.length, point.measure, point.samples, rounded(point.mean), rounded(point.std)]))],
+};
+
+export const batch = {
+  render({ result }) {
+    const decoded = result.frames.filter((frame) => frame.outcome === "decoded").length;
+    const tone = decoded === result.frames.length ? "good" : "";
+    return [verdict(tone, `${decoded} of ${count(result.frames.length, "frame")} decoded.`, "The CSV has each one.")];
+  },
+};

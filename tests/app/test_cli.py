@@ -1,0 +1,120 @@
+import json
+import os
+import pty
+import subprocess
+from contextlib import suppress
+
+import pytest
+from typer.testing import CliRunner
+
+import pairdec
+from app.cli import commands
+from tests.support.service import PAIRDEC, environment, without_times
+from tests.support.shared import ROOT
+
+MATRIX, RECEIVED = str(ROOT / "examples" / "ldpc-60.alist"), str(ROOT / "examples" / "received.txt")
+
+
+def run(*arguments, stdin=None):
+    return CliRunner().invoke(commands, list(map(str, arguments)), stdin, catch_exceptions=False)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["decode", MATRIX, RECEIVED],
+        ["decode", MATRIX, RECEIVED, "--decoder", "ilp", "--p", "0.2"],
+        ["distance-bound", "cyclic:15,721", "--measures", "fractional_pair_bound,pair"],
+        ["encode", "golay:n=24", "--p", "0.1", "--seed", "3"],
+        ["info", MATRIX],
+        ["simulate", "hamming:3", "--points", "0.1,0.2", "--decoders", "lp,ilp"],
+        ["ensemble", "--lengths", "12,16", "--samples", "2"],
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_a_server_gives_the_same_output(client, arguments):
+    here, there = run(*arguments), run(*arguments, "--server", client.base_url)
+    assert (here.stdout, here.exit_code) == (there.stdout, there.exit_code)
+    assert here.exit_code in (0, 3)
+    if arguments[0] != "distance-bound":  # Witnesses that tie may differ.
+        here, there = (
+            run(*arguments, "--json"),
+            run(*arguments, "--json", "--server", client.base_url),
+        )
+        assert without_times(json.loads(here.stdout)) == without_times(json.loads(there.stdout))
+
+
+def test_encode_pipes_into_decode():
+    sent = run("encode", "hamming:3", "1101")
+    assert run("decode", "hamming:3", stdin=sent.stdout).stdout == (
+        "frame 0: decoded 1101000, pair errors 0\n1 of 1 frames decoded, each proved ML\n"
+    )
+    soft = run("decode", "hamming:3", "--input", "llr", "--json", stdin="-2 -2 2 -2 -0.5 2 2\n")
+    assert json.loads(soft.stdout)["frames"][0]["codeword"] == [1, 1, 0, 1, 0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        (["decode", MATRIX, RECEIVED, "--decoder", "lp-cuts"], 0, ""),
+        (["decode", MATRIX, RECEIVED], 3, ""),
+        (["decode", "hamming:3", RECEIVED], 2, "received has 60 pairs, but the code has length 7"),
+        (["decode", MATRIX, "absent.txt"], 2, "absent.txt cannot be read"),
+        (["decode", MATRIX, RECEIVED, "--decoder", "bp"], 2, "decoder is 'bp'"),
+        (["info", "absent.alist"], 2, "neither a file nor one of the families"),
+        (["info", "gallager:n=61"], 2, "not a multiple of row_weight"),
+        (["info", "hamming:three"], 2, "code.order is 'three'"),
+        (["simulate", "golay", "--points", "a"], 2, "--points takes numbers"),
+        (["simulate", "golay", "--points", "0.1", "--plot", "a.gif"], 2, "must end in .svg"),
+        (["worker"], 2, "pass --redis-url"),
+        (["serve", "--port", "99999"], 2, "the setting port is 99999"),
+    ],
+)
+def test_exit_codes(arguments, code, message):
+    result = run(*arguments)
+    assert result.exit_code == code
+    assert message in result.stderr
+
+
+def test_a_wrong_server_is_a_failure_and_no_bad_input(client):
+    result = run("info", "golay", "--server", client.base_url.join("/nothing"))
+    assert (result.exit_code, result.stderr) == (1, "error: the server answered 404: Not Found\n")
+
+
+def test_files_are_written(tmp_path):
+    table, plot, matrix = tmp_path / "t.csv", tmp_path / "p.png", tmp_path / "h.mtx"
+    run("simulate", "hamming:3", "--points", "0.2", "--csv", table, "--plot", plot)
+    assert table.read_text().startswith("channel,point,decoder,frames,word_errors,")
+    assert plot.read_bytes().startswith(b"\x89PNG")
+    run("info", "tanner", "--export", matrix)
+    assert pairdec.load(matrix) == pairdec.tanner()
+
+
+def test_long_work_shows_a_bar_on_a_terminal():
+    reader, terminal = pty.openpty()
+    arguments = [
+        "simulate",
+        "golay",
+        "--points",
+        "0.01",
+        "--max-frames",
+        "1e12",
+        "--max-errors",
+        "0",
+        "--time-limit",
+        "2",
+    ]
+    with subprocess.Popen(
+        [PAIRDEC, *arguments, "--json"],
+        stdout=subprocess.PIPE,
+        stderr=terminal,
+        env=environment() | {"TERM": "xterm"},
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        with suppress(OSError):
+            while chunk := os.read(reader, 4096):
+                shown += chunk
+        assert json.load(process.stdout)["points"][0]["stopped_by"] == "time_limit"
+    os.close(reader)
+    assert b"Running" in shown

@@ -1,0 +1,101 @@
+import gzip
+import json
+
+import pytest
+
+import pairdec
+from tests.support.service import EASY, EASY_ANSWER, HAMMING
+
+CODE = pairdec.hamming(3)
+CSV = "1,0,1,1,1,0,0\n0,1,0,1,1,1,0\n0,0,1,0,1,1,1\n"
+
+
+@pytest.mark.parametrize(
+    ("upload", "format"),
+    [
+        ({"content": CSV}, "csv"),
+        ({"content": gzip.compress(CSV.encode("utf-16"))}, "csv"),
+        ({"files": {"file": ("H.csv", CSV)}}, "csv"),
+        ({"json": HAMMING}, "hamming"),
+        ({"json": {"family": "cyclic", "n": 7, "generator": "13"}}, "cyclic"),
+        ({"json": {"n": 7, "rows": CODE.rows}}, "json"),
+        ({"content": json.dumps({"family": "bch", "n": 7, "k": 4}).encode("utf-16")}, "bch"),
+    ],
+)
+def test_every_form_stores_the_same_code(client, upload, format):
+    stored = client.post("/codes", **upload).json()
+    assert [stored[key] for key in ("id", "n", "m", "k", "format")] == [CODE.id, 7, 3, 4, format]
+    assert client.get(f"/codes/{CODE.id}").json()["rows"] == CODE.rows
+    assert client.result("/decode", EASY | {"code": {"id": CODE.id}})["codeword"] == EASY_ANSWER
+
+
+def test_options_come_from_the_query_or_the_form(client):
+    by_query = client.post("/codes?transpose=true&name=tall", content=CSV).json()
+    assert (by_query["n"], by_query["m"], by_query["name"]) == (3, 7, "tall")
+    by_form = client.post("/codes", files={"file": ("é.csv", CSV)}, data={"transpose": "true"})
+    assert (by_form.json()["id"], by_form.json()["name"]) == (by_query["id"], "é.csv")
+    assert client.post("/codes?index_base=0", content="1 2 4\n2 3\n").json()["n"] == 5
+    assert "fromat is not a known" in client.post("/codes?fromat=qc", content=CSV).json()["detail"]
+
+
+def test_a_code_is_exported_listed_and_deleted(client):
+    first = client.post("/codes", json={"family": "golay", "n": 24})
+    path = first.headers["Location"]
+    assert (first.status_code, first.json()["k"]) == (201, 12)
+    for format in ("alist", "mtx", "json"):
+        again = client.post("/codes", content=client.get(path, params={"format": format}).content)
+        assert (again.status_code, again.headers["Location"]) == (200, path)
+    client.post("/codes", json=HAMMING)
+    listed, cursor = [], ""
+    while cursor is not None:
+        page = client.get("/codes", params={"limit": 1, "cursor": cursor}).json()
+        listed, cursor = listed + [code["id"] for code in page["codes"]], page["next"]
+    assert {first.json()["id"], CODE.id} <= set(listed)
+    assert [client.delete(path).status_code for _ in range(2)] == [204, 404]
+    assert (
+        client.post("/decode", json=EASY | {"code": {"id": first.json()["id"]}}).status_code == 404
+    )
+
+
+@pytest.mark.parametrize(
+    ("upload", "status", "detail"),
+    [
+        ({"content": "7 3\n3 4\n1 1 2 2\n"}, 422, "line 3: the file is cut short"),
+        ({"content": ""}, 422, "holds no matrix"),
+        ({"files": {"a": ("a", CSV), "b": ("b", CSV)}}, 422, "the form has 2 files"),
+        ({"content": CSV, "headers": {"Content-Type": "multipart/form-data"}}, 422, "multipart"),
+        ({"content": "999999999999 3\n3 4\n1 1 1\n"}, 413, "max_length = 200,000"),
+        ({"json": {"family": "gallager", "n": 10**12}}, 413, "max_length = 200,000"),
+        ({"json": {"family": "hamming", "order": 99}}, 413, "max_length = 200,000"),
+    ],
+)
+def test_a_bad_upload_is_named(client, upload, status, detail):
+    answer = client.post("/codes", **upload)
+    assert answer.status_code == status
+    assert detail in answer.json()["detail"]
+
+
+def test_the_stated_limits_are_usable(client):
+    large = {"family": "gallager", "n": 100_000, "column_weight": 10, "row_weight": 20}
+    stored = client.post("/codes", json=large).json()
+    assert (stored["ones"], stored["k"]) == (10**6, None)
+    code = {"id": stored["id"]}
+    received = "01 " + "00 " * 99_999
+    assert client.result("/decode", {"code": code, "received": received})["error_positions"] == [0]
+    assert client.post("/encode", json={"code": code}).status_code == 413
+    client.delete(f"/codes/{stored['id']}")
+    padded = json.dumps(EASY).encode() + b" " * (64 * 2**20)
+    assert client.post("/decode", content=padded).status_code == 202
+
+
+def test_encode_then_decode(client):
+    sent = client.post("/encode", json={"code": HAMMING, "message": [1, 1, 0, 1]}).json()
+    assert (sent["codeword"], sent["pairs"]) == (EASY_ANSWER, "11 10 01 10 00 00 01")
+    body = {"code": {"family": "tanner"}, "p": 0.05, "seed": 4}
+    noisy = client.post("/encode", json=body).json()
+    assert client.post("/encode", json=body).json() == noisy
+    decoded = client.result("/decode", {"code": body["code"], "received": noisy["received"]})
+    assert decoded["codeword"] == noisy["codeword"]
+    assert decoded["error_positions"] == noisy["error_positions"] != []
+    refused = client.post("/encode", json={"code": HAMMING, "message": [1, 2, 0, 1]})
+    assert "message[1] is 2" in refused.json()["detail"]

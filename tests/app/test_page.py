@@ -1,0 +1,214 @@
+"""The web page in headless Chromium, against the real service."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import pairdec
+from pairdec.formats.matrices import WRITERS
+from tests.support.service import EASY, EASY_ANSWER
+from tests.support.shared import ROOT
+
+FRACTIONAL = (ROOT / "examples" / "received.txt").read_text().splitlines()[-1]
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [
+        os.environ.get("PAIRDEC_TEST_BROWSER"),
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    ]
+    path = next(filter(None, map(shutil.which, filter(None, names))), None)
+    if path is None:
+        stop = pytest.fail if os.environ.get("PAIRDEC_TEST_NEEDS_BROWSER") else pytest.skip
+        stop("Chromium is not on PATH, and PAIRDEC_TEST_BROWSER names no browser")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def visit(browser):
+    context, faults = browser.new_context(), []
+
+    def visit(address):
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda sent: address in sent.url or faults.append(sent.url))
+        page.goto(address)
+        return page
+
+    yield visit
+    context.close()
+    assert faults == []
+
+
+@pytest.fixture
+def page(visit, service):
+    page = visit(service.address())
+    expect(page.locator("#strip button")).to_have_count(60)
+    return page
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def verdict(page):
+    return expect(page.locator("section:visible .verdict"))
+
+
+def use_hamming(page):
+    page.get_by_label("Family").select_option("hamming")
+    expect(page.locator("#strip button")).to_have_count(7)
+
+
+def test_one_click_decodes_something(page):
+    expect(page.locator("#code-facts")).to_have_text("n = 60, k = 17, 45 checks")
+    expect(page.locator("#matrix")).to_be_visible()
+    press(page, "Decode")
+    verdict(page).to_contain_text(re.compile("Decoded|Not decoded"))
+
+
+def test_corrupting_a_pair_by_mouse_and_by_keyboard(page):
+    page.get_by_label("Pair error rate p").fill("1e-12")
+    press(page, "Send a random word")
+    verdict(page).to_contain_text("correcting 0 pair errors")
+    verdict(page).to_contain_text("It is the word that was sent")
+    page.locator("#strip button").nth(10).click()
+    verdict(page).to_contain_text("correcting 1 pair error.")
+    for key in ("ArrowRight", "ArrowRight", "Enter"):
+        page.keyboard.press(key)
+    verdict(page).to_contain_text("correcting 2 pair errors")
+    titles = page.locator("#strip .corrected").evaluate_all("cells => cells.map(c => c.title)")
+    assert [title.split(":")[0] for title in titles] == ["Pair 10", "Pair 12"]
+
+
+def test_a_fractional_optimum_offers_stronger_decoders_and_survives_a_reload(page):
+    page.get_by_role("textbox", name="Received pairs").fill(FRACTIONAL)
+    press(page, "Decode")
+    verdict(page).to_contain_text("the optimum is fractional")
+    assert page.locator(".bars .between").get_attribute("d").count("M") > 10
+    page.reload()
+    press(page, "Try lp-cuts")
+    errors = pairdec.decode(pairdec.gallager(60, seed=1), FRACTIONAL, decoder="ilp").pair_errors
+    verdict(page).to_contain_text(f"correcting {errors} pair errors")
+    expect(page.locator("#strip .corrected")).to_have_count(errors)
+
+
+def test_a_dropped_file_of_length_1008_on_a_narrow_window(page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    text = "My own code\n" + WRITERS["alist"](pairdec.gallager(1008, 3, 6))
+    dropped = page.evaluate_handle(
+        """text => {
+            const data = new DataTransfer();
+            data.items.add(new File([text], "<i>H.alist"));
+            return data;
+        }""",
+        text,
+    )
+    page.dispatch_event("#drop", "drop", {"dataTransfer": dropped})
+    expect(page.locator("#code-facts")).to_have_text("<i>H.alist: n = 1008, k = 506, 504 checks")
+    expect(page.locator("#code-warnings")).to_contain_text("line 1 was skipped")
+    expect(page.locator("#strip button")).to_have_count(1008)
+    press(page, "Decode")
+    verdict(page).to_contain_text(re.compile("Decoded|Not decoded"))
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.reload()
+    expect(page.locator("#code-facts")).to_contain_text("n = 1008")
+
+
+def test_errors_stand_beside_their_fields(page):
+    received = page.get_by_role("textbox", name="Received pairs")
+    received.fill("01 11")
+    press(page, "Decode")
+    expect(received).to_have_accessible_description(re.compile("has 2 pairs.* length 60"))
+    page.get_by_label("Pair error rate p").fill("0.9")
+    press(page, "Send a random word")
+    expect(page.get_by_label("Pair error rate p")).to_have_accessible_description(re.compile("3/4"))
+    page.get_by_label("Length n").fill("61")
+    page.keyboard.press("Tab")
+    expect(page.get_by_label("Length n")).to_have_accessible_description(re.compile("multiple"))
+    bad = {"name": "H.csv", "mimeType": "text/csv", "buffer": b"1,1,0\n0,1\n"}
+    page.get_by_label("drop a matrix file").set_input_files(bad)
+    expect(page.locator("#code-form .error")).to_contain_text("line 2")
+
+
+def test_distances_say_what_they_guarantee(page):
+    use_hamming(page)
+    page.get_by_role("link", name="Distances").click()
+    page.get_by_label("pair (exact)").check()
+    press(page, "Find distances")
+    verdict(page).to_have_text(
+        "The LP decoder corrects every pattern of up to 1 pair error. "
+        "Any two codewords differ in at least 5 pairs."
+    )
+    expect(page.get_by_role("row", name="max_fractional_pair")).to_contain_text("3.166667")
+
+
+def test_a_simulation_grows_is_cancelled_downloaded_and_listed(page):
+    page.get_by_role("link", name="Simulate").click()
+    name = "<img src=x> run"
+    for label, value in {"Most frames": "1e12", "Most errors": "", "Name": name}.items():
+        page.get_by_label(label, exact=True).fill(value)
+    press(page, "Simulate")
+    figure, first_row = page.locator("#simulate .figure"), page.locator("#simulate tbody tr").first
+    expect(figure).to_be_visible()
+    drawn, counted = figure.get_attribute("src"), first_row.text_content()
+    expect(figure).not_to_have_attribute("src", drawn)
+    expect(first_row).not_to_have_text(counted)
+    press(page, "Cancel")
+    expect(page.locator("#simulate .job-head")).to_contain_text(f"{name}: cancelled")
+    for label, start in {"CSV": b"channel,point", "PDF": b"%PDF"}.items():
+        with page.expect_download() as download:
+            press(page, label)
+        assert download.value.path().read_bytes().startswith(start)
+    address = page.url
+    page.get_by_role("link", name="Jobs").click()
+    page.get_by_role("link", name=name).click()
+    assert page.url == address
+    page.reload()
+    expect(figure).to_be_visible()
+    expect(page.get_by_label("Name", exact=True)).to_have_value(name)
+
+
+def test_jobs_from_the_api_have_addresses_too(page, client):
+    job = client.ended(client.submit("/ensemble", {"lengths": [12], "samples": 2}))
+    page.goto(f"{client.base_url}/#/jobs/{job['id']}")
+    expect(page.get_by_role("row", name="fractional_pair_bound")).to_be_visible()
+    page.goto(f"{client.base_url}/#/jobs/0")
+    verdict(page).to_contain_text("there is no job")
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
+def test_the_curl_command_runs(page):
+    use_hamming(page)
+    page.get_by_role("textbox", name="Received pairs").fill(EASY["received"].replace(" ", "' '"))
+    command = page.locator("#decode .curl pre").text_content()
+    answer = subprocess.run(command, shell=True, capture_output=True, check=True).stdout
+    assert json.loads(answer)["result"]["codeword"] == EASY_ANSWER
+
+
+def test_with_an_api_key_and_the_keyboard_alone(visit, start, redis):
+    page = visit(start("serve", workers=1, redis_url=redis.url, api_keys="open-sesame").address())
+    for key in ("wrong", "open-sesame"):
+        expect(page.get_by_label("needs an API key")).to_be_focused()
+        page.keyboard.type(f"{key}\n")
+    expect(page.locator("#strip button")).to_have_count(60)
+    for _ in range(30):
+        if not page.evaluate("document.activeElement.matches('#decode .primary')"):
+            page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    verdict(page).to_contain_text(re.compile("Decoded|Not decoded"))
+    page.reload()
+    verdict(page).to_be_visible()
+    assert "open-sesame" not in page.content()

@@ -1,0 +1,187 @@
+"""Real processes and real signals."""
+
+import pickle
+import signal
+import time
+import zlib
+from contextlib import suppress
+from functools import cache
+
+import httpx
+import pytest
+from rq import Callback, Queue
+from rq.serializers import JSONSerializer
+
+import pairdec
+from tests.support.service import EASY, EASY_ANSWER, GALLAGER, HAMMING, HARD, eventually, is_gone
+
+OPTIONS = {"points": [0.2, 0.25], "max_frames": 12_000, "max_errors": None}
+SIMULATION = {"code": GALLAGER, **OPTIONS}
+
+
+@cache
+def undisturbed():
+    return pairdec.simulate(pairdec.gallager(60, seed=1), **OPTIONS).model_dump(mode="json")
+
+
+def moves_on(client, job_id):
+    """Wait until the job has done more than it has now, and see that it is still under way."""
+
+    def progress():
+        with suppress(httpx.TransportError, KeyError):
+            return client.get(f"/jobs/{job_id}").json()["progress"]["done"]
+
+    before = eventually(lambda: (done := progress()) is not None and [done])[0]
+    eventually(lambda: (progress() or 0) > before)
+
+
+def test_a_simulation_survives_the_death_of_every_part_of_serve(start, connect, tmp_path):
+    settings = {"workers": 1, "data_dir": tmp_path / "data"}
+    program = start("serve", **settings)
+    client = connect(program)
+    job_id = client.submit("/simulate", SIMULATION)
+    for part in (["horse", "bulk"], ["app.api"], ["valkey"]):
+        moves_on(client, job_id)
+        (victim,) = program.children(*part)
+        program.kill([victim])
+    moves_on(client, job_id)
+    assert client.job(job_id)["status"] == "running"
+    accepted_last = client.submit("/decode", EASY)
+    program.kill()
+
+    client = connect(start("serve", **settings))
+    assert client.ended(job_id)["result"] == undisturbed()
+    assert client.ended(accepted_last)["result"]["codeword"] == EASY_ANSWER
+    assert client.metric("pairdec_task_retries_total") >= 1
+
+
+def test_a_whole_worker_dies_and_a_frozen_one_is_not_counted_twice(start, connect, redis):
+    client = connect(start("api", redis_url=redis.url))
+    first = start("worker", redis_url=redis.url)
+    job_id = client.submit("/simulate", SIMULATION)
+    moves_on(client, job_id)
+    horses = first.children()
+    first.process.kill()
+    eventually(lambda: all(map(is_gone, horses)))
+
+    second = start("worker", "--workers", 2, redis_url=redis.url)
+    eventually(lambda: client.metric("pairdec_tasks_running") == 2)
+    frozen, retries = second.children("bulk")[0], client.metric("pairdec_task_retries_total")
+    frozen.suspend()
+    eventually(lambda: client.metric("pairdec_task_retries_total") > retries)
+    frozen.resume()
+    assert client.ended(job_id)["result"] == undisturbed()
+    assert client.metric("pairdec_frames_total") == 2 * OPTIONS["max_frames"]
+
+
+def test_work_resumes_after_an_outage_longer_than_a_lease(start, connect, redis):
+    client = connect(start("api", redis_url=redis.url))
+    worker = start("worker", redis_url=redis.url)
+    job_id = client.submit("/simulate", SIMULATION)
+    moves_on(client, job_id)
+    redis.kill()
+    for answer in (client.post("/decode", json=EASY), client.get("/jobs"), client.get("/readyz")):
+        assert (answer.status_code, answer.headers["Retry-After"]) == (503, "2")
+    assert client.get("/healthz").status_code == 200
+    eventually(lambda: "waiting for Redis" in worker.log)
+    time.sleep(3)
+    redis.start()
+    redis.process.send_signal(signal.SIGSTOP)
+    assert client.get("/jobs").status_code == 503
+    redis.process.send_signal(signal.SIGCONT)
+    assert client.ended(job_id)["result"] == undisturbed()
+    assert client.post("/decode", json=EASY, headers={"Prefer": "wait=60"}).status_code == 200
+
+
+def test_a_job_that_keeps_killing_its_worker_fails_and_says_why(start, connect, redis):
+    client = connect(start("api", redis_url=redis.url))
+    worker = start("worker", redis_url=redis.url)
+    body = {"code": HARD["code"], "decoder": "ilp", "frames": [{"received": HARD["received"]}]}
+    job_id = client.submit("/decode/batch", body | {"time_limit": 600})
+    for tries in range(4):
+        eventually(lambda tries=tries: client.metric("pairdec_task_retries_total") == tries)
+        eventually(lambda: client.metric("pairdec_tasks_running") == 1)
+        worker.kill(worker.children("bulk"))
+    job = client.ended(job_id)
+    assert job["status"] == "failed"
+    assert "died 4 times" in job["error"]["detail"]
+    assert client.result("/decode", EASY)["codeword"] == EASY_ANSWER
+
+
+def test_a_solve_past_the_memory_cap_fails_and_names_it(start, connect, redis):
+    client = connect(start("api", redis_url=redis.url))
+    start("worker", redis_url=redis.url, worker_memory_mb=450)
+    code = {"family": "gallager", "n": 199_992, "column_weight": 9, "row_weight": 12}
+    body = HARD | {"code": code, "received": "01" * code["n"]}
+    job = client.ended(client.submit("/decode", body))
+    assert job["status"] == "failed"
+    assert "worker_memory_mb = 450" in job["error"]["detail"]
+    assert client.result("/decode", EASY)["codeword"] == EASY_ANSWER
+
+
+def test_what_is_done_to_the_queue_loses_no_job_and_runs_no_code(start, connect, redis, tmp_path):
+    client = connect(start("api", redis_url=redis.url))
+    assert "no worker is ready" in client.get("/readyz").json()["detail"]
+    code_id = client.post("/codes", json=HAMMING).json()["id"]
+    job_id = client.submit("/decode", EASY | {"code": {"id": code_id}})
+    client.delete(f"/codes/{code_id}")
+    queue = Queue("pairdec-quick", connection=redis.client, serializer=JSONSerializer)
+    assert queue.pop_job_id() == f"quick-{job_id}-0"  # As a worker that then died would have.
+
+    marker = tmp_path / "ran"
+
+    class Payload:
+        def __reduce__(self):
+            return marker.touch, ()
+
+    queue.enqueue("os.mkdir", str(marker), on_failure=Callback("os.abort"))
+    queue.enqueue("os.mkdir", str(marker), job_id=f"quick-{job_id}-1")
+    pickled, payload = queue.enqueue("pairdec.task"), pickle.dumps(Payload())
+    redis.client.hset(pickled.key, mapping={"data": zlib.compress(payload), "meta": payload})
+
+    worker = start("worker", redis_url=redis.url)
+    assert client.ended(job_id)["result"]["codeword"] == EASY_ANSWER
+    assert worker.log.count("not one of our tasks") == 3
+    assert not marker.exists()
+    assert redis.client.keys("pairdec:matrix:*") == redis.client.keys("rq:job:*") == []
+
+
+def test_a_full_queue_a_full_redis_and_a_large_body(start, connect, redis):
+    client = connect(
+        start("api", redis_url=redis.url, max_queued_jobs=2, max_bytes=999, max_frames=1)
+    )
+    ids = [client.submit("/decode", EASY) for _ in range(2)]
+    refused = client.post("/decode", json=EASY)
+    assert (refused.status_code, refused.headers["Retry-After"]) == (429, "2")
+    assert client.post(f"/jobs/{ids[0]}/cancel").json()["status"] == "cancelled"
+
+    redis.client.config_set("maxmemory", 1)
+    for answer in (client.post("/decode", json=EASY), client.post("/codes", json=HAMMING)):
+        assert (answer.status_code, answer.json()["detail"][:13]) == (503, "Redis is full")
+    assert [job["id"] for job in client.get("/jobs").json()["jobs"]] == ids[::-1]
+    assert [client.delete(f"/jobs/{job_id}").status_code for job_id in ids] == [204, 204]
+    redis.client.config_set("maxmemory", 0)
+    client.submit("/decode", EASY)
+
+    for content in (b" " * 1000, iter([b" " * 600] * 2)):
+        answer = client.post("/decode", content=content)
+        assert answer.status_code == 413
+        assert "max_bytes = 999" in answer.json()["detail"]
+    batch = client.post("/decode/batch", json={"code": HAMMING, "frames": [{}, {}]})
+    assert batch.status_code == 413
+
+
+@pytest.mark.parametrize("days", [0, 1 / 86_400])
+def test_retention(start, connect, redis, days):
+    client = connect(start("serve", redis_url=redis.url, workers=1, retention_days=days))
+    body = {"code": HAMMING, "frames": [{"received": EASY["received"]}]}
+    job = client.post(
+        "/decode/batch", json=body, headers={"Idempotency-Key": "a", "Prefer": "wait=60"}
+    ).json()
+    if days == 0:
+        assert job["expires_at"] is None
+        assert {redis.client.ttl(key) for key in redis.client.keys("pairdec:job:*")} == {-1}
+        return
+    eventually(lambda: client.get(f"/jobs/{job['id']}").status_code == 404)
+    lasting = (b"pairdec:metrics", b"pairdec:workers", b"pairdec:recovery")
+    eventually(lambda: all(key.startswith(lasting) for key in redis.client.keys("pairdec:*")))
