@@ -44,6 +44,7 @@ class Settings(BaseSettings):
 
     worker_memory_mb: int = Field(4096, ge=1)
     lease_seconds: float = Field(10, ge=1, le=3600)
+    heartbeat_file: Path | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     @property

@@ -99,7 +99,7 @@ function load(byUser, fetchCode) {
 function describe(facts) {
   const name = form.family.value === "file" && facts?.name ? `${facts.name}: ` : "";
   form.querySelector("#code-facts").textContent =
-    facts ? `${name}n = ${facts.n}, k = ${facts.k ?? "unknown"}, ${count(facts.m, "check")}` : "";
+    facts ? `${name}n\xa0=\xa0${facts.n}, k\xa0=\xa0${facts.k ?? "unknown"}, ${count(facts.m, "check")}` : "";
   const warnings = (facts?.warnings ?? []).map((warning) => element("li", {}, warning));
   form.querySelector("#code-warnings").replaceChildren(...warnings);
   const canvas = form.querySelector("#matrix");

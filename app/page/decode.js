@@ -112,7 +112,8 @@ export const view = {
   render(job) {
     const { result, request } = job;
     showPairs(request.received?.split(" ") ?? [], result);
-    const word = result.codeword && element("pre", { tabIndex: 0, ariaLabel: "Codeword" }, result.codeword.join(""));
+    const word = result.codeword && element("div", { className: "quiet" }, "Codeword",
+      element("pre", { className: "codeword", tabIndex: 0 }, result.codeword.join("")));
     const warnings = element("ul", { className: "warnings" }, ...result.warnings.map((text) => element("li", {}, text)));
     return [...inWords(job), warnings, word].filter(Boolean);
   },

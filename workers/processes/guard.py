@@ -13,6 +13,7 @@ from redis import RedisError
 
 from workers.jobs.kinds import Lane
 from workers.processes.runner import Runner, Work
+from workers.settings import Settings
 from workers.store.ledger import MOST_STRIKES, Ledger
 from workers.store.recovery import recover
 
@@ -32,13 +33,14 @@ class Guard(threading.Thread):
         runner: Runner,
         name: str,
         lanes: list[Lane],
-        memory_mb: int,
+        settings: Settings,
         stop_signals: list[int],
     ) -> None:
         """The process ends as soon as one of the descriptors `stop_signals` can be read."""
         super().__init__(daemon=True)
         self._ledger, self._runner, self._worker, self._lanes = ledger, runner, name, lanes
-        self._memory_mb, self._stop_signals = memory_mb, stop_signals
+        self._memory_mb, self._heartbeat_file = settings.worker_memory_mb, settings.heartbeat_file
+        self._stop_signals = stop_signals
         self.is_ready = False
         self._process = psutil.Process()
         self._connected_since = time.monotonic()
@@ -69,6 +71,9 @@ class Guard(threading.Thread):
         if self.is_ready and now >= self._next_presence:
             self._next_presence = now + _PRESENCE_SECONDS
             self._ledger.announce(self._worker, self._lanes)
+            if self._heartbeat_file is not None:
+                with suppress(OSError):  # Then the health check fails, which says enough.
+                    self._heartbeat_file.touch()
             # After an outage every lease has run out. Living workers get time to renew theirs.
             if now - self._connected_since > self._ledger.lease_seconds / 2 + _PRESENCE_SECONDS:
                 recover(self._ledger)

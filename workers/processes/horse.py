@@ -96,7 +96,7 @@ def main(lanes: list[Lane]) -> None:
     ledger = Ledger(layout.connect(url), settings.lease_seconds)
     runner = Runner(ledger)
     name = secrets.token_hex(8)
-    guard = Guard(ledger, runner, name, lanes, settings.worker_memory_mb, _stop_signals())
+    guard = Guard(ledger, runner, name, lanes, settings, _stop_signals())
     guard.start()
     warm_up()
     guard.is_ready = True

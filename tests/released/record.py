@@ -1,0 +1,138 @@
+"""Records what a release promises: `python -m tests.released.record surface|data`.
+
+Record the surface again when it grows. Stored data gets a new file for each format version, and
+the old files stay.
+"""
+
+import base64
+import inspect
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import typer
+
+import pairdec
+from app.api.factory import create_app
+from app.cli import commands
+from tests.support.service import EASY, GALLAGER, HAMMING, Client, Program, RedisServer
+from workers.jobs.kinds import KINDS
+from workers.processes.runner import Runner
+from workers.settings import Settings
+from workers.store import layout
+from workers.store.ledger import Ledger
+
+HERE = Path(__file__).parent
+
+
+def openapi():
+    return create_app(Settings(redis_url="redis://localhost")).openapi()
+
+
+def surface():
+    """Names of functions, parameters, attributes, commands, flags and settings."""
+    names = [f"PAIRDEC_{name.upper()}" for name in Settings.model_fields]
+    for name, command in typer.main.get_command(commands).commands.items():
+        names += [f"{name} {flag}" for p in command.params for flag in p.opts + p.secondary_opts]
+    for name in pairdec.__all__:
+        value = getattr(pairdec, name)
+        names.append(f"pairdec.{name}")
+        if inspect.isfunction(value) or value in (pairdec.Code, pairdec.Limits):
+            for place, parameter in enumerate(inspect.signature(value).parameters.values()):
+                position = "" if parameter.kind == parameter.KEYWORD_ONLY else f"{place}:"
+                names.append(f"pairdec.{name}({position}{parameter.name})")
+        if inspect.isclass(value):
+            attributes = getattr(value, "model_fields", vars(value))
+            names += [f"pairdec.{name}.{key}" for key in attributes if not key.startswith("_")]
+    return sorted(names)
+
+
+def _text(data):
+    try:
+        return data.decode() if b"\0" not in data else {"base64": base64.b64encode(data).decode()}
+    except UnicodeDecodeError:
+        return {"base64": base64.b64encode(data).decode()}
+
+
+def dump(redis):
+    """The commands that would write everything that is stored."""
+    for key in sorted(redis.keys("pairdec:*") + redis.keys("rq:job:*") + redis.keys("rq:queue:*")):
+        command, values = {
+            b"string": lambda key: ("SET", [redis.get(key)]),
+            b"hash": lambda key: ("HSET", [x for item in redis.hgetall(key).items() for x in item]),
+            b"list": lambda key: ("RPUSH", redis.lrange(key, 0, -1)),
+            b"set": lambda key: ("SADD", sorted(redis.smembers(key))),
+            b"zset": lambda key: (
+                "ZADD",
+                [x for m, s in redis.zrange(key, 0, -1, withscores=True) for x in (b"%r" % s, m)],
+            ),
+        }[redis.type(key)](key)
+        yield [command, key.decode(), *map(_text, values)]
+
+
+def restore(redis, written):
+    for command in written:
+        redis.execute_command(
+            *(x if isinstance(x, str) else base64.b64decode(x["base64"]) for x in command)
+        )
+
+
+def data(redis, client):
+    """Jobs of every kind that have succeeded, were cancelled, are half done, and have not begun."""
+    ledger = Ledger(layout.connect(redis.url), 1)
+    runner, frame = Runner(ledger), {"received": EASY["received"]}
+
+    def work(job_id, most):
+        for _ in range(most):
+            tickets = [
+                t for lane in ("quick", "bulk") for t in ledger.queues[lane].job_ids if job_id in t
+            ]
+            if tickets:
+                ticket = layout.Ticket.parse(tickets[0])
+                ledger.queues[ticket.lane].remove(tickets[0])
+                runner.run(ticket)
+
+    bodies = {kind.path: kind.example for kind in KINDS.values()} | {
+        "/decode/batch": {"code": HAMMING, "p": 0.1, "frames": [frame] * 17 + [{"llr": [1] * 7}]},
+        "/simulate": {"code": HAMMING, "points": [0.3], "max_frames": 50, "name": "é"},
+        "/ensemble": {"lengths": [12], "samples": 3},
+    }
+    paths = [client.post("/codes?name=kept", json=GALLAGER | {"n": 12}).headers["Location"]]
+    for path, body in bodies.items():
+        for tasks, is_cancelled in ((99, False), (1, True), (1, False), (0, False)):
+            job_id = client.submit(path, body, headers={"Idempotency-Key": str(len(paths))})
+            work(job_id, tasks)
+            if is_cancelled:
+                client.post(f"/jobs/{job_id}/cancel")
+            paths.append(f"/jobs/{job_id}")
+    return {"redis": list(dump(redis.client)), "answers": {p: client.get(p).json() for p in paths}}
+
+
+def _write(name, value):
+    """An item a line: small, and still fit for a diff."""
+
+    def lines(items):
+        if isinstance(items, dict):
+            pairs = (f"{json.dumps(k)}: {json.dumps(v)}" for k, v in items.items())
+            return "{\n" + ",\n".join(pairs) + "\n}"
+        return "[\n" + ",\n".join(map(json.dumps, items)) + "\n]"
+
+    parts = (f"{json.dumps(key)}: {lines(items)}" for key, items in value.items())
+    (HERE / name).write_text("{\n" + ",\n".join(parts) + "\n}\n")
+
+
+if __name__ == "__main__":
+    if sys.argv[1] == "surface":
+        (HERE / "openapi.json").write_text(json.dumps(openapi(), indent=1) + "\n")
+        _write("surface.json", {"names": surface()})
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            server = RedisServer(folder)
+            api = Program(folder, "api", port=0, redis_url=server.url, retention_days=0)
+            try:
+                with Client(api.address()) as client:
+                    _write(f"format-{layout.FORMAT}.json", data(server, client))
+            finally:
+                api.stop()
+                server.stop()

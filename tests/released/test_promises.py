@@ -1,0 +1,106 @@
+"""Programs written against a release keep working, and what it stored still opens."""
+
+import copy
+import json
+
+import pytest
+
+from tests.released.record import HERE, dump, openapi, restore, surface
+from tests.support.service import EASY, EASY_ANSWER, HAMMING, eventually, without_times
+
+PROSE = {"description", "summary", "title", "example", "version"}
+
+
+def losses(old, new, where=""):
+    """What `old` has and `new` lacks. Objects may gain keys, and lists may gain items."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key, value in old.items():
+            if not (key in PROSE and isinstance(value, str)):
+                yield from losses(value, new.get(key, "nothing"), f"{where}/{key}")
+    elif isinstance(old, list) and isinstance(new, list):
+        for item in old:
+            if all(any(losses(item, candidate)) for candidate in new):
+                yield f"{where} has lost {item}"
+    elif old != new:
+        yield f"{where} was {old}, and is {new}"
+
+
+def breaks(old, new):
+    yield from losses(old, new)
+    for name, schema in old["components"]["schemas"].items():
+        if name.endswith("Request") or "family" in schema.get("properties", {}):
+            required = new["components"]["schemas"].get(name, {}).get("required", [])
+            yield from (
+                f"{name} needs {f}" for f in set(required) - set(schema.get("required", []))
+            )
+
+
+def test_the_api_keeps_all_that_was_released():
+    released = json.loads((HERE / "openapi.json").read_text())
+    assert list(breaks(released, openapi())) == []
+    broken = copy.deepcopy(released)
+    del broken["components"]["schemas"]["Decoding"]["properties"]["objective"]
+    broken["components"]["schemas"]["DecodeRequest"]["required"].append("p")
+    assert len(list(breaks(released, broken))) == 2
+
+
+def test_the_library_the_flags_and_the_settings_keep_all_that_was_released():
+    assert set(json.loads((HERE / "surface.json").read_text())["names"]) <= set(surface())
+
+
+def holds(new, old):
+    """Whether `new` is `old`, but for fields that were added."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list) and isinstance(new, list):
+        return len(old) == len(new) and all(map(holds, new, old))
+    return old == new
+
+
+@pytest.mark.parametrize("file", sorted(HERE.glob("format-*.json")), ids=lambda file: file.stem)
+def test_stored_data_opens_whole_and_unfinished_jobs_finish(file, start, connect, redis):
+    released = json.loads(file.read_text())
+    restore(redis.client, released["redis"])
+    client = connect(start("api", redis_url=redis.url))
+    for path, answer in released["answers"].items():
+        assert holds(client.get(path).json(), answer), path
+    jobs = [answer for answer in released["answers"].values() if "status" in answer]
+    assert len(client.get("/jobs").json()["jobs"]) == len(jobs)
+
+    start("worker", redis_url=redis.url)
+    results = {job["kind"]: job["result"] for job in jobs if job["status"] == "succeeded"}
+    unfinished = [job for job in jobs if job["status"] in ("queued", "running")]
+    assert {job["kind"] for job in unfinished} == set(results)
+    for job in unfinished:
+        assert holds(client.ended(job["id"])["result"], without_times(results[job["kind"]]))
+
+
+def test_a_newer_format_is_refused_and_left_untouched(start, connect, redis):
+    client = connect(start("api", redis_url=redis.url))
+    job_id, code_id = (
+        client.submit("/decode", EASY),
+        client.post("/codes", json=HAMMING).json()["id"],
+    )
+    for key in (f"pairdec:job:{job_id}", f"pairdec:code:{code_id}"):
+        redis.client.hset(key, mapping={"format": 99, "record": "unheard of"})
+
+    def stored():
+        ours = (f"pairdec:job:{job_id}", f"pairdec:job:{job_id}:tasks", f"pairdec:code:{code_id}")
+        return [command for command in dump(redis.client) if command[1] in ours]
+
+    before = stored()
+    for answer in (
+        client.get(f"/jobs/{job_id}"),
+        client.post(f"/jobs/{job_id}/cancel"),
+        client.delete(f"/jobs/{job_id}"),
+        client.get(f"/codes/{code_id}"),
+        client.delete(f"/codes/{code_id}"),
+        client.post("/codes", json=HAMMING),
+    ):
+        assert answer.status_code == 409
+        assert "format version 99" in answer.json()["detail"]
+    worker = start("worker", redis_url=redis.url)
+    eventually(lambda: "format version 99" in worker.log)
+    assert client.result("/decode", EASY)["codeword"] == EASY_ANSWER
+    assert stored() == before
+    assert len(before) == 3

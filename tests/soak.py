@@ -1,0 +1,157 @@
+"""For scripts/soak: mixed jobs through random kills, against an undisturbed run of them."""
+
+import argparse
+import random
+import sys
+import tempfile
+import threading
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import httpx
+
+import pairdec
+from tests.support.service import Client, Program, RedisServer, without_times
+
+FAULTS = ["work horse", "whole worker", "API", "Redis", "everything"]
+
+
+def make_jobs(count, chance):
+    for number in range(count):
+        form = {"family": "gallager", "n": chance.choice([24, 40, 60]), "seed": chance.randrange(5)}
+        code = pairdec.gallager(form["n"], seed=form["seed"])
+        decoder = chance.choice(["lp", "lp-cuts", "ilp"])
+        frames = [
+            {"received": pairdec.encode(code, p=0.2, seed=chance.randrange(2**32)).received}
+            for _ in range(100 if number % 10 == 6 else 1)
+        ]
+        simulation = {"points": [0.1, 0.2], "decoders": [decoder], "max_frames": 3000}
+        yield {
+            6: ("/decode/batch", {"code": form, "decoder": decoder, "frames": frames}),
+            7: ("/distance-bound", {"code": form, "measures": ["fractional_pair_bound", "pair"]}),
+            8: ("/simulate", {"code": form, **simulation, "seed": number}),
+            9: ("/ensemble", {"lengths": [20, 40], "samples": 2, "seed": number}),
+        }.get(number % 10, ("/decode", {"code": form, "decoder": decoder, **frames[0]}))
+
+
+def comparable(job):
+    """Distances are exact to 1e-6, and of witnesses that tie any may be found first."""
+    result = without_times(job["result"])
+    if job["kind"] == "distance-bound" and result:
+        result["measures"] = {
+            name: (round(bounds["value"], 6), bounds["corrects"])
+            for name, bounds in result["measures"].items()
+        }
+    return job["status"], result
+
+
+class Deployment:
+    def __init__(self, folder):
+        self._folder, self.redis = folder, RedisServer(folder)
+        self._api = self._start("api", port=0)
+        self.client = Client(self._api.address())
+        self._workers = [self._start("worker") for _ in range(2)]
+
+    def _start(self, command, **settings):
+        return Program(self._folder, command, redis_url=self.redis.url, **settings)
+
+    def suffer(self, fault, chance, outage):
+        if fault == "work horse":
+            worker = chance.choice(self._workers)
+            worker.kill(worker.children("bulk"))
+        places = {"whole worker": [chance.randrange(2)], "everything": [0, 1]}.get(fault, [])
+        for place in places:
+            self._workers[place].kill()
+        if fault in ("API", "everything"):
+            self._api.kill()
+        if fault in ("Redis", "everything"):
+            self.redis.kill()
+            time.sleep(outage)
+            self.redis.start()
+        if fault in ("API", "everything"):
+            self._api = self._start("api", port=self.client.base_url.port)
+        for place in places:
+            self._workers[place] = self._start("worker")
+
+    def ask(self, method, path, **options):
+        """As a careful client does: again, until there is an answer."""
+        while True:
+            with suppress(httpx.TransportError):
+                response = self.client.request(method, path, **options)
+                if response.status_code not in (429, 503):
+                    response.raise_for_status()
+                    return response.json()
+            time.sleep(0.3)
+
+    def run(self, jobs, may_submit):
+        """Each job as it ended, or as it stood when it had not moved for five minutes."""
+
+        def one(number):
+            path, body = jobs[number]
+            may_submit(number)
+            job = self.ask("POST", path, json=body, headers={"Idempotency-Key": str(number)})
+            end = time.monotonic() + 300
+            while job["status"] in ("queued", "running") and time.monotonic() < end:
+                job = self.ask("GET", f"/jobs/{job['id']}", headers={"Prefer": "wait=20"})
+            return job
+
+        with ThreadPoolExecutor(24) as pool:
+            return list(pool.map(one, range(len(jobs))))
+
+    def stop(self):
+        self.client.close()
+        for part in (self._api, *self._workers, self.redis):
+            part.stop()
+
+
+def disturbed(deployment, jobs, options, chance):
+    """Each kill comes after its share of the jobs was sent, so that each hits running work."""
+    faults = [FAULTS[kill % len(FAULTS)] for kill in range(options.kills)]
+    chance.shuffle(faults)
+    share, one_at_a_time = len(jobs) // (options.kills + 1), threading.Lock()
+    long_outage = faults.index("Redis") if "Redis" in faults else None
+
+    def may_submit(number):
+        kill, rest = divmod(number, share)
+        with one_at_a_time:
+            if rest == 0 and 1 <= kill <= options.kills:
+                time.sleep(chance.random() / 4)
+                outage = options.outage if kill - 1 == long_outage else chance.random() * 2
+                print(f"kill {kill}: {faults[kill - 1]}", flush=True)
+                deployment.suffer(faults[kill - 1], chance, outage)
+
+    return deployment.run(jobs, may_submit)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--jobs", type=int, default=2000)
+    parser.add_argument("--kills", type=int, default=25)
+    parser.add_argument("--outage", type=float, default=60, help="seconds, for one of Redis's")
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    chance = random.Random(options.seed)
+    jobs, runs = list(make_jobs(options.jobs, chance)), []
+    for run in (
+        lambda d: d.run(jobs, lambda _: None),
+        lambda d: disturbed(d, jobs, options, chance),
+    ):
+        with tempfile.TemporaryDirectory() as folder:
+            deployment = Deployment(folder)
+            try:
+                runs.append(run(deployment))
+                stored = deployment.client.metric("pairdec_jobs{")
+                retried = deployment.client.metric("pairdec_task_retries_total")
+            finally:
+                deployment.stop()
+    statuses = Counter(job["status"] for job in runs[1])
+    differing = [a["kind"] for a, b in zip(*runs, strict=True) if comparable(a) != comparable(b)]
+    print(f"{dict(statuses)}; {stored:.0f} stored; {retried:.0f} tasks run again")
+    print(f"{len(differing)} results differ from the undisturbed run's {differing[:10]}")
+    sys.exit(bool(differing) or not statuses["succeeded"] == stored == len(jobs))
+
+
+if __name__ == "__main__":
+    main()
