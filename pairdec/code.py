@@ -35,11 +35,11 @@ class Code:
     def __init__(
         self, n: int, rows: Iterable[Iterable[int]], *, limits: Limits = DEFAULT_LIMITS
     ) -> None:
-        if not _is_integer(n) or n < 1:
-            raise InputError(f"n is {n!r}, but a code has a whole length of at least 1")
+        if not _is_whole(n) or n < 1:
+            raise InputError(f"n is {n!r:.40}, but a code has a whole length of at least 1")
         listed = [list(row) for row in rows]
         weights = [len(row) for row in listed]
-        limits.check_code(n=n, m=len(listed), ones=sum(weights))
+        limits.check_code(n=int(n), m=len(listed), ones=sum(weights))
         _check_rows(n, listed)
         self._set(
             n,
@@ -197,7 +197,9 @@ def as_bits(values: ArrayLike, name: str) -> Bits:
     return np.array(array, np.uint8, order="C")
 
 
-def _is_integer(value: object) -> bool:
+def _is_whole(value: object) -> bool:
+    if isinstance(value, float | np.floating):
+        return float(value).is_integer()
     return isinstance(value, int | np.integer) and not isinstance(value, bool)
 
 
@@ -205,9 +207,11 @@ def _check_rows(n: int, rows: list[list[int]]) -> None:
     for number, row in enumerate(rows):
         seen = set()
         for place, index in enumerate(row):
-            if (type(index) is not int and not _is_integer(index)) or not 0 <= index < n:
+            if (type(index) is not int and not _is_whole(index)) or not 0 <= index < n:
+                shown = repr(index) if isinstance(index, str) else str(index)
                 raise InputError(
-                    f"rows[{number}][{place}] is {index}, but column indices run from 0 to {n - 1}"
+                    f"rows[{number}][{place}] is {shown:.40}, "
+                    f"but column indices run from 0 to {n - 1}"
                 )
             if index in seen:
                 raise InputError(f"rows[{number}][{place}] repeats the index {index}")

@@ -27,10 +27,13 @@ class Deadline:
         sooner._end = min(self._end, time.monotonic() + seconds)
         return sooner
 
-    def remaining(self) -> float:
-        """Seconds left. Raises `CancelledError` after `cancel`."""
+    def raise_if_cancelled(self) -> None:
         if self.cancelled[0]:
             raise CancelledError
+
+    def remaining(self) -> float:
+        """Seconds left. Like `passed`, it raises after `cancel`."""
+        self.raise_if_cancelled()
         return max(0.0, self._end - time.monotonic())
 
     def passed(self) -> bool:

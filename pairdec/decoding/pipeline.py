@@ -135,7 +135,7 @@ def _decode(
             min(100 + code.n, 4000, affordable_sweeps(code, time_limit)),
             deadline.cancelled,
         )
-        deadline.remaining()
+        deadline.raise_if_cancelled()
         verdicts.words[part] = attempts.words
         verdicts.objectives[part], verdicts.bounds[part] = attempts.costs, attempts.bounds
         share = attempts.sweeps / attempts.sweeps.sum()

@@ -49,6 +49,8 @@ def read(source: Source) -> Code:
         if not rows:
             n, first_blanks = len(bits), blanks
             source.limits.check_code(n=n)
+            if blanks and re.search("[,;]", line.text):
+                source.warnings.append(f"column {blanks[0] + 1} is empty, and was left out")
         elif len(bits) != n:
             raise line.error(f"there are {len(bits)} entries, but line {lines[0].number} has {n}")
         elif _inner(blanks, n) != _inner(first_blanks, n):

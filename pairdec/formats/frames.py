@@ -42,6 +42,8 @@ def _frame(line: Line, kind: ReadKind, n: int) -> NDArray[Any]:
 
 
 def _numbers(line: Line, kind: ReadKind) -> list[Any]:
+    if bracketed := re.search(r"\(\s*\d[\d.]*\s*\)", line.text):
+        raise InputError(f"{bracketed[0][:40]} may be a negative number: write it with a minus")
     if re.search("[;\t]", line.text.strip().rstrip(";")) and "." not in line.text:
         line = Line(line.number, re.sub(r"(?<=\d),(?=\d)", ".", line.text))  # Decimal commas.
     values = [token if (value := as_number(token)) is None else value for token in line.tokens()]

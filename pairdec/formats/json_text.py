@@ -17,6 +17,7 @@ def parse_json(data: bytes) -> Any:
         return orjson.loads(data)
     except orjson.JSONDecodeError:
         pass
+    _refuse_unknown_code_page(data)
     text = decode_text(data).replace("\xa0", " ").rstrip("\0\x1a")
     try:
         # More lenient about NaN and Infinity, so that the field which holds one can be named.
@@ -33,6 +34,21 @@ def parse_json(data: bytes) -> Any:
             "malformed JSON: it is nested too deeply, or a number is too long"
         ) from None
     return value
+
+
+def _refuse_unknown_code_page(data: bytes) -> None:
+    """Names in JSON are kept, so only a lone accent is taken for Western European."""
+    if b"\0" in data[:100] or not (
+        run := re.search(rb"[\xc2-\xff][\x80-\xbf]|[\x80-\xff]{3}", data)
+    ):
+        return
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        line = data.count(b"\n", 0, run.start()) + 1
+        raise InputError(
+            f"line {line} of the JSON is in an unknown encoding: save it as UTF-8"
+        ) from None
 
 
 def starts_an_object(data: bytes) -> bool:

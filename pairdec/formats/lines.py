@@ -7,9 +7,10 @@ from typing import NamedTuple
 from pairdec.errors import InputError, LimitError
 from pairdec.limits import Limits
 
-_COMMENT = re.compile("#|%|//")
+# A spreadsheet's #N/A or #REF! is a bad cell, and must not hide the rest of its row.
+_COMMENT = re.compile(r"#(?!N/A|NV\b|[A-Z/0]{3,}[!?]|#*[,;]\s*[-\d])|%|//|```")
 _SEPARATORS = str.maketrans(dict.fromkeys(",;|\"'“”‘’()[]{}", " "))
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|true|false", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(\d++\.?\d*+|\.\d++)([eE][+-]?\d++)?|true|false", re.IGNORECASE)
 _OPENING = re.compile(r"\s*(?:[\w.]+\s*:?=\s*)?(?:[\w.]+\(\s*){0,3}\[")
 _WORD = re.compile(r"\b(?!true|false|dtype|u?int|bool|float|np\b|numpy)[a-z]{3}", re.IGNORECASE)
 # The longest way in which a bit is usually written, as by numpy.savetxt.
@@ -81,6 +82,9 @@ def drop_titles(lines: list[Line]) -> Lines:
         first += 1
     while end > first and _is_prose(lines[end - 1]) and _WORD.search(lines[end - 1].text):
         end -= 1
+    if first < end:
+        first -= first > 0 and _is_like(lines[first - 1], lines[first])
+        end += end < len(lines) and _is_like(lines[end], lines[end - 1])
     warnings = [
         f"line {line.number} was skipped as a title or note: {line.text.strip()[:60]!r}"
         for line in (lines[:first] + lines[end:])[:10]
@@ -116,6 +120,13 @@ def _is_prose(line: Line) -> bool:
     labelled = len(tokens) > 2 and all(map(_is_mostly_bits, tokens[2:]))
     has_words = _WORD.search(start) is not None
     return not (labelled and is_data[1]) and (has_words or 2 * sum(is_data) < len(tokens))
+
+
+def _is_like(line: Line, data: Line) -> bool:
+    """Whether it is a row like its neighbour, but for a NaN or a stray word."""
+    tokens, width = line.tokens(), len(data.tokens())
+    numbers = sum(as_number(token) is not None for token in tokens[:100])
+    return width > 2 and abs(len(tokens) - width) <= 1 and numbers >= 2 / 3 * len(tokens[:100])
 
 
 def _is_mostly_bits(token: str) -> bool:

@@ -15,6 +15,7 @@ from scipy import sparse
 import pairdec
 from pairdec import Code, InputError, LimitError, Limits
 from pairdec.formats.frames import read_frames
+from pairdec.formats.json_text import parse_json
 from pairdec.formats.matrices import WRITERS, read_matrix
 from pairdec.reads import format_pairs
 from tests.support.references import small_codes
@@ -53,6 +54,7 @@ TEXTS = {
     "spaces": (CSV.replace(",", " "), "dense"),
     "tabs": (CSV.replace(",", "\t"), "dense"),
     "size first": ("3 5\n" + CSV.replace(",", " "), "dense"),
+    "fenced": (f"```csv\n{CSV}```\n", "csv"),
     "runs": (CSV.replace(",", ""), "dense"),
     "savetxt": (saved(np.savetxt, H).decode(), "dense"),
     "numpy print": (str(H.astype(float)), "dense"),
@@ -153,6 +155,8 @@ def test_a_mutated_file_gives_a_matrix_or_a_clear_error(name):
         (CSV.replace("0,1,1,0,0", "0,1,1,0"), "line 2: there are 4 entries, but line 1 has 5"),
         ("x" + CSV[1:], "line 1: entry 1 is 'x'"),
         (CSV[:-2] + "NaN\n", "line 3: entry 5 is 'NaN'"),
+        ("#N/A" + CSV[1:], "line 1: entry 1 is '#N/A'"),
+        (CSV.replace("\n0,", "\n#DIV/0!,"), "line 2: entry 1 is '#DIV/0!'"),
         ("1,,0,1\n0,1,,1\n", "line 2: its empty cells differ"),
         ("[[1 0 1]\n ...\n [0 1 1]]", "stands between rows"),
         ("H = [1 1 0; 0 1 1];\nG = [1 1 1];", "one whole matrix"),
@@ -256,6 +260,26 @@ def test_load_and_save(tmp_path):
 def test_a_resaved_file_of_frames(resaving, text):
     reads, _ = read_frames(RESAVINGS[resaving](text), "received", 3, Limits())
     assert list(map(format_pairs, reads.values)) == ["01 11 1?", "00 00 10"]
+
+
+@pytest.mark.parametrize("cell", ["NaN", "inf", "#REF!", "about 2", "(2.5)"])
+def test_a_bad_number_does_not_pass_for_a_title_or_a_note(cell):
+    bad, good = f"{cell},1.5,-2,3,4\n", "1,2,3,4,5\n"
+    for line, text in enumerate([bad + good, good + bad], 1):
+        with pytest.raises(InputError, match=f"line {line}: "):
+            read_frames(text.encode(), "llr", 5, Limits())
+
+
+def test_an_empty_column_is_left_out_with_a_warning():
+    reading = read_matrix(CSV.replace("\n", ",\n").encode())
+    assert (reading.code, reading.warnings) == (CODE, ["column 6 is empty, and was left out"])
+
+
+def test_json_in_a_code_page_and_with_whole_floats():
+    assert parse_json('"café"'.encode("cp1252")) == "café"
+    with pytest.raises(InputError, match="save it as UTF-8"):
+        parse_json('"Мера"'.encode("cp1251"))
+    assert read_matrix(b'{"n": 3.0, "rows": [[0.0, 2.0]]}').code == Code(3, [[0, 2]])
 
 
 def test_frames_of_other_shapes():
