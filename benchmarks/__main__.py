@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import library, over_http
+from benchmarks import library, operation, over_http
 from benchmarks.measuring import HEADER
 from workers.processes.warm_up import warm_up
 
@@ -17,9 +17,12 @@ BENCHMARKS = {
         over_http.latency,
         over_http.two_workers,
         over_http.simulation,
-        over_http.fairness,
-        over_http.memory,
-        over_http.redis_load,
+        operation.fairness,
+        operation.cancelling,
+        operation.recovery,
+        operation.upload,
+        operation.memory,
+        operation.redis_load,
     )
 }
 

@@ -1,37 +1,35 @@
 """The service, as a client sees it: from sending a request to holding the answer's bytes."""
 
 import statistics
-import time
 from contextlib import closing
 from http.client import HTTPConnection
 
 import numpy as np
 import orjson
-import psutil
 
 import pairdec
 from benchmarks.library import CODES, lp_baselines
 from benchmarks.measuring import Row, duration, fastest, in_turns, on_cores, service, timed
 from tests.support.references import noisy_frames
-from tests.support.service import ENDLESS, GALLAGER
+from tests.support.service import GALLAGER
 
 _WAIT = {"Prefer": "wait=60"}
 
 
-def _stored(client, code):
+def stored(client, code):
     return {"id": client.post("/codes", json={"n": code.n, "rows": code.rows}).json()["id"]}
 
 
-def _text(pairs):
+def as_text(pairs):
     return " ".join(f"{first}{second}" for first, second in pairs.tolist())
 
 
-def _batch(client, code, received):
-    frames = [{"received": _text(pairs)} for pairs in received]
-    return orjson.dumps({"code": _stored(client, code), "frames": frames})
+def batch_body(client, code, received):
+    frames = [{"received": as_text(pairs)} for pairs in received]
+    return orjson.dumps({"code": stored(client, code), "frames": frames})
 
 
-def _post(client, path, body):
+def post(client, path, body):
     response = client.post(path, content=body, headers=_WAIT)
     assert response.status_code == 200, response.text[:500]
     return response
@@ -46,10 +44,10 @@ def batch():
     _, received = noisy_frames(code, 0.1, 1000)
     baselines = lp_baselines(code)
     with on_cores(1), service(1) as (client, _):
-        body = _batch(client, code, received)
-        name = fastest(baselines, received[:8], _objectives(_post(client, "/decode/batch", body)))
+        body = batch_body(client, code, received)
+        name = fastest(baselines, received[:8], _objectives(post(client, "/decode/batch", body)))
         ours, theirs = in_turns(
-            lambda: _post(client, "/decode/batch", body),
+            lambda: post(client, "/decode/batch", body),
             lambda: [baselines[name](pairs) for pairs in received[:8]],
         )
     ours, theirs = ours / 1000, theirs / 8
@@ -72,8 +70,8 @@ def latency():
             line.request("POST", "/decode", body, _WAIT)
             return orjson.loads(line.getresponse().read())["result"]["objective"]
 
-        form = _stored(client, code)
-        bodies = [orjson.dumps({"code": form, "received": _text(pairs)}) for pairs in received]
+        form = stored(client, code)
+        bodies = [orjson.dumps({"code": form, "received": as_text(pairs)}) for pairs in received]
         name = fastest(baselines, received[:20], list(map(decode, bodies[:20])))
         ours, theirs = [], []
         for first in range(0, 600, 30):
@@ -91,10 +89,10 @@ def two_workers():
     _, received = noisy_frames(code, 0.18, 5000)
     answers = []
     with service(1) as (one, _), service(2) as (two, _):
-        body = _batch(one, code, received)
-        _stored(two, code)
+        body = batch_body(one, code, received)
+        stored(two, code)
         alone, together = in_turns(
-            *(lambda c=c: answers.append(_post(c, "/decode/batch", body)) for c in (one, two)),
+            *(lambda c=c: answers.append(post(c, "/decode/batch", body)) for c in (one, two)),
             rounds=3,
         )
     np.testing.assert_array_equal(_objectives(answers[0]), _objectives(answers[1]))
@@ -110,7 +108,7 @@ def simulation():
     with on_cores(1), service(1) as (client, _):
         counts = []
         ours, alone = in_turns(
-            lambda: counts.append(_post(client, "/simulate", body).json()["result"]),
+            lambda: counts.append(post(client, "/simulate", body).json()["result"]),
             lambda: counts.append(pairdec.simulate(CODES[60], **options).model_dump(mode="json")),
         )
     assert counts[0] == counts[1]
@@ -118,55 +116,3 @@ def simulation():
     yield Row(
         work, duration(ours), f"{duration(alone)}, library", 100 * alone / ours, 70, unit=" %"
     )
-
-
-def fairness():
-    _, received = noisy_frames(CODES[204], 0.1, 200)
-    with service(2) as (client, _):
-        form = _stored(client, CODES[204])
-        client.running(client.submit("/simulate", ENDLESS | {"points": [0.2, 0.35]}))
-        times = []
-        for pairs in received:
-            body = orjson.dumps({"code": form, "received": _text(pairs)})
-            times.append(timed(lambda body=body: _post(client, "/decode", body))[0])
-            time.sleep(0.03)
-    work = "A decode while a simulation fills the workers, 95th percentile"
-    slow = np.percentile(times, 95)
-    yield Row(work, duration(slow), "", 1000 * slow, 1000, is_ceiling=True, unit=" ms")
-
-
-def memory():
-    """Most frames are the kernel's, and one is past threshold, so that GLOP's model is built."""
-    code = pairdec.gallager(16_640, 4, 20)
-    received = np.concatenate([noisy_frames(code, 0.03, 200)[1], noisy_frames(code, 0.12, 1)[1]])
-    with service(1) as (client, program):
-        (worker,) = program.children("horse", "bulk")
-        body = orjson.loads(_batch(client, code, received)) | {"time_limit": 20}
-        job, peak = client.submit("/decode/batch", body), 0
-        while client.get(f"/jobs/{job}?result=false").json()["status"] in ("queued", "running"):
-            peak = max(peak, worker.memory_info().rss / 1e6)
-            time.sleep(0.05)
-        assert {frame["solver"] for frame in client.job(job)["result"]["frames"]} == {
-            "admm",
-            "glop",
-        }
-    work = "A worker's memory, n = 16,640"
-    yield Row(work, f"{peak:.0f} MB", "", peak, 500, is_ceiling=True, unit=" MB")
-
-
-def redis_load():
-    """Redis runs commands on one core, and waits for the disk on it too."""
-    with service(2) as (client, program):
-        (server,) = program.children("valkey")
-        client.running(client.submit("/simulate", ENDLESS | {"points": [0.1, 0.2]}))
-        time.sleep(2)
-        before, wrote = sum(server.cpu_times()[:2]), _bytes_written(server)
-        time.sleep(20)
-        busy = (sum(server.cpu_times()[:2]) - before) / 20 / 2
-        written = (_bytes_written(server) - wrote) / 20 / 2
-    work = "Redis's core, for each worker in a simulation"
-    yield Row(work, f"{written / 1000:.0f} kB/s of replies and log", "", 100 * busy, unit=" %")
-
-
-def _bytes_written(process):
-    return process.io_counters().write_chars if psutil.LINUX else 0

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -105,6 +107,10 @@ def _parse_pairs(value: Any, name: str) -> Bits:
     if not _is_list(value):
         raise InputError(f"{name} must be a string or a list of pairs")
     pairs = value.tolist() if isinstance(value, np.ndarray) else value
+    with suppress(TypeError, ValueError):  # Plain lists of bits, several times quicker.
+        bits = np.frombuffer(bytes(chain.from_iterable(pairs)), np.uint8)
+        if set(map(type, pairs)) == {list} and set(map(len, pairs)) == {2} and bits.max() <= 1:
+            return np.asarray(2 * bits[::2] + bits[1::2], np.uint8)
     symbols = bytearray()
     for position, pair in enumerate(pairs):
         try:

@@ -3,7 +3,10 @@
 FastAPI would do none of the three, so routes read their own and describe them with `json_body`.
 """
 
+import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 from urllib.parse import quote
 
@@ -36,6 +39,16 @@ def parse_object(body: bytes, limits: Limits) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InputError("the request's body must be a JSON object")
     return value
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A large body is millions of lists, which the garbage collector would walk again and again."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def json_body(model: type[BaseModel], example: dict[str, Any]) -> dict[str, Any]:

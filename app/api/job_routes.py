@@ -9,7 +9,7 @@ from fastapi import APIRouter, Header, HTTPException, Query, Request, Response
 from redis import RedisError
 from starlette.concurrency import run_in_threadpool
 
-from app.api.bodies import download_headers, json_body, parse_object, read_body
+from app.api.bodies import collector_paused, download_headers, json_body, parse_object, read_body
 from app.api.job_views import ANY_JOB, JOB_MODELS, JobList, job_json, summary
 from app.api.problems import documented
 from app.api.services import Services, Shared
@@ -36,6 +36,7 @@ _JSON = "application/json"
 _POLL_AGAIN = {"Retry-After": "1"}
 
 
+@collector_paused()
 def _accept(services: Services, job_id: str, kind: JobKind, body: bytes, key: str | None) -> Record:
     value = parse_object(body, services.settings.limits)
     idempotency = Idempotency.of(key, kind, value) if key else None

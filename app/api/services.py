@@ -17,7 +17,7 @@ class Services:
         url = settings.redis_url.get_secret_value()
         self.settings = settings
         self.redis = layout.connect(url)
-        self.jobs = JobStore(self.redis, settings)
+        self.jobs = JobStore(self.redis, layout.connect(url, timeout=60), settings)
         self.codes = CodeStore(self.redis)
         self.waiters = Waiters(url)
 

@@ -25,6 +25,7 @@ from workers.store.transitions import Snapshot, Transition, Transitions
 log = logging.getLogger(__name__)
 
 _SECONDS_BETWEEN_LOOKS = 5
+_BLOCKS_WRITTEN_QUICKLY = 16
 
 
 def new_job_id() -> str:
@@ -47,7 +48,9 @@ class Idempotency(NamedTuple):
 
 
 class JobStore:
-    def __init__(self, redis: Redis, settings: Settings) -> None:
+    def __init__(self, redis: Redis, patient_redis: Redis, settings: Settings) -> None:
+        """`patient_redis` waits longer for a reply, as writing a large batch to disk may need."""
+        self._patient_redis = patient_redis
         self._redis, self._settings, self._transitions = redis, settings, Transitions(redis)
         self._last_look: tuple[float, Snapshot] | None = None
 
@@ -84,7 +87,8 @@ class JobStore:
             idempotency_key=idempotency.key if idempotency else None,
             time_limit=plan.campaign.time_limit,
         )
-        change = Transition(self._redis, self._transitions.queues, record, seen)
+        redis = self._patient_redis if len(plan.inputs) > _BLOCKS_WRITTEN_QUICKLY else self._redis
+        change = Transition(redis, self._transitions.queues, record, seen)
         change.pipe.zadd(record.index, {record.index_entry: 0})
         change.pipe.zadd(layout.ACTIVE, {job_id: 0})
         if plan.code:
