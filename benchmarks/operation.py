@@ -1,7 +1,9 @@
 """How the service behaves under load and after faults."""
 
 import time
+from contextlib import suppress
 
+import httpx
 import numpy as np
 import orjson
 from redis import Redis
@@ -59,7 +61,9 @@ def recovery():
             eventually(is_running_again)
 
         def is_running_again():
-            return client.metric("pairdec_task_retries") and client.metric("pairdec_tasks_running")
+            with suppress(httpx.TransportError, ValueError):
+                names = "pairdec_task_retries", "pairdec_tasks_running"
+                return all(map(client.metric, names))
 
         seconds, _ = timed(kill_and_wait)
     yield _at_most("Work resumes after the API, the workers and Redis are killed", seconds, 30)

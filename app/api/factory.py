@@ -37,6 +37,7 @@ def create_app(settings: Settings) -> FastAPI:
         version=pairdec.__version__,
         summary="LP and ML decoding of binary linear codes on the symbol-pair read channel.",
         redoc_url=None,
+        telemetry={"tracing": False, "metrics": False, "logs": False},
         lifespan=lifespan,
         swagger_ui_parameters={"validatorUrl": None},
         generate_unique_id_function=lambda route: route.name,

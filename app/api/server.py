@@ -35,6 +35,7 @@ def serve(settings: Settings, listener: socket.socket, follow_input: bool = Fals
         log_config=None,
         access_log=False,
         server_header=False,
+        proxy_headers=False,
         timeout_graceful_shutdown=5,
         timeout_keep_alive=75,
     )

@@ -141,7 +141,7 @@ def test_what_is_done_to_the_queue_loses_no_job_and_runs_no_code(start, connect,
 
     worker = start("worker", redis_url=redis.url)
     assert client.ended(job_id)["result"]["codeword"] == EASY_ANSWER
-    assert worker.log.count("not one of our tasks") == 3
+    assert worker.log.count("not one of our tasks") == 2
     assert not marker.exists()
     assert redis.client.keys("pairdec:matrix:*") == redis.client.keys("rq:job:*") == []
 

@@ -25,11 +25,20 @@ from workers.processes.warm_up import warm_up
 from workers.settings import Settings
 from workers.store import layout
 from workers.store.ledger import Ledger
-from workers.store.queues import TASK_NAME, Queues
+from workers.store.queues import Queues
 
 log = logging.getLogger("workers.horse")
 
 _RQ_WORKER_SECONDS = 20
+
+
+class TicketJob(Job):
+    @classmethod
+    def fetch(cls, id: str, connection: Any = None, serializer: Any = None) -> Job:
+        """The id is the ticket. The rest of a job names functions to call, so it is never read."""
+        job = cls(connection=connection, serializer=serializer)
+        job._id = id
+        return job
 
 
 class TicketWorker(SimpleWorker):
@@ -38,6 +47,7 @@ class TicketWorker(SimpleWorker):
     The ledger tracks tasks, so RQ's registries, callbacks and remote commands are all unused.
     """
 
+    job_class = TicketJob
     max_connection_wait_time = 1.0
     runner: Runner
     _next_heartbeat = 0.0
@@ -45,14 +55,11 @@ class TicketWorker(SimpleWorker):
     def execute_job(self, job: Job, queue: Queue) -> None:
         try:
             ticket = layout.Ticket.parse(job.id)
-            is_ours = job.func_name == TASK_NAME and queue.name.endswith(f"-{ticket.lane}")
-        except Exception:  # RQ raises many kinds on a job that is not JSON.
-            is_ours = False
-        if is_ours:
-            self.runner.run(ticket)
-        else:
+        except ValueError:
             log.warning("dropped %r from the queue: it is not one of our tasks", job.id[:80])
             self.connection.delete(job.key)
+        else:
+            self.runner.run(ticket)
 
     def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
         """RQ beats three times a job, and each write waits for the disk."""

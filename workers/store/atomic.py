@@ -6,6 +6,7 @@ when Redis is full: Redis refuses a script only if its first write would take mo
 
 from typing import Any, NamedTuple
 
+import hiredis
 from redis import Redis
 from redis.client import Pipeline
 
@@ -54,10 +55,16 @@ class Writes:
         """Write everything, or else write nothing and return the condition that failed."""
         if not self.pipe.command_stack:
             return None
-        arguments: list[Any] = [len(conditions)]
+        arguments: list[Any] = [_APPLY, len(self._released), *self._released, len(conditions)]
         for read, expected in conditions:
             arguments += (len(read), *read, expected)
         for command, _ in self.pipe.command_stack:
             arguments += (len(command), *command)
-        failed: int = self._redis.eval(_APPLY, len(self._released), *self._released, *arguments)
+        connection: Any = self._redis.connection_pool.get_connection()
+        try:
+            # Packed in one call: redis-py would encode hundreds of arguments one by one.
+            connection.send_packed_command([hiredis.pack_command(("EVAL", *arguments))])
+            failed: int = connection.read_response()
+        finally:
+            self._redis.connection_pool.release(connection)
         return conditions[failed - 1] if failed else None

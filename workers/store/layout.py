@@ -1,6 +1,6 @@
 """The names of everything in Redis: format 1. docs/architecture.md says what each holds."""
 
-from typing import Any, NamedTuple, Self, cast
+from typing import Any, NamedTuple, Self, cast, get_args
 
 from redis import Redis
 from redis.backoff import NoBackoff
@@ -59,6 +59,8 @@ class Ticket(NamedTuple):
     @classmethod
     def parse(cls, text: str) -> Self:
         lane, job_id, number = text.split("-")
+        if lane not in get_args(Lane):
+            raise ValueError(f"{lane} is no lane")
         return cls(cast(Lane, lane), job_id, int(number))
 
     def __str__(self) -> str:

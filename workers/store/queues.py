@@ -12,8 +12,8 @@ from workers.jobs.kinds import Lane
 from workers.store import layout
 
 LANES: tuple[Lane, ...] = get_args(Lane)
-# Never imported: a worker compares this name, and runs nothing that Redis names.
-TASK_NAME = "pairdec.task"
+# Only a label for RQ's tools: a worker runs nothing that Redis names.
+_TASK_NAME = "pairdec.task"
 
 
 class Queues:
@@ -29,7 +29,7 @@ class Queues:
     def put(self, pipe: Pipeline, ticket: layout.Ticket, now: float, first: bool = False) -> None:
         queue = self._queues[ticket.lane]
         pipe.zadd(layout.waiting(ticket.lane), {str(ticket): now})
-        job = queue.create_job(TASK_NAME, job_id=str(ticket), timeout=-1, description=str(ticket))
+        job = queue.create_job(_TASK_NAME, job_id=str(ticket), timeout=-1, description=str(ticket))
         queue.enqueue_job(job, pipeline=pipe, at_front=first)
 
     def forget(self, pipe: Pipeline, ticket: layout.Ticket) -> None:

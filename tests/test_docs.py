@@ -1,0 +1,75 @@
+"""The examples in the README and the manual run, and say what they show."""
+
+import doctest
+import json
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support.service import environment, without_times
+from tests.support.shared import ROOT
+from workers.settings import Settings
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language, pages=PAGES):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.MULTILINE | re.DOTALL)
+    return [block for page in pages for block in pattern.findall(page.read_text())]
+
+
+def shell(command):
+    variables = environment()
+    variables["PATH"] = f"{Path(sys.executable).parent}:{variables['PATH']}"
+    command = command.replace("scripts/run ", "pairdec ")
+    run = subprocess.run(
+        command, shell=True, cwd=ROOT, env=variables, capture_output=True, text=True
+    )
+    assert run.returncode in (0, 3), run.stderr
+    return run.stdout
+
+
+@pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block[2:30])
+def test_commands_print_what_is_shown(block):
+    for example in block.split("$ ")[1:]:
+        command, shown = example.split("\n", 1)
+        assert shell(command) == shown
+
+
+@pytest.mark.parametrize("block", blocks("pycon"), ids=lambda block: "python")
+def test_python_gives_what_is_shown(block, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    example = doctest.DocTestParser().get_doctest(block, {}, "example", None, 0)
+    outcome = doctest.DocTestRunner().run(example)
+    assert outcome.attempted > outcome.failed == 0
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
+def test_curl_gets_what_is_shown(client):
+    decode, upload = (
+        json.loads(shell(block.replace("localhost:8000", client.base_url.netloc.decode())))
+        for block in blocks("sh")
+        if block.startswith("curl")
+    )
+    shown = json.loads(blocks("json", PAGES[:1])[0])
+    assert without_times(decode["result"]) == without_times(shown)
+    assert (upload["name"], upload["k"]) == ("mine", 17)
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            assert target.exists(), (page.name, path)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+                assert anchor.replace("-", " ") in headings, (page.name, anchor)
+
+
+def test_every_setting_is_documented():
+    manual = (ROOT / "docs" / "operations.md").read_text()
+    assert [name for name in Settings.model_fields if f"`{name.upper()}`" not in manual] == []
