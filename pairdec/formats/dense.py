@@ -8,18 +8,21 @@ from pairdec.errors import InputError
 from pairdec.formats.lines import Line, as_number
 from pairdec.formats.source import Source
 
+_LIST_OF_RUNS = re.compile(r"""[\s"']*+[01]{3,}+(?:[\s"']*+[,;][\s"']*+[01]{3,}+)++[\s"';]*+""")
 _QUOTES = str.maketrans("", "", "\"'“”‘’(){}")
 
 
 def matches(source: Source) -> bool:
     """Mostly bits, so that one bad entry is reported rather than read as an index."""
-    lines = source.lines.data
+    lines = list(_rows(source.lines.data))
     sample = [_cells(Line(0, line.text[:2000])) for line in lines[1:21] or lines]
     sample = [[cell for cell in cells if cell] for cells in sample]
     bits = [sum(_value(cell) in (0, 1) for cell in cells) for cells in sample]
     total = sum(map(len, sample))
+    if any("-1" in cells for cells in sample) and 3 * sum(bits) < 2.5 * total:
+        return False  # The base matrix of a QC code.
     in_runs = all(re.fullmatch("[01]+", "".join(cells)) for cells in sample)
-    in_runs &= all(len(cells[0]) > 3 for cells in sample if cells)
+    in_runs &= all(len(cells) == 1 or len(cells[0]) > 3 for cells in sample if cells)
     return in_runs or 3 * sum(bits) > 2 * total or (2 * sum(bits) >= total and max(bits) > 2)
 
 
@@ -64,10 +67,12 @@ def read(source: Source) -> Code:
 
 
 def _rows(lines: list[Line]) -> Iterator[Line]:
-    """MATLAB's `1 0 1; 0 1 1` without its brackets is several rows on one line."""
-    text = lines[0].text
-    if len(lines) == 1 and ";" in text and re.search(r"\d[ ,]+\d", text):
-        yield from (Line(lines[0].number, row) for row in text.split(";") if row.strip())
+    """`1 0 1; 0 1 1` and `"101", "011"` are each several rows on one line."""
+    number, text = lines[0]
+    if len(lines) == 1 and _LIST_OF_RUNS.fullmatch(text):
+        yield from (Line(number, run) for run in re.findall("[01]+", text))
+    elif len(lines) == 1 and ";" in text and re.search(r"\d[ ,]+\d", text):
+        yield from (Line(number, row) for row in text.split(";") if row.strip())
     else:
         yield from lines
 

@@ -19,6 +19,9 @@ def read_frames(data: bytes, kind: ReadKind, n: int, limits: Limits) -> tuple[Re
     lines = [line for line in lines if not re.fullmatch(r"[\s\[\],]*", line.text)]
     if not lines:
         raise InputError("there are no frames: the input is empty, or has no lines of numbers")
+    names = lines[0].tokens()
+    if len(lines) > 1 and len(names) > 2 and names == list(map(str, range(len(names)))):
+        warnings.append(f"line {lines.pop(0).number} was skipped as a header of column numbers")
     if n > 1 and len(lines) == n and all(_holds_one_position(line, kind) for line in lines):
         lines = [Line(lines[0].number, " ".join(line.text for line in lines))]
         warnings.append(f"each of the {n} lines holds one position, so they were read as one frame")
@@ -27,7 +30,8 @@ def read_frames(data: bytes, kind: ReadKind, n: int, limits: Limits) -> tuple[Re
 
 def _holds_one_position(line: Line, kind: ReadKind) -> bool:
     if kind == "received":
-        return len(re.findall("[01?]", line.text[:80])) == 2
+        bits = re.sub(r"\.0*([eE]\+?0+)?", "", line.text[:80])
+        return len(re.findall("[01?]", bits)) == 2
     return len(line.tokens()) == (4 if kind == "costs" else 1)
 
 

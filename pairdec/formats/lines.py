@@ -11,7 +11,13 @@ from pairdec.limits import Limits
 _COMMENT = re.compile(r"#(?!N/A|NV\b|[A-Z/0]{3,}[!?]|#*[,;]\s*[-\d])|%|//|```")
 _SEPARATORS = str.maketrans(dict.fromkeys(",;|\"'“”‘’()[]{}", " "))
 _NUMBER = re.compile(r"[+-]?(\d++\.?\d*+|\.\d++)([eE][+-]?\d++)?|true|false", re.IGNORECASE)
-_OPENING = re.compile(r"\s*(?:[\w.]+\s*:?=\s*)?(?:[\w.]+\(\s*){0,3}\[")
+# As in `H = [`, `np.array([` and `matrix(GF(2), [[`.
+_OPENING = re.compile(
+    r"\s*(?:[\w.]+\s*:?=\s*)?(?:(?:[\w.]+\(\s*){0,3}\[|[\w.]+\([^\[]{0,40}\[(?=\s*(?:\[|$)))"
+)
+# As in C, Mathematica and Python's tuples.
+_OTHER_NESTING = re.compile(r"\s*(?:[^=]{1,60}=\s*)?([{(])\s*(?:\1|$)")
+_MISSING = re.compile(r"[+-]?(nan|inf(inity)?|#?n/?a)", re.IGNORECASE)
 _WORD = re.compile(r"\b(?!true|false|dtype|u?int|bool|float|np\b|numpy)[a-z]{3}", re.IGNORECASE)
 # The longest way in which a bit is usually written, as by numpy.savetxt.
 _CHARACTERS_PER_ENTRY = 32
@@ -53,7 +59,9 @@ def as_number(token: str) -> float | None:
 def split_lines(text: str, limits: Limits) -> Lines:
     """For a matrix, where brackets rather than line ends may mark its rows."""
     most = limits.max_length + limits.max_checks + 1000
-    data, titles, warnings = drop_titles(_at_most(most, uncommented(text)))
+    if len(re.findall(r"^# name: ", text, re.MULTILINE)) > 1:
+        raise InputError("this Octave file holds several variables: save H alone, or with -v7")
+    data, titles, warnings = drop_titles(_squared(_at_most(most, uncommented(text))))
     if data and _opens_brackets(data[0].text):
         data = _at_most(most, _bracketed_rows(data))
     for line in data:
@@ -78,7 +86,7 @@ def uncommented(text: str) -> Iterator[Line]:
 def drop_titles(lines: list[Line]) -> Lines:
     """Set aside the words above and below the numbers. Words between them are an error later."""
     first, end = 0, len(lines)
-    while first < end and _is_prose(lines[first]):
+    while first < end and (_is_prose(lines[first]) or _is_caption(lines[first : first + 2])):
         first += 1
     while end > first and _is_prose(lines[end - 1]) and _WORD.search(lines[end - 1].text):
         end -= 1
@@ -103,6 +111,16 @@ def _at_most(most: int, lines: Iterator[Line]) -> list[Line]:
     return kept
 
 
+def _squared(lines: list[Line]) -> list[Line]:
+    """Nested braces or parentheses as square brackets, without the declaration before them."""
+    for place, line in enumerate(lines[:10]):
+        if nesting := _OTHER_NESTING.match(line.text[:200]):
+            square = str.maketrans("{}" if nesting[1] == "{" else "()", "[]")
+            rest = [Line(line.number, line.text[nesting.start(1) :]), *lines[place + 1 :]]
+            return lines[:place] + [Line(number, text.translate(square)) for number, text in rest]
+    return lines
+
+
 def _opens_brackets(text: str) -> bool:
     opening = _OPENING.match(text[:200])
     return opening is not None and not _WORD.search(text[opening.end() : 400])
@@ -113,6 +131,8 @@ def _is_prose(line: Line) -> bool:
     start = line.text[:400]
     tokens = Line(0, start).tokens()
     if _opens_brackets(start) or not tokens:
+        return False
+    if all(as_number(token) is not None or _MISSING.fullmatch(token) for token in tokens):
         return False
     is_data = [as_number(t) is not None or _is_mostly_bits(t) for t in tokens]
     if is_data[0]:
@@ -126,7 +146,20 @@ def _is_like(line: Line, data: Line) -> bool:
     """Whether it is a row like its neighbour, but for a NaN or a stray word."""
     tokens, width = line.tokens(), len(data.tokens())
     numbers = sum(as_number(token) is not None for token in tokens[:100])
-    return width > 2 and abs(len(tokens) - width) <= 1 and numbers >= 2 / 3 * len(tokens[:100])
+    if width < 3 or _is_caption([line, data]):
+        return False
+    ends_in_a_row = len(tokens) > width and all(map(_is_mostly_bits, tokens[-width:]))
+    return ends_in_a_row or (abs(len(tokens) - width) <= 1 and numbers >= 2 / 3 * len(tokens[:100]))
+
+
+def _is_caption(lines: list[Line]) -> bool:
+    """A code's parameters, as in "[7,4,3]" or "H (3 x 7)", above plain lines."""
+    if len(lines) < 2 or len(lines[0].text) > 40 or re.search(r"[\[(]", lines[1].text[:200]):
+        return False
+    text = lines[0].text.strip()
+    is_enclosed = re.fullmatch(r"[\[(][^\[(;]*[\])]", text) and re.search("[2-9A-Z]", text)
+    is_size = re.fullmatch(r"(\w\W*)?\d+ ?[x×] ?\d+\W*|([A-Za-z]\W+\d+\W*){2,4}", text)
+    return bool((is_enclosed and "." not in text) or (is_size and re.search("[2-9]", text)))
 
 
 def _is_mostly_bits(token: str) -> bool:
@@ -151,6 +184,8 @@ def _bracketed_rows(lines: list[Line]) -> Iterator[Line]:
     closing = text.rindex("]")
     if re.search(r"(?<![\w.])\d", re.sub(r"shape=\([^)]{0,40}\)", "", text[closing:])):
         raise line_at(closing).error("there are numbers after the closing bracket")
+    if re.match(r"[\s)]*(\.T\b|\.transpose|\.?')", text[closing + 1 :]):
+        raise line_at(closing).error("remove the transposition here, and pass transpose=true")
     if text.count("[") == 1:
         text = re.sub(r"\.\.\.[ \t]*\n", lambda match: "\v" * (len(match[0]) - 1) + "\n", text)
         for row in re.compile(r"(?:\v\n|[^;\n])++").finditer(text, opening + 1, closing):

@@ -9,6 +9,7 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import scipy.io
@@ -66,6 +67,8 @@ def _numeric_variables(
         flags_type, flags_bytes = next(parts)
         flags, _ = struct.unpack(f"{order}II", flags_bytes)
         if flags & 0xFF not in _NUMERIC_CLASSES or flags & _COMPLEX_FLAG:
+            if source.variable is None and b"H" in (part for _, part in islice(parts, 2)):
+                raise InputError("H is a struct, a cell, text or complex, not a real matrix")
             continue
         is_sparse = flags & 0xFF == _SPARSE_CLASS
         (_, sizes), (_, name) = next(parts), next(parts)

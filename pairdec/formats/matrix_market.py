@@ -27,6 +27,10 @@ def read(source: Source) -> Code:
     kinds = _KINDS.fullmatch(" ".join(Line(0, banner[1].lower()).tokens()))
     if kinds is None or kinds.groups()[:2] == ("array", "pattern"):
         raise InputError(f"a MatrixMarket {banner[1].strip()[:60]!r} is no matrix of 0s and 1s")
+    if order := re.search(
+        r"^% *Field: *(GF\((?!2\))[^)]{1,20}\))", source.text[:4096], re.MULTILINE
+    ):
+        raise InputError(f"this matrix is over {order[1]}, and only binary codes are supported")
     layout, field, symmetry = kinds.groups()
     banner_number = source.text.count("\n", 0, banner.start()) + 1
     lines = (line for line in uncommented(source.text) if line.number > banner_number)

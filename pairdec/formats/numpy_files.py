@@ -5,7 +5,7 @@ import math
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 import numpy as np
@@ -39,9 +39,12 @@ def read_npz(source: Source) -> Code:
         source.limits.check_bytes(sum(m.file_size for m in members), "the decompressed file")
         shapes, total = {}, 0
         for member in members:
-            with archive.open(member) as stream:
-                shapes[member.filename.removesuffix(".npy")], size = _declared(stream)
-            total += size
+            name = member.filename.removesuffix(".npy")
+            # Pickled notes beside H do no harm, since they are never loaded.
+            ignored = () if name == (source.variable or "H") or len(members) == 1 else (InputError,)
+            with archive.open(member) as stream, suppress(*ignored):
+                shapes[name], size = _declared(stream)
+                total += size
         source.limits.check_bytes(total, "the declared arrays")
         with np.load(io.BytesIO(source.data), allow_pickle=False) as arrays:
             if {"format", "shape", "data"} <= set(shapes):

@@ -20,6 +20,9 @@ def matches(source: Source) -> bool:
         return False
     columns, rows, size = lines[0].integers()
     _refuse_non_binary(source, columns, rows, size)
+    is_swapped = len(lines) == columns + 1 and columns != rows > 3
+    if is_swapped and all(len(line.tokens()) == rows for line in lines[1:]) and size > rows:
+        raise lines[0].error("this looks like `rows columns Z`, but QC has `columns rows Z`")
     if columns < 2 or rows < 1 or size < 1 or len(lines[1].tokens()) != columns:
         return any("-1" in line.tokens() for line in lines[1:3]) and len(lines[1].tokens()) != 3
     return columns > 3 or len(lines) - 1 in (rows, rows + 1) or "-1" in lines[1].tokens()
@@ -49,6 +52,11 @@ def read(source: Source) -> Code:
         source.limits.check_code(ones=ones)
         firsts, offsets = np.array(blocks, np.int64).reshape(-1, 2).T
         checks += (firsts + (np.arange(size)[:, None] + offsets) % size).tolist()
+    if all(set(line.integers()) <= {0, 1} for line in lines):
+        source.warnings.append(
+            f"read as a QC code with Z = {size}, though every shift is 0 or 1: "
+            f"if this is a plain matrix, remove line {header.number}"
+        )
     for place, line in enumerate(lines[rows:]):
         flags = line.integers()
         if place or len(flags) != columns or set(flags) - {0, 1}:

@@ -1,12 +1,62 @@
-"""One check a line, as the indices of its columns, with no header."""
+"""One check a line, as the indices of its columns.
+
+There may be a header that gives the size: `n m`, `m n`, or n, m and the row weight on three lines
+as Hu's PEG program writes them. Rows may be labelled, as Neal's print-pchk does.
+"""
+
+import re
 
 from pairdec.code import Code
+from pairdec.errors import InputError
+from pairdec.formats.lines import Line
 from pairdec.formats.source import Source
+
+_LABEL = re.compile(r"\s*\d+:")
+_COORDINATES = "a list of (row, column) entries must be saved as MatrixMarket"
 
 
 def read(source: Source) -> Code:
-    lines = source.lines.data
-    source.limits.check_code(m=len(lines))
+    lines, titles = source.lines.data, source.lines.titles
+    source.limits.check_code(m=len(lines) - 3)
+    if all(_LABEL.match(line.text) for line in lines):
+        lines = [Line(line.number, line.text.partition(":")[2]) for line in lines]
+    rows = _indices(lines, source)
+    if titles and re.fullmatch(
+        r"(rows?|i) (col\w*|j)( \w+)?", " ".join(titles[-1].tokens()).lower()
+    ):
+        raise titles[-1].error(_COORDINATES)
+    header_lines, n = _header(rows)
+    lines, rows = lines[header_lines:], rows[header_lines:]
+
+    base = source.index_base
+    if base != 0 and _is_zero_padded(rows):
+        rows = [[index for index in row if index] for row in rows]
+        source.warnings.append("zeros at the ends of rows were taken as padding")
+    if base is None:
+        base = 0 if any(0 in row for row in rows) else 1
+    for line, row in zip(lines, rows, strict=True):
+        if len(set(row)) < len(row):
+            hint = f"; {_COORDINATES}" if len(row) <= 3 else ""
+            raise line.error(f"an index is repeated, so this is no list of a row's columns{hint}")
+        if min(row, default=base) < base:
+            raise line.error("it has the index 0, but index_base is 1")
+    origin = "the header" if n else "the largest index"
+    n = n or max(max(row, default=base) for row in rows) + 1 - base
+    source.limits.check_code(n=n)
+    used = len({index for row in rows for index in row})
+    if 4 * used < n and source.index_base is None:
+        raise InputError(
+            f"as a list of rows, this would check only {used} of {n} columns: "
+            "pass index_base if that is meant"
+        )
+    source.warnings.append(
+        f"read as one check a line with columns counted from {base}, and n = {n} from {origin}; "
+        "pass index_base to count otherwise"
+    )
+    return Code(n, [[index - base for index in row] for row in rows], limits=source.limits)
+
+
+def _indices(lines: list[Line], source: Source) -> list[list[int]]:
     rows, ones = [], 0
     for line in lines:
         rows.append(line.integers())
@@ -17,23 +67,19 @@ def read(source: Source) -> Code:
                 f"{min(rows[-1])} is no column index; "
                 "the base matrix of a QC code needs a first line `columns rows Z`"
             )
-    base = source.index_base
-    if base != 0 and _is_zero_padded(rows):
-        rows = [[index for index in row if index] for row in rows]
-        source.warnings.append("zeros at the ends of rows were taken as padding")
-    if base is None:
-        base = 0 if any(0 in row for row in rows) else 1
-    for line, row in zip(lines, rows, strict=True):
-        if len(set(row)) < len(row):
-            raise line.error("an index is repeated, so this is no list of a row's columns")
-        if min(row, default=base) < base:
-            raise line.error("it has the index 0, but index_base is 1")
-    n = max(max(row, default=base) for row in rows) + 1 - base
-    source.warnings.append(
-        f"read as one check a line with columns counted from {base}, and n = {n} from the largest "
-        "index; pass index_base to count otherwise"
-    )
-    return Code(n, [[index - base for index in row] for row in rows], limits=source.limits)
+    return rows
+
+
+def _header(rows: list[list[int]]) -> tuple[int, int | None]:
+    """How many lines it takes, and n. It must give the count of rows, and cover their indices."""
+    shape = [len(row) for row in rows[:3]]
+    length = 3 if shape == [1, 1, 1] else 2 if shape[:2] == [1, 1] else 1 if shape[0] == 2 else 0
+    sizes, body = [size for row in rows[:length] for size in row][:2], rows[length:]
+    if length and len(body) in sizes and any(len(row) > 2 for row in body):
+        n = sum(sizes) - len(body)
+        if n >= max(max(row, default=0) for row in body):
+            return length, n
+    return 0, None
 
 
 def _is_zero_padded(rows: list[list[int]]) -> bool:

@@ -56,10 +56,11 @@ class Source:
             if self.variable not in shapes:
                 raise InputError(f"variable {self.variable!r:.40} is not among {listing or 'none'}")
             return self.variable
-        for name in ("H", "h"):
-            if name in shapes:
-                return name
-        matrices = [name for name, shape in shapes.items() if len(shape) == 2 and shape[1] > 1]
+        if "H" in shapes:
+            return "H"
+        matrices = [name for name, shape in shapes.items() if len(shape) == 2 and min(shape) > 1]
+        if "h" in matrices:
+            return "h"
         if len(matrices) != 1 or matrices[0].lower() in ("g", "gsys", "generator"):
             raise InputError(
                 f"no array is named H (found {listing or 'none'}): "

@@ -55,6 +55,13 @@ TEXTS = {
     "tabs": (CSV.replace(",", "\t"), "dense"),
     "size first": ("3 5\n" + CSV.replace(",", " "), "dense"),
     "fenced": (f"```csv\n{CSV}```\n", "csv"),
+    "braces": ("int H[3][5] = {\n{1,1,0,1,0},{0,1,1,0,0},{1,0,0,0,1}};", "csv"),
+    "tuples": (str(tuple(map(tuple, H.tolist()))), "csv"),
+    "sage": (f"H = matrix(GF(2), {H.tolist()})", "csv"),
+    "list of runs": ('["11010", "01100", "10001"]', "csv"),
+    "rows under a size": ("5 3\n1 2 4\n2 3\n1 5\n", "row-list"),
+    "peg": ("5\n3\n3\n1 2 4\n2 3 0\n1 5 0\n", "row-list"),
+    "print-pchk": ("Parity check matrix:\n\n0: 0 1 3\n1: 1 2\n2: 0 4\n", "row-list"),
     "runs": (CSV.replace(",", ""), "dense"),
     "savetxt": (saved(np.savetxt, H).decode(), "dense"),
     "numpy print": (str(H.astype(float)), "dense"),
@@ -157,6 +164,14 @@ def test_a_mutated_file_gives_a_matrix_or_a_clear_error(name):
         (CSV[:-2] + "NaN\n", "line 3: entry 5 is 'NaN'"),
         ("#N/A" + CSV[1:], "line 1: entry 1 is '#N/A'"),
         (CSV.replace("\n0,", "\n#DIV/0!,"), "line 2: entry 1 is '#DIV/0!'"),
+        ("Matrix H: 1 1 0 1\n0 1 1 1\n1 0 1 1\n", "line 1: "),
+        ("2 4 31\n1 2 4 8\n5 10 20 9\n", "looks like `rows columns Z`"),
+        ("0 -1 -1 0 1 0\n22 0 -1 -1 0 0\n", "needs a first line `columns rows Z`"),
+        ("54 9318 14392 27561\n55 7263 4635 2530\n", "only 8 of 27561 columns"),
+        ("row,col\n0,3\n0,4\n1,2\n", "saved as MatrixMarket"),
+        ("# name: G\n1 1 1\n# name: H\n1 1 0\n0 1 1\n", "several variables"),
+        ("H = np.array([[1,0,1],[1,1,0]]).T", "pass transpose=true"),
+        (WRITERS["mtx"](CODE).replace("\n", "\n% Field: GF(4)\n", 1), r"over GF\(4\)"),
         ("1,,0,1\n0,1,,1\n", "line 2: its empty cells differ"),
         ("[[1 0 1]\n ...\n [0 1 1]]", "stands between rows"),
         ("H = [1 1 0; 0 1 1];\nG = [1 1 1];", "one whole matrix"),
@@ -206,6 +221,27 @@ def test_the_variable_is_asked_for_where_it_is_unclear():
     with pytest.raises(InputError, match="pass variable=NAME"):
         read_matrix(data)
     assert read_matrix(data, variable="A").code == CODE
+
+
+def test_the_right_variable_is_taken():
+    assert read_matrix(saved(scipy.io.savemat, {"h": [1, 0, 1, 1], "pcm": H})).code == CODE
+    assert read_matrix(saved(np.savez, H=H, notes={"a": 1})).code == CODE
+    with pytest.raises(InputError, match="H is a struct"):
+        read_matrix(saved(scipy.io.savemat, {"H": {"x": H}, "P": H}))
+
+
+@pytest.mark.parametrize("title", ["[7,4,3]", "(7,4)", "H (3 x 7)", "3x7", "N 7 M 3", "[H]"])
+def test_a_title_of_parameters(title):
+    for text in (CSV, ALIST):
+        assert read_matrix(f"{title}\n{text}".encode()).code == CODE
+
+
+def test_short_rows_without_spaces():
+    assert read_matrix(b"110\n011\n101\n").code == Code(3, [[0, 1], [1, 2], [0, 2]])
+
+
+def test_bits_under_a_qc_header_are_read_with_a_warning():
+    assert "every shift is 0 or 1" in read_matrix(b"3 2 2\n1 1 0\n0 1 1\n").warnings[0]
 
 
 def test_nothing_is_unpickled():
@@ -285,7 +321,11 @@ def test_json_in_a_code_page_and_with_whole_floats():
 def test_frames_of_other_shapes():
     reads, _ = read_frames(b"01\n11\n10\n", "received", 3, Limits())
     assert list(map(format_pairs, reads.values)) == ["01 11 10"]
-    reads, _ = read_frames(b"1,5;-2;3e1\n1.5, -2, 30\n", "llr", 3, Limits())
+    reads, _ = read_frames(saved(np.savetxt, [[0, 1], [1, 1], [1, 0]]), "received", 3, Limits())
+    assert list(map(format_pairs, reads.values)) == ["01 11 10"]
+    with pytest.raises(InputError, match="line 2"):
+        read_frames(b"1 2 3\nnan nan nan\n", "llr", 3, Limits())
+    reads, _ = read_frames(b"0,1,2\n1,5;-2;3e1\n1.5, -2, 30\n", "llr", 3, Limits())
     assert reads.values.tolist() == [[1.5, -2, 30]] * 2
 
 
