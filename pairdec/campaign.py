@@ -99,8 +99,12 @@ def run(
     inputs: Sequence[bytes] = (),
     on_progress: Callable[[Progress], object] | None = None,
     deadline: Deadline | None = None,
+    kept: list[Any] | None = None,
 ) -> Any:
-    """Run a campaign to its end in this thread, and return its result."""
+    """Run a campaign to its end in this thread, and return its result.
+
+    Outputs gather in `kept`, from which a caller that is interrupted can make the result so far.
+    """
 
     def load_code() -> Code:
         assert code is not None
@@ -108,7 +112,7 @@ def run(
 
     deadline = (deadline or Deadline()).within(campaign.seconds_left(0))
     bench = Workbench(deadline, load_code, inputs.__getitem__)
-    kept = []
+    kept = [] if kept is None else kept
     while (task := campaign.next_task(deadline.remaining())) is not None:
         output = campaign.perform(task, bench)
         if campaign.absorb(task, output):

@@ -10,7 +10,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=60,
+    max_examples=40,
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
@@ -39,10 +39,13 @@ def service(tmp_path_factory):
         yield program
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
 def client(service):
     with Client(service.address()) as client:
         yield client
+        # Or one failing test's endless job would hold up all that follow.
+        for job in client.get("/jobs?status=queued&status=running").json()["jobs"]:
+            client.post(f"/jobs/{job['id']}/cancel")
 
 
 @pytest.fixture

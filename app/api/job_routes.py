@@ -2,7 +2,7 @@
 
 import asyncio
 from contextlib import suppress
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import orjson
 from fastapi import APIRouter, Header, HTTPException, Query, Request, Response
@@ -10,7 +10,7 @@ from redis import RedisError
 from starlette.concurrency import run_in_threadpool
 
 from app.api.bodies import collector_paused, download_headers, json_body, parse_object, read_body
-from app.api.job_views import ANY_JOB, JOB_MODELS, JobList, job_json, summary
+from app.api.job_views import ANY_JOB, JOB_MODELS, JobFilter, JobList, job_json, summary
 from app.api.problems import documented
 from app.api.services import Services, Shared
 from app.api.waiting import Watch, preferred_wait
@@ -19,7 +19,7 @@ from pairdec.model import checked
 from workers.jobs.kinds import KINDS, JobKind
 from workers.store.jobs import Idempotency, new_job_id
 from workers.store.layout import NotFoundError
-from workers.store.record import STATUSES, Record, Status
+from workers.store.record import STATUSES, Record
 
 router = APIRouter(tags=["jobs"], responses=documented(404, 409, 422))
 
@@ -30,7 +30,6 @@ IdempotencyKey = Annotated[
     str | None, Header(max_length=255, description="The same key and body give the same job.")
 ]
 WithResult = Annotated[bool, Query(description="False leaves the result out, for cheap polling.")]
-KindName: Any = Literal[tuple(KINDS)]
 
 _JSON = "application/json"
 _POLL_AGAIN = {"Retry-After": "1"}
@@ -131,15 +130,9 @@ for _kind in KINDS.values():
 
 
 @router.get("/jobs", summary="List jobs, newest first", response_model=JobList)
-def list_jobs(
-    services: Shared,
-    status: Annotated[list[Status], Query(default_factory=list)],
-    kind: Annotated[list[KindName], Query(default_factory=list)],
-    limit: Annotated[int, Query(ge=1, le=1000)] = 50,
-    cursor: Annotated[str | None, Query(max_length=100)] = None,
-) -> Any:
-    kinds, statuses = list(set(kind or KINDS)), list(set(status or STATUSES))
-    records, following = services.jobs.page(kinds, statuses, cursor, limit)
+def list_jobs(services: Shared, asked: Annotated[JobFilter, Query()]) -> Any:
+    kinds, statuses = list(set(asked.kind or KINDS)), list(set(asked.status or STATUSES))
+    records, following = services.jobs.page(kinds, statuses, asked.cursor, asked.limit)
     return {"jobs": [summary(record) for record in records], "next": following}
 
 

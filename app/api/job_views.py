@@ -34,6 +34,16 @@ class JobSummary(Model):
     error: JobError | None
 
 
+KindName: Any = Literal[tuple(KINDS)]
+
+
+class JobFilter(Model):
+    status: list[Status] = []
+    kind: list[KindName] = []
+    limit: Annotated[int, Field(ge=1, le=1000)] = 50
+    cursor: Annotated[str | None, Field(max_length=100)] = None
+
+
 class JobList(Model):
     jobs: list[JobSummary]
     next: str | None

@@ -1,6 +1,9 @@
 """Arguments that several commands share."""
 
+import functools
+import inspect
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -58,7 +61,7 @@ PlotPath = Annotated[Path | None, typer.Option("--plot", help="Also draw a .svg,
 
 
 class NamedCode(NamedTuple):
-    code: Code
+    built: Code
     form: dict[str, Any]
     format: str
     warnings: list[str]
@@ -102,23 +105,39 @@ def read_file(name: str) -> bytes:
         raise InputError(f"{name} cannot be read: {error.strerror}") from None
 
 
-def load_code(
-    name: str,
-    format: str | None,
-    transpose: bool | None,
-    variable: str | None,
-    index_base: int | None,
+def reading_code(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the argument CODE and the options for its file. It gets the code, read."""
+    name, *file_options = inspect.signature(_load_code).parameters.values()
+    _, *own = inspect.signature(command).parameters.values()
+    parameters = [name, *own, *file_options]
+
+    @functools.wraps(command)
+    def run(code: str, **arguments: Any) -> None:
+        options = {option.name: arguments.pop(option.name) for option in file_options}
+        command(_load_code(code, **options), **arguments)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def _load_code(
+    code: CodeName,
+    format: Format = None,
+    transpose: Transpose = None,
+    variable: Variable = None,
+    index_base: IndexBase = None,
 ) -> NamedCode:
     limits = load_settings().limits
-    family, _, parameters = name.partition(":")
-    if family.lower() in FAMILIES and not Path(name).is_file():
+    family, _, parameters = code.partition(":")
+    if family.lower() in FAMILIES and not Path(code).is_file():
         form = _family_form(family.lower(), parameters)
         return NamedCode(build_code(form, limits, no_stored_codes), form, family.lower(), [])
-    if name != "-" and not Path(name).exists():
-        raise InputError(f"{name} is neither a file nor one of the families {', '.join(FAMILIES)}")
-    data = read_file(name)
+    if code != "-" and not Path(code).exists():
+        raise InputError(f"{code} is neither a file nor one of the families {', '.join(FAMILIES)}")
+    data = read_file(code)
     try:
-        code, found, warnings = read_matrix(
+        built, found, warnings = read_matrix(
             data,
             format=format,
             transpose=transpose,
@@ -127,10 +146,10 @@ def load_code(
             limits=limits,
         )
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{code}: {error}") from None
     for warning in warnings:
         say("warning", warning)
-    return NamedCode(code, {"n": code.n, "rows": code.rows}, found, warnings)
+    return NamedCode(built, {"n": built.n, "rows": built.rows}, found, warnings)
 
 
 def _family_form(family: str, parameters: str) -> dict[str, Any]:

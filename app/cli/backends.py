@@ -30,6 +30,13 @@ class ServerError(RuntimeError):
     pass
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the result so far."""
+
+    def __init__(self, result: Any) -> None:
+        self.result = result
+
+
 class Backend(Protocol):
     def run(self, kind: str, body: dict[str, Any], on_progress: OnProgress) -> Any: ...
     def encode(self, body: dict[str, Any]) -> Any: ...
@@ -42,12 +49,17 @@ class Local:
 
     def run(self, kind: str, body: dict[str, Any], on_progress: OnProgress) -> Any:
         plan = checked(KINDS[kind].request, body).plan(self._settings, no_stored_codes)
-        result = run(
-            plan.campaign,
-            plan.code,
-            inputs=plan.inputs,
-            on_progress=lambda progress: on_progress(progress.done / progress.total),
-        )
+        kept: list[Any] = []
+        try:
+            result = run(
+                plan.campaign,
+                plan.code,
+                inputs=plan.inputs,
+                on_progress=lambda progress: on_progress(progress.done / progress.total),
+                kept=kept,
+            )
+        except KeyboardInterrupt:
+            raise Interrupted(orjson.loads(result_json(plan.campaign.result(kept)))) from None
         return orjson.loads(result_json(result))
 
     def encode(self, body: dict[str, Any]) -> Any:
@@ -88,8 +100,9 @@ class Remote:
                 on_progress(job["progress"]["done"] / job["progress"]["total"])
                 job = self._call("GET", f"{path}?result=false", None, wait)
         except KeyboardInterrupt:
-            with suppress(httpx.HTTPError):
-                self._send("POST", f"{path}/cancel", None, {})
+            with suppress(httpx.HTTPError, ServerError):
+                cancelled = self._answer(self._send("POST", f"{path}/cancel", None, {}))
+                raise Interrupted(cancelled["result"]) from None
             raise
         if job["status"] != "succeeded":
             cause = f": {job['error']['detail']}" if job["error"] else ""

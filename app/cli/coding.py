@@ -8,8 +8,16 @@ import typer
 
 import pairdec
 from app.cli import arguments as shared
-from app.cli.arguments import backend, given, listed, load_code, load_settings, read_file
-from app.cli.console import NOT_DECODED, cell, print_json, print_table, progress_bar, say
+from app.cli.arguments import backend, given, listed, load_settings, read_file
+from app.cli.console import (
+    NOT_DECODED,
+    cell,
+    print_json,
+    print_table,
+    progress_bar,
+    result_so_far,
+    say,
+)
 from pairdec import InputError
 from pairdec.formats.frames import read_frames
 from pairdec.reads import ReadKind, format_pairs
@@ -18,8 +26,9 @@ from pairdec.reads import ReadKind, format_pairs
 _BYTES_PER_JOB = 2**23
 
 
+@shared.reading_code
 def decode(
-    code: shared.CodeName,
+    code: shared.NamedCode,
     received: Annotated[
         str, typer.Argument(help="A file with one frame a line, or - for standard input.")
     ] = "-",
@@ -32,17 +41,12 @@ def decode(
     accelerate: shared.Accelerate = True,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
-    format: shared.Format = None,
-    transpose: shared.Transpose = None,
-    variable: shared.Variable = None,
-    index_base: shared.IndexBase = None,
 ) -> None:
     """Decode received vectors. Exits with 3 if any frame has no ML certificate."""
     if kind not in get_args(ReadKind):
         raise InputError(f"--input is {kind!r}, not one of {', '.join(get_args(ReadKind))}")
-    named = load_code(code, format, transpose, variable, index_base)
     reads, warnings = read_frames(
-        read_file(received), cast(ReadKind, kind), named.code.n, load_settings().limits
+        read_file(received), cast(ReadKind, kind), code.built.n, load_settings().limits
     )
     options = given(decoder=decoder, p=p, time_limit=time_limit, accelerate=accelerate)
     step = max(1, min(100_000, _BYTES_PER_JOB // reads.values[0].nbytes))
@@ -57,7 +61,7 @@ def decode(
             def on_progress(share: float, first: int = first, count: int = len(frames)) -> None:
                 show((first + share * count) / len(reads))
 
-            body = {"code": named.form, "frames": frames, **options}
+            body = {"code": code.form, "frames": frames, **options}
             answers += where.run("decode-batch", body, on_progress)["frames"]
     for warning in dict.fromkeys(warnings + [w for answer in answers for w in answer["warnings"]]):
         say("warning", warning)
@@ -94,25 +98,21 @@ def _in_words(answer: dict[str, Any]) -> str:
     return ", ".join(parts)
 
 
+@shared.reading_code
 def distance_bound(
-    code: shared.CodeName,
+    code: shared.NamedCode,
     measures: shared.Measures = None,
     time_limit: Annotated[float, typer.Option(help="Seconds; then bounds are given.")] = 600,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
-    format: shared.Format = None,
-    transpose: shared.Transpose = None,
-    variable: shared.Variable = None,
-    index_base: shared.IndexBase = None,
 ) -> None:
     """Distance measures, and the pair errors that the LP decoder is sure to correct."""
-    form = load_code(code, format, transpose, variable, index_base).form
-    body = given(code=form, measures=listed(measures), time_limit=time_limit)
-    with progress_bar("Bounding") as show:
-        result = backend(server).run("distance-bound", body, show)
-    if as_json:
-        print_json(result)
-        return
+    body = given(code=code.form, measures=listed(measures), time_limit=time_limit)
+    with result_so_far(backend(server), "distance-bound", body) as result:
+        (print_json if as_json else _print_distances)(result)
+
+
+def _print_distances(result: Any) -> None:
     columns = ["value", "lower", "upper", "corrects"]
     rows = [[name, *(bounds[c] for c in columns)] for name, bounds in result["measures"].items()]
     print_table(["measure", *columns], rows)
@@ -120,21 +120,17 @@ def distance_bound(
     print(f"The pair distance is at least {result['pair_distance_at_least']}")
 
 
+@shared.reading_code
 def encode(
-    code: shared.CodeName,
+    code: shared.NamedCode,
     message: Annotated[str | None, typer.Argument(help="k bits. Left out, it is random.")] = None,
     p: Annotated[float | None, typer.Option("--p", "-p", help="The pair error rate.")] = None,
     seed: Annotated[int | None, typer.Option(help="For the message and the errors.")] = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
-    format: shared.Format = None,
-    transpose: shared.Transpose = None,
-    variable: shared.Variable = None,
-    index_base: shared.IndexBase = None,
 ) -> None:
     """Encode a message, and read it through the channel. The output can be piped to `decode`."""
-    form = load_code(code, format, transpose, variable, index_base).form
-    result = backend(server).encode(given(code=form, message=message, p=p, seed=seed))
+    result = backend(server).encode(given(code=code.form, message=message, p=p, seed=seed))
     if as_json:
         print_json(result)
         return
@@ -146,26 +142,22 @@ def encode(
     print(result["received"])
 
 
+@shared.reading_code
 def info(
-    code: shared.CodeName,
+    code: shared.NamedCode,
     export: Annotated[Path | None, typer.Option(help="Write it as .alist, .mtx or .json.")] = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
-    format: shared.Format = None,
-    transpose: shared.Transpose = None,
-    variable: shared.Variable = None,
-    index_base: shared.IndexBase = None,
 ) -> None:
     """How a code was read: its size, dimension and id. With `--server`, it is stored there."""
-    named = load_code(code, format, transpose, variable, index_base)
-    result = backend(server).describe(named.form)
+    result = backend(server).describe(code.form)
     for warning in result["warnings"]:
         say("warning", warning)
     del result["name"]
-    result |= {"format": named.format, "warnings": named.warnings + result["warnings"]}
+    result |= {"format": code.format, "warnings": code.warnings + result["warnings"]}
     if export is not None:
         try:
-            pairdec.save(named.code, export)
+            pairdec.save(code.built, export)
         except OSError as error:
             raise InputError(f"{export} cannot be written: {error.strerror}") from None
     if as_json:

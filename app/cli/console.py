@@ -12,7 +12,7 @@ import typer
 from rich.console import Console
 from rich.progress import Progress
 
-from app.cli.backends import ServerError
+from app.cli.backends import Backend, Interrupted, ServerError
 from pairdec import InputError, SolverError
 from workers.processes.supervisor import StartError
 
@@ -52,6 +52,20 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+@contextmanager
+def result_so_far(backend: Backend, kind: str, body: dict[str, Any]) -> Iterator[Any]:
+    """Run a long job. After Ctrl-C the caller still reports what is known, before the exit."""
+    try:
+        with progress_bar("Running") as show:
+            result = backend.run(kind, body, show)
+    except Interrupted as interruption:
+        if interruption.result:
+            say("warning", "interrupted: this is the result so far")
+            yield interruption.result
+        raise
+    yield result
 
 
 def print_json(value: Any) -> None:

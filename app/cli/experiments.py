@@ -1,14 +1,16 @@
 """The commands `simulate` and `ensemble`."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from app.cli import arguments as shared
-from app.cli.arguments import backend, given, listed, load_code, numbers
-from app.cli.console import print_json, print_table, progress_bar, say
+from app.cli.arguments import backend, given, listed, numbers
+from app.cli.console import print_json, print_table, result_so_far, say
 from app.exports import figures, tables
 from pairdec import InputError
 
@@ -16,8 +18,9 @@ Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 Name = Annotated[str | None, typer.Option(help="A label for the job, and the figure's title.")]
 
 
+@shared.reading_code
 def simulate(
-    code: shared.CodeName,
+    code: shared.NamedCode,
     points: Annotated[list[str], typer.Option(help="Values of p, or of Eb/N0 in dB, with commas.")],
     channel: Annotated[str, typer.Option(help="`symbol-pair`, `bsc` or `awgn`.")] = "symbol-pair",
     decoders: Annotated[
@@ -35,14 +38,10 @@ def simulate(
     plot: shared.PlotPath = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
-    format: shared.Format = None,
-    transpose: shared.Transpose = None,
-    variable: shared.Variable = None,
-    index_base: shared.IndexBase = None,
 ) -> None:
     """Word error rates, with every decoder on the same random frames."""
     body = given(
-        code=load_code(code, format, transpose, variable, index_base).form,
+        code=code.form,
         points=numbers(points, "points"),
         channel=channel,
         decoders=listed(decoders),
@@ -53,17 +52,21 @@ def simulate(
         accelerate=accelerate,
         name=name,
     )
-    result = _run("simulate", body | {"max_errors": max_errors or None}, server, table, plot)
-    if not result["reproducible"]:
-        say("warning", "a time limit intervened, so another run may count differently")
-    if as_json:
-        print_json(result)
-        return
-    for rate in result["points"]:
-        rate["interval"] = "{:.2e} to {:.2e}".format(*rate["interval"])
-        if rate["frames"]:
-            rate["word_error_rate"] = f"{rate['word_error_rate']:.3e}"
-    _print_points(result, leaving_out=["failures"])
+    body["max_errors"] = max_errors or None
+    with _running("simulate", body, server, table, plot) as result:
+        if not result["reproducible"]:
+            say("warning", "a time limit intervened, so another run may count differently")
+        if as_json:
+            print_json(result)
+        else:
+            _print_points(list(map(_briefly, result["points"])), leaving_out=["failures"])
+
+
+def _briefly(rate: dict[str, Any]) -> dict[str, Any]:
+    return rate | {
+        "word_error_rate": f"{rate['word_error_rate']:.3e}" if rate["frames"] else None,
+        "interval": "{:.2e} to {:.2e}".format(*rate["interval"]),
+    }
 
 
 def ensemble(
@@ -91,32 +94,34 @@ def ensemble(
         seed=seed,
         name=name,
     )
-    result = _run("ensemble", body, server, table, plot)
-    if as_json:
-        print_json(result)
-    else:
-        _print_points(result, leaving_out=["values", "seeds"])
+    with _running("ensemble", body, server, table, plot) as result:
+        if as_json:
+            print_json(result)
+        else:
+            _print_points(result["points"], leaving_out=["values", "seeds"])
 
 
-def _run(
+@contextmanager
+def _running(
     kind: str, body: dict[str, Any], server: str | None, table: Path | None, plot: Path | None
-) -> Any:
+) -> Iterator[Any]:
+    """Run the job, let the caller print its result, and then write the files."""
     # Checked first, so that a slip in a path does not cost a night's work.
     figure_format = plot.suffix.removeprefix(".").lower() if plot else "svg"
     if figure_format not in figures.MEDIA_TYPES:
         raise InputError(f"--plot is {plot}, but must end in .svg, .png or .pdf")
     for path in filter(None, (table, plot)):
-        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        is_placed = path.parent.is_dir() and not path.is_dir()
+        if not (is_placed and os.access(path if path.exists() else path.parent, os.W_OK)):
             raise InputError(f"{path} cannot be written")
-    with progress_bar("Running") as show:
-        result = backend(server).run(kind, body, show)
-    if table:
-        table.write_bytes(tables.as_csv(kind, result, body.get("name")).encode())
-    if plot:
-        plot.write_bytes(figures.draw(kind, result, body.get("name"), figure_format))
-    return result
+    with result_so_far(backend(server), kind, body) as result:
+        yield result
+        if table:
+            table.write_bytes(tables.as_csv(kind, result, body.get("name")).encode())
+        if plot:
+            plot.write_bytes(figures.draw(kind, result, body.get("name"), figure_format))
 
 
-def _print_points(result: Any, leaving_out: list[str]) -> None:
-    columns = [column for column in result["points"][0] if column not in leaving_out]
-    print_table(columns, [[point[column] for column in columns] for point in result["points"]])
+def _print_points(points: list[dict[str, Any]], leaving_out: list[str]) -> None:
+    columns = [column for point in points[:1] for column in point if column not in leaving_out]
+    print_table(columns, [[point[column] for column in columns] for point in points])

@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field
 
 from pairdec.campaign import Campaign, Output, Progress, Workbench, run
-from pairdec.distances.campaign import DistanceCampaign, DistanceOptions, Distances
+from pairdec.distances.campaign import EXACT_MEASURES, DistanceCampaign, DistanceOptions, Distances
 from pairdec.distances.findings import Measure
 from pairdec.errors import InputError
 from pairdec.families import check_gallager, gallager
@@ -87,6 +87,12 @@ class EnsembleCampaign(Campaign[_Draw, _Sample]):
             check_gallager(n, options.column_weight, options.row_weight, limits, name)
         if options.row_weight < 2:
             raise InputError("row_weight is 1, which forces every bit to 0: there is no distance")
+        is_exact = set(options.measures) & set(EXACT_MEASURES)
+        if is_exact and options.row_weight % 2 and options.column_weight > options.row_weight:
+            raise InputError(
+                "column_weight is above an odd row_weight, so nearly every code has k = 0 "
+                "and no exact distance"
+            )
         if options.samples * len(options.lengths) > _MOST_CODES:
             raise InputError(f"samples × lengths is past the limit of {_MOST_CODES:,} codes a job")
         distinct = {
@@ -118,8 +124,11 @@ class EnsembleCampaign(Campaign[_Draw, _Sample]):
         # The size was checked when the campaign was planned, against the limits in force there.
         limits = Limits(max_length=task.length, max_checks=ones, max_ones=ones)
         code = gallager(task.length, task.column_weight, task.row_weight, task.seed, limits=limits)
-        campaign = DistanceCampaign.plan(code, task.distances)
-        found: Distances = run(campaign, code, deadline=bench.deadline)
+        try:
+            campaign = DistanceCampaign.plan(code, task.distances)
+            found: Distances = run(campaign, code, deadline=bench.deadline)
+        except InputError as error:
+            raise InputError(f"at length {task.length} with seed {task.seed}, {error}") from None
         bounds = {name: (b.value, b.lower, b.upper) for name, b in found.measures.items()}
         return _Sample(number=task.number, length=task.length, seed=task.seed, bounds=bounds)
 

@@ -1,8 +1,8 @@
 import json
 import os
 import pty
+import signal
 import subprocess
-from contextlib import suppress
 
 import pytest
 from typer.testing import CliRunner
@@ -66,6 +66,11 @@ def test_encode_pipes_into_decode():
         (["info", "hamming:three"], 2, "code.order is 'three'"),
         (["simulate", "golay", "--points", "a"], 2, "--points takes numbers"),
         (["simulate", "golay", "--points", "0.1", "--plot", "a.gif"], 2, "must end in .svg"),
+        (
+            ["simulate", "golay", "--points", "0.1", "--csv", f"{MATRIX}/t.csv"],
+            2,
+            "cannot be written",
+        ),
         (["worker"], 2, "pass --redis-url"),
         (["serve", "--port", "99999"], 2, "the setting port is 99999"),
     ],
@@ -90,31 +95,25 @@ def test_files_are_written(tmp_path):
     assert pairdec.load(matrix) == pairdec.tanner()
 
 
-def test_long_work_shows_a_bar_on_a_terminal():
+@pytest.mark.parametrize("is_remote", [False, True])
+def test_long_work_shows_a_bar_and_ctrl_c_keeps_its_result(client, tmp_path, is_remote):
     reader, terminal = pty.openpty()
-    arguments = [
-        "simulate",
-        "golay",
-        "--points",
-        "0.01",
-        "--max-frames",
-        "1e12",
-        "--max-errors",
-        "0",
-        "--time-limit",
-        "2",
-    ]
+    arguments = ["--points", "0.01", "--max-frames", "1e12", "--max-errors", "0", "--json"]
+    arguments += ["--csv", tmp_path / "t.csv"] + ["--server", str(client.base_url)] * is_remote
     with subprocess.Popen(
-        [PAIRDEC, *arguments, "--json"],
+        [PAIRDEC, "simulate", "golay", *arguments],
         stdout=subprocess.PIPE,
         stderr=terminal,
         env=environment() | {"TERM": "xterm"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         os.close(terminal)
         shown = b""
-        with suppress(OSError):
-            while chunk := os.read(reader, 4096):
-                shown += chunk
-        assert json.load(process.stdout)["points"][0]["stopped_by"] == "time_limit"
+        while shown.count(b"Running") < 3:
+            shown += os.read(reader, 4096)
+        process.send_signal(signal.SIGINT)
+        (rate,) = json.load(process.stdout)["points"]
     os.close(reader)
-    assert b"Running" in shown
+    assert (process.returncode, rate["stopped_by"]) == (130, None)
+    assert f",lp,{rate['frames']}," in (tmp_path / "t.csv").read_text()
+    assert client.get("/jobs?status=running&kind=simulate").json()["jobs"] == []

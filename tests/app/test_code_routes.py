@@ -45,6 +45,7 @@ def test_a_code_is_exported_listed_and_deleted(client):
     for format in ("alist", "mtx", "json"):
         again = client.post("/codes", content=client.get(path, params={"format": format}).content)
         assert (again.status_code, again.headers["Location"]) == (200, path)
+    assert client.get(path).json()["format"] == "golay"
     client.post("/codes", json=HAMMING)
     listed, cursor = [], ""
     while cursor is not None:

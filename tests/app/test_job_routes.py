@@ -135,6 +135,11 @@ def test_long_jobs_give_what_the_library_gives(client):
         ("/distance-bound", {"measures": ["pair", "girth"]}, "measures[1] is 'girth'"),
         ("/distance-bound", {"code": {"matrix": [[1]]}}, "k = 0"),
         ("/simulate", {"points": [0.1, 0.9]}, "points[1] is 0.9"),
+        (
+            "/ensemble",
+            {"lengths": [12], "row_weight": 3, "column_weight": 4, "measures": ["pair"]},
+            "k = 0",
+        ),
         ("/ensemble", {"lengths": [20, 21]}, "lengths[1] is 21, which is not a multiple"),
     ],
 )
@@ -197,16 +202,22 @@ def test_a_cancelled_batch_keeps_its_first_frames(client):
     assert client.get(f"/jobs/{job_id}?result=false").json()["result"] is None
     frames = client.post(f"/jobs/{job_id}/cancel").json()["result"]["frames"]
     assert [frame["codeword"] for frame in frames] == [[0] * 1200]
+    assert client.get(f"/jobs/{job_id}:outputs").status_code == 404
 
 
 def test_a_decode_is_answered_while_long_solves_fill_the_workers(client):
     body = {"code": HARD["code"], "decoder": "ilp", "frames": [{"received": HARD["received"]}] * 4}
     job_id = client.submit("/decode/batch", body | {"time_limit": 600})
     eventually(lambda: client.metric("pairdec_tasks_running") == 2)
+    slow_id = client.submit("/decode", HARD)
+    client.running(slow_id)
     assert client.result("/decode", EASY)["codeword"] == EASY_ANSWER
     assert client.job(job_id)["progress"]["done"] == 0
     assert client.delete(f"/jobs/{job_id}").status_code == 204
     assert client.get(f"/jobs/{job_id}").status_code == 404
+    eventually(lambda: client.metric("pairdec_tasks_running") == 1)  # The slow one goes on.
+    assert client.post(f"/jobs/{slow_id}/cancel").json()["status"] == "cancelled"
+    assert client.metric("pairdec_tasks_running") == client.metric("pairdec_queue_depth") == 0
 
 
 def test_hundreds_of_waiting_clients_block_nobody(client):
@@ -244,6 +255,7 @@ def test_jobs_are_listed_newest_first_with_filters_and_pages(client):
     assert listed[:5] == ids[::-1]
     assert client.get("/jobs?limit=1").json()["jobs"][0]["kind"] == "decode"
     assert not {job["id"] for job in client.get("/jobs?status=failed").json()["jobs"]} & set(ids)
+    assert "stauts is not a known field" in client.get("/jobs?stauts=failed").json()["detail"]
     assert "status[0] is 'done'" in client.get("/jobs?status=done").json()["detail"]
 
 

@@ -53,8 +53,8 @@ def visit(browser):
 
 
 @pytest.fixture
-def page(visit, service):
-    page = visit(service.address())
+def page(visit, client):
+    page = visit(str(client.base_url).rstrip("/"))
     expect(page.locator("#strip button")).to_have_count(60)
     return page
 

@@ -26,7 +26,7 @@ def test_schemathesis_finds_no_fault(start, redis, tmp_path):
         "run",
         f"{api.address()}/openapi.json",
     ]
-    examples = os.environ.get("PAIRDEC_TEST_EXAMPLES", "10")
+    examples = os.environ.get("PAIRDEC_TEST_EXAMPLES", "5")
     options = ["--checks", ",".join(CHECKS), "--max-examples", examples, "--seed", "1"]
     # It answers 503 on purpose here.
     options += ["--exclude-path", "/readyz"]

@@ -167,7 +167,7 @@ class Client(httpx.Client):
             job = self.get(f"/jobs/{job_id}", headers={"Prefer": "wait=10"}).json()
             return job["status"] in ("succeeded", "failed", "cancelled") and job
 
-        return eventually(job_if_ended, 180)
+        return eventually(job_if_ended, 120)
 
     def result(self, path, body):
         job = self.ended(self.submit(path, body))

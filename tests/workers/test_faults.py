@@ -15,7 +15,10 @@ from rq.serializers import JSONSerializer
 import pairdec
 from tests.support.service import EASY, EASY_ANSWER, GALLAGER, HAMMING, HARD, eventually, is_gone
 
-OPTIONS = {"points": [0.2, 0.25], "max_frames": 12_000, "max_errors": None}
+# In one process, which starts on them early and works out the undisturbed result once.
+pytestmark = pytest.mark.xdist_group("faults")
+
+OPTIONS = {"points": [0.25], "max_frames": 4000, "max_errors": None}
 SIMULATION = {"code": GALLAGER, **OPTIONS}
 
 
@@ -24,31 +27,31 @@ def undisturbed():
     return pairdec.simulate(pairdec.gallager(60, seed=1), **OPTIONS).model_dump(mode="json")
 
 
-def moves_on(client, job_id):
-    """Wait until the job has done more than it has now, and see that it is still under way."""
+def under_way(client):
+    """A new simulation, just after its first few frames."""
+    job_id = client.submit("/simulate", SIMULATION)
+    eventually(lambda: client.job(job_id)["progress"]["done"])
+    return job_id
 
-    def progress():
-        with suppress(httpx.TransportError, KeyError):
-            return client.get(f"/jobs/{job_id}").json()["progress"]["done"]
 
-    before = eventually(lambda: (done := progress()) is not None and [done])[0]
-    eventually(lambda: (progress() or 0) > before)
+def is_up(client):
+    with suppress(httpx.TransportError):
+        return client.get("/jobs").status_code == 200
 
 
 def test_a_simulation_survives_the_death_of_every_part_of_serve(start, connect, tmp_path):
     settings = {"workers": 1, "data_dir": tmp_path / "data"}
     program = start("serve", **settings)
     client = connect(program)
-    job_id = client.submit("/simulate", SIMULATION)
     for part in (["horse", "bulk"], ["app.api"], ["valkey"]):
-        moves_on(client, job_id)
         (victim,) = program.children(*part)
+        job_id = under_way(client)
         program.kill([victim])
-    moves_on(client, job_id)
-    assert client.job(job_id)["status"] == "running"
-    accepted_last = client.submit("/decode", EASY)
-    program.kill()
+        eventually(lambda victim=victim: is_gone(victim) and is_up(client))
+        assert client.ended(job_id)["result"] == undisturbed()
 
+    job_id, accepted_last = under_way(client), client.submit("/decode", EASY)
+    program.kill()
     client = connect(start("serve", **settings))
     assert client.ended(job_id)["result"] == undisturbed()
     assert client.ended(accepted_last)["result"]["codeword"] == EASY_ANSWER
@@ -57,28 +60,27 @@ def test_a_simulation_survives_the_death_of_every_part_of_serve(start, connect, 
 
 def test_a_whole_worker_dies_and_a_frozen_one_is_not_counted_twice(start, connect, redis):
     client = connect(start("api", redis_url=redis.url))
-    first = start("worker", redis_url=redis.url)
-    job_id = client.submit("/simulate", SIMULATION)
-    moves_on(client, job_id)
-    horses = first.children()
-    first.process.kill()
-    eventually(lambda: all(map(is_gone, horses)))
-
-    second = start("worker", "--workers", 2, redis_url=redis.url)
-    eventually(lambda: client.metric("pairdec_tasks_running") == 2)
-    frozen, retries = second.children("bulk")[0], client.metric("pairdec_task_retries_total")
+    first, second = (start("worker", redis_url=redis.url) for _ in range(2))
+    eventually(lambda: client.metric('pairdec_workers{lane="bulk"}') == 2)
+    (frozen,), horses = first.children("bulk"), first.children()
+    job_id = under_way(client)
     frozen.suspend()
-    eventually(lambda: client.metric("pairdec_task_retries_total") > retries)
+    eventually(lambda: client.metric("pairdec_task_retries_total"))
     frozen.resume()
     assert client.ended(job_id)["result"] == undisturbed()
+
+    job_id = under_way(client)
+    second.kill()
+    assert client.ended(job_id)["result"] == undisturbed()
     assert client.metric("pairdec_frames_total") == 2 * OPTIONS["max_frames"]
+    first.process.kill()
+    eventually(lambda: all(map(is_gone, horses)))
 
 
 def test_work_resumes_after_an_outage_longer_than_a_lease(start, connect, redis):
     client = connect(start("api", redis_url=redis.url))
     worker = start("worker", redis_url=redis.url)
-    job_id = client.submit("/simulate", SIMULATION)
-    moves_on(client, job_id)
+    job_id = under_way(client)
     redis.kill()
     for answer in (client.post("/decode", json=EASY), client.get("/jobs"), client.get("/readyz")):
         assert (answer.status_code, answer.headers["Retry-After"]) == (503, "2")
@@ -161,7 +163,12 @@ def test_a_full_queue_a_full_redis_and_a_large_body(start, connect, redis):
     assert [job["id"] for job in client.get("/jobs").json()["jobs"]] == ids[::-1]
     assert [client.delete(f"/jobs/{job_id}").status_code for job_id in ids] == [204, 204]
     redis.client.config_set("maxmemory", 0)
-    client.submit("/decode", EASY)
+
+    job_id = client.submit("/simulate", {"code": HAMMING, "points": [0.2]})
+    redis.client.lpop("rq:queue:pairdec-bulk")  # So that recovery is needed too.
+    redis.client.config_set("maxmemory", 1)
+    start("worker", redis_url=redis.url)
+    assert client.ended(job_id)["result"]["points"][0]["word_errors"] == 100
 
     for content in (b" " * 1000, iter([b" " * 600] * 2)):
         answer = client.post("/decode", content=content)

@@ -79,6 +79,8 @@ class Guard(threading.Thread):
                 recover(self._ledger)
 
     def _keep_leased(self, work: Work) -> None:
+        if work is self._leased and "bulk" not in self._lanes:  # It is not quick after all.
+            self._ledger.make_way(work.claim.ticket)
         if not self._ledger.lease(work.claim.ticket):
             work.deadline.cancel()
         elif work is not self._leased and work.claim.record.status == "queued":

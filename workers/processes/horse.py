@@ -10,9 +10,10 @@ import signal
 import sys
 import time
 from contextlib import suppress
+from datetime import UTC, datetime
 from typing import Any, cast
 
-from redis import RedisError
+from redis import OutOfMemoryError, RedisError
 from rq import Queue, SimpleWorker
 from rq.job import Job
 from rq.serializers import JSONSerializer
@@ -64,13 +65,20 @@ class TicketWorker(SimpleWorker):
     def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
         """RQ beats three times a job, and each write waits for the disk."""
         if time.monotonic() >= self._next_heartbeat:
-            super().heartbeat(timeout, pipeline)
+            with suppress(OutOfMemoryError):
+                super().heartbeat(timeout, pipeline)
             self._next_heartbeat = time.monotonic() + _RQ_WORKER_SECONDS
 
-    def clean_registries(self) -> None:
+    def register_birth(self) -> None:
+        """A full Redis refuses RQ's records of us, but only finished work can make room in it."""
+        with suppress(OutOfMemoryError):
+            super().register_birth()  # type: ignore[no-untyped-call]
+
+    def run_maintenance_tasks(self) -> None:
         for queue in self.queues:
-            clean_worker_registry(queue)
-        self.last_cleaned_at = self.last_heartbeat  # type: ignore[assignment]
+            with suppress(OutOfMemoryError):
+                clean_worker_registry(queue)
+        self.last_cleaned_at = datetime.now(UTC)  # type: ignore[assignment]
 
     def set_state(self, state: str, pipeline: Any = None) -> None:
         self._state = state

@@ -62,7 +62,7 @@ def launch_module(
 def worker_children(settings: Settings) -> list[Child]:
     """As many as were asked for, and one more that only decodes single frames.
 
-    That one sleeps nearly always, and is why a decode never waits behind a long task.
+    That one sleeps nearly always, and passes a slow frame on to the others if more are waiting.
     """
     lanes = [["quick", "bulk"]] * settings.workers + [["quick"]] * (settings.workers > 0)
     return [

@@ -55,7 +55,7 @@ class Writes:
         """Write everything, or else write nothing and return the condition that failed."""
         if not self.pipe.command_stack:
             return None
-        arguments: list[Any] = [_APPLY, len(self._released), *self._released, len(conditions)]
+        arguments: Any = ["EVAL", _APPLY, len(self._released), *self._released, len(conditions)]
         for read, expected in conditions:
             arguments += (len(read), *read, expected)
         for command, _ in self.pipe.command_stack:
@@ -63,7 +63,7 @@ class Writes:
         connection: Any = self._redis.connection_pool.get_connection()
         try:
             # Packed in one call: redis-py would encode hundreds of arguments one by one.
-            connection.send_packed_command([hiredis.pack_command(("EVAL", *arguments))])
+            connection.send_packed_command([hiredis.pack_command(tuple(arguments))])
             failed: int = connection.read_response()
         finally:
             self._redis.connection_pool.release(connection)

@@ -88,20 +88,22 @@ class CodeStore:
     def store(
         self, code: Code, name: str | None, format: str, warnings: list[str]
     ) -> tuple[CodeInfo, bool]:
-        """Its description, and whether it is new."""
-        is_new = True
+        """How it was read, and whether it is new. Storing it again only renames it."""
+        earlier = None
         with suppress(layout.NotFoundError):
             earlier = self.info(code.id)
-            name, is_new = name or earlier.name, False
-        info = describe(self.prepared(code), name, format, warnings)
+        info = describe(
+            self.prepared(code), name or (earlier.name if earlier else None), format, warnings
+        )
+        kept = earlier.model_copy(update={"name": info.name}) if earlier else info
         writes = Writes(self._redis)
         pipe = writes.pipe
         hold_matrix(pipe, code, _STORED)
-        stored: dict[Any, Any] = {"format": layout.FORMAT, "info": info.model_dump_json()}
+        stored: dict[Any, Any] = {"format": layout.FORMAT, "info": kept.model_dump_json()}
         pipe.hset(layout.code(code.id), mapping=stored)
         pipe.zadd(layout.CODES, {code.id: 0})
         writes.apply()
-        return info, is_new
+        return info, earlier is None
 
     def page(self, after: str | None, limit: int) -> tuple[list[CodeInfo], str | None]:
         """In order of id, and the cursor of the next page."""

@@ -77,6 +77,7 @@ class JobStore:
         record = Record(
             id=job_id,
             kind=kind.name,
+            lane=kind.lane,
             name=name,
             status="queued",
             created_at=seen.now,

@@ -1,6 +1,7 @@
 """The names of everything in Redis: format 1. docs/architecture.md says what each holds."""
 
 from typing import Any, NamedTuple, Self, cast, get_args
+from urllib.parse import quote
 
 from redis import Redis
 from redis.backoff import NoBackoff
@@ -45,7 +46,7 @@ class JobKeys(NamedTuple):
 
     @classmethod
     def of(cls, job_id: str) -> Self:
-        record = f"pairdec:job:{job_id}"
+        record = f"pairdec:job:{quote(job_id)}"  # Or a colon could name one of the other keys.
         return cls(record, *(f"{record}:{part}" for part in cls._fields[1:]))
 
 

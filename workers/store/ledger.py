@@ -115,7 +115,7 @@ class Ledger:
                 return None
             campaign = change.campaign()
             kept = [output] if campaign.absorb(task, output) else []
-            record.tasks_out = tuple(n for n in record.tasks_out if n != ticket.number)
+            record.tasks_out.remove(ticket.number)
             self.queues.forget(pipe, ticket)
             metrics.count_frames(pipe, output.frames_by_solver())
             change.issue(campaign, claim.seconds_used + seconds)
@@ -146,6 +146,22 @@ class Ledger:
 
         with suppress(NotFoundError):
             self._transitions.change(ticket.job_id, apply)
+
+    def make_way(self, ticket: Ticket) -> None:
+        """If other quick tasks wait, move this one's job to the bulk lane, which ends its lease."""
+
+        def apply(change: Transition) -> None:
+            record = change.record
+            if record.lane == "quick" and record.tasks_out == [ticket.number]:
+                self.queues.forget(change.pipe, ticket)
+                record.lane = "bulk"
+                self.queues.put(change.pipe, record.ticket(ticket.number), change.now, first=True)
+                change.save()
+                log.info("job %s: moved to the bulk lane", record.id)
+
+        if self.redis.llen(self.queues["quick"].key):
+            with suppress(NotFoundError):
+                self._transitions.change(ticket.job_id, apply)
 
     def give_back(self, ticket: Ticket, strikes: int = 0, cause: str = "") -> None:
         """Queue a task again. After too many strikes its job fails, with `cause`."""

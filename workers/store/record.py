@@ -1,12 +1,12 @@
 """A job's record."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field
 from typing import Any, Literal, Self, TypeAlias, get_args
 
 import orjson
 
 from pairdec.campaign import Campaign
-from workers.jobs.kinds import KINDS, JobKind
+from workers.jobs.kinds import KINDS, JobKind, Lane
 from workers.store import layout
 
 Status: TypeAlias = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -23,6 +23,7 @@ class Record:
 
     id: str
     kind: str
+    lane: Lane
     name: str | None
     status: Status
     created_at: float
@@ -37,7 +38,7 @@ class Record:
     error: dict[str, str] | None = None
     retries: int = 0
     tasks_issued: int = 0
-    tasks_out: tuple[int, ...] = ()
+    tasks_out: list[int] = field(default_factory=list)
 
     @classmethod
     def parse(cls, job_id: str, format: bytes | None, record: bytes | None) -> Self:
@@ -51,7 +52,7 @@ class Record:
         return cls(**orjson.loads(stored))
 
     def dump(self) -> bytes:
-        return orjson.dumps({field.name: getattr(self, field.name) for field in fields(self)})
+        return orjson.dumps(self)
 
     @property
     def job_kind(self) -> JobKind:
@@ -87,7 +88,7 @@ class Record:
         return f"{self.index} {self.index_entry}"
 
     def ticket(self, number: int) -> layout.Ticket:
-        return layout.Ticket(self.job_kind.lane, self.id, number)
+        return layout.Ticket(self.lane, self.id, number)
 
     def campaign(self, stored: bytes) -> Campaign[Any, Any]:
         return self.job_kind.campaign.model_validate_json(stored)

@@ -13,6 +13,12 @@ from workers.store.transitions import seconds
 log = logging.getLogger(__name__)
 
 _AT_ONCE = 200
+# A full Redis runs a script whose first write frees memory, which is all that the DEL is for.
+_TAKE_TURN = """
+if redis.call('EXISTS', KEYS[1]) == 1 then return false end
+redis.call('DEL', KEYS[1])
+return redis.call('SET', KEYS[1], 1, 'PX', 900)
+"""
 _DIED = (
     f"a worker process died {MOST_STRIKES} times on the same task; "
     "it may be running out of memory, or crashing in a solver: see the workers' logs"
@@ -21,7 +27,7 @@ _DIED = (
 
 def recover(ledger: Ledger) -> None:
     redis = ledger.redis
-    if not redis.set(layout.RECOVERY_LOCK, 1, nx=True, px=900):
+    if not redis.eval(_TAKE_TURN, 1, layout.RECOVERY_LOCK):
         return
     now = seconds(redis.time())
     for ticket in _due(ledger, layout.LEASES, now):

@@ -77,7 +77,7 @@ class Transition:
             if task is None:
                 return
             number, record.tasks_issued = record.tasks_issued, record.tasks_issued + 1
-            record.tasks_out = (*record.tasks_out, number)
+            record.tasks_out.append(number)
             self.pipe.hset(record.keys.tasks, str(number), task.model_dump_json())
             self._queues.put(self.pipe, record.ticket(number), self.now)
 
@@ -95,7 +95,7 @@ class Transition:
         record.finished_at, record.error = self.now, error
         for number in record.tasks_out:
             self._queues.withdraw(pipe, record.ticket(number))
-        record.tasks_out = ()
+        record.tasks_out = []
         if campaign is not None:
             record.progress = campaign.progress().model_dump()
         if status == "succeeded":
