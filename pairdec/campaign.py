@@ -13,6 +13,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from pairdec.code import Code
 from pairdec.deadline import Deadline
+from pairdec.interrupts import ctrl_c_deferred
 from pairdec.model import Model
 
 _TASK_SECONDS = 0.25
@@ -115,8 +116,9 @@ def run(
     kept = [] if kept is None else kept
     while (task := campaign.next_task(deadline.remaining())) is not None:
         output = campaign.perform(task, bench)
-        if campaign.absorb(task, output):
-            kept.append(output)
+        with ctrl_c_deferred():  # Or the result so far could count frames without their errors.
+            if campaign.absorb(task, output):
+                kept.append(output)
         if on_progress:
             on_progress(campaign.progress())
     return campaign.result(kept)

@@ -1,11 +1,14 @@
 """The one way in which functions are compiled."""
 
+import functools
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+
+from pairdec.interrupts import ctrl_c_deferred
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,9 +28,18 @@ def compiled(function: Function) -> Function:
     function.__qualname__ += f"_{_FINGERPRINT}"
     options = {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(Function, numba.njit(function, cache=True, **options))
+        dispatcher = numba.njit(function, cache=True, **options)
     except RuntimeError:  # No folder can be written to.
-        return cast(Function, numba.njit(function, **options))
+        dispatcher = numba.njit(function, **options)
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        # Numba crashes if it is interrupted while it loads a function or hands arrays back.
+        with ctrl_c_deferred():
+            return dispatcher(*arguments)
+
+    vars(call)["_numba_type_"] = numba.typeof(dispatcher)  # Compiled callers go straight to it.
+    return cast(Function, call)
 
 
 def inlined(function: Function) -> Function:
