@@ -21,7 +21,6 @@ def _refuse_lookalikes(value: Any) -> Any:
 _NUMBER = BeforeValidator(_refuse_lookalikes)
 
 Number: TypeAlias = Annotated[float, _NUMBER]
-Integer: TypeAlias = Annotated[int, _NUMBER]
 Count: TypeAlias = Annotated[int, Field(ge=1, le=10**13), _NUMBER]
 Seed: TypeAlias = Annotated[int, Field(ge=0, lt=2**63), _NUMBER]
 Seconds: TypeAlias = Annotated[float, Field(gt=0, le=10**8), _NUMBER]

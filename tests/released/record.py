@@ -57,7 +57,8 @@ def _text(data):
 
 def dump(redis):
     """The commands that would write everything that is stored."""
-    for key in sorted(redis.keys("pairdec:*") + redis.keys("rq:job:*") + redis.keys("rq:queue:*")):
+    keys = redis.keys("pairdec:*") + redis.keys("rq:job:*") + redis.keys("rq:queue:*")
+    for key in sorted(set(keys) - {b"pairdec:recovery"}):  # That lock comes and goes each second.
         command, values = {
             b"string": lambda key: ("SET", [redis.get(key)]),
             b"hash": lambda key: ("HSET", [x for item in redis.hgetall(key).items() for x in item]),

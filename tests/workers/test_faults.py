@@ -63,16 +63,23 @@ def test_a_whole_worker_dies_and_a_frozen_one_is_not_counted_twice(start, connec
     first, second = (start("worker", redis_url=redis.url) for _ in range(2))
     eventually(lambda: client.metric('pairdec_workers{lane="bulk"}') == 2)
     (frozen,), horses = first.children("bulk"), first.children()
-    job_id = under_way(client)
-    frozen.suspend()
-    eventually(lambda: client.metric("pairdec_task_retries_total"))
-    frozen.resume()
-    assert client.ended(job_id)["result"] == undisturbed()
+    runs = 0
+    while not client.metric("pairdec_task_retries_total"):  # It may be frozen between two tasks.
+        job_id, runs = under_way(client), runs + 1
+        assert runs <= 3
+        frozen.suspend()
+        eventually(
+            lambda job_id=job_id: (
+                client.metric("pairdec_task_retries_total") or client.job(job_id)["finished_at"]
+            )
+        )
+        frozen.resume()
+        assert client.ended(job_id)["result"] == undisturbed()
 
     job_id = under_way(client)
     second.kill()
     assert client.ended(job_id)["result"] == undisturbed()
-    assert client.metric("pairdec_frames_total") == 2 * OPTIONS["max_frames"]
+    assert client.metric("pairdec_frames_total") == (runs + 1) * OPTIONS["max_frames"]
     first.process.kill()
     eventually(lambda: all(map(is_gone, horses)))
 
@@ -178,17 +185,19 @@ def test_a_full_queue_a_full_redis_and_a_large_body(start, connect, redis):
     assert batch.status_code == 413
 
 
-@pytest.mark.parametrize("days", [0, 1 / 86_400])
-def test_retention(start, connect, redis, days):
-    client = connect(start("serve", redis_url=redis.url, workers=1, retention_days=days))
+def test_retention(start, connect, redis):
+    brief, lasting = (
+        start("api", redis_url=redis.url, retention_days=days) for days in (1 / 86_400, 0)
+    )
+    start("worker", redis_url=redis.url)
     body = {"code": HAMMING, "frames": [{"received": EASY["received"]}]}
-    job = client.post(
-        "/decode/batch", json=body, headers={"Idempotency-Key": "a", "Prefer": "wait=60"}
-    ).json()
-    if days == 0:
-        assert job["expires_at"] is None
-        assert {redis.client.ttl(key) for key in redis.client.keys("pairdec:job:*")} == {-1}
-        return
+    headers = {"Idempotency-Key": "a", "Prefer": "wait=60"}
+    client = connect(brief)
+    job = client.post("/decode/batch", json=body, headers=headers).json()
     eventually(lambda: client.get(f"/jobs/{job['id']}").status_code == 404)
-    lasting = (b"pairdec:metrics", b"pairdec:workers", b"pairdec:recovery")
-    eventually(lambda: all(key.startswith(lasting) for key in redis.client.keys("pairdec:*")))
+    shared = (b"pairdec:metrics", b"pairdec:workers", b"pairdec:recovery")
+    eventually(lambda: all(key.startswith(shared) for key in redis.client.keys("pairdec:*")))
+
+    job = connect(lasting).post("/decode/batch", json=body, headers=headers).json()
+    assert (job["status"], job["expires_at"]) == ("succeeded", None)
+    assert {redis.client.ttl(key) for key in redis.client.keys("pairdec:job:*")} == {-1}

@@ -36,7 +36,7 @@ class Record:
     started_at: float | None = None
     finished_at: float | None = None
     error: dict[str, str] | None = None
-    retries: int = 0
+    retries: int = 0  # So that queueing a task again alters the record, as every change must.
     tasks_issued: int = 0
     tasks_out: list[int] = field(default_factory=list)
 
