@@ -15,10 +15,12 @@ from pairdec.compiled import compiled, inlined
 from pairdec.decoding.lanes import (
     allocate,
     as_integer,
+    as_mask,
     greater,
     lesser,
     load,
     magnitude,
+    prefetch,
     spread,
     store,
     where,
@@ -27,6 +29,8 @@ from pairdec.decoding.lanes import (
 _RELAXATION = 1.7
 # In units of the penalty. Larger costs would only swamp single precision.
 _LARGEST_COST = 256.0
+# A long code's state outgrows the cache, so it is kept small and read in order or ahead of time.
+_EDGES_AHEAD = 24
 
 
 class State(NamedTuple):
@@ -34,8 +38,8 @@ class State(NamedTuple):
     columns: Indices
     share: Singles  # 1 over the number of factors on each bit
     totals: Singles  # for each bit: Σ (z − u) − cost
-    pairs: Singles  # four rows for each pair: its coupling, u, and z for both bits
-    edges: Singles  # two rows for each one of H: z and u
+    pairs: Singles  # four rows for each pair, even pairs first: coupling, u, and z for both bits
+    edges: Singles  # for each one of H: z + u, from which its check's multiplier gives z
     scratch: Singles
     fresh: Singles  # 1 in the lanes whose z and u are still the previous frame's
     multipliers: Singles  # for each check, that of the one parity inequality it has chosen
@@ -57,7 +61,7 @@ def new_state(n: int, starts: Indices, columns: Indices) -> State:
         np.float32(1) / degrees,
         allocate(n),
         allocate(4 * n),
-        allocate(2 * columns.size),
+        allocate(columns.size),
         allocate(2 * heaviest),
         allocate(1),
         allocate(starts.size - 1),
@@ -76,6 +80,11 @@ def _linear_form(table: Floats, row: Any, penalty: float) -> tuple[float, float,
     return (both + cross) * half, (both - cross) * half, (cost01 + cost10 - cost00 - cost11) * half
 
 
+@inlined
+def _pair_row(pair: int, n: int) -> Any:
+    return np.uint32(4 * ((pair >> 1) + (pair & 1) * ((n + 1) >> 1)))
+
+
 @compiled
 def start(state: State, lane: int, table: Floats, index: Indices, penalty: float) -> None:
     """Put a frame into a lane, with every z at 1/2 and every u at 0."""
@@ -85,7 +94,7 @@ def start(state: State, lane: int, table: Floats, index: Indices, penalty: float
     for i in range(index.size):
         on_first, on_second, coupling = _linear_form(table, np.uint32(index[i]), penalty)
         totals[i, slot] = np.float32(0.5) / share[i] - (on_first + from_previous)
-        pairs[np.uint32(4 * i), slot] = coupling
+        pairs[_pair_row(i, index.size), slot] = coupling
         from_previous = on_second
     state.fresh[0, lane] = 1
 
@@ -115,6 +124,11 @@ def _clip(value: Any) -> Any:
 
 
 @inlined
+def _projected(v: Any, in_odd_set: Any, lift: Any) -> Any:
+    return _clip(where(in_odd_set, v - lift, v + lift))
+
+
+@inlined
 def _relaxed(total: Any, share: float, z: Any) -> Any:
     return _clip(total * share) * _RELAXATION + z * (1 - _RELAXATION)
 
@@ -129,11 +143,12 @@ def _update_pairs(state: State) -> None:
     for offset in range(2):
         for first in range(offset, n, 2):
             second = first + 1 if first + 1 < n else 0
-            coupling = load(pairs, 4 * first)
+            row = _pair_row(first, n)
+            coupling = load(pairs, row)
             repels, strength = coupling < 0, magnitude(coupling)
-            u = where(fresh, 0, load(pairs, 4 * first + 1))
-            z_first = where(fresh, 0.5, load(pairs, 4 * first + 2))
-            z_second = where(fresh, 0.5, load(pairs, 4 * first + 3))
+            u = where(fresh, 0, load(pairs, row + 1))
+            z_first = where(fresh, 0.5, load(pairs, row + 2))
+            z_second = where(fresh, 0.5, load(pairs, row + 3))
             sign = where(repels, 1, -1)
             total_first, total_second = load(totals, first), load(totals, second)
             v_first = _relaxed(total_first, share[np.uint32(first)], z_first) + u
@@ -143,9 +158,9 @@ def _update_pairs(state: State) -> None:
             new_first, new_second = v_first - new_u, v_second - new_u * sign
             store(totals, first, total_first + (new_first - z_first - (new_u - u)))
             store(totals, second, total_second + (new_second - z_second - (new_u - u) * sign))
-            store(pairs, 4 * first + 1, new_u)
-            store(pairs, 4 * first + 2, new_first)
-            store(pairs, 4 * first + 3, new_second)
+            store(pairs, row + 1, new_u)
+            store(pairs, row + 2, new_first)
+            store(pairs, row + 3, new_second)
 
 
 @compiled
@@ -160,13 +175,16 @@ def _update_checks(state: State) -> None:
     fresh = load(state.fresh, 0) > 0
     for row in range(starts.size - 1):
         first, weight = starts[row], starts[row + 1] - starts[row]
+        lift = where(fresh, 0, load(state.multipliers, row))
         even = spread(0) < 1
         nearest, nearest_distance = spread(0), spread(np.inf)
         for place in range(weight):
             edge = np.uint32(first + place)
             column = np.uint32(columns[edge])
-            z = where(fresh, 0.5, load(edges, 2 * edge))
-            u = where(fresh, 0, load(edges, 2 * edge + 1))
+            prefetch(totals, columns[np.uint32(min(edge + _EDGES_AHEAD, columns.size - 1))])
+            v = where(fresh, 0.5, load(edges, edge))
+            z = _projected(v, as_mask(odd_sets[edge]), lift)
+            u = v - z
             total = load(totals, column)
             v = _relaxed(total, share[column], z) + u
             store(totals, column, total - (z - u))
@@ -197,8 +215,7 @@ def _update_checks(state: State) -> None:
             column = np.uint32(columns[edge])
             v = load(scratch, 2 * place)
             in_odd_set = (v > 0.5) ^ (toggled == place)
-            z = _clip(where(in_odd_set, v - lift, v + lift))
-            store(edges, 2 * edge, z)
-            store(edges, 2 * edge + 1, v - z)
+            z = _projected(v, in_odd_set, lift)
+            store(edges, edge, v)
             store(totals, column, load(totals, column) + (z - (v - z)))
             odd_sets[edge] = as_integer(in_odd_set)

@@ -50,6 +50,8 @@ def attempt(
     decisions = state.decisions
     frame_in, next_check = np.full(LANES, -1), np.zeros(LANES, np.int64)
     word, tilt = np.empty(n, np.uint8), np.zeros(2 * n)
+    # On a long code the bound is tight only some sweeps after the word is right.
+    lag = max(0, int(np.log10(n)) - 2)
     started = finished = 0
     while finished < count:
         for lane in range(LANES):
@@ -65,6 +67,8 @@ def attempt(
             sweeps[frame] += 1
             last = sweeps[frame] >= max_sweeps or cancelled[0]
             is_codeword = not (failing >> lane) & 1
+            if is_codeword and next_check[lane] == 0:
+                next_check[lane] = sweeps[frame] + min(lag, sweeps[frame] // 2)
             if not last and not (is_codeword and sweeps[frame] >= next_check[lane]):
                 continue
             # A check costs several sweeps, so a slow frame is checked ever more rarely.

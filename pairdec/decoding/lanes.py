@@ -106,6 +106,14 @@ as_integer = _unary(types.uint16, lambda b, x: b.bitcast(x, ir.IntType(LANES)))
 
 
 @intrinsic  # type: ignore[untyped-decorator]
+def as_mask(typing_context: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        return builder.bitcast(operands[0], _TRUTHS)
+
+    return _mask(types.uint16), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
 def where(typing_context: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     return _operation(_lanes, lambda b, m, x, y: b.select(m, x, y), mask, chosen, otherwise)
 
@@ -132,6 +140,20 @@ def store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
         builder.store(operands[2], _row_address(context, builder, signature, operands), align=4)
 
     return types.void(array, row, _lanes), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(typing_context: Any, array: Any, row: Any) -> Any:
+    """Start to bring a row into the cache."""
+
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        address = _row_address(context, builder, signature, operands)
+        read, keep, data = map(ir.IntType(32), (0, 3, 1))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, read.type, keep.type, data.type])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, read, keep, data])
+
+    return types.void(array, row), generate
 
 
 @compiled
