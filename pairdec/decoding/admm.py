@@ -172,7 +172,7 @@ def _update_checks(state: State) -> None:
     """
     starts, columns, share, odd_sets = state.starts, state.columns, state.share, state.odd_sets
     totals, edges, scratch = state.totals, state.edges, state.scratch
-    fresh = load(state.fresh, 0) > 0
+    fresh, last_edge = load(state.fresh, 0) > 0, columns.size - 1
     for row in range(starts.size - 1):
         first, weight = starts[row], starts[row + 1] - starts[row]
         lift = where(fresh, 0, load(state.multipliers, row))
@@ -181,7 +181,7 @@ def _update_checks(state: State) -> None:
         for place in range(weight):
             edge = np.uint32(first + place)
             column = np.uint32(columns[edge])
-            prefetch(totals, columns[np.uint32(min(edge + _EDGES_AHEAD, columns.size - 1))])
+            prefetch(totals, columns[np.uint32(min(first + place + _EDGES_AHEAD, last_edge))])
             v = where(fresh, 0.5, load(edges, edge))
             z = _projected(v, as_mask(odd_sets[edge]), lift)
             u = v - z
