@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 _TICK_SECONDS = 0.1
 _RENEWAL_SECONDS = 0.4
 _PRESENCE_SECONDS = 1
+_COMPLAINT_SECONDS = 30
 # For native code that does not look at its deadline.
 _SECONDS_TO_STOP = 1
 
@@ -44,7 +45,7 @@ class Guard(threading.Thread):
         self.is_ready = False
         self._process = psutil.Process()
         self._connected_since = time.monotonic()
-        self._next_renewal = self._next_presence = 0.0
+        self._next_renewal = self._next_presence = self._next_complaint = 0.0
         self._leased: Work | None = None
         self._stopping: tuple[Work, float] | None = None
 
@@ -53,7 +54,11 @@ class Guard(threading.Thread):
             while not select.select(self._stop_signals, [], [], _TICK_SECONDS)[0]:
                 try:
                     self._tick()
-                except RedisError:
+                except RedisError as error:
+                    # RQ retries in silence, so an idle worker has only this thread to say so.
+                    if time.monotonic() >= self._next_complaint:
+                        self._next_complaint = time.monotonic() + _COMPLAINT_SECONDS
+                        log.warning("waiting for Redis: %s", error)
                     self._connected_since = time.monotonic()
         except Exception:
             log.exception("the worker's guard failed")
