@@ -5,17 +5,17 @@ The names below are the public interface. Submodules are not, and may change.
 
 from importlib.metadata import version
 
-from pairdec.code import Code
-from pairdec.decoding.interface import decode, decode_batch
+from pairdec.basics.errors import InputError, LimitError, SolverError
+from pairdec.basics.limits import Limits
+from pairdec.channels.transmission import Encoding, encode
+from pairdec.codes.code import Code
+from pairdec.codes.families import bch, cyclic, gallager, golay, hamming, tanner
+from pairdec.decoding.decode import decode, decode_batch
 from pairdec.decoding.results import Decoding, Decodings
 from pairdec.distances.campaign import Distances, distance_bound
-from pairdec.errors import InputError, LimitError, SolverError
 from pairdec.experiments.ensembles import Ensemble, ensemble
 from pairdec.experiments.simulation import Simulation, simulate
-from pairdec.families import bch, cyclic, gallager, golay, hamming, tanner
 from pairdec.formats.files import load, save
-from pairdec.limits import Limits
-from pairdec.transmission import Encoding, encode
 
 __version__ = version("pairdec")
 

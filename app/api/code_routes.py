@@ -15,10 +15,10 @@ from app.api.bodies import download_headers, json_body, parse_object, read_body
 from app.api.problems import documented
 from app.api.services import Services, Shared
 from pairdec import Encoding, InputError
+from pairdec.basics.model import Model, checked
 from pairdec.formats import json_text
 from pairdec.formats.matrices import FORMAT_NAMES, WRITERS, Reading, read_matrix
 from pairdec.formats.source import decompress
-from pairdec.model import Model, checked
 from workers.jobs.code_forms import CodeForm, build_code
 from workers.jobs.encoding import EncodeRequest
 from workers.store.codes import CodeInfo

@@ -15,7 +15,7 @@ from prometheus_client.registry import Collector
 
 from app.api.problems import documented
 from app.api.services import Shared
-from pairdec.model import Model
+from pairdec.basics.model import Model
 from workers.jobs.kinds import KINDS
 from workers.store import metrics
 

@@ -14,8 +14,8 @@ from app.api.job_views import ANY_JOB, JOB_MODELS, JobFilter, JobList, job_json,
 from app.api.problems import documented
 from app.api.services import Services, Shared
 from app.api.waiting import Watch, preferred_wait
-from app.exports import figures, tables
-from pairdec.model import checked
+from pairdec.basics.model import checked
+from pairdec.reports import figures, tables
 from workers.jobs.kinds import KINDS, JobKind
 from workers.store.jobs import Idempotency, new_job_id
 from workers.store.layout import NotFoundError

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 import orjson
 from pydantic import Field, create_model
 
-from pairdec.campaign import Progress
-from pairdec.model import Model
+from pairdec.basics.model import Model
+from pairdec.campaigns.campaign import Progress
 from workers.jobs.kinds import KINDS, JobKind
 from workers.store.record import Record, Status
 

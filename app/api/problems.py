@@ -13,7 +13,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from pairdec import InputError, LimitError
-from pairdec.model import Model, explain
+from pairdec.basics.model import Model, explain
 from workers.store.jobs import QueueFullError
 from workers.store.layout import NewerFormatError, NotFoundError
 

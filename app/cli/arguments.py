@@ -13,8 +13,8 @@ from pydantic import ValidationError
 from app.cli.backends import Backend, Local, Remote
 from app.cli.console import say
 from pairdec import Code, InputError
+from pairdec.basics.model import explain
 from pairdec.formats.matrices import FORMAT_NAMES, read_matrix
-from pairdec.model import explain
 from workers.jobs.code_forms import FAMILIES, build_code, no_stored_codes
 from workers.settings import Settings
 

@@ -12,8 +12,8 @@ import httpx
 import orjson
 
 from pairdec import InputError
-from pairdec.campaign import run
-from pairdec.model import checked
+from pairdec.basics.model import checked
+from pairdec.campaigns.campaign import run
 from workers.jobs.code_forms import build_code, no_stored_codes
 from workers.jobs.encoding import EncodeRequest
 from workers.jobs.kinds import KINDS, result_json

@@ -19,8 +19,8 @@ from app.cli.console import (
     say,
 )
 from pairdec import InputError
+from pairdec.channels.reads import ReadKind, format_pairs
 from pairdec.formats.frames import read_frames
-from pairdec.reads import ReadKind, format_pairs
 
 # Bytes of frames in one job, which keeps a request far below the body limit.
 _BYTES_PER_JOB = 2**23

@@ -11,8 +11,8 @@ import typer
 from app.cli import arguments as shared
 from app.cli.arguments import backend, given, listed, numbers
 from app.cli.console import print_json, print_table, result_so_far, say
-from app.exports import figures, tables
 from pairdec import InputError
+from pairdec.reports import figures, tables
 
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 Name = Annotated[str | None, typer.Option(help="A label for the job, and the figure's title.")]

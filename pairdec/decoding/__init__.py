@@ -1,1 +1,1 @@
-"""The decoders. `pipeline` is the way in."""
+"""Frames to answers. `batch` runs one of the `decoders`, and `results` shows what it found."""

@@ -7,12 +7,11 @@ from typing import Any, Self, overload
 
 import numpy as np
 
-from pairdec.arrays import Bits, Flags, Floats
-from pairdec.decoding.pipeline import DECODED, OUTCOMES, SOLVERS, Verdicts
-from pairdec.decoding.verdict import Outcome, Solver
-from pairdec.errors import InputError
-from pairdec.model import Model
-from pairdec.reads import ReadKind, Reads, pair_symbols
+from pairdec.basics.arrays import Bits, Flags, Floats
+from pairdec.basics.model import Model
+from pairdec.channels.reads import ReadKind, Reads, pair_symbols
+from pairdec.decoding.batch import DECODED, OUTCOMES, SOLVERS, Answers
+from pairdec.decoding.frame import Outcome, Solver
 
 _WARNINGS = {
     "llr": "llr holds only 0s and 1s, which look like bits; it was read as ln P(0)/P(1)",
@@ -49,44 +48,44 @@ class Decoding(Model):
 
 @dataclass(frozen=True)
 class Report:
-    """Verdicts, and what they mean for the frames that were read."""
+    """Answers, and what they mean for the frames that were read."""
 
     kind: ReadKind
-    verdicts: Verdicts
+    answers: Answers
     errors: Flags | None
     log_likelihoods: Floats | None
     warned: Flags
 
     @classmethod
-    def of(cls, reads: Reads, verdicts: Verdicts, p: float | None) -> Self:
+    def of(cls, reads: Reads, answers: Answers, p: float | None) -> Self:
         values, errors, likelihoods = reads.values, None, None
         warned = np.zeros(len(values), np.bool_)
         if reads.kind == "llr":
             warned = ((values == 0) | (values == 1)).all(axis=1)
         elif reads.kind == "received":
             erased = values >> 2
-            errors = (values ^ pair_symbols(verdicts.words)) & ~erased & 3 != 0
+            errors = (values ^ pair_symbols(answers.words)) & ~erased & 3 != 0
             half_erased = (erased == 1) | (erased == 2)
             warned = half_erased.any(axis=1)
             if p is not None:
                 likelihoods = _log_likelihoods(erased == 0, half_erased, errors, p)
-        return cls(reads.kind, verdicts, errors, likelihoods, warned)
+        return cls(reads.kind, answers, errors, likelihoods, warned)
 
     def __len__(self) -> int:
         return len(self.warned)
 
     def fields(self, frame: int) -> dict[str, Any]:
         """Those of `Decoding`, with arrays in the place of lists."""
-        verdicts = self.verdicts
+        answers = self.answers
         word = positions = likelihood = None
-        if verdicts.has_word[frame]:
-            word = verdicts.words[frame]
+        if answers.has_word[frame]:
+            word = answers.words[frame]
             if self.errors is not None:
                 positions = self.errors[frame].nonzero()[0]
             if self.log_likelihoods is not None:
                 likelihood = float(self.log_likelihoods[frame])
-        objective = float(verdicts.objectives[frame])
-        outcome = OUTCOMES[verdicts.outcomes[frame]]
+        objective = float(answers.objectives[frame])
+        outcome = OUTCOMES[answers.outcomes[frame]]
         return {
             "outcome": outcome,
             "codeword": word,
@@ -94,10 +93,10 @@ class Report:
             "pair_errors": None if positions is None else len(positions),
             "error_positions": positions,
             "objective": None if math.isnan(objective) else objective,
-            "lower_bound": float(verdicts.bounds[frame]),
-            "pseudocodeword": verdicts.pseudocodewords.get(frame),
-            "solver": SOLVERS[verdicts.solvers[frame]],
-            "seconds": round(float(verdicts.seconds[frame]), 9),
+            "lower_bound": float(answers.bounds[frame]),
+            "pseudocodeword": answers.pseudocodewords.get(frame),
+            "solver": SOLVERS[answers.solvers[frame]],
+            "seconds": round(float(answers.seconds[frame]), 9),
             "log_likelihood": likelihood,
             "warnings": [_WARNINGS[self.kind]] if self.warned[frame] else [],
         }
@@ -107,22 +106,22 @@ class Decodings(Sequence[Decoding]):
     """The answers for a batch: a sequence of `Decoding`, and the same as whole arrays."""
 
     def __init__(self, report: Report) -> None:
-        self._report, self._verdicts = report, report.verdicts
+        self._report, self._answers = report, report.answers
 
     @property
     def decoded(self) -> Flags:
         """Whether each frame has an ML certificate."""
-        return np.asarray(self._verdicts.outcomes == DECODED)
+        return np.asarray(self._answers.outcomes == DECODED)
 
     @property
     def codewords(self) -> Bits:
         """One row for each frame; zeros where there is no codeword."""
-        return self._verdicts.words
+        return self._answers.words
 
     @property
     def objectives(self) -> Floats:
         """NaN where there is none."""
-        return self._verdicts.objectives
+        return self._answers.objectives
 
     def __len__(self) -> int:
         return len(self._report)
@@ -142,11 +141,6 @@ class Decodings(Sequence[Decoding]):
 
     def __repr__(self) -> str:
         return f"<Decodings: {self.decoded.sum()} of {len(self)} frames decoded>"
-
-
-def check_p(p: float, name: str = "p") -> None:
-    if not 0 < p < 0.75:
-        raise InputError(f"{name} is {p}, but must be above 0 and below 3/4")
 
 
 def _log_likelihoods(whole: Flags, half: Flags, errors: Flags, p: float) -> Floats:

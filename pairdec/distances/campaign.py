@@ -7,15 +7,15 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field
 
-from pairdec.campaign import Campaign, Progress, Workbench, run
-from pairdec.code import Code, quick_dimension
+from pairdec.basics.errors import InputError
+from pairdec.basics.model import Model, Seconds, checked
+from pairdec.campaigns.campaign import Campaign, Progress, Workbench, run
+from pairdec.codes.code import Code, quick_dimension
 from pairdec.distances.exact import check_has_words
 from pairdec.distances.findings import TOLERANCE, Findings, Measure
 from pairdec.distances.fractional import measure_names
 from pairdec.distances.geometry import count_facet_regions, widest_point
 from pairdec.distances.searches import ExactSearch, FractionalSearch, Interval, Intervals, Task
-from pairdec.errors import InputError
-from pairdec.model import Model, Seconds, checked
 
 EXACT_MEASURES: tuple[Measure, ...] = ("pair", "hamming")
 DEFAULT_MEASURES: tuple[Measure, ...] = ("fractional_pair_bound", "max_fractional_pair")

@@ -10,16 +10,16 @@ from typing import Literal
 
 import numpy as np
 
-from pairdec import gf2
-from pairdec.arrays import Bits, Integers, Words
-from pairdec.code import Code, encoder_of, quick_dimension
-from pairdec.compiled import compiled
-from pairdec.deadline import Deadline
-from pairdec.decoding import sat
+from pairdec.basics.arrays import Bits, Integers, Words
+from pairdec.basics.errors import InputError, SolverError
+from pairdec.basics.model import Model
+from pairdec.codes import gf2
+from pairdec.codes.code import Code, encoder_of, quick_dimension
 from pairdec.distances.findings import Findings, Measure, Witness
 from pairdec.distances.geometry import weight, weight_table
-from pairdec.errors import InputError, SolverError
-from pairdec.model import Model
+from pairdec.engines.search import sat
+from pairdec.runtime.compiled import compiled
+from pairdec.runtime.deadline import Deadline
 
 _LARGEST_GENERATOR_BYTES = 2**25
 _MOST_SETS = 8

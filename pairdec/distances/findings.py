@@ -4,9 +4,9 @@ from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
-from pairdec.arrays import Bits, Floats
-from pairdec.campaign import Output
-from pairdec.model import Model
+from pairdec.basics.arrays import Bits, Floats
+from pairdec.basics.model import Model
+from pairdec.campaigns.campaign import Output
 
 Measure: TypeAlias = Literal[
     "fractional_pair_bound",

@@ -10,13 +10,9 @@ from typing import Literal
 
 import numpy as np
 
-from pairdec.arrays import Floats
-from pairdec.code import Code, checks_of
-from pairdec.deadline import Deadline
-from pairdec.decoding import kernel
-from pairdec.decoding.inequalities import NO_INEQUALITIES, Inequalities, joined
-from pairdec.decoding.pipeline import affordable_sweeps
-from pairdec.decoding.relaxation import Relaxation
+from pairdec.basics.arrays import Floats
+from pairdec.basics.model import Model
+from pairdec.codes.code import Code, checks_of
 from pairdec.distances.findings import TOLERANCE, Findings, Measure, Witness
 from pairdec.distances.geometry import (
     Region,
@@ -26,7 +22,10 @@ from pairdec.distances.geometry import (
     weight_table,
     widest_point,
 )
-from pairdec.model import Model
+from pairdec.engines.admm.attempts import affordable_sweeps, attempt
+from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities, joined
+from pairdec.engines.simplex.glop import Relaxation
+from pairdec.runtime.deadline import Deadline
 
 _CLOSE = TOLERANCE / 10
 _FIRST_SWEEPS = 64
@@ -118,7 +117,7 @@ class _Prover:
             index = np.zeros((len(group), self._code.n), np.int32)
             for row, region in zip(index, group, strict=True):
                 row[list(region.inside)], row[list(region.outside)] = 1, 2
-            attempts = kernel.attempt(
+            attempts = attempt(
                 *checks_of(self._code),
                 table,
                 index,

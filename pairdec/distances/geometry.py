@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairdec.arrays import Floats, Indices
-from pairdec.code import Code, checks_of
-from pairdec.compiled import compiled
+from pairdec.basics.arrays import Floats, Indices
+from pairdec.codes.code import Code, checks_of
+from pairdec.runtime.compiled import compiled
 
 
 def weight_table(pair: bool) -> Floats:

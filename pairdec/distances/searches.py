@@ -2,11 +2,11 @@
 
 from typing import Literal, TypeAlias
 
-from pairdec.campaign import Pace
+from pairdec.basics.model import Model
+from pairdec.campaigns.campaign import Pace
 from pairdec.distances.exact import ExactTask
 from pairdec.distances.findings import TOLERANCE, Findings, Measure
 from pairdec.distances.fractional import FractionalTask, measure_names
-from pairdec.model import Model
 
 _FIRST_TARGET = 4.0
 _MOST_REGIONS_AT_ONCE = 4096

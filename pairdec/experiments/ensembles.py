@@ -7,13 +7,13 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field
 
-from pairdec.campaign import Campaign, Output, Progress, Workbench, run
+from pairdec.basics.errors import InputError
+from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.basics.model import Count, Model, Seconds, Seed, checked
+from pairdec.campaigns.campaign import Campaign, Output, Progress, Workbench, run
+from pairdec.codes.families import check_gallager, gallager
 from pairdec.distances.campaign import EXACT_MEASURES, DistanceCampaign, DistanceOptions, Distances
 from pairdec.distances.findings import Measure
-from pairdec.errors import InputError
-from pairdec.families import check_gallager, gallager
-from pairdec.limits import DEFAULT_LIMITS, Limits
-from pairdec.model import Count, Model, Seconds, Seed, checked
 
 DEFAULT_MEASURES: tuple[Measure, ...] = ("fractional", "fractional_pair_bound")
 _MOST_CODES = 20_000

@@ -10,12 +10,12 @@ from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 from pydantic import Field, StrictBool
 from scipy.special import betaincinv
 
-from pairdec.campaign import Campaign, Pace, Progress, Workbench, run
-from pairdec.channels import CHANNELS, ChannelName
-from pairdec.code import Code, quick_dimension
-from pairdec.decoding.pipeline import DecoderName
+from pairdec.basics.model import Count, Model, Number, Seconds, Seed, checked
+from pairdec.campaigns.campaign import Campaign, Pace, Progress, Workbench, run
+from pairdec.channels.random_frames import CHANNELS, ChannelName
+from pairdec.codes.code import Code, quick_dimension
+from pairdec.decoding.batch import DecoderName
 from pairdec.experiments.trials import FailedFrame, FailureKind, Tally, Trials, check_has_messages
-from pairdec.model import Count, Model, Number, Seconds, Seed, checked
 
 StopRule: TypeAlias = Literal["max_frames", "max_errors", "time_limit"]
 

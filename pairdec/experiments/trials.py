@@ -5,23 +5,23 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from pairdec.arrays import Bits
-from pairdec.campaign import Output
-from pairdec.channels import ChannelName, random_frames
-from pairdec.code import Code
-from pairdec.deadline import Deadline
-from pairdec.decoding.costs import Costs, precision
-from pairdec.decoding.pipeline import (
+from pairdec.basics.arrays import Bits
+from pairdec.basics.errors import InputError, SolverError
+from pairdec.basics.model import Model
+from pairdec.campaigns.campaign import Output
+from pairdec.channels.costs import Costs, precision
+from pairdec.channels.random_frames import ChannelName, random_frames
+from pairdec.channels.reads import Reads, format_pairs
+from pairdec.codes.code import Code
+from pairdec.decoding.batch import (
     DECODED,
     TIME_LIMIT,
     DecoderName,
     count_solvers,
     decode_reads,
-    frames_at_once,
 )
-from pairdec.errors import InputError, SolverError
-from pairdec.model import Model
-from pairdec.reads import Reads, format_pairs
+from pairdec.engines.admm.attempts import frames_at_once
+from pairdec.runtime.deadline import Deadline
 
 FailureKind: TypeAlias = Literal["wrong_codeword", "fractional", "timed_out"]
 _FAILURE_BY_OUTCOME: tuple[FailureKind, ...] = ("wrong_codeword", "fractional", "timed_out")
@@ -86,23 +86,23 @@ class Trials(Model):
     def _run(self, code: Code, count: int, deadline: Deadline, tally: Tally) -> None:
         first = self.start + tally.frames
         sent, reads = random_frames(code, self.channel, self.point, self.seed, first, count)
-        verdicts = decode_reads(
+        answers = decode_reads(
             code, reads, self.decoder, self.frame_time_limit, self.accelerate, deadline
         )
-        failed = (verdicts.outcomes != DECODED) | (verdicts.words != sent).any(axis=1)
+        failed = (answers.outcomes != DECODED) | (answers.words != sent).any(axis=1)
         for place in np.flatnonzero(failed).tolist():
-            outcome, frame = verdicts.outcomes[place], reads[place : place + 1]
+            outcome, frame = answers.outcomes[place], reads[place : place + 1]
             if outcome == TIME_LIMIT and deadline.remaining() < 0.05:
                 # The run's time ended, not this frame's, so the frame does not count.
                 count, tally.out_of_time = place, True
                 break
             if outcome == DECODED:
-                self._audit(first + place, frame, sent[place], verdicts.words[place])
+                self._audit(first + place, frame, sent[place], answers.words[place])
             tally.failures.append((first + place, _FAILURE_BY_OUTCOME[outcome]))
             if len(tally.examples) < self.examples_wanted:
                 tally.examples.append(_example(*tally.failures[-1], sent[place], frame))
         tally.frames += count
-        for solver, frames in count_solvers(verdicts.solvers[:count]).items():
+        for solver, frames in count_solvers(answers.solvers[:count]).items():
             tally.solvers[solver] = tally.solvers.get(solver, 0) + frames
 
     def _audit(self, number: int, frame: Reads, sent: Bits, certified: Bits) -> None:

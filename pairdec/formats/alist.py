@@ -6,8 +6,8 @@ are padding.
 
 from collections import deque
 
-from pairdec.code import Code
-from pairdec.errors import InputError, LimitError
+from pairdec.basics.errors import InputError, LimitError
+from pairdec.codes.code import Code
 from pairdec.formats.lines import Line
 from pairdec.formats.source import Source
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from pairdec.code import Code
-from pairdec.errors import InputError
+from pairdec.basics.errors import InputError
+from pairdec.codes.code import Code
 from pairdec.formats.lines import Line, as_number
 from pairdec.formats.source import Source
 

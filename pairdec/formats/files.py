@@ -4,10 +4,10 @@ import os
 import warnings
 from pathlib import Path
 
-from pairdec.code import Code
-from pairdec.errors import InputError
+from pairdec.basics.errors import InputError
+from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.codes.code import Code
 from pairdec.formats.matrices import WRITERS, read_matrix
-from pairdec.limits import DEFAULT_LIMITS, Limits
 
 
 def load(

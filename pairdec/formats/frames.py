@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pairdec.errors import InputError
+from pairdec.basics.errors import InputError
+from pairdec.basics.limits import Limits
+from pairdec.channels.reads import ReadKind, Reads, parse_frame
 from pairdec.formats.lines import Line, as_number, drop_titles, uncommented
 from pairdec.formats.source import as_text, decompress
-from pairdec.limits import Limits
-from pairdec.reads import ReadKind, Reads, parse_frame
 
 
 def read_frames(data: bytes, kind: ReadKind, n: int, limits: Limits) -> tuple[Reads, list[str]]:

@@ -6,10 +6,10 @@ from typing import Any
 
 import orjson
 
-from pairdec.code import Code
-from pairdec.errors import InputError
+from pairdec.basics.errors import InputError
+from pairdec.basics.limits import Limits
+from pairdec.codes.code import Code
 from pairdec.formats.source import Source, decode_text
-from pairdec.limits import Limits
 
 
 def parse_json(data: bytes) -> Any:

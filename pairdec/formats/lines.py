@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pairdec.errors import InputError, LimitError
-from pairdec.limits import Limits
+from pairdec.basics.errors import InputError, LimitError
+from pairdec.basics.limits import Limits
 
 # A spreadsheet's #N/A or #REF! is a bad cell, and must not hide the rest of its row.
 _COMMENT = re.compile(r"#(?!N/A|NV\b|[A-Z/0]{3,}[!?]|#*[,;]\s*[-\d])|%|//|```")

@@ -14,8 +14,8 @@ from typing import Any
 
 import scipy.io
 
-from pairdec.code import Code
-from pairdec.errors import InputError
+from pairdec.basics.errors import InputError
+from pairdec.codes.code import Code
 from pairdec.formats.numpy_files import blaming_the_file, checked_code
 from pairdec.formats.source import Source
 

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from pairdec.code import Code, quick_dimension
-from pairdec.errors import InputError
+from pairdec.basics.errors import InputError
+from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.codes.code import Code, quick_dimension
 from pairdec.formats import (
     alist,
     dense,
@@ -16,7 +17,6 @@ from pairdec.formats import (
     row_list,
 )
 from pairdec.formats.source import Source, decompress
-from pairdec.limits import DEFAULT_LIMITS, Limits
 
 
 class Format(NamedTuple):

@@ -5,8 +5,8 @@ import re
 
 import scipy.io
 
-from pairdec.code import Code
-from pairdec.errors import InputError
+from pairdec.basics.errors import InputError
+from pairdec.codes.code import Code
 from pairdec.formats.lines import Line, as_number, uncommented
 from pairdec.formats.source import Source
 

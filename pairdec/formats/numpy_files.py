@@ -11,8 +11,8 @@ from typing import IO, Any
 import numpy as np
 from scipy import sparse
 
-from pairdec.code import Code
-from pairdec.errors import InputError
+from pairdec.basics.errors import InputError
+from pairdec.codes.code import Code
 from pairdec.formats.source import Source
 
 

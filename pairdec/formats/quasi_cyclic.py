@@ -5,8 +5,8 @@
 
 import numpy as np
 
-from pairdec.code import Code
-from pairdec.errors import InputError
+from pairdec.basics.errors import InputError
+from pairdec.codes.code import Code
 from pairdec.formats.source import Source
 
 

@@ -6,8 +6,8 @@ as Hu's PEG program writes them. Rows may be labelled, as Neal's print-pchk does
 
 import re
 
-from pairdec.code import Code
-from pairdec.errors import InputError
+from pairdec.basics.errors import InputError
+from pairdec.codes.code import Code
 from pairdec.formats.lines import Line
 from pairdec.formats.source import Source
 

@@ -13,9 +13,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from pairdec.errors import InputError
+from pairdec.basics.errors import InputError
+from pairdec.basics.limits import Limits
 from pairdec.formats.lines import Lines, split_lines
-from pairdec.limits import Limits
 
 _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import pairdec
-from pairdec.reads import format_pairs
+from pairdec.channels.reads import format_pairs
 from tests.support.references import noisy_frames
 from tests.support.resavings import ENCODINGS
 from tests.support.service import (

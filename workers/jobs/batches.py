@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, StrictBool, TypeAdapter
 
-from pairdec.campaign import Campaign, Output, Pace, Progress, Workbench
-from pairdec.decoding.pipeline import DecoderName, count_solvers, decode_reads
-from pairdec.decoding.results import Report, check_p
-from pairdec.model import Model, Number, Seconds
-from pairdec.reads import ReadKind, Reads
+from pairdec.basics.model import Model, Number, Seconds
+from pairdec.campaigns.campaign import Campaign, Output, Pace, Progress, Workbench
+from pairdec.channels.reads import ReadKind, Reads, check_p
+from pairdec.decoding.batch import DecoderName, count_solvers, decode_reads
+from pairdec.decoding.results import Report
 from workers.jobs.packing import PackedReads, PackedReport
 
 Frame: TypeAlias = tuple[ReadKind, NDArray[Any]]
@@ -52,7 +52,7 @@ class _Range(Model):
                 first += run.frames
 
 
-class _Answers(Output):
+class _Decoded(Output):
     start: int
     reports: list[PackedReport]
     solvers: dict[str, int]
@@ -62,9 +62,9 @@ class _Answers(Output):
         return self.solvers
 
 
-class BatchCampaign(Campaign[_Range, _Answers]):
+class BatchCampaign(Campaign[_Range, _Decoded]):
     task_type: ClassVar = _Range
-    output_type: ClassVar = _Answers
+    output_type: ClassVar = _Decoded
 
     options: DecodeOptions
     frames: int
@@ -97,20 +97,20 @@ class BatchCampaign(Campaign[_Range, _Answers]):
         return _Range(start=start, count=count, block_size=self.block_size, options=self.options)
 
     @staticmethod
-    def perform(task: _Range, bench: Workbench) -> _Answers:
+    def perform(task: _Range, bench: Workbench) -> _Decoded:
         started, code, options = time.perf_counter(), bench.load_code(), task.options
         reports, solvers = [], Counter[str]()
         for kind, runs in groupby(task.reads(bench), key=lambda reads: reads.kind):
             reads = Reads(kind, np.concatenate([run.values for run in runs]))
-            verdicts = decode_reads(
+            found = decode_reads(
                 code, reads, options.decoder, options.time_limit, options.accelerate, bench.deadline
             )
-            reports.append(PackedReport.of(Report.of(reads, verdicts, options.p)))
-            solvers.update(count_solvers(verdicts.solvers))
+            reports.append(PackedReport.of(Report.of(reads, found, options.p)))
+            solvers.update(count_solvers(found.solvers))
         seconds = time.perf_counter() - started
-        return _Answers(start=task.start, reports=reports, solvers=solvers, seconds=seconds)
+        return _Decoded(start=task.start, reports=reports, solvers=solvers, seconds=seconds)
 
-    def absorb(self, task: _Range, output: _Answers) -> bool:
+    def absorb(self, task: _Range, output: _Decoded) -> bool:
         self.pace.record(task.count, output.seconds)
         self.done += task.count
         return True
@@ -118,17 +118,17 @@ class BatchCampaign(Campaign[_Range, _Answers]):
     def progress(self) -> Progress:
         return Progress(done=self.done, total=self.frames)
 
-    def result(self, kept: Sequence[_Answers]) -> Any:
+    def result(self, kept: Sequence[_Decoded]) -> Any:
         """The frames up to the first that is not done, so that positions are never in doubt."""
         frames: list[dict[str, Any]] = []
-        for answers in sorted(kept, key=lambda answers: answers.start):
-            if answers.start != len(frames):
+        for decoded in sorted(kept, key=lambda decoded: decoded.start):
+            if decoded.start != len(frames):
                 break
-            for report in map(PackedReport.unpack, answers.reports):
+            for report in map(PackedReport.unpack, decoded.reports):
                 frames += map(report.fields, range(len(report)))
         return {"frames": frames}
 
 
 class FrameCampaign(BatchCampaign):
-    def result(self, kept: Sequence[_Answers]) -> Any:
+    def result(self, kept: Sequence[_Decoded]) -> Any:
         return super().result(kept)["frames"][0] if kept else None

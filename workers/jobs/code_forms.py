@@ -9,8 +9,8 @@ from pydantic import Field, SkipValidation
 
 import pairdec
 from pairdec import Code, InputError, Limits
+from pairdec.basics.model import Count, Model, Seed, checked
 from pairdec.formats.json_text import from_json
-from pairdec.model import Count, Model, Seed, checked
 
 FindCode: TypeAlias = Callable[[str], Code]
 

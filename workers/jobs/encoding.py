@@ -6,8 +6,8 @@ from pydantic import Field, SkipValidation
 
 import pairdec
 from pairdec import Code, Encoding, LimitError
-from pairdec.code import quick_dimension
-from pairdec.model import Model, Number, Seed
+from pairdec.basics.model import Model, Number, Seed
+from pairdec.codes.code import quick_dimension
 from workers.jobs.code_forms import CodeForm
 
 

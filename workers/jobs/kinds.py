@@ -8,11 +8,11 @@ import orjson
 from pydantic import TypeAdapter
 
 from pairdec import Decoding, Distances, Ensemble, Simulation
-from pairdec.campaign import Campaign
+from pairdec.basics.model import Model
+from pairdec.campaigns.campaign import Campaign
 from pairdec.distances.campaign import DistanceCampaign
 from pairdec.experiments.ensembles import EnsembleCampaign
 from pairdec.experiments.simulation import SimulationCampaign
-from pairdec.model import Model
 from workers.jobs import requests
 from workers.jobs.batches import BatchCampaign, FrameCampaign
 

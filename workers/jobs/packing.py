@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ConfigDict
 
-from pairdec.decoding.pipeline import Verdicts
+from pairdec.basics.model import Model
+from pairdec.channels.reads import ReadKind, Reads
+from pairdec.decoding.batch import Answers
 from pairdec.decoding.results import Report
-from pairdec.model import Model
-from pairdec.reads import ReadKind, Reads
 
 
 class _Packed(Model):
@@ -68,20 +68,20 @@ class PackedReport(_Packed):
 
     @classmethod
     def of(cls, report: Report) -> Self:
-        verdicts = report.verdicts
-        flags = [verdicts.outcomes, verdicts.solvers, verdicts.has_word, report.warned]
-        numbers = [verdicts.objectives, verdicts.bounds, verdicts.seconds]
+        answers = report.answers
+        flags = [answers.outcomes, answers.solvers, answers.has_word, report.warned]
+        numbers = [answers.objectives, answers.bounds, answers.seconds]
         if report.log_likelihoods is not None:
             numbers.append(report.log_likelihoods)
         return cls(
             kind=report.kind,
             frames=len(report),
-            n=verdicts.words.shape[1],
+            n=answers.words.shape[1],
             flags=np.array(flags, np.uint8).tobytes(),
             numbers=_float_bytes(np.array(numbers)),
-            words=np.packbits(verdicts.words).tobytes(),
+            words=np.packbits(answers.words).tobytes(),
             errors=None if report.errors is None else np.packbits(report.errors).tobytes(),
-            pseudocodewords={f: _float_bytes(x) for f, x in verdicts.pseudocodewords.items()},
+            pseudocodewords={f: _float_bytes(x) for f, x in answers.pseudocodewords.items()},
         )
 
     def unpack(self) -> Report:
@@ -91,7 +91,7 @@ class PackedReport(_Packed):
         points = {frame: _floats(point) for frame, point in self.pseudocodewords.items()}
         return Report(
             self.kind,
-            Verdicts(outcomes, solvers, has_word > 0, words, objectives, bounds, seconds, points),
+            Answers(outcomes, solvers, has_word > 0, words, objectives, bounds, seconds, points),
             None if self.errors is None else self._bits(self.errors)[0].view(np.bool_),
             likelihoods[0] if likelihoods else None,
             warned > 0,

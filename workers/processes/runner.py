@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 from redis import RedisError
 
 from pairdec import InputError
-from pairdec.campaign import Workbench
-from pairdec.deadline import CancelledError, Deadline
+from pairdec.campaigns.campaign import Workbench
+from pairdec.runtime.deadline import CancelledError, Deadline
 from workers.store.codes import CodeStore
 from workers.store.layout import NotFoundError, Ticket
 from workers.store.ledger import Claim, Ledger

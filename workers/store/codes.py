@@ -13,8 +13,8 @@ from redis import Redis
 from redis.client import Pipeline
 
 from pairdec import Code
-from pairdec.code import checks_of, from_bytes, quick_dimension, to_bytes
-from pairdec.model import Model
+from pairdec.basics.model import Model
+from pairdec.codes.code import checks_of, from_bytes, quick_dimension, to_bytes
 from workers.store import layout
 from workers.store.atomic import Writes
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from redis import Redis
 
-from pairdec.campaign import Output
+from pairdec.campaigns.campaign import Output
 from workers.jobs.kinds import Lane
 from workers.store import layout, metrics
 from workers.store.layout import NewerFormatError, NotFoundError, Ticket

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self, TypeAlias, get_args
 
 import orjson
 
-from pairdec.campaign import Campaign
+from pairdec.campaigns.campaign import Campaign
 from workers.jobs.kinds import KINDS, JobKind, Lane
 from workers.store import layout
 

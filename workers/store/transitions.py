@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 from redis import Redis
 
-from pairdec.campaign import Campaign
+from pairdec.campaigns.campaign import Campaign
 from workers.jobs.kinds import result_json
 from workers.store import layout, metrics
 from workers.store.atomic import Condition, Writes

@@ -1,0 +1,65 @@
+"""The base of everything that is written as JSON, and its errors in plain words."""
+
+import re
+import reprlib
+from collections.abc import Sequence
+from typing import Annotated, Any, TypeAlias, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_core import PydanticCustomError
+
+from pairdec.basics.errors import InputError
+
+
+def _refuse_lookalikes(value: Any) -> Any:
+    """Pydantic would take true for 1 and "3" for 3. Its strict mode would refuse 1e6 and numpy."""
+    if isinstance(value, bool | str):
+        raise PydanticCustomError("number_type", "Input should be a number")
+    return value
+
+
+_NUMBER = BeforeValidator(_refuse_lookalikes)
+
+Number: TypeAlias = Annotated[float, _NUMBER]
+Count: TypeAlias = Annotated[int, Field(ge=1, le=10**13), _NUMBER]
+Seed: TypeAlias = Annotated[int, Field(ge=0, lt=2**63), _NUMBER]
+Seconds: TypeAlias = Annotated[float, Field(gt=0, le=10**8), _NUMBER]
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        json_schema_serialization_defaults_required=True,
+    )
+
+
+ModelType = TypeVar("ModelType", bound=Model)
+
+
+def checked(model: type[ModelType], values: Any, name: str = "") -> ModelType:
+    """A model from a user's values, with faults as `InputError`."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        raise InputError(explain(error.errors(include_url=False), name)) from None
+
+
+def explain(faults: Sequence[Any], within: str = "") -> str:
+    """Pydantic's findings as sentences that name the field, the position and the cause."""
+    sentences = []
+    for fault in faults[:5]:
+        path = "".join(
+            f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]
+        )
+        name = (within + path).removeprefix(".")[:100] or "the request"
+        if fault["type"] == "extra_forbidden":
+            sentences.append(f"{name} is not a known field")
+        elif fault["type"] == "missing":
+            sentences.append(f"{name} is missing")
+        else:
+            expected = re.sub(r"^Input|^List|^String", "it", fault["msg"])
+            expected = re.sub(r" or instance of \w+| after validation", "", expected)
+            sentences.append(f"{name} is {reprlib.repr(fault['input'])}, but {expected}")
+    return "; ".join(sentences)

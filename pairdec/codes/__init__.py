@@ -1,0 +1,1 @@
+"""Binary linear codes: `Code`, its elimination and encoder, and the families."""

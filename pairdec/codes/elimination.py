@@ -1,0 +1,201 @@
+"""The rank of a parity-check matrix, and a systematic encoder for its code.
+
+A matrix of ordinary size is eliminated whole, from its last column to its first, so messages sit
+as far left as they can. A huge one is first made triangular but for a few rows (Richardson and
+Urbanke's method), and only those rows are eliminated.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from pairdec.basics.arrays import Bits, Indices, Integers, Words
+from pairdec.codes import gf2
+from pairdec.runtime.compiled import compiled
+
+# Changing this changes which codeword a message has.
+_WHOLE_MATRIX_WORK = 2**32
+_ENCODER_BYTES = 2**25
+
+
+class Triangulation:
+    """Rows that each give one bit from earlier ones, and the dense rows that are left over."""
+
+    def __init__(self, n: int, starts: Indices, columns: Indices) -> None:
+        self.n, self.starts, self.columns = n, starts, columns
+        m = len(starts) - 1
+        self.rows = self.pivots = np.empty(0, np.int32)
+        if _elimination_work(m, n) > _WHOLE_MATRIX_WORK:
+            by_column = csr_array((np.ones(len(columns), bool), columns, starts), (m, n)).tocsc()
+            self.rows, self.pivots = _triangulate(
+                starts,
+                columns,
+                by_column.indptr.astype(np.int32),
+                by_column.indices.astype(np.int32),
+            )
+        self.leftover = np.setdiff1d(np.arange(m, dtype=np.int32), self.rows)
+        self.unknown = np.setdiff1d(np.arange(n, dtype=np.int32), self.pivots)
+
+    @property
+    def work(self) -> int:
+        """Roughly how many word operations the elimination takes."""
+        return _elimination_work(len(self.leftover), len(self.unknown))
+
+
+def _elimination_work(height: int, width: int) -> int:
+    return height * min(height, width) * (width // 64 + 8)
+
+
+class Encoder:
+    """Maps messages of k bits to codewords that hold them at `message_positions`."""
+
+    def __init__(self, triangle: Triangulation) -> None:
+        self._triangle = triangle
+        reduced = _leftover_rows(
+            triangle.n,
+            triangle.starts,
+            triangle.columns,
+            triangle.rows,
+            triangle.pivots,
+            triangle.leftover,
+            triangle.unknown,
+        )
+        places = np.arange(len(triangle.unknown), dtype=np.int32)
+        self._pivots = gf2.eliminate(reduced, places[::-1].copy(), 0)
+        self._reduced = reduced[: len(self._pivots)].copy()
+        self._free = np.setdiff1d(places, self._pivots)
+        self.message_positions: Indices = triangle.unknown[self._free]
+
+    def encode(self, messages: Bits) -> Bits:
+        """One codeword for each row of `messages`."""
+        triangle = self._triangle
+        return _encode(
+            np.ascontiguousarray(messages, np.uint8),
+            triangle.n,
+            triangle.unknown,
+            self._free,
+            self._reduced,
+            self._pivots,
+            triangle.starts,
+            triangle.columns,
+            triangle.rows,
+            triangle.pivots,
+        )
+
+    def generator(self) -> Words:
+        """The packed generator matrix."""
+        k, n = len(self.message_positions), self._triangle.n
+        step = max(1, _ENCODER_BYTES // n)
+        blocks = [
+            gf2.pack(self.encode(np.eye(min(step, k - first), k, first, np.uint8)))
+            for first in range(0, max(k, 1), step)
+        ]
+        return np.concatenate(blocks)
+
+
+@compiled
+def _triangulate(
+    starts: Indices, columns: Indices, column_starts: Indices, rows: Indices
+) -> tuple[Indices, Indices]:
+    """Take the row with the fewest unknown bits, let it give its last one, and repeat."""
+    m, n = starts.size - 1, column_starts.size - 1
+    unknowns = starts[1:] - starts[:-1]
+    # Stacks of rows by their count of unknowns. An entry whose count has moved on is skipped.
+    top = np.full(n + 1, -1, np.int64)
+    below = np.empty(m + columns.size, np.int64)
+    entry_row = np.empty(m + columns.size, np.int32)
+    for row in range(m):
+        _push(top, below, entry_row, row, row, unknowns[row])
+    entries, fewest, taken = m, 1, 0
+    known = np.zeros(n, np.bool_)
+    chosen, pivots = np.empty(m, np.int32), np.empty(m, np.int32)
+    while fewest <= n:
+        if top[fewest] < 0:
+            fewest += 1
+            continue
+        row = entry_row[top[fewest]]
+        top[fewest] = below[top[fewest]]
+        if unknowns[row] != fewest:
+            continue
+        chosen[taken] = row
+        for column in columns[starts[row] : starts[row + 1]]:
+            if not known[column]:
+                known[column] = True
+                pivots[taken] = column
+                for other in rows[column_starts[column] : column_starts[column + 1]]:
+                    unknowns[other] -= 1
+                    _push(top, below, entry_row, entries, other, unknowns[other])
+                    entries += 1
+        taken += 1
+        fewest = 1
+    return chosen[:taken], pivots[:taken]
+
+
+@compiled
+def _push(
+    top: Integers, below: Integers, entry_row: Indices, entry: int, row: int, count: int
+) -> None:
+    below[entry], entry_row[entry] = top[count], row
+    top[count] = entry
+
+
+@compiled
+def _leftover_rows(
+    n: int,
+    starts: Indices,
+    columns: Indices,
+    rows: Indices,
+    pivots: Indices,
+    leftover: Indices,
+    unknown: Indices,
+) -> Words:
+    """The leftover rows on the unknown columns, the triangle's pivots substituted away."""
+    matrix = np.zeros((leftover.size, (unknown.size + 63) // 64), np.uint64)
+    for first in range(0, leftover.size, 64):
+        block = np.zeros(n, np.uint64)
+        for offset, row in enumerate(leftover[first : first + 64]):
+            for column in columns[starts[row] : starts[row + 1]]:
+                block[column] |= np.uint64(1) << np.uint64(offset)
+        for step in range(rows.size - 1, -1, -1):
+            users = block[pivots[step]]
+            for column in columns[starts[rows[step]] : starts[rows[step] + 1]]:
+                block[column] ^= users
+        for place, column in enumerate(unknown):
+            users = block[column]
+            while users:
+                gf2.flip(matrix[first + np.int64(gf2.lowest_one(users))], place)
+                users &= users - np.uint64(1)
+    return matrix
+
+
+@compiled
+def _encode(
+    messages: Bits,
+    n: int,
+    unknown: Indices,
+    free: Indices,
+    reduced: Words,
+    reduced_pivots: Indices,
+    starts: Indices,
+    columns: Indices,
+    rows: Indices,
+    pivots: Indices,
+) -> Bits:
+    words = np.zeros((messages.shape[0], n), np.uint8)
+    packed = np.empty(reduced.shape[1], np.uint64)
+    for frame in range(messages.shape[0]):
+        word = words[frame]
+        packed[:] = 0
+        for index, place in enumerate(free):
+            word[unknown[place]] = messages[frame, index]
+            packed[place >> 6] |= np.uint64(messages[frame, index]) << np.uint64(place & 63)
+        for row, place in enumerate(reduced_pivots):
+            overlap = np.uint64(0)
+            for part in range(packed.size):
+                overlap ^= packed[part] & reduced[row, part]
+            word[unknown[place]] = gf2.count_ones(overlap) & np.uint64(1)
+        for step, row in enumerate(rows):
+            parity = 0
+            for edge in range(starts[row], starts[row + 1]):
+                parity ^= word[columns[edge]]
+            word[pivots[step]] = parity
+    return words

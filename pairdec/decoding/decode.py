@@ -1,0 +1,60 @@
+"""`decode` and `decode_batch`."""
+
+from typing import Any
+
+from pairdec.channels.reads import Reads, check_p, choose_kind, parse_frame, parse_frames
+from pairdec.codes.code import Code
+from pairdec.decoding.batch import DecoderName, decode_reads
+from pairdec.decoding.results import Decoding, Decodings, Report
+from pairdec.runtime.deadline import Deadline
+
+
+def decode(
+    code: Code,
+    received: Any = None,
+    *,
+    costs: Any = None,
+    llr: Any = None,
+    decoder: DecoderName = "lp",
+    p: float | None = None,
+    time_limit: float = 60,
+    accelerate: bool = True,
+) -> Decoding:
+    """Decode one frame by the LP of Horii, Matsushima and Hirasawa, a tighter LP, or exactly.
+
+    Give one of `received` (n pairs, as a string or a list; `?` is an erased bit), `costs` (n rows
+    of four, for 00 01 10 11; lower is likelier) and `llr` (n values of ln P(0)/P(1)).
+
+    >>> import pairdec
+    >>> answer = pairdec.decode(pairdec.hamming(3), "11 10 01 10 11 00 01")
+    >>> answer.codeword, answer.error_positions, answer.ml_certificate
+    ([1, 1, 0, 1, 0, 0, 0], [4], True)
+    """
+    kind, value = choose_kind(received, costs, llr)
+    reads = Reads(kind, parse_frame(kind, value, code.n, kind)[None])
+    return _decode(code, reads, decoder, p, time_limit, accelerate)[0]
+
+
+def decode_batch(
+    code: Code,
+    received: Any = None,
+    *,
+    costs: Any = None,
+    llr: Any = None,
+    decoder: DecoderName = "lp",
+    p: float | None = None,
+    time_limit: float = 60,
+    accelerate: bool = True,
+) -> Decodings:
+    """`decode` for a list or an array of frames, many times faster. `time_limit` is for each."""
+    reads = parse_frames(*choose_kind(received, costs, llr), code.n)
+    return _decode(code, reads, decoder, p, time_limit, accelerate)
+
+
+def _decode(
+    code: Code, reads: Reads, decoder: str, p: float | None, time_limit: float, accelerate: bool
+) -> Decodings:
+    if p is not None:
+        check_p(p)
+    answers = decode_reads(code, reads, decoder, time_limit, accelerate, Deadline())
+    return Decodings(Report.of(reads, answers, p))

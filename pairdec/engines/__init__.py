@@ -1,0 +1,1 @@
+"""Methods that propose words or bounds. None is trusted: `certificates` checks what they give."""

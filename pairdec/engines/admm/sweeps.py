@@ -1,0 +1,221 @@
+"""Layered ADMM on the decoding LP (Barman, Liu, Draper and Recht), sixteen frames at a time.
+
+Each check and each pair is a factor with its own copy z of its bits and a scaled multiplier u.
+A bit's estimate is the mean of z − u over its factors, less its own cost. Nothing here is trusted:
+it only proposes words and multipliers to `certificates`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairdec.basics.arrays import Floats, Indices, Singles
+from pairdec.runtime.compiled import compiled, inlined
+from pairdec.runtime.lanes import (
+    allocate,
+    as_integer,
+    as_mask,
+    greater,
+    lesser,
+    load,
+    magnitude,
+    prefetch,
+    spread,
+    store,
+    where,
+)
+
+_RELAXATION = 1.7
+# In units of the penalty. Larger costs would only swamp single precision.
+_LARGEST_COST = 256.0
+# A long code's state outgrows the cache, so it is kept small and read in order or ahead of time.
+_EDGES_AHEAD = 24
+
+
+class State(NamedTuple):
+    starts: Indices
+    columns: Indices
+    share: Singles  # 1 over the number of factors on each bit
+    totals: Singles  # for each bit: Σ (z − u) − cost
+    pairs: Singles  # four rows for each pair, even pairs first: coupling, u, and z for both bits
+    edges: Singles  # for each one of H: z + u, from which its check's multiplier gives z
+    scratch: Singles
+    fresh: Singles  # 1 in the lanes whose z and u are still the previous frame's
+    multipliers: Singles  # for each check, that of the one parity inequality it has chosen
+    odd_sets: NDArray[np.uint16]  # for each one of H, the lanes where it is in that odd set
+    decisions: NDArray[np.uint16]  # for each bit, the lanes where it rounds to 1
+
+
+@compiled
+def new_state(n: int, starts: Indices, columns: Indices) -> State:
+    degrees = np.full(n, 2, np.float32)
+    for column in columns:
+        degrees[column] += 1
+    heaviest = 0
+    for row in range(starts.size - 1):
+        heaviest = max(heaviest, starts[row + 1] - starts[row])
+    return State(
+        starts,
+        columns,
+        np.float32(1) / degrees,
+        allocate(n),
+        allocate(4 * n),
+        allocate(columns.size),
+        allocate(2 * heaviest),
+        allocate(1),
+        allocate(starts.size - 1),
+        np.zeros(columns.size, np.uint16),
+        np.zeros(n, np.uint16),
+    )
+
+
+@inlined
+def _linear_form(table: Floats, row: Any, penalty: float) -> tuple[float, float, float]:
+    """A pair's costs as coefficients of x, y and x ⊕ y, in units of the penalty."""
+    largest, half = _LARGEST_COST * penalty, 0.5 / penalty
+    cost00, cost01 = min(table[row, 0], largest), min(table[row, 1], largest)
+    cost10, cost11 = min(table[row, 2], largest), min(table[row, 3], largest)
+    both, cross = cost11 - cost00, cost10 - cost01
+    return (both + cross) * half, (both - cross) * half, (cost01 + cost10 - cost00 - cost11) * half
+
+
+@inlined
+def _pair_row(pair: int, n: int) -> Any:
+    return np.uint32(4 * ((pair >> 1) + (pair & 1) * ((n + 1) >> 1)))
+
+
+@compiled
+def start(state: State, lane: int, table: Floats, index: Indices, penalty: float) -> None:
+    """Put a frame into a lane, with every z at 1/2 and every u at 0."""
+    totals, pairs, share = state.totals, state.pairs, state.share
+    slot = np.uint32(lane)
+    from_previous = _linear_form(table, index[-1], penalty)[1]
+    for i in range(index.size):
+        on_first, on_second, coupling = _linear_form(table, np.uint32(index[i]), penalty)
+        totals[i, slot] = np.float32(0.5) / share[i] - (on_first + from_previous)
+        pairs[_pair_row(i, index.size), slot] = coupling
+        from_previous = on_second
+    state.fresh[0, lane] = 1
+
+
+@compiled
+def sweep(state: State) -> int:
+    """Update every factor once. Returns the lanes whose rounded estimate fails a check."""
+    _update_pairs(state)
+    _update_checks(state)
+    store(state.fresh, 0, spread(0))
+    starts, columns, decisions = state.starts, state.columns, state.decisions
+    totals, share = state.totals, state.share
+    for i in range(decisions.size):
+        decisions[i] = as_integer(load(totals, i) * share[i] > 0.5)
+    failing = 0
+    for row in range(starts.size - 1):
+        parity = 0
+        for edge in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
+            parity ^= decisions[np.uint32(columns[edge])]
+        failing |= parity
+    return failing
+
+
+@inlined
+def _clip(value: Any) -> Any:
+    return lesser(greater(value, 0), 1)
+
+
+@inlined
+def _projected(v: Any, in_odd_set: Any, lift: Any) -> Any:
+    return _clip(where(in_odd_set, v - lift, v + lift))
+
+
+@inlined
+def _relaxed(total: Any, share: float, z: Any) -> Any:
+    return _clip(total * share) * _RELAXATION + z * (1 - _RELAXATION)
+
+
+@compiled
+def _update_pairs(state: State) -> None:
+    """A pair costs w·|x − y| if w > 0, and otherwise |w|·|x + y − 1| and a constant."""
+    totals, pairs, share = state.totals, state.pairs, state.share
+    fresh = load(state.fresh, 0) > 0
+    n = share.size
+    # Even pairs first: neighbours share a bit, and would wait for one another.
+    for offset in range(2):
+        for first in range(offset, n, 2):
+            second = first + 1 if first + 1 < n else 0
+            row = _pair_row(first, n)
+            coupling = load(pairs, row)
+            repels, strength = coupling < 0, magnitude(coupling)
+            u = where(fresh, 0, load(pairs, row + 1))
+            z_first = where(fresh, 0.5, load(pairs, row + 2))
+            z_second = where(fresh, 0.5, load(pairs, row + 3))
+            sign = where(repels, 1, -1)
+            total_first, total_second = load(totals, first), load(totals, second)
+            v_first = _relaxed(total_first, share[np.uint32(first)], z_first) + u
+            v_second = _relaxed(total_second, share[np.uint32(second)], z_second) + u * sign
+            apart = v_first - where(repels, 1 - v_second, v_second)
+            new_u = lesser(greater(apart * 0.5, 0 - strength), strength)
+            new_first, new_second = v_first - new_u, v_second - new_u * sign
+            store(totals, first, total_first + (new_first - z_first - (new_u - u)))
+            store(totals, second, total_second + (new_second - z_second - (new_u - u) * sign))
+            store(pairs, row + 1, new_u)
+            store(pairs, row + 2, new_first)
+            store(pairs, row + 3, new_second)
+
+
+@compiled
+def _update_checks(state: State) -> None:
+    """Project onto each check's parity polytope.
+
+    Only the inequality of the nearest odd set can be violated. Mirrored on that set it reads
+    Σ w ≥ 1, so the projection is onto a simplex: raise every w by one amount, and clip.
+    """
+    starts, columns, share, odd_sets = state.starts, state.columns, state.share, state.odd_sets
+    totals, edges, scratch = state.totals, state.edges, state.scratch
+    fresh, last_edge = load(state.fresh, 0) > 0, columns.size - 1
+    for row in range(starts.size - 1):
+        first, weight = starts[row], starts[row + 1] - starts[row]
+        lift = where(fresh, 0, load(state.multipliers, row))
+        even = spread(0) < 1
+        nearest, nearest_distance = spread(0), spread(np.inf)
+        for place in range(weight):
+            edge = np.uint32(first + place)
+            column = np.uint32(columns[edge])
+            prefetch(totals, columns[np.uint32(min(first + place + _EDGES_AHEAD, last_edge))])
+            v = where(fresh, 0.5, load(edges, edge))
+            z = _projected(v, as_mask(odd_sets[edge]), lift)
+            u = v - z
+            total = load(totals, column)
+            v = _relaxed(total, share[column], z) + u
+            store(totals, column, total - (z - u))
+            store(scratch, 2 * place, v)
+            even = even ^ (v > 0.5)
+            distance = magnitude(v - 0.5)
+            nearest = where(distance < nearest_distance, place, nearest)
+            nearest_distance = lesser(distance, nearest_distance)
+        toggled = where(even, nearest, -1)
+
+        # Newton's method from above, starting with the largest w alone.
+        lift = 0.5 - where(even, nearest_distance, 0 - nearest_distance)
+        for place in range(weight):
+            v = load(scratch, 2 * place)
+            store(scratch, 2 * place + 1, where((v > 0.5) ^ (toggled == place), 1 - v, v))
+        for _ in range(2 if weight <= 8 else 3):
+            excess, positive = spread(-1), spread(1e-6)
+            for place in range(weight):
+                lifted = load(scratch, 2 * place + 1) + lift
+                excess = excess + greater(lifted, 0)
+                positive = where(lifted > 0, positive + 1, positive)
+            lift = lift - excess / positive
+        lift = greater(lift, 0)
+        store(state.multipliers, row, lift)
+
+        for place in range(weight):
+            edge = np.uint32(first + place)
+            column = np.uint32(columns[edge])
+            v = load(scratch, 2 * place)
+            in_odd_set = (v > 0.5) ^ (toggled == place)
+            z = _projected(v, in_odd_set, lift)
+            store(edges, edge, v)
+            store(totals, column, load(totals, column) + (z - (v - z)))
+            odd_sets[edge] = as_integer(in_odd_set)

@@ -1,0 +1,176 @@
+"""The cheapest codeword under whole-number costs, on CP-SAT."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from itertools import cycle, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pairdec.basics.arrays import Bits, Integers
+from pairdec.basics.errors import SolverError
+from pairdec.channels.reads import pair_symbols
+from pairdec.codes.code import Code
+from pairdec.runtime.deadline import Deadline
+
+# A check of weight d takes 2^(d − 1) clauses, so longer ones are cut into a chain of short ones.
+_LONGEST_CHECK = 4
+# The first wins where the LP is nearly tight, the second on short codes where it is not. They take
+# turns, by CP-SAT's count of work rather than the clock, so that answers repeat.
+_STRATEGIES = (
+    """linearization_level: 2 search_branching: LP_SEARCH add_lp_constraints_lazily: false
+    root_lp_iterations: 1000000 cut_level: 0
+    cp_model_presolve: false cp_model_probing_level: 0 symmetry_level: 0""",
+    "optimize_with_core: true linearization_level: 0",
+)
+_FIRST_TURN_PER_VARIABLE = 1e-4
+
+
+class Search(NamedTuple):
+    word: Bits | None
+    bound: int
+
+
+def minimise(
+    code: Code,
+    table: Integers,
+    deadline: Deadline,
+    *,
+    at_least: int = 0,
+    hint: Bits | None = None,
+    nonzero: bool = False,
+) -> Search:
+    """The best word found, and a bound that is its cost if it is optimal.
+
+    Each row of `table` has least entry 0. `at_least` is a bound that is already proved.
+    """
+    from ortools.sat.python import cp_model  # It imports pandas, which most callers never need.
+
+    model = cp_model.CpModel()
+    clauses = _Clauses(model.proto, code.n)
+    for row in code.rows:
+        clauses.add_check(row)
+        if deadline.passed():
+            return Search(hint, at_least)
+    if nonzero:
+        clauses.add(list(range(code.n)))
+    weights, constant = _objective(clauses, table)
+    model.proto.objective.vars.extend(list(weights))
+    model.proto.objective.coeffs.extend(list(weights.values()))
+    model.proto.objective.domain.extend([-constant, sum(map(abs, weights.values()))])
+
+    best, best_cost = hint, math.inf if hint is None else _cost(table, hint)
+    work = _FIRST_TURN_PER_VARIABLE * len(model.proto.variables)
+    for strategy in cycle(_STRATEGIES):
+        if best_cost <= at_least or deadline.passed():
+            break
+        model.proto.objective.domain[0] = at_least - constant
+        if best is not None:
+            model.clear_hints()
+            model.proto.solution_hint.vars.extend(list(range(code.n)))
+            model.proto.solution_hint.values.extend(best.tolist())
+        solver = cp_model.CpSolver()
+        solver.parameters.merge_text_format(
+            f"""{strategy} num_workers: 1 catch_sigint_signal: false absolute_gap_limit: 0
+            max_deterministic_time: {work} max_time_in_seconds: {min(deadline.remaining(), 1e9)}"""
+        )
+        status = _solve(solver, model, deadline)
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            word = np.array(list(solver.response_proto.solution)[: code.n], np.uint8)
+            if (cost := _cost(table, word)) < best_cost:
+                best, best_cost = word, cost
+        elif status != cp_model.UNKNOWN:
+            raise SolverError(f"CP-SAT ended with {status} on a problem that has a solution")
+        proved = solver.response_proto.inner_objective_lower_bound
+        # Stopped early enough, CP-SAT leaves its bound at 0, which then says nothing.
+        if proved or status != cp_model.UNKNOWN:
+            at_least = max(at_least, proved + constant)
+        work *= 2
+    return Search(best, at_least)
+
+
+def _cost(table: Integers, word: Bits) -> int:
+    return int(table[np.arange(len(word)), pair_symbols(word)].sum())
+
+
+def _solve(solver: Any, model: Any, deadline: Deadline) -> Any:
+    """Solve in a thread, so that Ctrl-C reaches this one."""
+    with ThreadPoolExecutor(1) as pool, deadline.interrupting(solver.stop_search):
+        running = pool.submit(solver.solve, model)
+        try:
+            return running.result()
+        finally:
+            while not running.done():
+                solver.stop_search()
+                wait([running], 0.05)
+
+
+def _literal(variable: int, value: int) -> int:
+    """CP-SAT's number for the statement `variable == value`."""
+    return variable if value else -variable - 1
+
+
+@cache
+def _odd_patterns(length: int) -> list[tuple[int, ...]]:
+    return [bits for bits in product((0, 1), repeat=length) if sum(bits) % 2]
+
+
+class _Clauses:
+    def __init__(self, proto: Any, bits: int) -> None:
+        self._proto, self._count = proto, 0
+        for _ in range(bits):
+            self.new_variable()
+
+    def new_variable(self) -> int:
+        self._proto.variables.add().domain.extend([0, 1])
+        self._count += 1
+        return self._count - 1
+
+    def add(self, literals: list[int]) -> None:
+        self._proto.constraints.add().bool_or.literals.extend(literals)
+
+    def add_check(self, row: list[int]) -> None:
+        """Each clause is a parity inequality, so CP-SAT's own LP is as tight as the paper's."""
+        pending, first = list(row), 0
+        while len(pending) - first > _LONGEST_CHECK:
+            pending.append(self.new_variable())
+            self._forbid_odd([*pending[first : first + _LONGEST_CHECK - 1], pending[-1]])
+            first += _LONGEST_CHECK - 1
+        self._forbid_odd(pending[first:])
+
+    def _forbid_odd(self, variables: list[int]) -> None:
+        for pattern in _odd_patterns(len(variables)):
+            self.add([_literal(v, 1 - bit) for v, bit in zip(variables, pattern, strict=True)])
+
+
+def _objective(clauses: _Clauses, table: Integers) -> tuple[dict[int, int], int]:
+    """The weights of variables, and a constant. A hard read becomes one variable, its error."""
+    n = len(table)
+    weights: dict[int, int] = {}
+    constant = 0
+
+    def charge(literal: int, weight: int) -> None:
+        nonlocal constant
+        if literal < 0:
+            literal, constant, weight = -literal - 1, constant + weight, -weight
+        weights[literal] = weights.get(literal, 0) + weight
+
+    for i, costs in enumerate(table.tolist()):
+        best = costs.index(0)
+        first_wrong, second_wrong = _literal(i, ~best >> 1 & 1), _literal((i + 1) % n, ~best & 1)
+        first, second, both = costs[best ^ 2], costs[best ^ 1], costs[best ^ 3]
+        shared = first + second - both
+        if shared > 0:
+            either_wrong = clauses.new_variable()
+            clauses.add([~first_wrong, either_wrong])
+            clauses.add([~second_wrong, either_wrong])
+            charge(either_wrong, shared)
+            first, second = first - shared, second - shared
+        elif shared < 0:
+            both_wrong = clauses.new_variable()
+            clauses.add([~first_wrong, ~second_wrong, both_wrong])
+            charge(both_wrong, -shared)
+        charge(first_wrong, first)
+        charge(second_wrong, second)
+    return {variable: weight for variable, weight in weights.items() if weight}, constant

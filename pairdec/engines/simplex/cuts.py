@@ -1,0 +1,145 @@
+"""Cuts from redundant parity checks (after Zhang and Siegel), and codewords near an LP optimum.
+
+The differences d_i = x_i ⊕ x_{i+1} are linear in the paper's τ. So the pair LP is the ordinary LP
+of a longer code, whose words are (x, d), and any sum of that code's checks gives valid
+inequalities. Elimination with the most fractional coordinates first finds violated ones.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pairdec.basics.arrays import Bits, Floats, Indices, Words
+from pairdec.channels.costs import FrameCosts, word_cost
+from pairdec.codes import gf2
+from pairdec.codes.code import Code, checks_of
+from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities, violated
+from pairdec.runtime.compiled import compiled, inlined
+from pairdec.runtime.deadline import Deadline
+
+_LARGEST_MATRIX_BYTES = 2**27
+_CUTS_PER_ROUND = 30
+_ROWS_SUMMED = 64
+_ORDERS = 8
+_LEAST_VIOLATION = 1e-3
+_FLIPPED_BITS = 256
+
+
+class CutFinder:
+    def __init__(self, code: Code) -> None:
+        n = code.n
+        starts, columns = checks_of(code)
+        ring = np.stack([np.arange(n), np.roll(np.arange(n), -1), n + np.arange(n)], axis=1)
+        self._matrix = gf2.pack_sparse(
+            np.concatenate([starts, starts[-1] + 3 * np.arange(1, n + 1)]).astype(np.int32),
+            np.concatenate([columns, ring.ravel()]).astype(np.int32),
+            2 * n,
+        )
+        # Seeded alike for every frame, so that a frame's answer depends on nothing else.
+        self._random = np.random.default_rng(0)
+
+    @staticmethod
+    def fits(code: Code) -> bool:
+        return (code.m + code.n) * code.n // 4 <= _LARGEST_MATRIX_BYTES
+
+    def find(
+        self, point: Floats, costs: FrameCosts, offer: Callable[[Bits], None], deadline: Deadline
+    ) -> Inequalities:
+        """Inequalities that `point` violates. The codewords met on the way go to `offer`."""
+        doubt = np.minimum(point, 1 - point)
+        rounded = gf2.pack((point > 0.5).astype(np.uint8)[None])[0]
+        checks: dict[bytes, Words] = {}
+        for attempt in range(_ORDERS):
+            noise = self._random.random(len(point)) * (1e-6 + 0.03 * attempt * (doubt > 0))
+            order = np.argsort(-doubt - noise).astype(np.int32)
+            pivots = gf2.eliminate_by(deadline, self._matrix, order)
+            if pivots is None:
+                break
+            reduced = self._matrix[: len(pivots)]
+            offer(_reencode(reduced, pivots, order, rounded, costs.table, costs.index))
+            checks |= {check.tobytes(): check for check in _cutting(reduced, doubt, rounded)}
+            if len(checks) >= _CUTS_PER_ROUND // 2:
+                break
+        if not checks:
+            return NO_INEQUALITIES
+        rows, columns = np.nonzero(gf2.unpack(np.array(list(checks.values())), len(point)))
+        starts = np.flatnonzero(np.diff(rows, prepend=-1, append=-2))
+        return violated(starts.astype(np.int32), columns.astype(np.int32), point)
+
+
+@inlined
+def _slack(first: Words, second: Words, doubt: Floats, doubtful: Words, rounded: Words) -> float:
+    """The left side of the tightest inequality of the check `first + second`. Below 1, it cuts."""
+    total, largest, ones = 0.0, 0.0, np.uint64(0)
+    for part in range(first.size):
+        check = first[part] ^ second[part]
+        ones ^= check & rounded[part]
+        check &= doubtful[part]
+        while check and total < 4:
+            value = doubt[64 * part + np.int64(gf2.lowest_one(check))]
+            total, largest = total + value, max(largest, value)
+            check &= check - np.uint64(1)
+    return total if gf2.count_ones(ones) & np.uint64(1) else total + 1 - 2 * largest
+
+
+@compiled
+def _cutting(rows: Words, doubt: Floats, rounded: Words) -> Words:
+    """The most violated checks among the rows and the sums of two promising ones."""
+    doubtful, nothing = np.zeros_like(rounded), np.zeros_like(rounded)
+    for position in range(doubt.size):
+        if doubt[position] > 0:
+            gf2.flip(doubtful, position)
+    count = rows.shape[0]
+    slacks = np.empty(count)
+    for row in range(count):
+        slacks[row] = _slack(rows[row], nothing, doubt, doubtful, rounded)
+    found = [(slacks[row], row, -1) for row in range(count) if slacks[row] < 1 - _LEAST_VIOLATION]
+    for row in range(count):
+        if slacks[row] == 1:  # Such a row holds no fractional coordinate, or just one of 1/2.
+            slacks[row] = np.inf
+    promising = np.argsort(slacks)[:_ROWS_SUMMED]
+    for place, row in enumerate(promising):
+        for other in promising[:place]:
+            slack = _slack(rows[row], rows[other], doubt, doubtful, rounded)
+            if slack < min(1 - _LEAST_VIOLATION, slacks[row], slacks[other]):
+                found.append((slack, row, other))
+    found.sort()
+    checks = np.zeros((min(len(found), _CUTS_PER_ROUND), rows.shape[1]), np.uint64)
+    for place in range(checks.shape[0]):
+        _, row, other = found[place]
+        gf2.add(checks[place], rows[row])
+        if other >= 0:
+            gf2.add(checks[place], rows[other])
+    return checks
+
+
+@compiled
+def _reencode(
+    rows: Words, pivots: Indices, order: Indices, rounded: Words, table: Floats, index: Indices
+) -> Bits:
+    """The cheapest codeword that keeps all the surest coordinates, or all but one of them."""
+    n = index.size
+    base, is_pivot = np.empty(2 * n, np.uint8), np.zeros(2 * n, np.bool_)
+    for position in range(2 * n):
+        base[position] = gf2.bit(rounded, position)
+    for row, pivot in enumerate(pivots):
+        overlap = np.uint64(0)
+        for part in range(rounded.size):
+            overlap ^= rows[row, part] & rounded[part]
+        base[pivot] ^= gf2.count_ones(overlap) & np.uint64(1)
+        is_pivot[pivot] = True
+    best = base[:n].copy()
+    best_cost, tried = word_cost(table, index, best), 0
+    for position in order:
+        if is_pivot[position] or tried == _FLIPPED_BITS:
+            continue
+        tried += 1
+        word = base.copy()
+        word[position] ^= 1
+        part, shift = position >> 6, np.uint64(position & 63)
+        for row, pivot in enumerate(pivots):
+            word[pivot] ^= (rows[row, part] >> shift) & np.uint64(1)
+        cost = word_cost(table, index, word[:n].copy())
+        if cost < best_cost:
+            best, best_cost = word[:n].copy(), cost
+    return best

@@ -1,0 +1,150 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+
+import pairdec
+from benchmarks import literal
+from pairdec import Code, InputError
+from pairdec.campaigns.campaign import Workbench
+from pairdec.distances import exact
+from pairdec.distances.campaign import DistanceCampaign, DistanceOptions, _ceiling
+from pairdec.runtime.deadline import Deadline
+from tests.support.references import all_codewords, pairs_of, small_codes
+
+LITERAL = {
+    "fractional": (literal.facet_programs, False),
+    "fractional_pair_bound": (literal.facet_programs, True),
+    "max_fractional": (literal.cone_programs, False),
+    "max_fractional_pair": (literal.cone_programs, True),
+}
+
+
+def literal_measure(code, measure):
+    programs, pair = LITERAL[measure]
+    return min(map(literal.on_or_tools, programs(code.n, code.rows, pair)))
+
+
+def check_witness(code, measure, bounds):
+    point = np.array(bounds.witness, float)
+    weight = pairs_of(point).max(axis=1).sum() if "pair" in measure else point.sum()
+    assert weight == pytest.approx(bounds.upper)
+    if measure not in LITERAL:
+        assert bounds.witness in code
+        return
+    matrix, sides = literal.parity_rows(code.rows, code.n)
+    excess = matrix @ point - sides
+    assert point.min() >= 0
+    if measure.startswith("max"):
+        assert (excess[sides == 0] < 1e-7).all()
+        assert point.max() == pytest.approx(1)
+    else:
+        assert max([point.max() - 1, *excess[sides > 0]]) == pytest.approx(0, abs=1e-7)
+        assert (excess < 1e-7).all()
+
+
+def check_against_literal(code):
+    found = pairdec.distance_bound(code, list(LITERAL))
+    for measure, bounds in found.measures.items():
+        assert bounds.value == pytest.approx(literal_measure(code, measure), abs=1e-6)
+        assert bounds.corrects == math.ceil(round(bounds.value, 5) / 2) - 1
+        check_witness(code, measure, bounds)
+
+
+@settings(max_examples=40)
+@given(small_codes(longest=9))
+def test_fractional_measures_equal_the_literal_lps(code):
+    if literal_measure(code, "max_fractional") == math.inf:
+        with pytest.raises(InputError, match="force every bit to 0"):
+            pairdec.distance_bound(code)
+    else:
+        check_against_literal(code)
+
+
+@pytest.mark.parametrize(
+    "code", [pairdec.gallager(28, seed=3), pairdec.gallager(24, 3, 6), pairdec.hamming(4)]
+)
+def test_fractional_measures_of_structured_codes(code):
+    check_against_literal(code)
+
+
+@pytest.mark.parametrize("method", ["enumeration", "information sets", "cp-sat"])
+@given(small_codes(longest=13))
+def test_exact_measures_equal_enumeration(method, code):
+    words = all_codewords(code)[1:]
+    assume(len(words))
+    with pytest.MonkeyPatch.context() as patch:
+        if method == "information sets":
+            patch.setattr(exact, "_CHEAP_WORK", 0)
+        elif method == "cp-sat":
+            patch.setattr(exact, "_LARGEST_GENERATOR_BYTES", -1)
+        found = pairdec.distance_bound(code, ["pair", "hamming"])
+    assert found.measures["hamming"].value == words.sum(axis=1).min()
+    assert found.measures["pair"].value == pairs_of(words).max(axis=2).sum(axis=1).min()
+    assert found.correctable_pair_errors == 0
+    assert found.pair_distance_at_least == found.measures["pair"].value
+    for measure, bounds in found.measures.items():
+        check_witness(code, measure, bounds)
+
+
+@pytest.mark.parametrize(("n", "k", "distance"), [(63, 45, 7), (63, 36, 11), (127, 113, 5)])
+def test_distances_of_bch_codes_are_the_tabulated_ones(n, k, distance):
+    found = pairdec.distance_bound(pairdec.bch(n, k), ["hamming"])
+    assert found.measures["hamming"].value == distance
+
+
+def test_column_order_changes_the_pair_distance():
+    counting = Code.from_matrix((np.arange(1, 8) >> np.arange(3)[:, None]) & 1)
+    codes = pairdec.hamming(3), counting
+    assert [pairdec.distance_bound(c, ["pair"]).measures["pair"].value for c in codes] == [5, 4]
+
+
+def test_bounds_are_true_after_every_task_in_any_order():
+    code = pairdec.gallager(48, 3, 6, seed=4)
+    options = DistanceOptions(measures=[*LITERAL, "pair", "hamming"])
+    truth = pairdec.distance_bound(code, options.measures).measures
+    campaign, kept, out = DistanceCampaign.plan(code, options), [], []
+    bench, random = Workbench(Deadline(60), lambda: code, None), np.random.default_rng(0)
+    while out := out + list(filter(None, (campaign.next_task(60) for _ in range(3)))):
+        task = out.pop(random.integers(len(out)))
+        findings = campaign.perform(task, bench)
+        kept += [findings] * campaign.absorb(task, findings)
+        for measure, bounds in campaign.result(kept).measures.items():
+            assert bounds.lower - 1e-6 <= truth[measure].value <= bounds.upper + 1e-6
+            assert bounds.corrects <= truth[measure].corrects
+    for measure, bounds in campaign.result(kept).measures.items():
+        assert bounds.value == pytest.approx(truth[measure].value)
+
+
+@pytest.mark.parametrize("time_limit", [1e-6, 0.3])
+def test_the_tanner_code_out_of_time(time_limit):
+    published = {"fractional": 8.210526, "hamming": 20}
+    code = pairdec.tanner()
+    found = pairdec.distance_bound(code, list(published), time_limit=time_limit)
+    assert found.measures["hamming"].value is None
+    for measure, bounds in found.measures.items():
+        assert bounds.lower - 1e-6 <= published[measure] <= bounds.upper + 1e-6
+        assert bounds.corrects == math.ceil(bounds.lower / 2 - 1e-6) - 1
+        check_witness(code, measure, bounds)
+
+
+def test_heavy_rows_give_an_interval():
+    found = pairdec.distance_bound(pairdec.gallager(1024, 3, 64), time_limit=1)
+    facets, columns = found.measures.values()
+    assert 1 <= facets.lower <= facets.upper <= columns.upper
+
+
+def test_a_rounding_error_promises_nothing():
+    assert [_ceiling(value / 2) - 1 for value in (4, 4.0000001, 4.01)] == [1, 1, 2]
+
+
+def test_redundant_rows_do_not_change_the_distance():
+    code = Code.from_matrix([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
+    assert pairdec.distance_bound(code, ["hamming"]).measures["hamming"].value == 3
+
+
+def test_a_code_with_k_0_has_no_exact_distance():
+    code = Code(4, [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]])
+    with pytest.raises(InputError, match="k = 0"):
+        pairdec.distance_bound(code, ["pair"])

@@ -1,0 +1,155 @@
+import math
+import statistics
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import pairdec
+from pairdec import Code, InputError, SolverError
+from pairdec.campaigns.campaign import Workbench
+from pairdec.channels.random_frames import random_frames
+from pairdec.channels.reads import pair_symbols
+from pairdec.decoding import batch
+from pairdec.experiments.simulation import SimulationCampaign, SimulationOptions, clopper_pearson
+from pairdec.runtime.deadline import Deadline
+
+CODE = pairdec.gallager(32, seed=1)
+# Seeds are fixed, so this only has to be small enough that a correct channel passes.
+SIGNIFICANCE = 1e-3
+
+
+def test_the_pair_channel_has_its_statistics():
+    sent, reads = random_frames(CODE, "symbol-pair", 0.3, 0, 0, 20_000)
+    changes = reads.values ^ pair_symbols(sent)
+    shares = np.array([0.7, 0.1, 0.1, 0.1])
+    for first, second in [(changes[:, ::2], changes[:, 1::2]), (changes[::2], changes[1::2])]:
+        joint = np.bincount((4 * first + second).ravel())
+        assert stats.chisquare(joint, np.outer(shares, shares).ravel() * first.size).pvalue > 1e-3
+    messages = sent[:, CODE.message_positions].astype(int) @ (1 << np.arange(CODE.k))
+    assert stats.chisquare(np.bincount(messages, minlength=2**CODE.k)).pvalue > SIGNIFICANCE
+    assert not (sent @ CODE.matrix.T % 2).any()
+
+
+def test_the_one_bit_channels_have_their_statistics():
+    sent, reads = random_frames(CODE, "bsc", 0.1, 0, 0, 5000)
+    flips = int(((reads.values < 0) != sent).sum())
+    assert stats.binomtest(flips, sent.size, 0.1).pvalue > SIGNIFICANCE
+    sent, reads = random_frames(CODE, "awgn", 2.0, 0, 0, 5000)
+    mean = 4 * CODE.k / CODE.n * 10**0.2
+    towards_sent = (reads.values * (1 - 2.0 * sent)).ravel()
+    assert stats.kstest(towards_sent, stats.norm(mean, (2 * mean) ** 0.5).cdf).pvalue > SIGNIFICANCE
+
+
+def test_a_frame_depends_on_its_seed_point_and_index_alone():
+    def frames(point=0.2, seed=0, start=0, count=50):
+        return random_frames(CODE, "symbol-pair", point, seed, start, count)[1].values
+
+    assert (frames(start=37, count=5) == frames()[37:42]).all()
+    assert (frames(seed=1) != frames()).mean() > 0.5
+    assert (frames(point=0.21) != frames()).mean() > 0.5
+
+
+@pytest.mark.parametrize(("order", "p"), [(3, 0.05), (4, 0.03), (3, 0.5)])
+def test_ml_on_the_bsc_meets_the_closed_form_for_hamming_codes(order, p):
+    code = pairdec.hamming(order)
+    expected = 1 - (1 - p) ** code.n - code.n * p * (1 - p) ** (code.n - 1)
+    run = pairdec.simulate(
+        code, [p], channel="bsc", decoders=["ilp"], max_frames=8000, max_errors=None
+    )
+    assert stats.binomtest(run.points[0].word_errors, 8000, expected).pvalue > SIGNIFICANCE
+    assert p != 0.5 or expected == 1 - 2**-code.k
+
+
+def test_ml_on_awgn_meets_the_closed_form_for_a_repetition_code():
+    code = Code(3, [[0, 1], [1, 2]])
+    run = pairdec.simulate(code, [1, 100], channel="awgn", max_frames=20_000, max_errors=None)
+    expected = stats.norm.sf(math.sqrt(2 * 10**0.1))
+    assert stats.binomtest(run.points[0].word_errors, 20_000, expected).pvalue > SIGNIFICANCE
+    assert run.points[1].word_errors == 0
+
+
+def test_counts_are_those_of_decoding_each_frame():
+    run = pairdec.simulate(CODE, [0.3], decoders=["lp", "ilp"], max_errors=25, seed=5)
+    for rate in run.points:
+        sent, reads = random_frames(CODE, "symbol-pair", 0.3, 5, 0, rate.frames)
+        pairs = np.stack([reads.values >> 1, reads.values & 1], axis=-1)
+        answers = pairdec.decode_batch(CODE, pairs, decoder=rate.decoder)
+        wrong = answers.decoded & (answers.codewords != sent).any(axis=1)
+        failed = np.flatnonzero(wrong | ~answers.decoded)
+        assert (rate.wrong_codeword, rate.fractional) == (wrong.sum(), (~answers.decoded).sum())
+        assert (len(failed), failed[-1], rate.stopped_by) == (25, rate.frames - 1, "max_errors")
+        assert [failure.frame for failure in rate.failures] == failed[:3].tolist()
+        for failure in rate.failures:
+            replayed = pairdec.decode(CODE, failure.received, decoder=rate.decoder)
+            assert replayed.codeword != failure.sent
+
+
+@pytest.mark.parametrize("at_once", [2, 7])
+def test_counts_do_not_depend_on_the_order_of_tasks(at_once):
+    options = SimulationOptions(points=[0.05, 0.2], max_frames=3000, max_errors=30)
+    campaign, kept, out = SimulationCampaign.plan(CODE, options), [], []
+    bench, random = Workbench(Deadline(), lambda: CODE, None), np.random.default_rng(0)
+    while out := out + list(filter(None, (campaign.next_task(9) for _ in range(at_once)))):
+        task = out.pop(random.integers(len(out)))
+        tally = campaign.perform(task, bench)
+        kept += [tally] * campaign.absorb(task, tally)
+    alone = pairdec.simulate(CODE, [0.05, 0.2], max_frames=3000, max_errors=30)
+    assert campaign.result(kept) == alone
+    assert [rate.stopped_by for rate in alone.points] == ["max_frames", "max_errors"]
+
+
+def test_time_limits_are_reported():
+    run = pairdec.simulate(CODE, [0.2, 0.3], max_frames=10**12, max_errors=None, time_limit=0.3)
+    assert [rate.stopped_by for rate in run.points] == ["time_limit"] * 2
+    assert (run.reproducible, sum(rate.timed_out for rate in run.points)) == (False, 0)
+    run = pairdec.simulate(CODE, [0.4], max_frames=5, frame_time_limit=1e-9, accelerate=False)
+    assert (run.reproducible, run.points[0].timed_out) == (False, 5)
+
+
+def test_a_false_certificate_stops_the_run(monkeypatch):
+    def always_zero(code, frame, hints, deadline):
+        frame.offer(np.zeros(code.n, np.uint8))
+        frame.outcome = "decoded"
+
+    monkeypatch.setitem(batch.DECODERS, "lp", batch.Decoder(0, always_zero, always_zero))
+    with pytest.raises(SolverError, match="less likely than the one sent, in frame 0"):
+        pairdec.simulate(CODE, [0.01], accelerate=False)
+
+
+@pytest.mark.parametrize(("errors", "frames"), [(0, 50), (3, 1000), (20, 20)])
+def test_intervals_are_clopper_pearson(errors, frames):
+    expected = stats.binomtest(errors, frames).proportion_ci(method="exact")
+    assert clopper_pearson(errors, frames) == pytest.approx(tuple(expected))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"points": [0.1, 0.8]}, r"points\[1\] is 0.8"),
+        ({"points": [0], "channel": "bsc"}, r"points\[0\] is 0"),
+        ({"points": []}, "points is"),
+        ({"points": [0.1], "max_frames": 0}, "max_frames is 0"),
+    ],
+)
+def test_bad_options_are_named(options, message):
+    with pytest.raises(InputError, match=message):
+        pairdec.simulate(CODE, **options)
+
+
+def test_an_ensemble_averages_codes_that_can_be_rebuilt():
+    result = pairdec.ensemble([12, 20], samples=3, seed=2)
+    assert [point.length for point in result.points] == [12, 12, 20, 20]
+    for point in result.points:
+        codes = [pairdec.gallager(point.length, seed=seed) for seed in point.seeds]
+        found = [pairdec.distance_bound(code, [point.measure]) for code in codes]
+        values = [distances.measures[point.measure].value for distances in found]
+        assert len(set(codes)) == 3
+        assert point.mean == pytest.approx(statistics.mean(values))
+        assert point.std == pytest.approx(statistics.stdev(values), abs=1e-8)
+
+
+def test_an_ensemble_out_of_time_gives_bounds_and_no_mean():
+    point = pairdec.ensemble([200], samples=2, time_limit=1e-6).points[0]
+    assert (point.mean, point.values) == (None, [None, None])
+    assert point.lower < point.upper
