@@ -21,7 +21,7 @@ RUN pip install --no-deps .
 USER pairdec
 WORKDIR /home/pairdec
 # On another kind of processor, workers compile again when they start.
-RUN python -m workers.processes.warm_up
+RUN pairdec compile
 
 EXPOSE 8000
 ENTRYPOINT ["pairdec"]

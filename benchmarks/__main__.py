@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import library, operation, over_http
+from benchmarks import library, operation, over_http, starting
 from benchmarks.measuring import HEADER
 from workers.processes.warm_up import warm_up
 
@@ -13,6 +13,7 @@ BENCHMARKS = {
         library.ilp,
         library.scaling,
         library.distance,
+        starting.start,
         over_http.batch,
         over_http.latency,
         over_http.two_workers,

@@ -37,6 +37,12 @@ def main(container):
 
     user = subprocess.check_output(["buildah", *inside("api", ["id", "-u"])])
     assert int(user) != 0
+    # Such a user can write to no cache folder, as with a read-only root.
+    stranger = ["buildah", "run", "--network=host", "--user=12345", container, "--"]
+    assert (
+        subprocess.run([*stranger, "pairdec", "compile"], capture_output=True, check=True).stderr
+        == b""
+    )
     assert not is_healthy("api")
     assert not is_healthy("worker")
     with ExitStack() as stack:

@@ -16,16 +16,17 @@ from app.api.problems import documented
 from app.api.services import Services, Shared
 from pairdec import Encoding, InputError
 from pairdec.basics.model import Model, checked
+from pairdec.catalogue import MATRIX_FORMATS
 from pairdec.formats import json_text
-from pairdec.formats.matrices import FORMAT_NAMES, WRITERS, Reading, read_matrix
+from pairdec.formats.matrices import WRITERS, Reading, read_matrix
 from pairdec.formats.source import decompress
 from workers.jobs.code_forms import CodeForm, build_code
+from workers.jobs.code_info import CodeInfo
 from workers.jobs.encoding import EncodeRequest
-from workers.store.codes import CodeInfo
 
 router = APIRouter(tags=["codes"], responses=documented(404, 409, 422))
 
-FormatName: Any = Literal[FORMAT_NAMES]
+FormatName: Any = Literal[MATRIX_FORMATS]
 ExportName: Any = Literal[tuple(WRITERS)]
 
 

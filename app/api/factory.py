@@ -1,12 +1,13 @@
 """The FastAPI application."""
 
 import asyncio
-from collections.abc import AsyncIterator
+import json
+from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import FastAPI, Response
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
@@ -17,6 +18,7 @@ from app.api import code_routes, health_routes, job_routes, problems
 from app.api.access import OPEN_PATHS, AccessControl
 from app.api.bodies import BODY_MODELS
 from app.api.services import Services
+from pairdec import catalogue
 from workers.settings import Settings
 
 _PAGE = Path(__file__).parents[1] / "page"
@@ -51,12 +53,27 @@ def create_app(settings: Settings) -> FastAPI:
     async def page() -> FileResponse:
         return FileResponse(_PAGE / "index.html", headers={"Content-Security-Policy": _PAGE_POLICY})
 
+    @app.get("/page/catalogue.js", include_in_schema=False)
+    async def page_catalogue() -> Response:
+        return Response(_catalogue_script(), media_type="text/javascript")
+
     app.mount("/page", StaticFiles(directory=_PAGE))
     problems.install(app)
     app.add_middleware(AccessControl, settings=settings)
     document = _completed(app.openapi())
     app.openapi = lambda: document  # type: ignore[method-assign]
     return app
+
+
+def _catalogue_script() -> str:
+    """So that the page offers whatever is registered."""
+    tables: dict[str, Mapping[str, Any]] = {
+        "decoders": catalogue.DECODERS,
+        "channels": catalogue.CHANNELS,
+        "measures": catalogue.MEASURES,
+    }
+    plain = {kind: {k: v._asdict() for k, v in table.items()} for kind, table in tables.items()}
+    return f"export default {json.dumps(plain | {'aliases': catalogue.DECODER_ALIASES})};\n"
 
 
 def _completed(document: dict[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,8 @@
-"""The `pairdec` command."""
+"""The `pairdec` command.
+
+The modules that declare commands import nothing slow at their top, so that `--help` is quick. Each
+command imports what it needs when it runs.
+"""
 
 from typing import Annotated
 
@@ -23,6 +27,7 @@ for _command in (
     coding.info,
     experiments.simulate,
     experiments.ensemble,
+    coding.compile,
     service.serve,
     service.api,
     service.worker,

@@ -2,21 +2,19 @@
 
 import functools
 import inspect
-import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
-from pydantic import ValidationError
 
-from app.cli.backends import Backend, Local, Remote
-from app.cli.console import say
-from pairdec import Code, InputError
-from pairdec.basics.model import explain
-from pairdec.formats.matrices import FORMAT_NAMES, read_matrix
-from workers.jobs.code_forms import FAMILIES, build_code, no_stored_codes
-from workers.settings import Settings
+from app.cli.backends import Backend
+from pairdec import InputError
+from pairdec.catalogue import MATRIX_FORMATS, MEASURES, described
+
+if TYPE_CHECKING:
+    from pairdec import Code
+    from workers.settings import Settings
 
 _FILE_PANEL = "Reading the matrix file"
 
@@ -30,7 +28,7 @@ CodeName = Annotated[
 ]
 Format = Annotated[
     str | None,
-    typer.Option(help=f"One of {', '.join(FORMAT_NAMES)}.", rich_help_panel=_FILE_PANEL),
+    typer.Option(help=f"One of {', '.join(MATRIX_FORMATS)}.", rich_help_panel=_FILE_PANEL),
 ]
 Transpose = Annotated[
     bool | None, typer.Option(help="Whether it is stored transposed.", rich_help_panel=_FILE_PANEL)
@@ -51,8 +49,7 @@ Measures = Annotated[
     typer.Option(
         "--measures",
         "--measure",
-        help="Any of `fractional_pair_bound`, `max_fractional_pair`, `fractional`, "
-        "`max_fractional`, `pair` and `hamming`, with commas.",
+        help=f"With commas, any of {described(MEASURES)}.",
     ),
 ]
 Accelerate = Annotated[bool, typer.Option(help="Try the compiled kernel before GLOP or CP-SAT.")]
@@ -61,13 +58,18 @@ PlotPath = Annotated[Path | None, typer.Option("--plot", help="Also draw a .svg,
 
 
 class NamedCode(NamedTuple):
-    built: Code
+    built: "Code"
     form: dict[str, Any]
     format: str
     warnings: list[str]
 
 
-def load_settings(**options: Any) -> Settings:
+def load_settings(**options: Any) -> "Settings":
+    from pydantic import ValidationError
+
+    from pairdec.basics.model import explain
+    from workers.settings import Settings
+
     try:
         return Settings(**given(**options))
     except ValidationError as error:
@@ -75,7 +77,13 @@ def load_settings(**options: Any) -> Settings:
 
 
 def backend(server: str | None) -> Backend:
-    return Remote(server) if server else Local(load_settings())
+    if server:
+        from app.cli.remote import Remote
+
+        return Remote(server)
+    from app.cli.local import Local
+
+    return Local(load_settings())
 
 
 def given(**options: Any) -> dict[str, Any]:
@@ -92,17 +100,6 @@ def numbers(values: list[str], name: str) -> list[float]:
         return [float(value) for value in listed(values) or []]
     except ValueError as error:
         raise InputError(f"--{name} takes numbers with commas between them: {error}") from None
-
-
-def read_file(name: str) -> bytes:
-    most = load_settings().max_bytes + 1
-    if name == "-":
-        return sys.stdin.buffer.read(most)
-    try:
-        with Path(name).open("rb") as file:
-            return file.read(most)
-    except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror}") from None
 
 
 def reading_code(command: Callable[..., None]) -> Callable[..., None]:
@@ -128,39 +125,7 @@ def _load_code(
     variable: Variable = None,
     index_base: IndexBase = None,
 ) -> NamedCode:
-    limits = load_settings().limits
-    family, _, parameters = code.partition(":")
-    if family.lower() in FAMILIES and not Path(code).is_file():
-        form = _family_form(family.lower(), parameters)
-        return NamedCode(build_code(form, limits, no_stored_codes), form, family.lower(), [])
-    if code != "-" and not Path(code).exists():
-        raise InputError(f"{code} is neither a file nor one of the families {', '.join(FAMILIES)}")
-    data = read_file(code)
-    try:
-        built, found, warnings = read_matrix(
-            data,
-            format=format,
-            transpose=transpose,
-            variable=variable,
-            index_base=index_base,
-            limits=limits,
-        )
-    except InputError as error:
-        raise InputError(f"{code}: {error}") from None
-    for warning in warnings:
-        say("warning", warning)
-    return NamedCode(built, {"n": built.n, "rows": built.rows}, found, warnings)
+    from app.cli.inputs import read_code
 
-
-def _family_form(family: str, parameters: str) -> dict[str, Any]:
-    """Parameters are in the order of the family's fields, or named."""
-    fields = [name for name in FAMILIES[family].model_fields if name != "family"]
-    parts = parameters.replace(":", ",").replace(",", " ").split()
-    if len(parts) > len(fields):
-        raise InputError(f"the family {family} takes {', '.join(fields) or 'no parameters'}")
-    form: dict[str, Any] = {"family": family}
-    for field, part in zip(fields, parts, strict=False):
-        name, _, value = part.rpartition("=")
-        name = name.replace("-", "_") or field
-        form[name] = int(value) if value.isdecimal() and name != "generator" else value
-    return form
+    options = given(format=format, transpose=transpose, variable=variable, index_base=index_base)
+    return read_code(code, options)

@@ -8,7 +8,7 @@ import typer
 
 import pairdec
 from app.cli import arguments as shared
-from app.cli.arguments import backend, given, listed, load_settings, read_file
+from app.cli.arguments import backend, given, listed, load_settings
 from app.cli.console import (
     NOT_DECODED,
     cell,
@@ -19,8 +19,7 @@ from app.cli.console import (
     say,
 )
 from pairdec import InputError
-from pairdec.channels.reads import ReadKind, format_pairs
-from pairdec.formats.frames import read_frames
+from pairdec.catalogue import DECODERS, described
 
 # Bytes of frames in one job, which keeps a request far below the body limit.
 _BYTES_PER_JOB = 2**23
@@ -32,7 +31,7 @@ def decode(
     received: Annotated[
         str, typer.Argument(help="A file with one frame a line, or - for standard input.")
     ] = "-",
-    decoder: Annotated[str, typer.Option(help="`lp`, `lp-cuts` or `ilp`.")] = "lp",
+    decoder: Annotated[str, typer.Option(help=f"One of {described(DECODERS)}.")] = "lp",
     kind: Annotated[
         str, typer.Option("--input", help="What a line holds: `received`, `llr` or `costs`.")
     ] = "received",
@@ -43,6 +42,10 @@ def decode(
     as_json: shared.AsJson = False,
 ) -> None:
     """Decode received vectors. Exits with 3 if any frame has no ML certificate."""
+    from app.cli.inputs import read_file
+    from pairdec.channels.reads import ReadKind, format_pairs
+    from pairdec.formats.frames import read_frames
+
     if kind not in get_args(ReadKind):
         raise InputError(f"--input is {kind!r}, not one of {', '.join(get_args(ReadKind))}")
     reads, warnings = read_frames(
@@ -165,3 +168,10 @@ def info(
         return
     for field in ("n", "m", "k", "ones", "format", "id"):
         print(f"{field:7}{cell(result[field])}")
+
+
+def compile() -> None:
+    """Compile everything now, as for an image. Otherwise each part compiles at its first use."""
+    from workers.processes.warm_up import warm_up
+
+    warm_up()

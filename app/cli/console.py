@@ -7,14 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import orjson
 import typer
-from rich.console import Console
-from rich.progress import Progress
 
-from app.cli.backends import Backend, Interrupted, ServerError
+from app.cli.backends import Backend, Interrupted
 from pairdec import InputError, SolverError
-from workers.processes.supervisor import StartError
+from workers.errors import ServiceError
 
 FAILED, BAD_INPUT, NOT_DECODED = 1, 2, 3
 
@@ -28,7 +25,7 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
     def run(**arguments: Any) -> None:
         try:
             command(**arguments)
-        except (InputError, ServerError, SolverError, StartError) as error:
+        except (InputError, ServiceError, SolverError) as error:
             say("error", str(error))
             raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
 
@@ -38,12 +35,18 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     """Give it the share that is done. It shows on a terminal, once the work has taken a while."""
+    if not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
     console, started = Console(stderr=True), time.monotonic()
     bar = Progress(console=console, transient=True, redirect_stdout=False)
     task = bar.add_task(label, total=1)
 
     def show(share: float) -> None:
-        if console.is_terminal and time.monotonic() - started > 0.5:
+        if time.monotonic() - started > 0.5:
             bar.start()
         bar.update(task, completed=share)
 
@@ -69,6 +72,8 @@ def result_so_far(backend: Backend, kind: str, body: dict[str, Any]) -> Iterator
 
 
 def print_json(value: Any) -> None:
+    import orjson
+
     print(orjson.dumps(value).decode())
 
 

@@ -12,7 +12,7 @@ from app.cli import arguments as shared
 from app.cli.arguments import backend, given, listed, numbers
 from app.cli.console import print_json, print_table, result_so_far, say
 from pairdec import InputError
-from pairdec.reports import figures, tables
+from pairdec.catalogue import CHANNELS, DECODERS, described
 
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 Name = Annotated[str | None, typer.Option(help="A label for the job, and the figure's title.")]
@@ -22,10 +22,10 @@ Name = Annotated[str | None, typer.Option(help="A label for the job, and the fig
 def simulate(
     code: shared.NamedCode,
     points: Annotated[list[str], typer.Option(help="Values of p, or of Eb/N0 in dB, with commas.")],
-    channel: Annotated[str, typer.Option(help="`symbol-pair`, `bsc` or `awgn`.")] = "symbol-pair",
+    channel: Annotated[str, typer.Option(help=f"One of {described(CHANNELS)}.")] = "symbol-pair",
     decoders: Annotated[
         list[str] | None,
-        typer.Option("--decoders", "--decoder", help="Any of `lp`, `lp-cuts` and `ilp`."),
+        typer.Option("--decoders", "--decoder", help=f"With commas, any of {described(DECODERS)}."),
     ] = None,
     max_frames: Annotated[float, typer.Option(help="For each point and decoder.")] = 100_000,
     max_errors: Annotated[int, typer.Option(help="Likewise; 0 for no limit.")] = 100,
@@ -106,6 +106,8 @@ def _running(
     kind: str, body: dict[str, Any], server: str | None, table: Path | None, plot: Path | None
 ) -> Iterator[Any]:
     """Run the job, let the caller print its result, and then write the files."""
+    from pairdec.reports import figures, tables
+
     # Checked first, so that a slip in a path does not cost a night's work.
     figure_format = plot.suffix.removeprefix(".").lower() if plot else "svg"
     if figure_format not in figures.MEDIA_TYPES:

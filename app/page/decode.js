@@ -1,6 +1,7 @@
 // Decoding one received vector.
 
 import { call } from "./api.js";
+import catalogue from "./catalogue.js";
 import { readyCode } from "./code.js";
 import { button, count, element, rounded, verdict } from "./dom.js";
 import { attempt, clearErrors, number } from "./forms.js";
@@ -106,7 +107,7 @@ export const view = {
   restore(job) {
     sent = null;
     form.received.value = job.request.received ?? "";
-    form.decoder.value = job.request.decoder === "ml" ? "ilp" : job.request.decoder;
+    form.decoder.value = catalogue.aliases[job.request.decoder] ?? job.request.decoder;
     showPairs(typedPairs());
   },
   render(job) {

@@ -1,6 +1,16 @@
 // Reading forms, and showing each error beside its field.
 
+import catalogue from "./catalogue.js";
 import { element } from "./dom.js";
+
+for (const field of document.querySelectorAll("[data-from]")) {
+  for (const [value, { summary }] of Object.entries(catalogue[field.dataset.from])) {
+    const label = `${value} (${summary})`;
+    const checked = field.dataset.ticked?.split(" ").includes(value);
+    field.append(field.tagName === "SELECT" ? new Option(label, value)
+      : element("label", {}, element("input", { type: "checkbox", name: field.name, value, checked }), ` ${label}`));
+  }
+}
 
 // What is no number goes to the server as it was typed, so that the server's message can quote it.
 export function number(text) {

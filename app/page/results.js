@@ -1,11 +1,11 @@
 // The views of distances, simulations and other jobs.
 
+import catalogue from "./catalogue.js";
 import { count, element, rounded, table, verdict } from "./dom.js";
 import { fill, number, ticked } from "./forms.js";
 import { isActive } from "./job.js";
 
 const WITH_FIGURE = ["result.csv", "plot.svg", "plot.png", "plot.pdf"];
-const EXACT = ["pair", "hamming"];
 const STOPS = { max_frames: "frames", max_errors: "errors", time_limit: "time" };
 
 export const distances = {
@@ -15,7 +15,7 @@ export const distances = {
     const { measures, correctable_pair_errors: errors, pair_distance_at_least: distance } = job.result;
     const entries = Object.entries(measures);
     const isOpen = entries.some(([, bounds]) => bounds.value === null);
-    const promise = entries.every(([name]) => EXACT.includes(name)) ? "Only a fractional measure gives the LP decoder a guarantee."
+    const promise = entries.every(([name]) => catalogue.measures[name].is_exact) ? "Only a fractional measure gives the LP decoder a guarantee."
       : errors ? `The LP decoder corrects every pattern of up to ${count(errors, "pair error")}.`
       : "These bounds promise no correction.";
     const caveat = !isOpen ? "" : ` That holds for certain, and ${isActive(job) ? "may still rise" : "more time might raise it"}.`;

@@ -18,16 +18,18 @@ def _refuse_lookalikes(value: Any) -> Any:
     return value
 
 
+LONGEST_SECONDS = 10**8
 _NUMBER = BeforeValidator(_refuse_lookalikes)
 
 Number: TypeAlias = Annotated[float, _NUMBER]
 Count: TypeAlias = Annotated[int, Field(ge=1, le=10**13), _NUMBER]
 Seed: TypeAlias = Annotated[int, Field(ge=0, lt=2**63), _NUMBER]
-Seconds: TypeAlias = Annotated[float, Field(gt=0, le=10**8), _NUMBER]
+Seconds: TypeAlias = Annotated[float, Field(gt=0, le=LONGEST_SECONDS), _NUMBER]
 
 
 class Model(BaseModel):
     model_config = ConfigDict(
+        defer_build=True,  # A command uses few of the models, and building all slows its start.
         extra="forbid",
         allow_inf_nan=False,
         use_attribute_docstrings=True,

@@ -1,5 +1,6 @@
 """Every kind of read as one problem: minimise a sum of four-entry tables round the ring."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from pairdec.basics.arrays import Bits, Flags, Floats, Indices
 from pairdec.channels.reads import Reads
-from pairdec.runtime.compiled import compiled
+from pairdec.codes import gf2
+from pairdec.runtime.compiled import compiled, subroutine
 
 # Whether each pair contradicts the bits of each symbol that are not erased.
 _PAIR_ERRORS = np.array(
@@ -17,6 +19,8 @@ _PAIR_ERRORS = np.array(
 
 # With whole costs, a word this near the bound is an optimum of the LP; this near, it is ML.
 WHOLE_LP_GAP, WHOLE_ML_GAP = 1e-6, 1 - 1e-6
+# Of real costs. It leaves room for the smallest double beside the largest cost allowed.
+_LARGEST_EXPONENT = 500
 
 
 def precision(n: int) -> float:
@@ -46,56 +50,95 @@ class FrameCosts:
 
 @dataclass(frozen=True)
 class Costs:
-    """Pair i of frame f costs `table[index[f, i]]`, and the frame `floors[f]` more in all."""
+    """Pair i of frame f costs `table[index[f, i]]`.
+
+    Each frame is scaled by the power of two that brings it to a standard size. So its answer is the
+    same at any such scale, and no engine meets the ends of floating point.
+    """
 
     table: Floats
     index: Indices
-    floors: Floats
+    floors: Floats  # what was taken out of the rows, in the caller's units
+    exponents: Indices  # one unit of the table is 2 to this power of the caller's
     units: Floats  # the size of a typical cost
     whole: Flags  # whether costs are integers, so that ML needs only a gap below 1
 
     @classmethod
     def of(cls, reads: Reads) -> Self:
         count, n = reads.values.shape[:2]
+        floors, exponents = np.zeros(count), np.zeros(count, np.int32)
+        units, whole = np.ones(count), np.ones(count, np.bool_)
         if reads.kind == "received":
-            index = np.ascontiguousarray(reads.values, np.int32)
-            return cls(_PAIR_ERRORS, index, np.zeros(count), np.ones(count), np.ones(count, bool))
-        if reads.kind == "llr":
-            table = np.zeros((count, n, 4))
-            table[..., 2] = table[..., 3] = reads.values
+            table, index = _PAIR_ERRORS, np.ascontiguousarray(reads.values, np.int32)
         else:
-            table = np.array(reads.values, np.float64, order="C")
-        floors, units, whole = _normalise(table, 0.25 / precision(n))
-        index = np.arange(count * n, dtype=np.int32).reshape(count, n)
-        return cls(table.reshape(-1, 4), index, floors, units, whole)
+            table, index = np.empty((count * n, 4)), np.arange(count * n, dtype=np.int32)
+            values = np.ascontiguousarray(reads.values, np.float64).reshape(count, -1)
+            _standardise(values, 0.25 / precision(n), table, floors, exponents, units, whole)
+        return cls(table, index.reshape(count, n), floors, exponents, units, whole)
 
     def frame(self, number: int) -> FrameCosts:
         return FrameCosts(self.table[self.index[number]], bool(self.whole[number]))
 
+    def in_callers_units(self, frames: int | slice, costs: Floats | float) -> Floats:
+        return np.asarray(np.ldexp(costs, self.exponents[frames]) + self.floors[frames])
+
 
 @compiled
-def _normalise(tables: Floats, largest_whole_sum: float) -> tuple[Floats, Floats, Flags]:
-    """Take each row's least entry out of it, in place."""
-    count, n, _ = tables.shape
-    floors, units, whole = np.zeros(count), np.ones(count), np.ones(count, np.bool_)
+def _standardise(
+    values: Floats,
+    largest_whole_sum: float,
+    table: Floats,
+    floors: Floats,
+    exponents: Indices,
+    units: Floats,
+    whole: Flags,
+) -> None:
+    """Fill the fields of `Costs` from a row for each frame, of n llr or of 4n costs."""
+    count = values.shape[0]
+    n = table.shape[0] // count
+    spans = np.empty(n)
+    span_bits = spans.view(np.int64)
     for frame in range(count):
-        total, log_sum, nonzero = 0.0, 0.0, 0
+        given, rows = values[frame], table[frame * n : (frame + 1) * n]
+        floor, total, largest = 0.0, 0.0, 0.0
         for i in range(n):
-            row = tables[frame, i]
-            least = min(row[0], row[1], row[2], row[3])
-            floors[frame] += least
+            if given.size == n:
+                costs = 0.0, 0.0, given[i], given[i]
+            else:
+                costs = given[4 * i], given[4 * i + 1], given[4 * i + 2], given[4 * i + 3]
+            least = min(costs[0], costs[1], costs[2], costs[3])
             for pair in range(4):
-                whole[frame] &= row[pair] == np.floor(row[pair])
-                row[pair] -= least
-            largest = max(row[0], row[1], row[2], row[3])
-            total += largest
-            if largest > 0:
-                log_sum += np.log(largest)
-                nonzero += 1
-        whole[frame] &= total <= largest_whole_sum
+                rows[i, pair] = costs[pair] - least
+            spans[i] = max(costs[0], costs[1], costs[2], costs[3]) - least
+            floor, total, largest = floor + least, total + spans[i], max(largest, spans[i])
+        exponent = _finest_power_of_two(given) if total else 0
+        whole[frame] = total <= math.ldexp(largest_whole_sum, exponent)
+        if not whole[frame]:
+            exponent = math.frexp(largest)[1] - _LARGEST_EXPONENT
+        floors[frame], exponents[frame] = floor, exponent
+        # In two steps, since the whole factor may be too large for a double.
+        first, second = math.ldexp(1.0, -exponent // 2), math.ldexp(1.0, -exponent - -exponent // 2)
+        # A double's bits are nearly its logarithm, so their mean is nearly the geometric mean.
+        logarithms, nonzero = 0, 0
+        for i in range(n):
+            for pair in range(4):
+                rows[i, pair] = rows[i, pair] * first * second
+            spans[i] = spans[i] * first * second
+            logarithms, nonzero = logarithms + (span_bits[i] >> 32), nonzero + (spans[i] > 0)
         if nonzero:
-            units[frame] = max(np.exp(log_sum / nonzero), 1e-300)
-    return floors, units, whole
+            span_bits[0] = logarithms // nonzero << 32
+            units[frame] = spans[0]
+
+
+@subroutine
+def _finest_power_of_two(values: Floats) -> int:
+    """The largest e for which every value is a multiple of 2^e."""
+    finest = 1024
+    for bits in values.view(np.int64):
+        if bits << 1:
+            lowest = int(np.int64(gf2.lowest_one(bits | 1 << 52)))
+            finest = min(finest, max(bits >> 52 & 2047, 1) - 1075 + lowest)
+    return finest
 
 
 @compiled

@@ -7,7 +7,9 @@ import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import Model
-from pairdec.channels.random_frames import CHANNELS, draw
+from pairdec.channels.models import symbol_pair
+from pairdec.channels.noise import Rate
+from pairdec.channels.random_frames import draw
 from pairdec.channels.reads import check_p, format_pairs, pair_symbols
 from pairdec.codes.code import Code
 
@@ -49,7 +51,7 @@ def encode(
     if word.ndim != 1:
         raise InputError("message must be one list of bits")
     pairs = pair_symbols(word)
-    received = CHANNELS["symbol-pair"].read(code, word[None], noise, p or 0).values[0]
+    received = symbol_pair.read(word[None], noise, p or 0, Rate(code.k, code.n)).values[0]
     errors = np.flatnonzero(received != pairs).tolist()
     return Encoding(
         message=word[code.message_positions].tolist(),

@@ -5,17 +5,19 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import chain, pairwise
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
 
 from pairdec.basics.arrays import Bits, Indices
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
 from pairdec.codes.elimination import Encoder, Triangulation
 from pairdec.runtime.compiled import compiled
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 # A few seconds of one core.
 _QUICK_ELIMINATION_WORK = 2**35
@@ -56,7 +58,7 @@ class Code:
     @classmethod
     def from_matrix(cls, matrix: Any, *, limits: Limits = DEFAULT_LIMITS) -> Self:
         """The code of H, given as nested lists, a numpy array or a scipy sparse matrix."""
-        is_sparse: bool = sparse.issparse(matrix)
+        is_sparse = hasattr(matrix, "tocoo")
         if not is_sparse:
             matrix = _dense(matrix)
         if matrix.ndim != 2:
@@ -92,6 +94,8 @@ class Code:
     @property
     def matrix(self) -> "sparse.csr_array[np.uint8]":
         """H as a scipy sparse array."""
+        from scipy import sparse  # Slow to import, and most runs never need it.
+
         ones = np.ones(len(self._columns), np.uint8)
         return sparse.csr_array((ones, self._columns, self._starts), (self.m, self.n), copy=True)
 

@@ -6,11 +6,10 @@ Urbanke's method), and only those rows are eliminated.
 """
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from pairdec.basics.arrays import Bits, Indices, Integers, Words
 from pairdec.codes import gf2
-from pairdec.runtime.compiled import compiled
+from pairdec.runtime.compiled import compiled, subroutine
 
 # Changing this changes which codeword a message has.
 _WHOLE_MATRIX_WORK = 2**32
@@ -25,13 +24,7 @@ class Triangulation:
         m = len(starts) - 1
         self.rows = self.pivots = np.empty(0, np.int32)
         if _elimination_work(m, n) > _WHOLE_MATRIX_WORK:
-            by_column = csr_array((np.ones(len(columns), bool), columns, starts), (m, n)).tocsc()
-            self.rows, self.pivots = _triangulate(
-                starts,
-                columns,
-                by_column.indptr.astype(np.int32),
-                by_column.indices.astype(np.int32),
-            )
+            self.rows, self.pivots = _triangulate(starts, columns, *transposed(n, starts, columns))
         self.leftover = np.setdiff1d(np.arange(m, dtype=np.int32), self.rows)
         self.unknown = np.setdiff1d(np.arange(n, dtype=np.int32), self.pivots)
 
@@ -39,6 +32,13 @@ class Triangulation:
     def work(self) -> int:
         """Roughly how many word operations the elimination takes."""
         return _elimination_work(len(self.leftover), len(self.unknown))
+
+
+def transposed(n: int, starts: Indices, columns: Indices) -> tuple[Indices, Indices]:
+    """The compressed rows of the transpose."""
+    order = np.argsort(columns, kind="stable")
+    rows = np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+    return np.searchsorted(columns[order], np.arange(n + 1)).astype(np.int32), rows[order]
 
 
 def _elimination_work(height: int, width: int) -> int:
@@ -130,7 +130,7 @@ def _triangulate(
     return chosen[:taken], pivots[:taken]
 
 
-@compiled
+@subroutine
 def _push(
     top: Integers, below: Integers, entry_row: Indices, entry: int, row: int, count: int
 ) -> None:

@@ -1,159 +1,117 @@
-"""Decoding many frames: the kernel settles what it can, and a solver takes each of the rest."""
+"""Decoding many frames: a decoder settles what it can of all at once, and then each of the rest."""
 
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias, get_args
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from pairdec.basics.arrays import Bits, Flags, Floats, Indices
-from pairdec.basics.errors import InputError, SolverError
-from pairdec.channels.costs import WHOLE_LP_GAP, WHOLE_ML_GAP, Costs, precision
+from pairdec.basics.arrays import Bits, Floats, Indices
+from pairdec.basics.errors import SolverError
+from pairdec.catalogue import module_name
+from pairdec.channels.costs import Costs
 from pairdec.channels.reads import Reads
 from pairdec.codes.code import Code, checks_of, satisfies
-from pairdec.decoding.decoders import ilp, lp, lp_cuts
-from pairdec.decoding.frame import OpenFrame, Outcome, Solver
-from pairdec.engines.admm.attempts import affordable_sweeps, attempt, frames_at_once
-from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities, parity_inequalities
+from pairdec.decoding.answers import OUTCOMES, SOLVERS, TIME_LIMIT, Answers
+from pairdec.decoding.frame import OpenFrame
+from pairdec.decoding.options import DecodeOptions
+from pairdec.runtime import clock
 from pairdec.runtime.compiled import compiled
 from pairdec.runtime.deadline import Deadline
 
-DecoderName: TypeAlias = Literal["lp", "lp-cuts", "ilp", "ml"]
-FrameSolver: TypeAlias = Callable[[Code, OpenFrame, Inequalities, Deadline], None]
-
-OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
-SOLVERS: tuple[Solver, ...] = get_args(Solver)
-DECODED, FRACTIONAL, TIME_LIMIT = range(3)
+# Edges in one batch, which bounds an engine's memory and the wait for Ctrl-C.
+_EDGES_AT_ONCE = 2**24
 
 
-class Decoder(NamedTuple):
-    whole_gap: float  # how near the kernel must come, with whole costs
-    after_kernel: FrameSolver
-    alone: FrameSolver
+class Decoder(Protocol):
+    """What a module of `decoders` has."""
+
+    def start(self, batch: "Batch") -> None:
+        """Work on all frames together. Those that still read as a time-out are left open."""
+
+    def finish(self, batch: "Batch", place: int, deadline: Deadline) -> None:
+        """Work on one open frame."""
 
 
-DECODERS: dict[str, Decoder] = {
-    "lp": Decoder(WHOLE_LP_GAP, lp.decode, lp.decode),
-    "lp-cuts": Decoder(WHOLE_LP_GAP, lp_cuts.decode, lp_cuts.decode),
-    "ilp": Decoder(WHOLE_ML_GAP, ilp.decode, ilp.search),
-}
-DECODERS["ml"] = DECODERS["ilp"]
-
-_PENALTY = 1.5
-
-
-@dataclass
-class Answers:
-    """One entry for each frame, in the caller's units. A missing objective is NaN."""
-
-    outcomes: Bits  # places in OUTCOMES
-    solvers: Bits  # places in SOLVERS
-    has_word: Flags
-    words: Bits
-    objectives: Floats
-    bounds: Floats
-    seconds: Floats
-    pseudocodewords: dict[int, Floats] = field(default_factory=dict)
+def decode_reads(code: Code, reads: Reads, options: DecodeOptions, deadline: Deadline) -> Answers:
+    step, parts = frames_at_once(code, reads.kind == "received"), []
+    for first in range(0, len(reads), step):
+        batch = Batch(code, reads[first : first + step], options, deadline)
+        for place in batch.start():
+            batch.finish(place, options.time_limit)
+        parts.append(batch.checked_answers())
+    return Answers.joined(parts)
 
 
-def decode_reads(
-    code: Code,
-    reads: Reads,
-    decoder: str,
-    time_limit: float,
-    accelerate: bool,
-    deadline: Deadline,
-) -> Answers:
-    """`time_limit` is for each frame."""
-    if decoder not in DECODERS:
-        raise InputError(f"decoder is {decoder!r}, not one of {', '.join(DECODERS)}")
-    if not time_limit > 0:
-        raise InputError(f"time_limit is {time_limit}, but must be a positive number of seconds")
-    count = len(reads)
-    answers = Answers(
-        outcomes=np.full(count, DECODED, np.uint8),
-        solvers=np.full(count, SOLVERS.index("admm"), np.uint8),
-        has_word=np.ones(count, np.bool_),
-        words=np.zeros((count, code.n), np.uint8),
-        objectives=np.zeros(count),
-        bounds=np.zeros(count),
-        seconds=np.zeros(count),
-    )
-    step = frames_at_once(code) if reads.kind == "received" else -(-frames_at_once(code) // 4)
-    for first in range(0, count, step):
-        part = slice(first, first + step)
-        costs = Costs.of(reads[part])
-        _decode(code, costs, DECODERS[decoder], time_limit, accelerate, deadline, answers, first)
-        is_decoded = answers.outcomes[part] == DECODED
-        np.copyto(answers.bounds[part], answers.objectives[part], where=is_decoded & costs.whole)
-        answers.objectives[part] += costs.floors
-        answers.bounds[part] += costs.floors
-    if not _all_satisfy(*checks_of(code), answers.words):
-        raise SolverError("a solver returned a word that fails a parity check")
-    return answers
+def frames_at_once(code: Code, is_hard: bool = True) -> int:
+    """Soft reads take more memory."""
+    edges = len(checks_of(code)[1]) + 2 * code.n
+    return max(16, min(4096, _EDGES_AT_ONCE // edges) // (1 if is_hard else 4))
 
 
-def _decode(
-    code: Code,
-    costs: Costs,
-    decoder: Decoder,
-    time_limit: float,
-    accelerate: bool,
-    deadline: Deadline,
-    answers: Answers,
-    first: int,
-) -> None:
-    count = len(costs.index)
-    part = slice(first, first + count)
-    unsettled = list(range(count))
-    if accelerate:
-        started = time.perf_counter()
-        attempts = attempt(
-            *checks_of(code),
-            costs.table,
-            costs.index,
-            np.multiply(_PENALTY, costs.units),
-            np.where(costs.whole, decoder.whole_gap, 0.0),
-            precision(code.n),
-            # About where GLOP becomes the quicker way.
-            min(100 + code.n, 4000, affordable_sweeps(code, time_limit)),
-            deadline.cancelled,
-        )
-        deadline.raise_if_cancelled()
-        answers.words[part] = attempts.words
-        answers.objectives[part], answers.bounds[part] = attempts.costs, attempts.bounds
-        share = attempts.sweeps / attempts.sweeps.sum()
-        answers.seconds[part] = (time.perf_counter() - started) * share
-        unsettled = np.flatnonzero(~attempts.settled).tolist()
+class Batch:
+    def __init__(
+        self, code: Code, reads: Reads, options: DecodeOptions, deadline: Deadline
+    ) -> None:
+        self.code, self.reads, self.options, self.deadline = code, reads, options, deadline
+        self.answers = Answers.blank(len(reads), code.n)
+        # What `start` learnt of the frames that it left open.
+        self.open_frames: dict[int, OpenFrame] = {}
+        module = f"pairdec.decoding.decoders.{module_name(options.decoder)}"
+        self._decoder: Decoder = clock.imported(module)
 
-    for frame in unsettled:
-        started = time.perf_counter()
-        frame_deadline = deadline.within(time_limit - answers.seconds[first + frame])
-        verdict = OpenFrame(costs.frame(frame))
-        if accelerate:
-            verdict.raise_bound(attempts.bounds[frame])
-            if attempts.costs[frame] < np.inf:
-                verdict.offer(attempts.words[frame])
-            hints = parity_inequalities(*checks_of(code), attempts.odd_sets[frame])
-            decoder.after_kernel(code, verdict, hints, frame_deadline)
-        else:
-            decoder.alone(code, verdict, NO_INEQUALITIES, frame_deadline)
-        _record(answers, first + frame, verdict)
-        answers.seconds[first + frame] += time.perf_counter() - started
+    @cached_property
+    def costs(self) -> Costs:
+        return Costs.of(self.reads)
 
+    def start(self) -> list[int]:
+        """Returns the places of the frames that are left open."""
+        self._decoder.start(self)
+        self.deadline.raise_if_cancelled()
+        return list(np.flatnonzero(self.answers.outcomes == TIME_LIMIT).tolist())
 
-def _record(answers: Answers, frame: int, verdict: OpenFrame) -> None:
-    answers.outcomes[frame] = OUTCOMES.index(verdict.outcome)
-    answers.solvers[frame] = SOLVERS.index(verdict.solver)
-    word, objective = verdict.word, verdict.cost
-    if verdict.pseudocodeword is not None:
-        word, objective = None, verdict.pseudocodeword_cost
-        answers.pseudocodewords[frame] = verdict.pseudocodeword
-    answers.has_word[frame] = word is not None
-    answers.words[frame] = 0 if word is None else word
-    answers.objectives[frame] = objective if objective < np.inf else np.nan
-    answers.bounds[frame] = min(verdict.bound, objective)
+    def finish(self, place: int, time_limit: float) -> None:
+        started, seconds = clock.now(), self.answers.seconds
+        self._decoder.finish(self, place, self.deadline.within(time_limit - seconds[place]))
+        seconds[place] += clock.now() - started
+
+    def checked_answers(self) -> Answers:
+        if not _all_satisfy(*checks_of(self.code), self.answers.words):
+            raise SolverError("a solver returned a word that fails a parity check")
+        return self.answers
+
+    def open_frame(self, place: int) -> OpenFrame:
+        if place not in self.open_frames:
+            costs = self.costs.frame(place)
+            self.open_frames[place] = OpenFrame(self.code, costs, self.options, self.deadline)
+        return self.open_frames[place]
+
+    @contextmanager
+    def solving(self, place: int, deadline: Deadline) -> Iterator[OpenFrame]:
+        """An open frame, whose state at the end is its answer."""
+        frame = self.open_frame(place)
+        frame.deadline = deadline
+        yield frame
+        del self.open_frames[place]
+        answers, word, cost = self.answers, frame.word, frame.cost
+        answers.outcomes[place] = OUTCOMES.index(frame.outcome)
+        answers.solvers[place] = SOLVERS.index(frame.solver)
+        if frame.pseudocodeword is not None:
+            word, cost = None, frame.pseudocodeword_cost
+            answers.pseudocodewords[place] = frame.pseudocodeword
+        answers.has_word[place] = word is not None
+        answers.words[place] = 0 if word is None else word
+        is_exact = frame.outcome == "decoded" and frame.costs.whole
+        self.record_costs(place, cost, cost if is_exact else min(frame.bound, cost))
+
+    def record_costs(
+        self, places: int | slice, costs: Floats | float, bounds: Floats | float
+    ) -> None:
+        """Both are in the units of `self.costs`. An infinite cost is none."""
+        costs = np.where(costs < np.inf, costs, np.nan)
+        self.answers.objectives[places] = self.costs.in_callers_units(places, costs)
+        self.answers.bounds[places] = self.costs.in_callers_units(places, bounds)
 
 
 @compiled
@@ -162,8 +120,3 @@ def _all_satisfy(starts: Indices, columns: Indices, words: Bits) -> bool:
         if not satisfies(starts, columns, word):
             return False
     return True
-
-
-def count_solvers(solvers: Bits) -> dict[str, int]:
-    counts = np.bincount(solvers).tolist()
-    return {solver: count for solver, count in zip(SOLVERS, counts, strict=False) if count}

@@ -2,9 +2,12 @@
 
 from typing import Any
 
+from pairdec.basics.model import LONGEST_SECONDS, checked
+from pairdec.catalogue import DecoderName
 from pairdec.channels.reads import Reads, check_p, choose_kind, parse_frame, parse_frames
 from pairdec.codes.code import Code
-from pairdec.decoding.batch import DecoderName, decode_reads
+from pairdec.decoding.batch import decode_reads
+from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import Decoding, Decodings, Report
 from pairdec.runtime.deadline import Deadline
 
@@ -32,7 +35,8 @@ def decode(
     """
     kind, value = choose_kind(received, costs, llr)
     reads = Reads(kind, parse_frame(kind, value, code.n, kind)[None])
-    return _decode(code, reads, decoder, p, time_limit, accelerate)[0]
+    options = _options(time_limit, accelerate, decoder=decoder, p=p)
+    return _decode(code, reads, options)[0]
 
 
 def decode_batch(
@@ -48,13 +52,17 @@ def decode_batch(
 ) -> Decodings:
     """`decode` for a list or an array of frames, many times faster. `time_limit` is for each."""
     reads = parse_frames(*choose_kind(received, costs, llr), code.n)
-    return _decode(code, reads, decoder, p, time_limit, accelerate)
+    options = _options(time_limit, accelerate, decoder=decoder, p=p)
+    return _decode(code, reads, options)
 
 
-def _decode(
-    code: Code, reads: Reads, decoder: str, p: float | None, time_limit: float, accelerate: bool
-) -> Decodings:
-    if p is not None:
-        check_p(p)
-    answers = decode_reads(code, reads, decoder, time_limit, accelerate, Deadline())
-    return Decodings(Report.of(reads, answers, p))
+def _options(time_limit: float, accelerate: bool, **others: Any) -> DecodeOptions:
+    """Python's callers may say `math.inf` for no limit, and any truth value."""
+    lenient = {"time_limit": min(time_limit, LONGEST_SECONDS), "accelerate": bool(accelerate)}
+    return checked(DecodeOptions, lenient | others)
+
+
+def _decode(code: Code, reads: Reads, options: DecodeOptions) -> Decodings:
+    if options.p is not None:
+        check_p(options.p)
+    return Decodings(Report.of(reads, decode_reads(code, reads, options, Deadline()), options.p))

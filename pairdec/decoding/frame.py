@@ -1,21 +1,26 @@
-"""What a solver has established about one frame."""
+"""One frame that is still open, and what has been established about it."""
 
 import math
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
 
 from pairdec.basics.arrays import Bits, Floats
 from pairdec.channels.costs import FrameCosts
-
-Outcome: TypeAlias = Literal["decoded", "fractional", "time_limit"]
-Solver: TypeAlias = Literal["admm", "glop", "cp-sat", "enumeration"]
+from pairdec.codes.code import Code
+from pairdec.decoding.answers import Outcome, Solver
+from pairdec.decoding.options import DecodeOptions
+from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities
+from pairdec.runtime.deadline import Deadline
 
 
 @dataclass
 class OpenFrame:
-    """Solvers improve it in turn. Until one of them settles it, it reads as a time-out."""
+    """Engines improve it in turn. Until one of them settles it, it reads as a time-out."""
 
+    code: Code
     costs: FrameCosts
+    options: DecodeOptions
+    deadline: Deadline
+    hints: Inequalities = NO_INEQUALITIES  # likely to be tight at the LP's optimum
     outcome: Outcome = "time_limit"
     solver: Solver = "glop"
     word: Bits | None = None
@@ -23,6 +28,10 @@ class OpenFrame:
     bound: float = 0.0
     pseudocodeword: Floats | None = None
     pseudocodeword_cost: float = math.inf
+
+    @property
+    def is_over(self) -> bool:
+        return self.outcome != "time_limit"
 
     def offer(self, codeword: Bits) -> None:
         cost = self.costs.of(codeword)

@@ -10,8 +10,7 @@ import numpy as np
 from pairdec.basics.arrays import Bits, Flags, Floats
 from pairdec.basics.model import Model
 from pairdec.channels.reads import ReadKind, Reads, pair_symbols
-from pairdec.decoding.batch import DECODED, OUTCOMES, SOLVERS, Answers
-from pairdec.decoding.frame import Outcome, Solver
+from pairdec.decoding.answers import DECODED, OUTCOMES, SOLVERS, Answers, Outcome, Solver
 
 _WARNINGS = {
     "llr": "llr holds only 0s and 1s, which look like bits; it was read as ln P(0)/P(1)",

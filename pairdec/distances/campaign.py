@@ -1,7 +1,6 @@
 """Distance measures and the correction guarantee."""
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from typing import Annotated, ClassVar, Self
 
@@ -10,15 +9,16 @@ from pydantic import Field
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import Model, Seconds, checked
 from pairdec.campaigns.campaign import Campaign, Progress, Workbench, run
+from pairdec.catalogue import DEFAULT_MEASURES, MEASURES, Measure
 from pairdec.codes.code import Code, quick_dimension
 from pairdec.distances.exact import check_has_words
-from pairdec.distances.findings import TOLERANCE, Findings, Measure
+from pairdec.distances.findings import TOLERANCE, Findings
 from pairdec.distances.fractional import measure_names
 from pairdec.distances.geometry import count_facet_regions, widest_point
 from pairdec.distances.searches import ExactSearch, FractionalSearch, Interval, Intervals, Task
+from pairdec.runtime import clock
 
-EXACT_MEASURES: tuple[Measure, ...] = ("pair", "hamming")
-DEFAULT_MEASURES: tuple[Measure, ...] = ("fractional_pair_bound", "max_fractional_pair")
+EXACT_MEASURES = [name for name, entry in MEASURES.items() if entry.is_exact]
 
 
 class DistanceOptions(Model):
@@ -93,9 +93,9 @@ class DistanceCampaign(Campaign[Task, Findings]):
 
     @staticmethod
     def perform(task: Task, bench: Workbench) -> Findings:
-        started = time.perf_counter()
+        started = clock.now()
         findings = task.perform(bench.load_code(), bench.deadline)
-        findings.seconds = time.perf_counter() - started
+        findings.seconds = clock.now() - started
         return findings
 
     def absorb(self, task: Task, output: Findings) -> bool:

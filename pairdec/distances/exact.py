@@ -13,9 +13,10 @@ import numpy as np
 from pairdec.basics.arrays import Bits, Integers, Words
 from pairdec.basics.errors import InputError, SolverError
 from pairdec.basics.model import Model
+from pairdec.catalogue import Measure
 from pairdec.codes import gf2
 from pairdec.codes.code import Code, encoder_of, quick_dimension
-from pairdec.distances.findings import Findings, Measure, Witness
+from pairdec.distances.findings import Findings, Witness
 from pairdec.distances.geometry import weight, weight_table
 from pairdec.engines.search import sat
 from pairdec.runtime.compiled import compiled

@@ -1,21 +1,13 @@
 """What one task of a distance search reports."""
 
-from typing import Literal, Self, TypeAlias
+from typing import Self
 
 import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Output
-
-Measure: TypeAlias = Literal[
-    "fractional_pair_bound",
-    "max_fractional_pair",
-    "fractional",
-    "max_fractional",
-    "pair",
-    "hamming",
-]
+from pairdec.catalogue import Measure
 
 # Bounds this near each other have met.
 TOLERANCE = 1e-6

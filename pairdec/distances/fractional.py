@@ -12,8 +12,9 @@ import numpy as np
 
 from pairdec.basics.arrays import Floats
 from pairdec.basics.model import Model
+from pairdec.catalogue import Measure
 from pairdec.codes.code import Code, checks_of
-from pairdec.distances.findings import TOLERANCE, Findings, Measure, Witness
+from pairdec.distances.findings import TOLERANCE, Findings, Witness
 from pairdec.distances.geometry import (
     Region,
     facet_regions,
@@ -24,7 +25,7 @@ from pairdec.distances.geometry import (
 )
 from pairdec.engines.admm.attempts import affordable_sweeps, attempt
 from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities, joined
-from pairdec.engines.simplex.glop import Relaxation
+from pairdec.engines.simplex.glop import Program
 from pairdec.runtime.deadline import Deadline
 
 _CLOSE = TOLERANCE / 10
@@ -152,14 +153,14 @@ class _Prover:
                 np.array([scale * region.level]),
             )
             rows = joined(defining, hints)
-            relaxation = Relaxation(self._code, table, rows, penalty=self._code.n + 1)
-            solution = relaxation.solve(self._deadline)
+            program = Program(self._code, table, rows, penalty=self._code.n + 1)
+            solution = program.solve(self._deadline)
             if not solution.optimal:
                 return False
             self.offer(solution.bits)
             bound = solution.bound / scale
             if bound < self.target - _CLOSE and region.undecided:
-                binding = relaxation.binding(skip=1)
+                binding = program.binding(skip=1)
                 pending += [(half, binding) for half in region.split(solution.bits)]
             else:
                 self.weakest = min(self.weakest, bound)

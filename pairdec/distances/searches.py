@@ -4,8 +4,9 @@ from typing import Literal, TypeAlias
 
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Pace
+from pairdec.catalogue import Measure
 from pairdec.distances.exact import ExactTask
-from pairdec.distances.findings import TOLERANCE, Findings, Measure
+from pairdec.distances.findings import TOLERANCE, Findings
 from pairdec.distances.fractional import FractionalTask, measure_names
 
 _FIRST_TARGET = 4.0

@@ -11,9 +11,9 @@ from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
 from pairdec.basics.model import Count, Model, Seconds, Seed, checked
 from pairdec.campaigns.campaign import Campaign, Output, Progress, Workbench, run
+from pairdec.catalogue import Measure
 from pairdec.codes.families import check_gallager, gallager
 from pairdec.distances.campaign import EXACT_MEASURES, DistanceCampaign, DistanceOptions, Distances
-from pairdec.distances.findings import Measure
 
 DEFAULT_MEASURES: tuple[Measure, ...] = ("fractional", "fractional_pair_bound")
 _MOST_CODES = 20_000

@@ -8,14 +8,14 @@ from collections.abc import Callable, Sequence
 from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import Field, StrictBool
-from scipy.special import betaincinv
 
 from pairdec.basics.model import Count, Model, Number, Seconds, Seed, checked
 from pairdec.campaigns.campaign import Campaign, Pace, Progress, Workbench, run
-from pairdec.channels.random_frames import CHANNELS, ChannelName
+from pairdec.catalogue import ChannelName, DecoderName
+from pairdec.channels.random_frames import channel_model
 from pairdec.codes.code import Code, quick_dimension
-from pairdec.decoding.batch import DecoderName
 from pairdec.experiments.trials import FailedFrame, FailureKind, Tally, Trials, check_has_messages
+from pairdec.runtime import clock
 
 StopRule: TypeAlias = Literal["max_frames", "max_errors", "time_limit"]
 
@@ -114,7 +114,7 @@ class SimulationCampaign(Campaign[Trials, Tally]):
     @classmethod
     def plan(cls, code: Code, options: SimulationOptions) -> Self:
         for place, point in enumerate(options.points):
-            CHANNELS[options.channel].check_point(point, f"points[{place}]")
+            channel_model(options.channel).check_point(point, f"points[{place}]")
         if code.m >= code.n:
             check_has_messages(quick_dimension(code))
         series = [
@@ -223,6 +223,7 @@ class SimulationCampaign(Campaign[Trials, Tally]):
 
 def clopper_pearson(errors: int, frames: int) -> tuple[float, float]:
     """The exact two-sided 95 % interval for a binomial proportion."""
+    betaincinv = clock.imported("scipy.special").betaincinv
     low = betaincinv(errors, frames - errors + 1, 0.025) if errors else 0
     high = betaincinv(errors + 1, frames - errors, 0.975) if errors < frames else 1
     return float(low), float(high)

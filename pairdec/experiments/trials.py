@@ -1,6 +1,5 @@
 """One stretch of a simulation: make frames, decode them, and list the failures."""
 
-import time
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -9,18 +8,15 @@ from pairdec.basics.arrays import Bits
 from pairdec.basics.errors import InputError, SolverError
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Output
+from pairdec.catalogue import ChannelName, DecoderName
 from pairdec.channels.costs import Costs, precision
-from pairdec.channels.random_frames import ChannelName, random_frames
+from pairdec.channels.random_frames import random_frames
 from pairdec.channels.reads import Reads, format_pairs
 from pairdec.codes.code import Code
-from pairdec.decoding.batch import (
-    DECODED,
-    TIME_LIMIT,
-    DecoderName,
-    count_solvers,
-    decode_reads,
-)
-from pairdec.engines.admm.attempts import frames_at_once
+from pairdec.decoding.answers import DECODED, TIME_LIMIT, count_solvers
+from pairdec.decoding.batch import decode_reads, frames_at_once
+from pairdec.decoding.options import DecodeOptions
+from pairdec.runtime import clock
 from pairdec.runtime.deadline import Deadline
 
 FailureKind: TypeAlias = Literal["wrong_codeword", "fractional", "timed_out"]
@@ -65,7 +61,7 @@ class Trials(Model):
 
     def perform(self, code: Code, deadline: Deadline) -> Tally:
         check_has_messages(code.k)
-        started = time.perf_counter()
+        started = clock.now()
         tally = Tally(
             series=self.series,
             frames=0,
@@ -80,15 +76,16 @@ class Trials(Model):
             if tally.out_of_time:
                 break
             self._run(code, min(self.count - tally.frames, frames_at_once(code)), deadline, tally)
-        tally.seconds = time.perf_counter() - started
+        tally.seconds = clock.now() - started
         return tally
 
     def _run(self, code: Code, count: int, deadline: Deadline, tally: Tally) -> None:
         first = self.start + tally.frames
         sent, reads = random_frames(code, self.channel, self.point, self.seed, first, count)
-        answers = decode_reads(
-            code, reads, self.decoder, self.frame_time_limit, self.accelerate, deadline
+        options = DecodeOptions(
+            decoder=self.decoder, time_limit=self.frame_time_limit, accelerate=self.accelerate
         )
+        answers = decode_reads(code, reads, options, deadline)
         failed = (answers.outcomes != DECODED) | (answers.words != sent).any(axis=1)
         for place in np.flatnonzero(failed).tolist():
             outcome, frame = answers.outcomes[place], reads[place : place + 1]

@@ -12,12 +12,11 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-import scipy.io
-
 from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code
 from pairdec.formats.numpy_files import blaming_the_file, checked_code
 from pairdec.formats.source import Source
+from pairdec.runtime.clock import imported
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
@@ -46,7 +45,7 @@ def read(source: Source) -> Code:
             source.limits.check_bytes(math.prod(shape), "the declared array")
         alone = data[:_HEADER_BYTES] + struct.pack(f"{order}II", _MATRIX, len(body)) + body
         file: Any = io.BytesIO(alone)
-        matrix = scipy.io.loadmat(file, spmatrix=False)[name]
+        matrix = imported("scipy.io").loadmat(file, spmatrix=False)[name]
     return checked_code(matrix, source)
 
 

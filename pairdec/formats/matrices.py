@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.catalogue import MATRIX_FORMATS
 from pairdec.codes.code import Code, quick_dimension
 from pairdec.formats import (
     alist,
@@ -40,7 +41,6 @@ FORMATS = {
     "dense": Format(dense.matches, dense.read),
     "row-list": Format(lambda source: True, row_list.read),
 }
-FORMAT_NAMES = (*FORMATS, "alist-transposed")
 
 WRITERS: dict[str, Callable[[Code], str]] = {
     "alist": alist.write,
@@ -64,8 +64,8 @@ def read_matrix(
     index_base: int | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Reading:
-    if format is not None and format not in FORMAT_NAMES:
-        raise InputError(f"format is {format!r:.40}, not one of {', '.join(FORMAT_NAMES)}")
+    if format is not None and format not in MATRIX_FORMATS:
+        raise InputError(f"format is {format!r:.40}, not one of {', '.join(MATRIX_FORMATS)}")
     if index_base not in (None, 0, 1):
         raise InputError(f"index_base is {index_base}, not 0 or 1")
     if format == "alist-transposed":

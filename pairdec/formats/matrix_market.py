@@ -3,12 +3,11 @@
 import io
 import re
 
-import scipy.io
-
 from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code
 from pairdec.formats.lines import Line, as_number, uncommented
 from pairdec.formats.source import Source
+from pairdec.runtime.clock import imported
 
 _BANNER = re.compile(r"^[ \t\"]*%%?MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
 _KINDS = re.compile(
@@ -61,7 +60,7 @@ def read(source: Source) -> Code:
         raise extra.error(f"the {count} entries are complete, but the file goes on")
     if count == 0:
         return Code(n, [[]] * m, limits=source.limits)
-    matrix = scipy.io.mmread(io.BytesIO(clean.getvalue().encode()), spmatrix=False)
+    matrix = imported("scipy.io").mmread(io.BytesIO(clean.getvalue().encode()), spmatrix=False)
     return Code.from_matrix(matrix, limits=source.limits)
 
 

@@ -9,11 +9,11 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 import numpy as np
-from scipy import sparse
 
 from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code
 from pairdec.formats.source import Source
+from pairdec.runtime.clock import imported
 
 
 def matches_npy(source: Source) -> bool:
@@ -50,7 +50,7 @@ def read_npz(source: Source) -> Code:
             if {"format", "shape", "data"} <= set(shapes):
                 m, n = arrays["shape"].tolist()
                 source.limits.check_code(n=n, m=m)
-                matrix = sparse.load_npz(io.BytesIO(source.data))
+                matrix = imported("scipy.sparse").load_npz(io.BytesIO(source.data))
             else:
                 matrix = arrays[source.choose_variable(shapes)]
     return checked_code(matrix, source)

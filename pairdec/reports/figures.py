@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
-from pairdec.channels.random_frames import CHANNELS
+from pairdec.catalogue import CHANNELS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

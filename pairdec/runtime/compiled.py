@@ -1,36 +1,25 @@
-"""The one way in which functions are compiled."""
+"""The ways in which functions are compiled: at their first call, with strict floating point."""
 
 import functools
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
+from pairdec.runtime import clock
+from pairdec.runtime.cache import KernelCache
 from pairdec.runtime.interrupts import ctrl_c_deferred
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-def _fingerprint() -> str:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    compiled_sources = (source for source in sources if b"pairdec.runtime.compiled" in source)
-    return hashlib.sha256(b"".join(compiled_sources)).hexdigest()[:8]
-
-
-_FINGERPRINT = _fingerprint()
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
-    """Compile with strict floating point and without the GIL, cached on disk where it can be."""
-    # Numba's cache misses a change in a callee's file, so its name covers all compiled code.
-    function.__qualname__ += f"_{_FINGERPRINT}"
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        dispatcher = numba.njit(function, cache=True, **options)
-    except RuntimeError:  # No folder can be written to.
-        dispatcher = numba.njit(function, **options)
+    """For what Python calls. It runs without the GIL, and is cached on disk."""
+    dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
+    dispatcher._cache = KernelCache(function)
+    dispatcher.compile = clock.stopped()(dispatcher.compile)
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
@@ -38,10 +27,16 @@ def compiled(function: Function) -> Function:
         with ctrl_c_deferred():
             return dispatcher(*arguments)
 
-    vars(call)["_numba_type_"] = numba.typeof(dispatcher)  # Compiled callers go straight to it.
+    # Compiled callers go straight to it.
+    vars(call)["_numba_type_"] = numba.types.Dispatcher(dispatcher)
     return cast(Function, call)
+
+
+def subroutine(function: Function) -> Function:
+    """For what only compiled code calls, which is quicker to compile."""
+    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
 
 
 def inlined(function: Function) -> Function:
     """Compile into each caller, for the small helpers of inner loops."""
-    return cast(Function, numba.njit(function, inline="always", error_model="numpy"))
+    return cast(Function, numba.njit(function, inline="always", **_OPTIONS))

@@ -2,12 +2,13 @@
 
 import copy
 import math
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Self
 
 import numpy as np
+
+from pairdec.runtime import clock
 
 
 class CancelledError(Exception):
@@ -18,13 +19,13 @@ class Deadline:
     """A moment by which to stop. Deadlines made by `within` are cancelled together."""
 
     def __init__(self, seconds: float = math.inf) -> None:
-        self._end = time.monotonic() + seconds
+        self._end = clock.now() + seconds
         self._interrupts: list[Callable[[], object]] = []
         self.cancelled = np.zeros(1, np.bool_)  # An array, so that compiled code can watch it.
 
     def within(self, seconds: float) -> Self:
         sooner = copy.copy(self)
-        sooner._end = min(self._end, time.monotonic() + seconds)
+        sooner._end = min(self._end, clock.now() + seconds)
         return sooner
 
     def raise_if_cancelled(self) -> None:
@@ -34,7 +35,7 @@ class Deadline:
     def remaining(self) -> float:
         """Seconds left. Like `passed`, it raises after `cancel`."""
         self.raise_if_cancelled()
-        return max(0.0, self._end - time.monotonic())
+        return max(0.0, self._end - clock.now())
 
     def passed(self) -> bool:
         return self.remaining() == 0

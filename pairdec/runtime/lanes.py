@@ -6,16 +6,17 @@ frame's answer cannot depend on its neighbours. Arithmetic operators accept a sc
 
 import operator
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from pairdec.basics.arrays import Singles
-from pairdec.runtime.compiled import compiled
+from pairdec.runtime.compiled import subroutine
 
 LANES = 16
 
@@ -72,13 +73,16 @@ def _unary(result: Any, emit: Callable[..., Any]) -> Any:
 
 
 def _define_operator(symbol: Any, result: Any, emit: Callable[..., Any]) -> None:
-    apply = _binary(result, emit)
+    """By numba's low-level means, since `overload` would compile a function for each use."""
 
-    @overload(symbol)
-    def choose(left, right):  # type: ignore[no-untyped-def]  # Numba compares the annotations.
-        if isinstance(left, _VectorType) or isinstance(right, _VectorType):
-            return lambda left, right: apply(left, right)
-        return None
+    def typer(left: Any, right: Any) -> Any:
+        return result if _VectorType in (type(left), type(right)) else None
+
+    type_callable(symbol)(lambda context: typer)
+    generate = _operation(result, emit)[1]
+    for kinds in product((_VectorType, types.Number), repeat=2):
+        if _VectorType in kinds:
+            lower_builtin(symbol, *kinds)(generate)
 
 
 _define_operator(operator.add, _lanes, lambda b, x, y: b.fadd(x, y))
@@ -156,7 +160,7 @@ def prefetch(typing_context: Any, array: Any, row: Any) -> Any:
     return types.void(array, row), generate
 
 
-@compiled
+@subroutine
 def allocate(rows: int) -> Singles:
     """Zeros, with each row of lanes on one cache line."""
     room = np.zeros((rows + 1) * LANES, np.float32)

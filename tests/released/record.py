@@ -1,7 +1,7 @@
-"""Records what a release promises: `python -m tests.released.record surface|data`.
+"""Records what a release promises: `python -m tests.released.record surface NUMBER`, or `data`.
 
-Record the surface again when it grows. Stored data gets a new file for each format version, and
-the old files stay.
+Each release that adds to the surface gets new files, and so does each version of the stored format.
+The old files stay as they are.
 """
 
 import base64
@@ -26,26 +26,47 @@ from workers.store.ledger import Ledger
 HERE = Path(__file__).parent
 
 
+def _app():
+    return create_app(Settings(redis_url="redis://localhost"))
+
+
 def openapi():
-    return create_app(Settings(redis_url="redis://localhost")).openapi()
+    return _app().openapi()
+
+
+def _parameters(label, function):
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        position = "" if parameter.kind == parameter.KEYWORD_ONLY else f"{place}:"
+        yield f"{label}({position}{parameter.name})"
+        if parameter.default is not parameter.empty:
+            yield f"{label}({parameter.name}={parameter.default!r})"
+
+
+def _members(label, kind):
+    for key in getattr(kind, "model_fields", vars(kind)):
+        if not key.startswith("_") or key in ("__contains__", "__getitem__", "__len__", "__eq__"):
+            yield f"{label}.{key}"
+            if callable(method := getattr(kind, key, None)) and key[0] != "_":
+                yield from _parameters(f"{label}.{key}", method)
 
 
 def surface():
-    """Names of functions, parameters, attributes, commands, flags and settings."""
+    """Functions, parameters, defaults, attributes, commands, flags, settings and plain pages."""
     names = [f"PAIRDEC_{name.upper()}" for name in Settings.model_fields]
-    for name, command in typer.main.get_command(commands).commands.items():
+    program = typer.main.get_command(commands)
+    for name, command in {"pairdec": program, **program.commands}.items():
         names += [f"{name} {flag}" for p in command.params for flag in p.opts + p.secondary_opts]
-    for name in pairdec.__all__:
+    for name in [*pairdec.__all__, "__version__"]:
         value = getattr(pairdec, name)
         names.append(f"pairdec.{name}")
         if inspect.isfunction(value) or value in (pairdec.Code, pairdec.Limits):
-            for place, parameter in enumerate(inspect.signature(value).parameters.values()):
-                position = "" if parameter.kind == parameter.KEYWORD_ONLY else f"{place}:"
-                names.append(f"pairdec.{name}({position}{parameter.name})")
+            names += _parameters(f"pairdec.{name}", value)
         if inspect.isclass(value):
-            attributes = getattr(value, "model_fields", vars(value))
-            names += [f"pairdec.{name}.{key}" for key in attributes if not key.startswith("_")]
-    return sorted(names)
+            names += _members(f"pairdec.{name}", value)
+    names += [f"pairdec.Code.{key}" for key in vars(pairdec.Code(1, [])) if key[0] != "_"]
+    paths = {getattr(route, "path", None) for route in _app().routes}
+    names += [f"GET {path}" for path in paths & {"/", "/docs", "/openapi.json"}]
+    return sorted(set(names))
 
 
 def _text(data):
@@ -125,8 +146,8 @@ def _write(name, value):
 
 if __name__ == "__main__":
     if sys.argv[1] == "surface":
-        (HERE / "openapi.json").write_text(json.dumps(openapi(), indent=1) + "\n")
-        _write("surface.json", {"names": surface()})
+        (HERE / f"openapi-{sys.argv[2]}.json").write_text(json.dumps(openapi(), indent=1) + "\n")
+        _write(f"surface-{sys.argv[2]}.json", {"names": surface()})
     else:
         with tempfile.TemporaryDirectory() as folder:
             server = RedisServer(folder)

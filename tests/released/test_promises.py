@@ -35,8 +35,13 @@ def breaks(old, new):
             )
 
 
-def test_the_api_keeps_all_that_was_released():
-    released = json.loads((HERE / "openapi.json").read_text())
+def each_file(pattern):
+    return pytest.mark.parametrize("file", sorted(HERE.glob(pattern)), ids=lambda file: file.stem)
+
+
+@each_file("openapi*.json")
+def test_the_api_keeps_all_that_was_released(file):
+    released = json.loads(file.read_text())
     assert list(breaks(released, openapi())) == []
     broken = copy.deepcopy(released)
     del broken["components"]["schemas"]["Decoding"]["properties"]["objective"]
@@ -44,8 +49,9 @@ def test_the_api_keeps_all_that_was_released():
     assert len(list(breaks(released, broken))) == 2
 
 
-def test_the_library_the_flags_and_the_settings_keep_all_that_was_released():
-    assert set(json.loads((HERE / "surface.json").read_text())["names"]) <= set(surface())
+@each_file("surface*.json")
+def test_the_library_the_flags_and_the_settings_keep_all_that_was_released(file):
+    assert set(json.loads(file.read_text())["names"]) - set(surface()) == set()
 
 
 def holds(new, old):
@@ -57,7 +63,7 @@ def holds(new, old):
     return old == new
 
 
-@pytest.mark.parametrize("file", sorted(HERE.glob("format-*.json")), ids=lambda file: file.stem)
+@each_file("format-*.json")
 def test_stored_data_opens_whole_and_unfinished_jobs_finish(file, start, connect, redis):
     released = json.loads(file.read_text())
     restore(redis.client, released["redis"])

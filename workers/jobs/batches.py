@@ -1,39 +1,29 @@
 """Decoding as a campaign: frames are stored in blocks, and each task decodes a range of them."""
 
-import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Annotated, Any, ClassVar, Self, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, StrictBool, TypeAdapter
+from pydantic import TypeAdapter
 
-from pairdec.basics.model import Model, Number, Seconds
+from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Campaign, Output, Pace, Progress, Workbench
 from pairdec.channels.reads import ReadKind, Reads, check_p
-from pairdec.decoding.batch import DecoderName, count_solvers, decode_reads
+from pairdec.decoding.answers import count_solvers
+from pairdec.decoding.batch import decode_reads
+from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import Report
+from pairdec.runtime import clock
 from workers.jobs.packing import PackedReads, PackedReport
 
 Frame: TypeAlias = tuple[ReadKind, NDArray[Any]]
 
-_RANGE_OF_P: dict[str, Any] = {"exclusiveMinimum": 0, "exclusiveMaximum": 0.75}
 _BLOCK = TypeAdapter(list[PackedReads])
 _BYTES_PER_BLOCK = 2**17
 _BLOCKS_PER_TASK = 64
-
-
-class DecodeOptions(Model):
-    decoder: DecoderName = "lp"
-    """`lp` is the paper's, `lp-cuts` is tighter, and `ilp` (or `ml`) is exact."""
-    p: Annotated[Number, Field(json_schema_extra=_RANGE_OF_P)] | None = None
-    """Above 0 and below 3/4. It only adds `log_likelihood` to the result."""
-    time_limit: Seconds = 60
-    """Seconds for each frame."""
-    accelerate: StrictBool = True
-    """False sends every frame straight to GLOP or CP-SAT."""
 
 
 class _Range(Model):
@@ -98,16 +88,14 @@ class BatchCampaign(Campaign[_Range, _Decoded]):
 
     @staticmethod
     def perform(task: _Range, bench: Workbench) -> _Decoded:
-        started, code, options = time.perf_counter(), bench.load_code(), task.options
+        started, code, options = clock.now(), bench.load_code(), task.options
         reports, solvers = [], Counter[str]()
         for kind, runs in groupby(task.reads(bench), key=lambda reads: reads.kind):
             reads = Reads(kind, np.concatenate([run.values for run in runs]))
-            found = decode_reads(
-                code, reads, options.decoder, options.time_limit, options.accelerate, bench.deadline
-            )
+            found = decode_reads(code, reads, options, bench.deadline)
             reports.append(PackedReport.of(Report.of(reads, found, options.p)))
             solvers.update(count_solvers(found.solvers))
-        seconds = time.perf_counter() - started
+        seconds = clock.now() - started
         return _Decoded(start=task.start, reports=reports, solvers=solvers, seconds=seconds)
 
     def absorb(self, task: _Range, output: _Decoded) -> bool:

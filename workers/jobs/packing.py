@@ -8,7 +8,7 @@ from pydantic import ConfigDict
 
 from pairdec.basics.model import Model
 from pairdec.channels.reads import ReadKind, Reads
-from pairdec.decoding.batch import Answers
+from pairdec.decoding.answers import Answers
 from pairdec.decoding.results import Report
 
 

@@ -9,10 +9,11 @@ from pairdec import Code, Decoding, InputError, LimitError
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Campaign
 from pairdec.channels.reads import choose_kind, format_pairs, parse_frame
+from pairdec.decoding.options import DecodeOptions
 from pairdec.distances.campaign import DistanceCampaign, DistanceOptions
 from pairdec.experiments.ensembles import EnsembleCampaign, EnsembleOptions
 from pairdec.experiments.simulation import SimulationCampaign, SimulationOptions
-from workers.jobs.batches import BatchCampaign, DecodeOptions, Frame, FrameCampaign
+from workers.jobs.batches import BatchCampaign, Frame, FrameCampaign
 from workers.jobs.code_forms import CodeForm, FindCode, build_code
 from workers.settings import Settings
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeAlias
 
+from workers.errors import ServiceError
 from workers.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -20,7 +21,7 @@ _SECONDS_TO_STOP = 8
 _SECONDS_BETWEEN_STARTS = 1
 
 
-class StartError(RuntimeError):
+class StartError(ServiceError):
     """The service cannot start, for a reason that the user can mend."""
 
 

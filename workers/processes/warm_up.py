@@ -1,6 +1,5 @@
-"""Compiling, or loading, everything that a task may call. Run as a module, it fills the cache."""
+"""Compiling, or loading, everything that a task may call."""
 
-import fcntl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,7 +11,9 @@ import pairdec
 def _alone() -> Iterator[None]:
     """On a first start one process compiles, and the others then find its cache."""
     with Path(pairdec.__file__).open("rb") as file:
-        with suppress(OSError):  # Some network file systems have no locks.
+        with suppress(ImportError, OSError):  # Windows and some network file systems lack these.
+            import fcntl
+
             fcntl.flock(file, fcntl.LOCK_EX)
         yield
 
@@ -32,7 +33,3 @@ def warm_up() -> None:
         pairdec.decode(code, received, decoder="ilp", accelerate=False)
         pairdec.decode(code, llr=[0.5] * 7)
         pairdec.distance_bound(code, ["fractional_pair_bound", "pair"])
-
-
-if __name__ == "__main__":
-    warm_up()

@@ -13,39 +13,13 @@ from redis import Redis
 from redis.client import Pipeline
 
 from pairdec import Code
-from pairdec.basics.model import Model
-from pairdec.codes.code import checks_of, from_bytes, quick_dimension, to_bytes
+from pairdec.codes.code import from_bytes, to_bytes
+from workers.jobs.code_info import CodeInfo, describe
 from workers.store import layout
 from workers.store.atomic import Writes
 
 _STORED = "stored"
 _CACHED_CODES = 8
-
-
-class CodeInfo(Model):
-    id: str
-    """A hash of n and the rows."""
-    name: str | None
-    n: int
-    m: int
-    k: int | None
-    """n less the rank. Null where finding it is too heavy for a request."""
-    ones: int
-    format: str
-    warnings: list[str]
-    """What had to be assumed in reading it."""
-
-
-def describe(code: Code, name: str | None, format: str, warnings: list[str]) -> CodeInfo:
-    k = quick_dimension(code)
-    if k is None:
-        warnings = [*warnings, "the rank is too heavy to find at once, so k is not given"]
-    elif k == 0:
-        warnings = [*warnings, "k = 0: the only codeword is zero"]
-    ones = len(checks_of(code)[1])
-    return CodeInfo(
-        id=code.id, name=name, n=code.n, m=code.m, k=k, ones=ones, format=format, warnings=warnings
-    )
 
 
 def hold_matrix(pipe: Pipeline, code: Code, user: str) -> None:

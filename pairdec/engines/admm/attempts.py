@@ -10,25 +10,16 @@ from pairdec.codes.code import Code, checks_of
 from pairdec.engines.admm import sweeps
 from pairdec.engines.certificates import dual_bound
 from pairdec.engines.inequalities import IN_ODD_SET, OUT_OF_ODD_SET
-from pairdec.runtime.compiled import compiled
+from pairdec.runtime.compiled import compiled, subroutine
 from pairdec.runtime.lanes import LANES
 
-# Edges in one call of the kernel, which bounds its memory and the wait for Ctrl-C.
-_EDGES_AT_ONCE = 2**24
 _SECONDS_PER_EDGE_SWEEP = 3e-8
-
-
-def frames_at_once(code: Code) -> int:
-    return max(16, min(4096, _EDGES_AT_ONCE // _edges(code)))
 
 
 def affordable_sweeps(code: Code, seconds: float) -> int:
     """Sweeps that fit well within a time. Counted, not timed, so that results repeat."""
-    return int(max(1, min(seconds / 2 / (_edges(code) * _SECONDS_PER_EDGE_SWEEP), 2**31)))
-
-
-def _edges(code: Code) -> int:
-    return len(checks_of(code)[1]) + 2 * code.n
+    edges = len(checks_of(code)[1]) + 2 * code.n
+    return int(max(1, min(seconds / 2 / (edges * _SECONDS_PER_EDGE_SWEEP), 2**31)))
 
 
 class Attempts(NamedTuple):
@@ -112,7 +103,7 @@ def attempt(
     return result
 
 
-@compiled
+@subroutine
 def _bound(
     state: sweeps.State, lane: int, table: Floats, index: Indices, penalty: float, tilt: Floats
 ) -> float:
@@ -141,7 +132,7 @@ def _bound(
     return dual_bound(table, index, tilt, constant, mass, used)
 
 
-@compiled
+@subroutine
 def _copy_odd_sets(state: sweeps.State, lane: int, sides: Bits) -> None:
     starts = state.starts
     for row in range(starts.size - 1):

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairdec.basics.arrays import Floats, Indices, Singles
-from pairdec.runtime.compiled import compiled, inlined
+from pairdec.runtime.compiled import inlined, subroutine
 from pairdec.runtime.lanes import (
     allocate,
     as_integer,
@@ -47,7 +47,7 @@ class State(NamedTuple):
     decisions: NDArray[np.uint16]  # for each bit, the lanes where it rounds to 1
 
 
-@compiled
+@subroutine
 def new_state(n: int, starts: Indices, columns: Indices) -> State:
     degrees = np.full(n, 2, np.float32)
     for column in columns:
@@ -85,7 +85,7 @@ def _pair_row(pair: int, n: int) -> Any:
     return np.uint32(4 * ((pair >> 1) + (pair & 1) * ((n + 1) >> 1)))
 
 
-@compiled
+@subroutine
 def start(state: State, lane: int, table: Floats, index: Indices, penalty: float) -> None:
     """Put a frame into a lane, with every z at 1/2 and every u at 0."""
     totals, pairs, share = state.totals, state.pairs, state.share
@@ -99,7 +99,7 @@ def start(state: State, lane: int, table: Floats, index: Indices, penalty: float
     state.fresh[0, lane] = 1
 
 
-@compiled
+@subroutine
 def sweep(state: State) -> int:
     """Update every factor once. Returns the lanes whose rounded estimate fails a check."""
     _update_pairs(state)
@@ -133,7 +133,7 @@ def _relaxed(total: Any, share: float, z: Any) -> Any:
     return _clip(total * share) * _RELAXATION + z * (1 - _RELAXATION)
 
 
-@compiled
+@subroutine
 def _update_pairs(state: State) -> None:
     """A pair costs w·|x − y| if w > 0, and otherwise |w|·|x + y − 1| and a constant."""
     totals, pairs, share = state.totals, state.pairs, state.share
@@ -163,7 +163,7 @@ def _update_pairs(state: State) -> None:
             store(pairs, row + 3, new_second)
 
 
-@compiled
+@subroutine
 def _update_checks(state: State) -> None:
     """Project onto each check's parity polytope.
 

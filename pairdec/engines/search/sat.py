@@ -12,6 +12,7 @@ from pairdec.basics.arrays import Bits, Integers
 from pairdec.basics.errors import SolverError
 from pairdec.channels.reads import pair_symbols
 from pairdec.codes.code import Code
+from pairdec.runtime import clock
 from pairdec.runtime.deadline import Deadline
 
 # A check of weight d takes 2^(d − 1) clauses, so longer ones are cut into a chain of short ones.
@@ -45,8 +46,7 @@ def minimise(
 
     Each row of `table` has least entry 0. `at_least` is a bound that is already proved.
     """
-    from ortools.sat.python import cp_model  # It imports pandas, which most callers never need.
-
+    cp_model = clock.imported("ortools.sat.python.cp_model")
     model = cp_model.CpModel()
     clauses = _Clauses(model.proto, code.n)
     for row in code.rows:

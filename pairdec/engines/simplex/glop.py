@@ -5,9 +5,6 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from ortools.linear_solver import linear_solver_pb2, pywraplp
-from ortools.linear_solver.python import model_builder_helper
-from scipy.sparse import csr_matrix
 
 from pairdec.basics.arrays import Floats
 from pairdec.basics.errors import SolverError
@@ -15,6 +12,7 @@ from pairdec.codes.code import Code, checks_of
 from pairdec.engines.certificates import bound_from_rows
 from pairdec.engines.inequalities import Inequalities, chosen, joined, violated
 from pairdec.engines.simplex import formulation
+from pairdec.runtime.clock import imported
 from pairdec.runtime.deadline import Deadline
 
 _CAREFUL_PARAMETERS = """primal_feasibility_tolerance: 1e-9 dual_feasibility_tolerance: 1e-9
@@ -35,7 +33,7 @@ class Solution(NamedTuple):
         return self.point[: len(self.point) // 2]
 
 
-class Relaxation:
+class Program:
     def __init__(
         self, code: Code, table: Floats, rows: Inequalities, penalty: float | None = None
     ) -> None:
@@ -43,18 +41,19 @@ class Relaxation:
         self._code, self._table, self._n = code, table, code.n
         self._exponent = _LARGEST_COEFFICIENT_EXPONENT - math.frexp(table.max())[1]
         objective, self._couplings = formulation.linear_costs(np.ldexp(table, self._exponent))
-        self._rows, self._has_whole_ring = rows, self._has_differences(rows)
+        self.rows, self._has_whole_ring = rows, self._has_differences(rows)
         self._objective, self._has_slack = objective, penalty is not None
         if penalty is not None:
             self._objective = np.append(objective, math.ldexp(penalty, self._exponent))
         self._multipliers = np.empty(0)
-        self._start(_PARAMETERS)
+        # Should the quick settings ever cycle, the careful ones take over.
+        self._start(f"max_number_of_iterations: {10_000 + 200 * code.n} {_PARAMETERS}")
 
     def _start(self, parameters: str) -> None:
         ring = formulation.ring_rows(self._couplings, False)
         if self._has_whole_ring:
             ring = joined(ring, formulation.ring_rows(self._couplings, True))
-        rows = _with_slack(self._rows, 2 * self._n) if self._has_slack else self._rows
+        rows = _with_slack(self.rows, 2 * self._n) if self._has_slack else self.rows
         # Where GLOP has each of our rows. The ring's need no multipliers: the bound is exact there.
         self._places = len(ring.least) + np.arange(len(rows.least))
         rows = formulation.without_differences(joined(ring, rows), self._couplings)
@@ -67,7 +66,7 @@ class Relaxation:
             self._has_whole_ring = True
             self._append(formulation.ring_rows(self._couplings, True))
         places = self._solver.NumConstraints() + np.arange(len(rows.least))
-        self._rows, self._places = joined(self._rows, rows), np.concatenate([self._places, places])
+        self.rows, self._places = joined(self.rows, rows), np.concatenate([self._places, places])
         self._append(rows)
 
     def solve(self, deadline: Deadline) -> Solution:
@@ -85,9 +84,9 @@ class Relaxation:
 
     def binding(self, skip: int = 0) -> Inequalities:
         """The rows on which the last optimum rests, after the first `skip` rows."""
-        keep = np.zeros(len(self._rows.least), np.bool_)
+        keep = np.zeros(len(self.rows.least), np.bool_)
         keep[skip : len(self._multipliers)] = self._multipliers[skip:] > 0
-        return chosen(self._rows, keep)
+        return chosen(self.rows, keep)
 
     def _has_differences(self, rows: Inequalities) -> bool:
         """Such a row may press s up, so that it needs all of τ ≥ 0."""
@@ -112,7 +111,7 @@ class Relaxation:
         self._solver.SetTimeLimit(math.ceil(min(seconds, 1e6) * 1000) + 1)
         with deadline.interrupting(self._solver.InterruptSolve):
             status = self._solver.Solve()
-        if status != pywraplp.Solver.OPTIMAL:
+        if status != self._solver.OPTIMAL:
             # GLOP stops a little early when it expects to overrun.
             if deadline.remaining() < 0.5 * seconds + 0.01:
                 return None
@@ -120,14 +119,14 @@ class Relaxation:
                 self._start(_CAREFUL_PARAMETERS)
                 return self._run(deadline, may_restart=False)
             raise SolverError(f"GLOP ended with status {status} on an LP that has an optimum")
-        response = linear_solver_pb2.MPSolutionResponse()
+        response = imported("ortools.linear_solver.linear_solver_pb2").MPSolutionResponse()
         self._solver.FillSolutionResponseProto(response)
         self._multipliers = np.ldexp(np.array(response.dual_value)[self._places], -self._exponent)
         return np.array(response.variable_value, np.float64)
 
     def _bound(self) -> float:
         """The last multipliers bound the LP whatever has been added since."""
-        return bound_from_rows(self._table, self._rows, self._multipliers)
+        return bound_from_rows(self._table, self.rows, self._multipliers)
 
 
 def _with_slack(rows: Inequalities, variable: int) -> Inequalities:
@@ -141,6 +140,9 @@ def _with_slack(rows: Inequalities, variable: int) -> Inequalities:
 
 def _load(objective: Floats, rows: Inequalities) -> Any:
     """A whole model at once is several times quicker than a call for each coefficient."""
+    pywraplp = imported("ortools.linear_solver.pywraplp")
+    model_builder_helper = imported("ortools.linear_solver.python.model_builder_helper")
+    csr_matrix = imported("scipy.sparse").csr_matrix
     height, width = len(rows.least), len(objective)
     matrix = csr_matrix((rows.coefficients, rows.variables, rows.starts), (height, width))
     matrix.sort_indices()

@@ -12,7 +12,9 @@ from pairdec import Code, InputError, SolverError
 from pairdec.channels.costs import precision
 from pairdec.channels.reads import parse_frames
 from pairdec.decoding import batch
-from pairdec.decoding.decoders import ilp
+from pairdec.decoding.decoders import lp
+from pairdec.decoding.options import DecodeOptions
+from pairdec.decoding.steps import relaxation
 from pairdec.engines.certificates import dual_bound
 from pairdec.engines.search import enumeration
 from pairdec.engines.simplex import glop
@@ -47,6 +49,7 @@ def check_contract(code, costs, answer, least):
     else:
         assert (answer.outcome, answer.codeword) == ("fractional", None)
         assert any(0 < x < 1 for x in answer.pseudocodeword)
+        assert answer.objective - answer.lower_bound <= 1e-6 * (answer.objective - floor) + slack
 
 
 @both_paths
@@ -111,6 +114,45 @@ def test_certificates_hold_for_costs_of_very_different_sizes(
     assert answer.ml_certificate or decoder != "ilp"
 
 
+@every_decoder
+@both_paths
+@settings(max_examples=25)
+@given(small_codes(), st.booleans(), seeds)
+def test_scaling_costs_by_a_power_of_two_changes_no_answer(
+    decoder, accelerate, code, is_fine, seed
+):
+    """Down to the smallest doubles, as far as the costs themselves stay exact."""
+    most = 2**45 if is_fine else 4
+    costs = np.random.default_rng(seed).integers(0, most, (code.n, 4)).astype(float)
+    powers = [0, -1074, -1040, -1, 7, 280]
+    scaled = np.array([np.ldexp(costs, power) for power in powers])
+    first, *others = pairdec.decode_batch(
+        code, costs=scaled, decoder=decoder, accelerate=accelerate
+    )
+    check_contract(code, costs, first, ml_cost(code, costs))
+    same = {"outcome", "codeword", "pseudocodeword", "solver"}
+    for power, answer in zip(powers[1:], others, strict=True):
+        assert answer.model_dump(include=same) == first.model_dump(include=same)
+        expected = math.ldexp(first.objective, power)
+        assert answer.objective == pytest.approx(expected, rel=1e-15, abs=5e-324)
+
+
+@pytest.mark.parametrize("decoder", ["lp", "lp-cuts"])
+@pytest.mark.parametrize("code", [pairdec.bch(31, 11), pairdec.golay()], ids=["bch", "golay"])
+@pytest.mark.parametrize("forbidden", [1e12, 1e100])
+def test_a_fractional_point_is_optimal_for_the_costs_that_were_given(decoder, code, forbidden):
+    random = np.random.default_rng(0)
+    costs = np.where(
+        random.random((60, code.n, 4)) < 0.15, forbidden, random.random((60, code.n, 4))
+    )
+    words = code.encode((np.arange(2**code.k)[:, None] >> np.arange(code.k)) & 1)
+    for table, answer in zip(
+        costs, pairdec.decode_batch(code, costs=costs, decoder=decoder), strict=True
+    ):
+        check_contract(code, table, answer, cost_of(words, table).min())
+        assert answer.objective == pytest.approx(answer.lower_bound, rel=1e-6)
+
+
 @pytest.mark.parametrize("style", STYLES)
 def test_acceleration_keeps_the_objective_of_awkward_costs(style):
     code, random = pairdec.gallager(24, 3, 6), np.random.default_rng(1)
@@ -136,7 +178,7 @@ def test_cuts_and_cp_sat_agree_with_enumeration_past_threshold(monkeypatch):
     words = code.encode((np.arange(2**code.k)[:, None] >> np.arange(code.k)) & 1)
     _, received = noisy_frames(code, 0.45, 40)
     monkeypatch.setattr(enumeration, "is_within", lambda code, work: False)
-    monkeypatch.setattr(ilp.lp_cuts, "_ROUNDS", 2)
+    monkeypatch.setattr(relaxation, "_ROUNDS", 2)
     solvers = set()
     for decoder in ("lp-cuts", "ilp"):
         answers = pairdec.decode_batch(code, received, decoder=decoder)
@@ -279,7 +321,12 @@ def test_a_solve_can_be_cancelled(decoder, accelerate):
 
     threading.Thread(target=keep_cancelling).start()
     with pytest.raises(CancelledError):
-        batch.decode_reads(code, reads, decoder, 600, accelerate, deadline)
+        batch.decode_reads(
+            code,
+            reads,
+            DecodeOptions(decoder=decoder, time_limit=600, accelerate=accelerate),
+            deadline,
+        )
     done.set()
 
 
@@ -301,10 +348,11 @@ def test_glop_starts_afresh_after_a_failure(monkeypatch):
 
 
 def test_a_word_that_fails_a_check_is_never_returned(monkeypatch):
-    def faulty(code, frame, hints, deadline):
-        frame.offer(np.array([1, 0, 0], np.uint8))
+    def faulty(batch, place, deadline):
+        with batch.solving(place, deadline) as frame:
+            frame.offer(np.array([1, 0, 0], np.uint8))
 
-    monkeypatch.setitem(batch.DECODERS, "lp", batch.Decoder(0, faulty, faulty))
+    monkeypatch.setattr(lp, "finish", faulty)
     with pytest.raises(SolverError, match="fails a parity check"):
         pairdec.decode(Code(3, [[0, 1, 2]]), "10 00 01", accelerate=False)
 

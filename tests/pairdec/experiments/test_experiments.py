@@ -10,7 +10,7 @@ from pairdec import Code, InputError, SolverError
 from pairdec.campaigns.campaign import Workbench
 from pairdec.channels.random_frames import random_frames
 from pairdec.channels.reads import pair_symbols
-from pairdec.decoding import batch
+from pairdec.decoding.decoders import lp
 from pairdec.experiments.simulation import SimulationCampaign, SimulationOptions, clopper_pearson
 from pairdec.runtime.deadline import Deadline
 
@@ -108,11 +108,12 @@ def test_time_limits_are_reported():
 
 
 def test_a_false_certificate_stops_the_run(monkeypatch):
-    def always_zero(code, frame, hints, deadline):
-        frame.offer(np.zeros(code.n, np.uint8))
-        frame.outcome = "decoded"
+    def always_zero(batch, place, deadline):
+        with batch.solving(place, deadline) as frame:
+            frame.offer(np.zeros(CODE.n, np.uint8))
+            frame.outcome = "decoded"
 
-    monkeypatch.setitem(batch.DECODERS, "lp", batch.Decoder(0, always_zero, always_zero))
+    monkeypatch.setattr(lp, "finish", always_zero)
     with pytest.raises(SolverError, match="less likely than the one sent, in frame 0"):
         pairdec.simulate(CODE, [0.01], accelerate=False)
 

@@ -1,0 +1,68 @@
+"""The decoders, channels, measures and formats. The API, the commands and the page list these.
+
+A decoder is the module of its name in `decoding/decoders/`, and a channel in `channels/models/`.
+Nothing slow is imported here, so that `--help` is quick.
+"""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+
+
+class DecoderEntry(NamedTuple):
+    summary: str
+
+
+class ChannelEntry(NamedTuple):
+    summary: str
+    axis_label: str
+
+
+class MeasureEntry(NamedTuple):
+    summary: str
+    is_exact: bool = False
+
+
+DECODERS = {
+    "lp": DecoderEntry("the paper's"),
+    "lp-cuts": DecoderEntry("tighter"),
+    "ilp": DecoderEntry("exact"),
+}
+DECODER_ALIASES = {"ml": "ilp"}
+
+CHANNELS = {
+    "symbol-pair": ChannelEntry("pairs of bits", "Pair error probability p"),
+    "bsc": ChannelEntry("binary symmetric", "Bit error probability p"),
+    "awgn": ChannelEntry("Gaussian", "Eb/N0 (dB)"),
+}
+
+MEASURES = {
+    "fractional_pair_bound": MeasureEntry("the paper's"),
+    "max_fractional_pair": MeasureEntry("tighter"),
+    "fractional": MeasureEntry("of bits"),
+    "max_fractional": MeasureEntry("of bits"),
+    "pair": MeasureEntry("exact", is_exact=True),
+    "hamming": MeasureEntry("exact", is_exact=True),
+}
+DEFAULT_MEASURES = ("fractional_pair_bound", "max_fractional_pair")
+
+MATRIX_FORMATS = (
+    *("npy", "npz", "mat", "mtx", "json", "alist-reduced", "alist", "qc", "csv", "dense"),
+    *("row-list", "alist-transposed"),
+)
+
+if TYPE_CHECKING:
+    DecoderName: TypeAlias = str
+    ChannelName: TypeAlias = str
+    Measure: TypeAlias = str
+else:
+    DecoderName = Literal[(*DECODERS, *DECODER_ALIASES)]
+    ChannelName = Literal[tuple(CHANNELS)]
+    Measure = Literal[tuple(MEASURES)]
+
+
+def module_name(name: str) -> str:
+    return DECODER_ALIASES.get(name, name).replace("-", "_")
+
+
+def described(entries: Mapping[str, DecoderEntry | ChannelEntry | MeasureEntry]) -> str:
+    return ", ".join(f"`{name}` ({entry.summary})" for name, entry in entries.items())

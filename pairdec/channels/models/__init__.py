@@ -1,0 +1,1 @@
+"""One module for each channel, registered in `catalogue`. Each is a `Channel`."""

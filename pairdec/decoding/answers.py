@@ -1,0 +1,61 @@
+"""The answers for many frames, as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from typing import Literal, Self, TypeAlias, get_args
+
+import numpy as np
+
+from pairdec.basics.arrays import Bits, Flags, Floats
+
+# Stored batches hold places in these two, so add only at their ends.
+Outcome: TypeAlias = Literal["decoded", "fractional", "time_limit"]
+Solver: TypeAlias = Literal["admm", "glop", "cp-sat", "enumeration"]
+
+OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
+SOLVERS: tuple[Solver, ...] = get_args(Solver)
+DECODED, FRACTIONAL, TIME_LIMIT = range(3)
+
+
+@dataclass
+class Answers:
+    """One entry for each frame, in the caller's units. A missing objective is NaN."""
+
+    outcomes: Bits  # places in OUTCOMES
+    solvers: Bits  # places in SOLVERS
+    has_word: Flags
+    words: Bits
+    objectives: Floats
+    bounds: Floats
+    seconds: Floats
+    pseudocodewords: dict[int, Floats] = field(default_factory=dict)
+
+    @classmethod
+    def blank(cls, count: int, n: int) -> Self:
+        return cls(
+            outcomes=np.full(count, TIME_LIMIT, np.uint8),
+            solvers=np.zeros(count, np.uint8),
+            has_word=np.zeros(count, np.bool_),
+            words=np.zeros((count, n), np.uint8),
+            objectives=np.full(count, np.nan),
+            bounds=np.zeros(count),
+            seconds=np.zeros(count),
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        if len(parts) == 1:
+            return parts[0]
+        names = [field.name for field in fields(cls) if field.name != "pseudocodewords"]
+        arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+        points: dict[int, Floats] = {}
+        first = 0
+        for part in parts:
+            points |= {first + place: point for place, point in part.pseudocodewords.items()}
+            first += len(part.outcomes)
+        return cls(**arrays, pseudocodewords=points)
+
+
+def count_solvers(solvers: Bits) -> dict[str, int]:
+    counts = np.bincount(solvers).tolist()
+    return {solver: count for solver, count in zip(SOLVERS, counts, strict=False) if count}

@@ -1,0 +1,121 @@
+"""The LP of one frame on GLOP, alone or tightened by cuts."""
+
+import math
+
+import numpy as np
+
+from pairdec.basics.arrays import Floats
+from pairdec.basics.errors import SolverError
+from pairdec.channels.costs import WHOLE_LP_GAP, WHOLE_ML_GAP
+from pairdec.codes.code import checks_of, satisfies
+from pairdec.decoding.frame import OpenFrame
+from pairdec.engines.inequalities import Inequalities
+from pairdec.engines.simplex.cuts import CutFinder
+from pairdec.engines.simplex.formulation import point_cost
+from pairdec.engines.simplex.glop import Program, Solution
+
+_FRACTIONAL_PRECISION = 1e-8
+_HEADROOM = 2.0**12
+_ROUNDS = 60
+_STALLED_ROUNDS = 10
+
+
+class Relaxation:
+    """Its bounds and codewords go to the frame."""
+
+    def __init__(self, frame: OpenFrame) -> None:
+        self._frame, self._cap = frame, _first_cap(frame.costs.table)
+        self._program = Program(frame.code, np.minimum(frame.costs.table, self._cap), frame.hints)
+        self._optimum: Solution | None = None
+        frame.solver = "glop"
+
+    def solve(self, whole_gap: float = WHOLE_LP_GAP) -> Solution | None:
+        """The optimum, or None if time ran out.
+
+        Where some costs dwarf the optimum, GLOP cannot see the small ones. Capping the large ones
+        keeps the bound true, but too low a cap draws the point onto them. So the cap moves until
+        the bound meets the point's own cost.
+        """
+        frame, table = self._frame, self._frame.costs.table
+        too_low, too_high = 0.0, math.inf
+        while (solution := self._solve_as_capped()) is not None:
+            cost = point_cost(table, solution.point)
+            is_tight = cost - frame.bound <= _FRACTIONAL_PRECISION * cost
+            if frame.settle(whole_gap) or (is_tight and not _is_integral(solution)):
+                break
+            if point_cost(np.minimum(table, self._cap), solution.point) < cost:
+                too_low, cap = self._cap, self._cap * _HEADROOM
+            else:
+                too_high = min(self._cap, table.max())
+                cap = min(cost * _HEADROOM, math.sqrt(cost) * math.sqrt(too_high))
+            if too_high < 4 * max(too_low, cost):
+                break
+            is_between = 2 * too_low <= cap <= too_high / 2
+            self._cap = cap if is_between else math.sqrt(too_low) * math.sqrt(too_high)
+            capped = np.minimum(table, self._cap)
+            self._program = Program(frame.code, capped, self._program.rows)
+        self._optimum = solution
+        return solution
+
+    def tighten(self) -> None:
+        """Solve and cut until a word is proved ML, cuts stop helping, or time runs out."""
+        frame, solution = self._frame, self.solve(WHOLE_ML_GAP)
+        if solution is None or frame.is_over or not CutFinder.fits(frame.code):
+            return
+        finder, bounds = CutFinder(frame.code), [frame.bound]
+        while solution and len(bounds) <= _ROUNDS and not _has_stalled(bounds, frame.cost):
+            cuts = finder.find(solution.point, frame.costs, frame.offer, frame.deadline)
+            if frame.settle(WHOLE_ML_GAP) or frame.is_over:
+                return
+            if frame.deadline.passed():
+                self._optimum = None
+            if not (self._optimum and len(cuts.least)):
+                return
+            solution = self._solve_with(cuts)
+            if frame.is_over:
+                return
+            bounds.append(frame.bound)
+
+    def conclude(self) -> None:
+        """An optimum that proved no codeword is the frame's answer."""
+        frame, optimum = self._frame, self._optimum
+        if optimum is None or frame.is_over:
+            return
+        if _is_integral(optimum):
+            raise SolverError("GLOP's optimum is a codeword, but its multipliers do not prove that")
+        frame.outcome, frame.pseudocodeword = "fractional", optimum.bits
+        frame.pseudocodeword_cost = point_cost(frame.costs.table, optimum.point)
+
+    def _solve_with(self, cuts: Inequalities) -> Solution | None:
+        self._program.add(cuts)
+        return self.solve(WHOLE_ML_GAP)
+
+    def _solve_as_capped(self) -> Solution | None:
+        frame = self._frame
+        solution = self._program.solve(frame.deadline)
+        frame.raise_bound(solution.bound)
+        if not solution.optimal:
+            return None
+        word = (solution.bits > 0.5).astype(np.uint8)
+        if satisfies(*checks_of(frame.code), word):
+            frame.offer(word)
+        return solution
+
+
+def _first_cap(table: Floats) -> float:
+    """Far above the smaller costs, so that an ordinary frame is left as it is."""
+    positive = table[table > 0]
+    tenth = len(positive) // 10
+    return float(_HEADROOM**2 * np.partition(positive, tenth)[tenth]) if len(positive) else 1.0
+
+
+def _is_integral(solution: Solution) -> bool:
+    return bool((np.abs(solution.bits - 0.5) == 0.5).all())
+
+
+def _has_stalled(bounds: list[float], best_cost: float) -> bool:
+    """Whether the last rounds closed less than a twentieth of the gap."""
+    if len(bounds) <= _STALLED_ROUNDS:
+        return False
+    earlier = bounds[-1 - _STALLED_ROUNDS]
+    return bounds[-1] - earlier < (best_cost - earlier) / 20
