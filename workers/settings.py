@@ -9,10 +9,7 @@ from pydantic import Field, SecretStr
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from pairdec import Limits
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+from pairdec.runtime.resources import usable_cores
 
 
 def _data_home() -> Path:
@@ -26,7 +23,7 @@ class Settings(BaseSettings):
 
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=0, le=65535)
-    workers: int = Field(default_factory=_cores, ge=0, le=1024)
+    workers: int = Field(default_factory=usable_cores, ge=0, le=1024)
     data_dir: Path = Field(default_factory=_data_home)
     redis_url: SecretStr | None = None
 
@@ -42,6 +39,7 @@ class Settings(BaseSettings):
     max_bytes: int = Field(Limits.max_bytes, ge=1)
     max_frames: int = Field(1_000_000, ge=1)
 
+    redis_memory_mb: int | None = Field(None, ge=0, le=2**40)
     worker_memory_mb: int = Field(4096, ge=1)
     lease_seconds: float = Field(10, ge=1, le=3600)
     heartbeat_file: Path | None = None
