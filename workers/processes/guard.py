@@ -12,6 +12,7 @@ import psutil
 from redis import RedisError
 
 from workers.jobs.kinds import Lane
+from workers.processes.outages import report_outage
 from workers.processes.runner import Runner, Work
 from workers.settings import Settings
 from workers.store.ledger import MOST_STRIKES, Ledger
@@ -22,7 +23,6 @@ log = logging.getLogger(__name__)
 _TICK_SECONDS = 0.1
 _RENEWAL_SECONDS = 0.4
 _PRESENCE_SECONDS = 1
-_COMPLAINT_SECONDS = 30
 # For native code that does not look at its deadline.
 _SECONDS_TO_STOP = 1
 
@@ -45,7 +45,7 @@ class Guard(threading.Thread):
         self.is_ready = False
         self._process = psutil.Process()
         self._connected_since = time.monotonic()
-        self._next_renewal = self._next_presence = self._next_complaint = 0.0
+        self._next_renewal = self._next_presence = 0.0
         self._leased: Work | None = None
         self._stopping: tuple[Work, float] | None = None
 
@@ -56,9 +56,7 @@ class Guard(threading.Thread):
                     self._tick()
                 except RedisError as error:
                     # RQ retries in silence, so an idle worker has only this thread to say so.
-                    if time.monotonic() >= self._next_complaint:
-                        self._next_complaint = time.monotonic() + _COMPLAINT_SECONDS
-                        log.warning("waiting for Redis: %s", error)
+                    report_outage(error)
                     self._connected_since = time.monotonic()
         except Exception:
             log.exception("the worker's guard failed")

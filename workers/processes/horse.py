@@ -21,7 +21,8 @@ from rq.worker_registration import clean_worker_registry
 
 from workers.jobs.kinds import Lane
 from workers.processes.guard import Guard
-from workers.processes.runner import Runner, patiently
+from workers.processes.outages import patiently
+from workers.processes.runner import Runner
 from workers.processes.warm_up import warm_up
 from workers.settings import Settings
 from workers.store import layout

@@ -3,39 +3,22 @@
 import logging
 import math
 import time
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
-
-from redis import RedisError
+from typing import Any, NamedTuple
 
 from pairdec import InputError
 from pairdec.campaigns.campaign import Workbench
 from pairdec.runtime.deadline import CancelledError, Deadline
+from workers.processes.outages import patiently
 from workers.store.codes import CodeStore
 from workers.store.layout import NotFoundError, Ticket
 from workers.store.ledger import Claim, Ledger
 
 log = logging.getLogger(__name__)
 
-Answer = TypeVar("Answer")
-
 
 class Work(NamedTuple):
     claim: Claim
     deadline: Deadline
-
-
-def patiently(action: Callable[[], Answer]) -> Answer:
-    """Repeat while Redis is away or full."""
-    has_complained = False
-    while True:
-        try:
-            return action()
-        except RedisError as error:
-            if not has_complained:
-                log.warning("waiting for Redis: %s", error)
-            has_complained = True
-            time.sleep(0.5)
 
 
 class Runner:
