@@ -2,23 +2,30 @@
 
 import json
 import re
+from contextlib import suppress
 from typing import Any
 
 import orjson
 
-from pairdec.basics.errors import InputError
-from pairdec.basics.limits import Limits
+from pairdec.basics.errors import InputError, LimitError
+from pairdec.basics.limits import DEFAULT_LIMITS, Limits
 from pairdec.codes.code import Code
+from pairdec.formats.json_brackets import find_brackets
 from pairdec.formats.source import Source, decode_text
 
+MAX_DEPTH = 64
+_LISTS_ALWAYS_READ = 2**17
 
-def parse_json(data: bytes) -> Any:
-    try:
-        return orjson.loads(data)
-    except orjson.JSONDecodeError:
-        pass
+
+def parse_json(data: bytes, limits: Limits = DEFAULT_LIMITS) -> Any:
+    if b"\0" not in data:  # Or it may be UTF-16, where a bracket's byte need not be a bracket.
+        _check_nesting(data, limits)
+        with suppress(orjson.JSONDecodeError):
+            return orjson.loads(data)
     _refuse_unknown_code_page(data)
     text = decode_text(data).replace("\xa0", " ").rstrip("\0\x1a")
+    if b"\0" in data:
+        _check_nesting(text.encode(), limits)
     try:
         # More lenient about NaN and Infinity, so that the field which holds one can be named.
         value = json.loads(text)
@@ -29,18 +36,33 @@ def parse_json(data: bytes) -> Any:
         ) from None
     except UnicodeEncodeError:
         raise InputError("malformed JSON: a string holds half of a surrogate pair") from None
-    except (ValueError, RecursionError):
-        raise InputError(
-            "malformed JSON: it is nested too deeply, or a number is too long"
-        ) from None
+    except ValueError:
+        raise InputError("malformed JSON: a number is too long") from None
     return value
+
+
+def _check_nesting(data: bytes, limits: Limits) -> None:
+    """Before any is built: deep lists overflow the stack, and many small ones fill the memory."""
+    if len(data) < _LISTS_ALWAYS_READ and data.count(b"[") + data.count(b"{") <= MAX_DEPTH:
+        return
+    # A matrix has a list for each row, and a frame at most one for each column.
+    room = _LISTS_ALWAYS_READ + 2 * (limits.max_checks + limits.max_length)
+    for brackets in find_brackets(data):
+        if brackets.depths.max() > MAX_DEPTH:
+            raise InputError(f"the JSON is nested too deeply, past the limit of {MAX_DEPTH} levels")
+        room -= int(brackets.opens.sum())
+        if room < 0:
+            raise LimitError(
+                "the JSON holds more lists than a code and a frame can within the limits "
+                f"max_checks = {limits.max_checks:,} and max_length = {limits.max_length:,}"
+            )
 
 
 def _refuse_unknown_code_page(data: bytes) -> None:
     """Names in JSON are kept, so only a lone accent is taken for Western European."""
-    if b"\0" in data[:100] or not (
-        run := re.search(rb"[\xc2-\xff][\x80-\xbf]|[\x80-\xff]{3}", data)
-    ):
+    if data.isascii() or b"\0" in data[:100]:
+        return
+    if not (run := re.search(rb"[\xc2-\xff][\x80-\xbf]|[\x80-\xff]{3}", data)):
         return
     try:
         data.decode()
@@ -66,7 +88,7 @@ def matches(source: Source) -> bool:
 
 
 def read(source: Source) -> Code:
-    value = parse_json(source.data)
+    value = parse_json(source.data, source.limits)
     if isinstance(value, list):
         value = {"matrix": value}
     if not holds_a_matrix(value):
