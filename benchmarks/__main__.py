@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import library, operation, over_http, starting
+from benchmarks import library, memory, operation, over_http, starting
 from benchmarks.measuring import HEADER
 from workers.processes.warm_up import warm_up
 
@@ -23,6 +23,7 @@ BENCHMARKS = {
         operation.recovery,
         operation.upload,
         operation.memory,
+        memory.body_memory,
         operation.redis_load,
     )
 }

@@ -95,5 +95,7 @@ def service(workers):
         program = Program(folder, "serve", port=0, workers=workers, data_dir=folder / "data")
         stack.callback(program.stop)
         client = stack.enter_context(Client(program.address()))
-        eventually(lambda: client.metric('pairdec_workers{lane="quick"}') == workers + 1)
+        eventually(
+            lambda: client.metric('pairdec_workers{lane="quick"}') == workers + (workers > 0)
+        )
         yield client, program

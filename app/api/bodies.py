@@ -1,6 +1,7 @@
 """Request bodies: bounded, read whatever their content type, and parsed off the event loop.
 
-FastAPI would do none of the three, so routes read their own and describe them with `json_body`.
+FastAPI would do none of the three, so routes read their own through `Intake`, and describe them
+with `json_body`.
 """
 
 import gc
@@ -10,32 +11,19 @@ from contextlib import contextmanager
 from typing import Any
 from urllib.parse import quote
 
-from fastapi import Request
 from pydantic import BaseModel
 
 from pairdec import InputError, Limits
-from pairdec.formats.json_text import parse_json
+from pairdec.formats.json_pieces import parse_in_pieces
 from pairdec.formats.source import decompress
 
 BODY_MODELS: list[type[BaseModel]] = []
 
 
-async def read_body(request: Request, limits: Limits) -> bytes:
-    declared = request.headers.get("content-length", "")
-    if declared.isdecimal():
-        limits.check_bytes(int(declared[:30]), "the request body")
-    chunks, size = [], 0
-    async for chunk in request.stream():
-        size += len(chunk)
-        limits.check_bytes(size, "the request body")
-        chunks.append(chunk)
-    return b"".join(chunks)
-
-
 def parse_object(body: bytes, limits: Limits) -> dict[str, Any]:
-    if not body.strip():
+    if not body or body.isspace():
         raise InputError("the request has no body: send a JSON object")
-    value = parse_json(decompress(body, limits))
+    value = parse_in_pieces(decompress(body, limits), "frames", limits)
     if not isinstance(value, dict):
         raise InputError("the request's body must be a JSON object")
     return value

@@ -9,12 +9,11 @@ from pydantic import Field, RootModel
 from python_multipart import FormParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
-from starlette.concurrency import run_in_threadpool
 
-from app.api.bodies import download_headers, json_body, parse_object, read_body
+from app.api.bodies import download_headers, json_body, parse_object
 from app.api.problems import documented
 from app.api.services import Services, Shared
-from pairdec import Encoding, InputError
+from pairdec import Encoding, InputError, Limits
 from pairdec.basics.model import Model, checked
 from pairdec.catalogue import MATRIX_FORMATS
 from pairdec.formats import json_text
@@ -77,30 +76,29 @@ _UPLOAD_BODY["requestBody"]["content"] |= {
 async def store_code(
     request: Request, response: Response, services: Shared, options: Annotated[Upload, Query()]
 ) -> CodeInfo:
-    body = await read_body(request, services.settings.limits)
-
-    def store(body: bytes, options: Upload) -> tuple[CodeInfo, bool]:
+    def store(body: bytes, limits: Limits) -> tuple[CodeInfo, bool]:
+        asked = options
         media_type, parameters = parse_options_header(request.headers.get("content-type"))
         if media_type == b"multipart/form-data":
             body, fields = _one_file(body, parameters.get(b"boundary"))
-            options = checked(Upload, fields | options.model_dump(exclude_none=True))
-        code, format, warnings = _read(services, body, options)
-        return services.codes.store(code, options.name, format, warnings)
+            asked = checked(Upload, fields | options.model_dump(exclude_none=True))
+        code, format, warnings = _read(services, body, asked, limits)
+        return services.codes.store(code, asked.name, format, warnings)
 
-    info, is_new = await run_in_threadpool(store, body, options)
+    info, is_new = await services.intake.read(request, store)
     response.status_code = 201 if is_new else 200
     response.headers["Location"] = f"/codes/{info.id}"
     return info
 
 
-def _read(services: Services, body: bytes, options: Upload) -> Reading:
-    limits = services.settings.limits
+def _read(services: Services, body: bytes, options: Upload, limits: Limits) -> Reading:
     data = decompress(body, limits)
     if options.format in (None, "json") and json_text.starts_an_object(data):
-        value = json_text.parse_json(data)
+        value = json_text.parse_json(data, limits)
         if not json_text.holds_a_matrix(value):
             code = build_code(value, limits, services.codes.find)
             return Reading(code, value.get("family", "json"), [])
+        del value  # It is parsed again below.
     return read_matrix(data, **options.model_dump(exclude={"name"}), limits=limits)
 
 
@@ -170,11 +168,9 @@ def delete_code(id: str, services: Shared) -> None:
     ),
 )
 async def encode(request: Request, services: Shared) -> Encoding:
-    limits = services.settings.limits
-
-    def answer(body: bytes) -> Encoding:
+    def answer(body: bytes, limits: Limits) -> Encoding:
         asked = checked(EncodeRequest, parse_object(body, limits))
         code = build_code(asked.code, limits, services.codes.find)
         return asked.encode(services.codes.prepared(code))
 
-    return await run_in_threadpool(answer, await read_body(request, limits))
+    return await services.intake.read(request, answer)

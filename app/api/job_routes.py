@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import suppress
+from functools import partial
 from typing import Annotated, Any
 
 import orjson
@@ -9,11 +10,12 @@ from fastapi import APIRouter, Header, HTTPException, Query, Request, Response
 from redis import RedisError
 from starlette.concurrency import run_in_threadpool
 
-from app.api.bodies import collector_paused, download_headers, json_body, parse_object, read_body
+from app.api.bodies import collector_paused, download_headers, json_body, parse_object
 from app.api.job_views import ANY_JOB, JOB_MODELS, JobFilter, JobList, job_json, summary
 from app.api.problems import documented
 from app.api.services import Services, Shared
 from app.api.waiting import Watch, preferred_wait
+from pairdec import Limits
 from pairdec.basics.model import checked
 from pairdec.reports import figures, tables
 from workers.jobs.kinds import KINDS, JobKind
@@ -36,8 +38,10 @@ _POLL_AGAIN = {"Retry-After": "1"}
 
 
 @collector_paused()
-def _accept(services: Services, job_id: str, kind: JobKind, body: bytes, key: str | None) -> Record:
-    value = parse_object(body, services.settings.limits)
+def _accept(
+    services: Services, job_id: str, kind: JobKind, key: str | None, body: bytes, limits: Limits
+) -> Record:
+    value = parse_object(body, limits)
     idempotency = Idempotency.of(key, kind, value) if key else None
     # Before validation, so that a repeat still works after its stored code was deleted.
     if earlier := services.jobs.earlier(idempotency):
@@ -109,11 +113,10 @@ def _add_job_route(kind: JobKind) -> None:
         prefer: Prefer = None,
         idempotency_key: IdempotencyKey = None,
     ) -> Response:
-        body = await read_body(request, services.settings.limits)
         job_id, seconds = new_job_id(), preferred_wait(prefer)
         with services.waiters.watching(job_id) as watch:
-            record = await run_in_threadpool(_accept, services, job_id, kind, body, idempotency_key)
-            del body
+            accept = partial(_accept, services, job_id, kind, idempotency_key)
+            record = await services.intake.read(request, accept)
             status, job, headers = 202, job_json(record), {"Location": f"/jobs/{record.id}"}
             # The job is stored, so the caller must learn its id whatever happens now.
             with suppress(RedisError, NotFoundError):

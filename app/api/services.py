@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
+from app.api.intake import Intake
 from app.api.waiting import Waiters
 from workers.settings import Settings
 from workers.store import layout
@@ -19,6 +20,7 @@ class Services:
         self.redis = layout.connect(url)
         self.jobs = JobStore(self.redis, layout.connect(url, timeout=60), settings)
         self.codes = CodeStore(self.redis)
+        self.intake = Intake(settings.limits)
         self.waiters = Waiters(url)
 
 

@@ -1,8 +1,8 @@
 """Decoding as a campaign: frames are stored in blocks, and each task decodes a range of them."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, groupby, islice
 from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
@@ -23,6 +23,7 @@ Frame: TypeAlias = tuple[ReadKind, NDArray[Any]]
 
 _BLOCK = TypeAdapter(list[PackedReads])
 _BYTES_PER_BLOCK = 2**17
+_FRAMES_PER_BLOCK = 2**12
 _BLOCKS_PER_TASK = 64
 
 
@@ -64,17 +65,20 @@ class BatchCampaign(Campaign[_Range, _Decoded]):
     pace: Pace = Pace()
 
     @classmethod
-    def plan(cls, frames: list[Frame], options: DecodeOptions) -> tuple[Self, list[bytes]]:
-        """The campaign, and the blocks that it will ask for."""
+    def plan(cls, frames: Iterable[Frame], options: DecodeOptions) -> tuple[Self, list[bytes]]:
+        """The campaign, and the blocks that it will ask for. It holds a block's frames at most."""
         if options.p is not None:
             check_p(options.p)
-        size = max(16, _BYTES_PER_BLOCK // max(values.nbytes for _, values in frames) // 16 * 16)
-        blocks = []
-        for first in range(0, len(frames), size):
-            runs = groupby(frames[first : first + size], key=lambda frame: frame[0])
+        first = next(following := iter(frames))
+        fitting = min(_BYTES_PER_BLOCK // first[1].nbytes, _FRAMES_PER_BLOCK)
+        size = fitting // 16 * 16 or max(1, fitting)
+        frames, count, blocks = chain([first], following), 0, []
+        while block := list(islice(frames, size)):
+            runs = groupby(block, key=lambda frame: frame[0])
             reads = [Reads(kind, np.array([values for _, values in run])) for kind, run in runs]
             blocks.append(_BLOCK.dump_json([PackedReads.of(run) for run in reads]))
-        return cls(options=options, frames=len(frames), block_size=size), blocks
+            count += len(block)
+        return cls(options=options, frames=count, block_size=size), blocks
 
     def next_task(self, seconds_left: float) -> _Range | None:
         left = self.frames - self.issued

@@ -13,6 +13,7 @@ from pairdec.decoding.options import DecodeOptions
 from pairdec.distances.campaign import DistanceCampaign, DistanceOptions
 from pairdec.experiments.ensembles import EnsembleCampaign, EnsembleOptions
 from pairdec.experiments.simulation import SimulationCampaign, SimulationOptions
+from pairdec.formats.json_pieces import LongList
 from workers.jobs.batches import BatchCampaign, Frame, FrameCampaign
 from workers.jobs.code_forms import CodeForm, FindCode, build_code
 from workers.settings import Settings
@@ -79,14 +80,14 @@ class BatchRequest(DecodeOptions, _OnCode):
 
     def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
         code = build_code(self.code, settings.limits, find_stored)
-        if not isinstance(self.frames, list) or not self.frames:
+        if not isinstance(self.frames, list | LongList) or not self.frames:
             raise InputError("frames must be a list of one or more objects")
         if len(self.frames) > settings.max_frames:
             raise LimitError(
                 f"there are {len(self.frames):,} frames, "
                 f"past the limit max_frames = {settings.max_frames:,}"
             )
-        frames = [_frame(frame, code.n, f"frames[{i}]") for i, frame in enumerate(self.frames)]
+        frames = (_frame(frame, code.n, f"frames[{i}]") for i, frame in enumerate(self.frames))
         options = self._options(DecodeOptions)
         campaign, inputs = BatchCampaign.plan(frames, options)
         return self._plan(campaign, code, options, inputs)

@@ -18,13 +18,13 @@ from workers.jobs.code_info import CodeInfo, describe
 from workers.store import layout
 from workers.store.atomic import Writes
 
-_STORED = "stored"
+STORED = "stored"  # As a user of a matrix, beside the ids of jobs.
 _CACHED_CODES = 8
 
 
-def hold_matrix(pipe: Pipeline, code: Code, user: str) -> None:
-    pipe.set(layout.matrix(code.id), to_bytes(code), nx=True)
-    pipe.sadd(layout.matrix_users(code.id), user)
+def hold_matrix(pipe: Pipeline, code_id: str, matrix: bytes, user: str) -> None:
+    pipe.set(layout.matrix(code_id), matrix, nx=True)
+    pipe.sadd(layout.matrix_users(code_id), user)
 
 
 class CodeStore:
@@ -72,7 +72,7 @@ class CodeStore:
         kept = earlier.model_copy(update={"name": info.name}) if earlier else info
         writes = Writes(self._redis)
         pipe = writes.pipe
-        hold_matrix(pipe, code, _STORED)
+        hold_matrix(pipe, code.id, to_bytes(code), STORED)
         stored: dict[Any, Any] = {"format": layout.FORMAT, "info": kept.model_dump_json()}
         pipe.hset(layout.code(code.id), mapping=stored)
         pipe.zadd(layout.CODES, {code.id: 0})
@@ -94,5 +94,5 @@ class CodeStore:
         writes = Writes(self._redis)
         writes.pipe.delete(layout.code(code_id))
         writes.pipe.zrem(layout.CODES, code_id)
-        writes.release_matrix(code_id, _STORED)
+        writes.release_matrix(code_id, STORED)
         writes.apply()

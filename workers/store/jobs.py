@@ -2,7 +2,6 @@
 
 import hashlib
 import heapq
-import json
 import logging
 import secrets
 import time
@@ -13,6 +12,8 @@ from typing import Any, NamedTuple, Self
 from redis import Redis
 
 from pairdec import InputError
+from pairdec.codes.code import to_bytes
+from pairdec.formats.json_pieces import canonical_text
 from workers.jobs.kinds import JobKind, result_json
 from workers.jobs.requests import Plan
 from workers.settings import Settings
@@ -42,9 +43,11 @@ class Idempotency(NamedTuple):
 
     @classmethod
     def of(cls, header: str, kind: JobKind, body: Any) -> Self:
-        canonical = json.dumps([kind.name, body], sort_keys=True)
-        key, digest = (hashlib.sha256(text.encode()).hexdigest() for text in (header, canonical))
-        return cls(layout.idempotency(key), digest)
+        digest = hashlib.sha256()
+        for part in canonical_text([kind.name, body]):
+            digest.update(part.encode())
+        key = layout.idempotency(hashlib.sha256(header.encode()).hexdigest())
+        return cls(key, digest.hexdigest())
 
 
 class JobStore:
@@ -93,7 +96,7 @@ class JobStore:
         change.pipe.zadd(record.index, {record.index_entry: 0})
         change.pipe.zadd(layout.ACTIVE, {job_id: 0})
         if plan.code:
-            hold_matrix(change.pipe, plan.code, job_id)
+            hold_matrix(change.pipe, plan.code.id, to_bytes(plan.code), job_id)
         for block in plan.inputs:
             change.pipe.rpush(record.keys.inputs, block)
         change.issue(plan.campaign, 0)
