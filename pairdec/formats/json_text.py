@@ -15,6 +15,7 @@ from pairdec.formats.source import Source, decode_text
 
 MAX_DEPTH = 64
 _LISTS_ALWAYS_READ = 2**17
+_QUICKER_TO_COUNT = 2**14
 
 
 def parse_json(data: bytes, limits: Limits = DEFAULT_LIMITS) -> Any:
@@ -43,7 +44,7 @@ def parse_json(data: bytes, limits: Limits = DEFAULT_LIMITS) -> Any:
 
 def _check_nesting(data: bytes, limits: Limits) -> None:
     """Before any is built: deep lists overflow the stack, and many small ones fill the memory."""
-    if len(data) < _LISTS_ALWAYS_READ and data.count(b"[") + data.count(b"{") <= MAX_DEPTH:
+    if len(data) < _QUICKER_TO_COUNT and data.count(b"[") + data.count(b"{") <= MAX_DEPTH:
         return
     # A matrix has a list for each row, and a frame at most one for each column.
     room = _LISTS_ALWAYS_READ + 2 * (limits.max_checks + limits.max_length)
