@@ -16,6 +16,7 @@ from pairdec import InputError, LimitError
 from pairdec.basics.model import Model, explain
 from workers.store.jobs import QueueFullError
 from workers.store.layout import NewerFormatError, NotFoundError
+from workers.store.permissions import is_refusal
 
 log = logging.getLogger(__name__)
 
@@ -74,6 +75,8 @@ async def _answer(request: Request, error: Exception) -> Response:
         log.warning("Redis refused or is away: %.200s", error)
         if "maxmemory" in str(error):
             return problem(503, "Redis is full: delete jobs or codes, or give it more memory")
+        if is_refusal(error):
+            return problem(503, f"Redis's access rules refuse this service: {error!s:.200}")
         return problem(503, "Redis is away or cannot write: try again shortly")
     if isinstance(error, RequestValidationError):
         return problem(422, explain([{**f, "loc": f["loc"][1:]} for f in error.errors()]))

@@ -9,24 +9,36 @@ from typing import Any, NamedTuple
 import hiredis
 from redis import Redis
 from redis.client import Pipeline
+from redis.connection import PythonRespSerializer
 
 from workers.store import layout
+from workers.store.permissions import DEMAND
+
+_MOST_BYTES_COPIED = 2**20
+_LARGEST_JOINED_ARGUMENT = 2**10
 
 # The arguments are commands, each led by its length. The first ARGV[1] are reads, each followed by
 # the reply it must give. KEYS is empty, or a set and a key that goes when that set is empty.
-_APPLY = """
-local reads, done, position = tonumber(ARGV[1]), 0, 2
-while position <= #ARGV do
+_APPLY = f"""{DEMAND}
+local position = 2
+for read = 1, ARGV[1] do
   local last = position + ARGV[position]
   local reply = redis.call(unpack(ARGV, position + 1, last))
-  done = done + 1
-  if done <= reads then
-    last = last + 1
-    if type(reply) == 'table' then reply = reply[1] end
-    if (reply or '') ~= ARGV[last] then return done end
-  end
-  position = last + 1
+  if type(reply) == 'table' then reply = reply[1] end
+  if (reply or '') ~= ARGV[last + 1] then return read end
+  position = last + 2
 end
+local function for_each_write(action)
+  local first = position
+  while first <= #ARGV do
+    local last = first + ARGV[first]
+    action(unpack(ARGV, first + 1, last))
+    first = last + 1
+  end
+end
+for_each_write(demand)
+if KEYS[1] then demand('EXISTS', KEYS[1]) demand('DEL', KEYS[2]) end
+for_each_write(redis.call)
 if KEYS[1] and redis.call('EXISTS', KEYS[1]) == 0 then redis.call('DEL', KEYS[2]) end
 return 0
 """
@@ -62,9 +74,16 @@ class Writes:
             arguments += (len(command), *command)
         connection: Any = self._redis.connection_pool.get_connection()
         try:
-            # Packed in one call: redis-py would encode hundreds of arguments one by one.
-            connection.send_packed_command([hiredis.pack_command(tuple(arguments))])
+            connection.send_packed_command(_packed(arguments, connection))
             failed: int = connection.read_response()
         finally:
             self._redis.connection_pool.release(connection)
         return conditions[failed - 1] if failed else None
+
+
+def _packed(arguments: list[Any], connection: Any) -> Any:
+    """hiredis packs hundreds of arguments in one call, but makes two copies of them all."""
+    if sum([len(part) for part in arguments if type(part) is bytes]) > _MOST_BYTES_COPIED:
+        serializer: Any = PythonRespSerializer
+        return serializer(_LARGEST_JOINED_ARGUMENT, connection.encoder.encode).pack(*arguments)
+    return [hiredis.pack_command(tuple(arguments))]

@@ -15,6 +15,7 @@ from pairdec.campaigns.campaign import Output
 from workers.jobs.kinds import Lane
 from workers.store import layout, metrics
 from workers.store.layout import NewerFormatError, NotFoundError, Ticket
+from workers.store.permissions import DEMAND
 from workers.store.record import Record
 from workers.store.transitions import Snapshot, Transition, Transitions
 
@@ -23,11 +24,12 @@ log = logging.getLogger(__name__)
 MOST_STRIKES = 4
 
 # A job's clock runs while any of its tasks does, and stands still in a long queue or an outage.
-_LEASE = """
+_LEASE = f"""{DEMAND}
+demand('ZADD', KEYS[1], 0, 0)
+local time = redis.call('TIME')
 if redis.call('ZREM', KEYS[3], ARGV[1]) == 0 and not redis.call('ZSCORE', KEYS[1], ARGV[1]) then
   return 0
 end
-local time = redis.call('TIME')
 local now = time[1] + time[2] / 1e6
 redis.call('ZADD', KEYS[1], now + ARGV[2], ARGV[1])
 local clock = redis.call('HMGET', KEYS[2], 'used', 'read_at')
