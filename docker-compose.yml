@@ -39,7 +39,10 @@ services:
   redis:
     image: redis:7.2-alpine
     # A write is on disk before its reply is sent, and so a job is before its 202.
-    command: ["redis-server", "--appendonly", "yes", "--appendfsync", "always", "--save", ""]
+    command: [
+      "redis-server", "--appendonly", "yes", "--appendfsync", "always", "--save", "",
+      "--maxmemory", "${PAIRDEC_REDIS_MEMORY_MB:-2048}mb", "--maxmemory-policy", "noeviction",
+    ]
     volumes:
       - redis-data:/data
     healthcheck:

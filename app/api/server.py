@@ -5,6 +5,7 @@ import os
 import socket
 import sys
 import threading
+import time
 from contextlib import suppress
 from typing import Any
 
@@ -13,8 +14,10 @@ from redis import RedisError
 
 from app.api.factory import create_app
 from app.api.services import Services
+from workers.errors import ServiceError
 from workers.processes.warm_up import warm_up_encoder
 from workers.settings import Settings
+from workers.store.permissions import check_permissions
 
 log = logging.getLogger("app.api")
 
@@ -42,18 +45,27 @@ def serve(settings: Settings, listener: socket.socket, follow_input: bool = Fals
     server = _Server(config)
     server.services = app.state.services
 
-    def prepare() -> None:
-        _check_persistence(server.services)
-        warm_up_encoder()
+    refusals: list[ServiceError] = []
+
+    def check_redis() -> None:
+        try:
+            while not check_permissions(server.services.redis):
+                time.sleep(0.5)
+            _check_persistence(server.services)
+        except ServiceError as refusal:
+            refusals.append(refusal)
+            server.should_exit = True
 
     def stop_with_input() -> None:
         os.read(sys.stdin.fileno(), 1)
         server.should_exit = True
 
-    for chore in [prepare, stop_with_input][: 1 + follow_input]:
+    for chore in [check_redis, warm_up_encoder, stop_with_input][: 2 + follow_input]:
         threading.Thread(target=chore, daemon=True).start()
     with suppress(KeyboardInterrupt):
         server.run([listener])
+    if refusals:
+        raise refusals[0]
 
 
 def _check_persistence(services: Services) -> None:
@@ -68,4 +80,7 @@ def _check_persistence(services: Services) -> None:
 if __name__ == "__main__":
     _settings = Settings()
     _settings.start_logging()
-    serve(_settings, socket.socket(fileno=int(sys.argv[1])), follow_input=True)
+    try:
+        serve(_settings, socket.socket(fileno=int(sys.argv[1])), follow_input=True)
+    except ServiceError as _refusal:
+        sys.exit(f"error: {_refusal}")

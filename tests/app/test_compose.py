@@ -24,6 +24,7 @@ def test_commands_and_variables_are_the_real_ones(service, monkeypatch):
 def test_only_the_api_is_published_and_redis_is_durable():
     assert [name for name, service in SERVICES.items() if "ports" in service] == ["api"]
     assert "--appendonly yes --appendfsync always" in " ".join(SERVICES["redis"]["command"])
+    assert "--maxmemory 2048mb" in " ".join(SERVICES["redis"]["command"])
     assert SERVICES["redis"]["volumes"] == ["redis-data:/data"]
     for service in SERVICES.values():
         assert service.keys() >= {"healthcheck", "restart"}

@@ -1,6 +1,7 @@
 """Real processes and real signals."""
 
 import pickle
+import re
 import signal
 import time
 import zlib
@@ -16,7 +17,7 @@ import pairdec
 from tests.support.service import EASY, EASY_ANSWER, GALLAGER, HAMMING, HARD, eventually, is_gone
 
 # In one process, which starts on them early and works out the undisturbed result once.
-pytestmark = pytest.mark.xdist_group("faults")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("faults")]
 
 OPTIONS = {"points": [0.25], "max_frames": 4000, "max_errors": None}
 SIMULATION = {"code": GALLAGER, **OPTIONS}
@@ -94,6 +95,8 @@ def test_work_resumes_after_an_outage_longer_than_a_lease(start, connect, redis)
     assert client.get("/healthz").status_code == 200
     eventually(lambda: "waiting for Redis" in worker.log)
     time.sleep(3)
+    waiting = re.findall(r"\[(\d+)\] waiting for Redis", worker.log)
+    assert len(waiting) == len(set(waiting))  # Each process says it once.
     redis.start()
     redis.process.send_signal(signal.SIGSTOP)
     assert client.get("/jobs").status_code == 503

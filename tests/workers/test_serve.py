@@ -8,6 +8,8 @@ from redis import Redis
 
 from tests.support.service import EASY, EASY_ANSWER, HARD, eventually, is_gone
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("stop", ["SIGTERM", "Ctrl-C"])
 def test_stopping_leaves_no_process_and_a_restart_finds_the_jobs(start, connect, tmp_path, stop):

@@ -1,6 +1,7 @@
 """Keeping child processes running, and leaving none behind."""
 
 import logging
+import os
 import signal
 import subprocess
 import sys
@@ -8,9 +9,10 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import TypeAlias
 
-from workers.errors import ServiceError
+import workers
 from workers.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -19,10 +21,6 @@ Process: TypeAlias = "subprocess.Popen[bytes]"
 
 _SECONDS_TO_STOP = 8
 _SECONDS_BETWEEN_STARTS = 1
-
-
-class StartError(ServiceError):
-    """The service cannot start, for a reason that the user can mend."""
 
 
 @dataclass
@@ -57,6 +55,9 @@ def launch_module(
     command = [sys.executable, "-P", "-m", module, *arguments]
     # Each worker is one core's worth, and a pool of BLAS threads would only cost memory.
     environment = {"OPENBLAS_NUM_THREADS": "1", **settings.environment()}
+    # In a wheel, app and workers are in a private folder that Python does not search.
+    search_path = [str(Path(workers.__file__).parents[1]), environment.get("PYTHONPATH")]
+    environment["PYTHONPATH"] = os.pathsep.join(filter(None, search_path))
     return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, pass_fds=pass_fds)
 
 
@@ -72,8 +73,11 @@ def worker_children(settings: Settings) -> list[Child]:
     ]
 
 
-def supervise(stages: Sequence[Sequence[Child]], on_tick: Callable[[], object]) -> None:
-    """Run until a signal asks to stop, and then stop the stages in reverse order."""
+def supervise(stages: Sequence[Sequence[Child]], chores: Sequence[Callable[[], bool]]) -> None:
+    """Run until a signal asks to stop, and then stop the stages in reverse order.
+
+    Meanwhile each chore is tried again and again, until it says that it is done.
+    """
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         # Under nohup, a hang-up is to be ignored.
@@ -84,7 +88,7 @@ def supervise(stages: Sequence[Sequence[Child]], on_tick: Callable[[], object]) 
             for stage in stages:
                 for child in stage:
                     child.keep_running()
-            on_tick()
+            chores = [chore for chore in chores if not chore()]
             time.sleep(0.1)
     finally:
         for stage in reversed(stages):

@@ -1,0 +1,1 @@
+"""The work of the commands that run the service, or back it up."""

@@ -1,0 +1,104 @@
+"""What `pairdec serve`, `api` and `worker` do."""
+
+import ipaddress
+import socket
+import time
+from contextlib import suppress
+from functools import partial
+
+from pydantic import SecretStr
+from redis import Redis, RedisError
+
+from app.cli.console import say
+from app.operation.connecting import connect
+from pairdec import InputError
+from workers.errors import ServiceError
+from workers.processes.embedded import EmbeddedServer
+from workers.processes.supervisor import Child, launch_module, supervise, worker_children
+from workers.settings import Settings
+from workers.store import metrics
+from workers.store.permissions import check_permissions
+
+_SECONDS_BEFORE_NOTE = 8
+
+
+def serve(settings: Settings) -> None:
+    settings.start_logging()
+    storage, note = [], "Redis does not answer yet"
+    if settings.redis_url is None:
+        embedded = EmbeddedServer(settings)
+        embedded.claim()
+        settings.redis_url = SecretStr(embedded.url)
+        storage.append(Child("the embedded server", embedded.launch))
+        note += f": see {embedded.log_file}"
+    redis = connect(settings)
+    check_permissions(redis)
+    with _listen(settings) as listener:
+        socket_number = listener.fileno()
+        launch = partial(
+            launch_module, "app.api.server", [str(socket_number)], settings, [socket_number]
+        )
+        stages = [storage, [Child("the API", launch), *worker_children(settings)]]
+        announcer = _Announcer(redis, settings.workers > 0, _address(listener), note)
+        supervise(stages, [partial(check_permissions, redis), announcer])
+
+
+def api(settings: Settings) -> None:
+    from app.api import server  # FastAPI is slow to import, and the others do not need it.
+
+    settings.start_logging()
+    check_permissions(connect(settings))
+    with _listen(settings) as listener:
+        print(f"pairdec listens at {_address(listener)}", flush=True)
+        server.serve(settings, listener)
+
+
+def worker(settings: Settings) -> None:
+    if "workers" not in settings.model_fields_set:
+        settings.workers = 1
+    settings.start_logging()
+    supervise([worker_children(settings)], [partial(check_permissions, connect(settings))])
+
+
+def _listen(settings: Settings) -> socket.socket:
+    """Bound here, so that a port in use is one clear error, and an API restart drops no caller."""
+    try:
+        found = socket.getaddrinfo(settings.host, settings.port, type=socket.SOCK_STREAM)
+        family, _, _, _, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        is_private = ipaddress.ip_address(address[0]).is_loopback
+        if not (is_private or settings.keys or settings.allow_unauthenticated):
+            raise InputError(
+                f"{settings.host} can be reached from other machines: set PAIRDEC_API_KEYS, "
+                "or pass --allow-unauthenticated"
+            )
+        return socket.create_server(address, family=family, backlog=2048)
+    except OSError as error:
+        raise ServiceError(
+            f"cannot listen on {settings.host}, port {settings.port}: {error.strerror}"
+        ) from None
+
+
+def _address(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+class _Announcer:
+    """Prints the address once a request would be answered, and says why if that takes long."""
+
+    def __init__(self, redis: Redis, needs_worker: bool, address: str, redis_note: str) -> None:
+        self._redis, self._needs_worker, self._address = redis, needs_worker, address
+        self._redis_note, self._note_at = redis_note, time.monotonic() + _SECONDS_BEFORE_NOTE
+
+    def __call__(self) -> bool:
+        is_ready, note = False, self._redis_note
+        with suppress(RedisError):
+            is_ready = metrics.count_workers(self._redis, "bulk") >= self._needs_worker
+            note = "the first start compiles the decoder, which takes up to a minute"
+        if is_ready:
+            print(f"pairdec is ready at {self._address}", flush=True)
+        elif time.monotonic() > self._note_at:
+            say("starting", note)
+            self._note_at = float("inf")
+        return is_ready

@@ -1,0 +1,15 @@
+"""What running the service asks of the operating system."""
+
+import os
+from importlib.util import find_spec
+
+from workers.errors import ServiceError
+
+
+def require_unix(what: str, otherwise: str) -> None:
+    """Call it before importing the modules beside this one."""
+    if os.name != "posix" or find_spec("fcntl") is None:
+        raise ServiceError(
+            f"{what} needs the file locks (fcntl) and signals of Linux or macOS: "
+            f"run it in WSL or Docker, or {otherwise}"
+        )
