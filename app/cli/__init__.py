@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import pairdec
-from app.cli import coding, experiments, service
+from app.cli import backup, coding, experiments, service
 from app.cli.console import reporting_errors
 
 commands = typer.Typer(
@@ -31,6 +31,8 @@ for _command in (
     service.serve,
     service.api,
     service.worker,
+    backup.backup,
+    backup.restore,
 ):
     commands.command()(reporting_errors(_command))
 

@@ -1,0 +1,1 @@
+"""Backups: jobs and codes, from any Redis to a file and back."""
