@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import library, memory, operation, over_http, starting
+from benchmarks import library, memory, operation, over_http, starting, waterfall
 from benchmarks.measuring import HEADER
 from workers.processes.warm_up import warm_up
 
@@ -11,6 +11,9 @@ BENCHMARKS = {
     for benchmark in (
         library.lp,
         library.ilp,
+        waterfall.words_only,
+        waterfall.beliefs,
+        waterfall.exact,
         library.scaling,
         library.distance,
         starting.start,

@@ -8,7 +8,8 @@ from benchmarks.measuring import Row, duration, fastest, in_turns, on_cores, tim
 from tests.support.references import hard_costs, noisy_frames
 from tests.support.shared import SHARED
 
-CODES = {n: pairdec.gallager(n, 3, 4 if n == 60 else 6, seed=1) for n in (60, 204, 1008, 10_008)}
+LENGTHS = 60, 204, 504, 1008, 10_008
+CODES = {n: pairdec.gallager(n, 3, 4 if n == 60 else 6, seed=1) for n in LENGTHS}
 LP_SOLVERS = {
     "GLOP": literal.on_or_tools,
     "GLOP, dual simplex": lambda lp: literal.on_or_tools(lp, parameters="use_dual_simplex: true"),

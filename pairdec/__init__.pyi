@@ -7,7 +7,8 @@ from .decoding.decode import decode, decode_batch
 from .decoding.results import Decoding, Decodings
 from .distances.campaign import Distances, distance_bound
 from .experiments.ensembles import Ensemble, ensemble
-from .experiments.simulation import Simulation, simulate
+from .experiments.rates import Simulation
+from .experiments.simulation import simulate
 from .formats.files import load, save
 
 __version__: str

@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 class DecoderEntry(NamedTuple):
     summary: str
+    proves: bool = True  # whether it seeks an optimum, and certifies it
 
 
 class ChannelEntry(NamedTuple):
     summary: str
     axis_label: str
+    reads_single_bits: bool = True
 
 
 class MeasureEntry(NamedTuple):
@@ -26,11 +28,15 @@ DECODERS = {
     "lp": DecoderEntry("the paper's"),
     "lp-cuts": DecoderEntry("tighter"),
     "ilp": DecoderEntry("exact"),
+    "bp": DecoderEntry("belief propagation", proves=False),
+    "bp-osd": DecoderEntry("with ordered statistics", proves=False),
 }
 DECODER_ALIASES = {"ml": "ilp"}
 
 CHANNELS = {
-    "symbol-pair": ChannelEntry("pairs of bits", "Pair error probability p"),
+    "symbol-pair": ChannelEntry(
+        "pairs of bits", "Pair error probability p", reads_single_bits=False
+    ),
     "bsc": ChannelEntry("binary symmetric", "Bit error probability p"),
     "awgn": ChannelEntry("Gaussian", "Eb/N0 (dB)"),
 }
@@ -58,6 +64,10 @@ else:
     DecoderName = Literal[(*DECODERS, *DECODER_ALIASES)]
     ChannelName = Literal[tuple(CHANNELS)]
     Measure = Literal[tuple(MEASURES)]
+
+
+def decoder_entry(name: str) -> DecoderEntry:
+    return DECODERS[DECODER_ALIASES.get(name, name)]
 
 
 def module_name(name: str) -> str:

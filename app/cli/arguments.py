@@ -53,6 +53,12 @@ Measures = Annotated[
     ),
 ]
 Accelerate = Annotated[bool, typer.Option(help="Try the compiled kernel before GLOP or CP-SAT.")]
+Iterations = Annotated[
+    int | None, typer.Option(help="The most for belief propagation; 100 by default.")
+]
+OsdOrder = Annotated[
+    int | None, typer.Option(help="The most bits that ordered statistics flips; 2 by default.")
+]
 CsvPath = Annotated[Path | None, typer.Option("--csv", help="Also write a table here.")]
 PlotPath = Annotated[Path | None, typer.Option("--plot", help="Also draw a .svg, .png or .pdf.")]
 

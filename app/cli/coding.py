@@ -1,6 +1,5 @@
 """The commands `decode`, `distance-bound`, `encode` and `info`."""
 
-from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any, cast, get_args
 
@@ -19,10 +18,11 @@ from app.cli.console import (
     say,
 )
 from pairdec import InputError
-from pairdec.catalogue import DECODERS, described
+from pairdec.catalogue import DECODERS, decoder_entry, described
 
 # Bytes of frames in one job, which keeps a request far below the body limit.
 _BYTES_PER_JOB = 2**23
+_SUMMARIES = {True: "decoded, each proved ML", False: "gave a codeword, with no proof"}
 
 
 @shared.reading_code
@@ -35,13 +35,17 @@ def decode(
     kind: Annotated[
         str, typer.Option("--input", help="What a line holds: `received`, `llr` or `costs`.")
     ] = "received",
-    p: Annotated[float | None, typer.Option("--p", "-p", help="Adds the log-likelihood.")] = None,
+    p: Annotated[
+        float | None, typer.Option("--p", "-p", help="Adds the log-likelihood; `bp` uses it.")
+    ] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for each frame.")] = 60,
     accelerate: shared.Accelerate = True,
+    iterations: shared.Iterations = None,
+    osd_order: shared.OsdOrder = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
 ) -> None:
-    """Decode received vectors. Exits with 3 if any frame has no ML certificate."""
+    """Decode received vectors. Exits with 3 if any is fractional, not converged or out of time."""
     from app.cli.inputs import read_file
     from pairdec.channels.reads import ReadKind, format_pairs
     from pairdec.formats.frames import read_frames
@@ -51,7 +55,14 @@ def decode(
     reads, warnings = read_frames(
         read_file(received), cast(ReadKind, kind), code.built.n, load_settings().limits
     )
-    options = given(decoder=decoder, p=p, time_limit=time_limit, accelerate=accelerate)
+    options = given(
+        decoder=decoder,
+        p=p,
+        time_limit=time_limit,
+        accelerate=accelerate,
+        iterations=iterations,
+        osd_order=osd_order,
+    )
     step = max(1, min(100_000, _BYTES_PER_JOB // reads.values[0].nbytes))
     where, answers = backend(server), []
     with progress_bar("Decoding") as show:
@@ -68,14 +79,14 @@ def decode(
             answers += where.run("decode-batch", body, on_progress)["frames"]
     for warning in dict.fromkeys(warnings + [w for answer in answers for w in answer["warnings"]]):
         say("warning", warning)
-    outcomes = Counter(answer["outcome"] for answer in answers)
+    done = sum(answer["outcome"] in ("decoded", "unproved") for answer in answers)
     if as_json:
         print_json({"frames": answers})
     else:
         for number, answer in enumerate(answers):
             print(f"frame {number}: {_in_words(answer)}")
-        print(f"{outcomes['decoded']} of {len(answers)} frames decoded, each proved ML")
-    if outcomes["decoded"] < len(answers):
+        print(f"{done} of {len(answers)} frames {_SUMMARIES[decoder_entry(decoder).proves]}")
+    if done < len(answers):
         raise typer.Exit(NOT_DECODED)
 
 

@@ -33,13 +33,22 @@ def simulate(
     frame_time_limit: Annotated[float, typer.Option(help="Seconds for each frame.")] = 60,
     seed: Seed = 0,
     accelerate: shared.Accelerate = True,
+    words_only: Annotated[
+        bool | None,
+        typer.Option("--words-only", help="Count only word errors: far quicker where frames fail."),
+    ] = None,
+    punctured: Annotated[
+        list[str] | None, typer.Option(help="Columns that are not sent, such as `0,8192:10239`.")
+    ] = None,
+    iterations: shared.Iterations = None,
+    osd_order: shared.OsdOrder = None,
     name: Name = None,
     table: shared.CsvPath = None,
     plot: shared.PlotPath = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
 ) -> None:
-    """Word error rates, with every decoder on the same random frames."""
+    """Word and bit error rates, with every decoder on the same random frames."""
     body = given(
         code=code.form,
         points=numbers(points, "points"),
@@ -50,6 +59,10 @@ def simulate(
         frame_time_limit=frame_time_limit,
         seed=seed,
         accelerate=accelerate,
+        words_only=words_only,
+        punctured=" ".join(punctured) if punctured else None,
+        iterations=iterations,
+        osd_order=osd_order,
         name=name,
     )
     body["max_errors"] = max_errors or None
@@ -63,10 +76,8 @@ def simulate(
 
 
 def _briefly(rate: dict[str, Any]) -> dict[str, Any]:
-    return rate | {
-        "word_error_rate": f"{rate['word_error_rate']:.3e}" if rate["frames"] else None,
-        "interval": "{:.2e} to {:.2e}".format(*rate["interval"]),
-    }
+    shares = {k: f"{v:.3e}" for k, v in rate.items() if k.endswith("_rate") and v is not None}
+    return rate | shares | {"interval": "{:.2e} to {:.2e}".format(*rate["interval"])}
 
 
 def ensemble(

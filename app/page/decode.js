@@ -4,7 +4,7 @@ import { call } from "./api.js";
 import catalogue from "./catalogue.js";
 import { readyCode } from "./code.js";
 import { button, count, element, rounded, verdict } from "./dom.js";
-import { attempt, clearErrors, number } from "./forms.js";
+import { attempt, clearErrors, fill, number, numbers } from "./forms.js";
 import { stopFollowing } from "./job.js";
 import { onPairClick, showPairs } from "./strip.js";
 
@@ -17,6 +17,15 @@ const channel = section.querySelector("#channel-form");
 let sent = null;
 
 const typedPairs = () => form.received.value.replace(/[^01?]/g, "").match(/../g) ?? [];
+
+const usesBeliefs = () => !catalogue.decoders[form.decoder.value].proves;
+
+function chooseDecoder(name) {
+  form.decoder.value = catalogue.aliases[name] ?? name;
+  for (const option of form.querySelectorAll("[data-for=beliefs]")) option.hidden = !usesBeliefs();
+}
+
+form.decoder.addEventListener("change", () => chooseDecoder(form.decoder.value));
 
 function showUndecoded() {
   if (!section.hidden) stopFollowing();
@@ -57,12 +66,12 @@ onPairClick((position) => {
 
 function retryWith(decoder) {
   return button(`Try ${decoder}`, () => {
-    form.decoder.value = decoder;
+    chooseDecoder(decoder);
     form.requestSubmit();
   });
 }
 
-function bars(point) {
+function bars(point, label) {
   const shape = (tag, attributes) => {
     const node = document.createElementNS(SVG, tag);
     Object.entries(attributes).forEach(([name, value]) => node.setAttribute(name, value));
@@ -72,7 +81,7 @@ function bars(point) {
   const outline = (belongs) => point.map((x, i) => (belongs(x) ? `M${i} 1v${-x}h${width}V1z` : "")).join("");
   const chart = shape("svg", {
     class: "bars", viewBox: `0 0 ${point.length} 1`, preserveAspectRatio: "none",
-    role: "img", "aria-label": "The LP's optimum: one bar for each bit, from 0 to 1",
+    role: "img", "aria-label": `${label}: one bar for each bit, from 0 to 1`,
   });
   chart.append(
     shape("path", { d: outline((x) => x === 1) }),
@@ -88,8 +97,15 @@ function inWords({ result, request }) {
     return [
       verdict("", "Not decoded: the optimum is fractional.",
         `The best point costs ${rounded(result.objective)}, but it is no codeword: ${between} of its bits lie between 0 and 1.`),
-      bars(result.pseudocodeword),
+      bars(result.pseudocodeword, "The LP's optimum"),
       element("div", { className: "fields" }, ...stronger.map(retryWith)),
+    ];
+  }
+  if (result.outcome === "not_converged") {
+    return [
+      verdict("", "Not decoded: the beliefs did not converge.", `No codeword turned up in ${count(request.iterations, "iteration")}.`),
+      bars(result.pseudocodeword, "The beliefs"),
+      element("div", { className: "fields" }, ...["bp-osd", "ilp"].map(retryWith)),
     ];
   }
   if (result.outcome === "time_limit") {
@@ -98,16 +114,23 @@ function inWords({ result, request }) {
   }
   const corrected = result.pair_errors === null ? "" : `, correcting ${count(result.pair_errors, "pair error")}`;
   const isWrong = sent && sent.join("") !== result.codeword.join("");
-  const comparison = !sent ? "" : isWrong ? " Yet it is not the word that was sent: the noise was too strong." : " It is the word that was sent.";
+  const comparison = !sent ? "" : isWrong ? " Yet it is not the word that was sent." : " It is the word that was sent.";
+  if (result.outcome === "unproved") {
+    return [
+      verdict("", `Found a codeword${corrected}.`, `It is not proved to be the most likely.${comparison}`),
+      element("div", { className: "fields" }, retryWith("ilp")),
+    ];
+  }
   return [verdict(isWrong ? "" : "good", `Decoded${corrected}.`, `No codeword is more likely, and that is proved.${comparison}`)];
 }
 
 export const view = {
-  body: () => ({ received: form.received.value, decoder: form.decoder.value }),
+  body: () => ({ received: form.received.value, decoder: form.decoder.value, ...(usesBeliefs() && numbers(form, "iterations", "osd_order")) }),
   restore(job) {
     sent = null;
     form.received.value = job.request.received ?? "";
-    form.decoder.value = catalogue.aliases[job.request.decoder] ?? job.request.decoder;
+    fill(form, { iterations: job.request.iterations, osd_order: job.request.osd_order });
+    chooseDecoder(job.request.decoder);
     showPairs(typedPairs());
   },
   render(job) {

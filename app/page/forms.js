@@ -17,13 +17,15 @@ export function number(text) {
   return text.trim() !== "" && Number.isFinite(Number(text)) ? Number(text) : text;
 }
 
+export const numbers = (form, ...names) => Object.fromEntries(names.map((name) => [name, number(form[name].value)]));
+
 export const ticked = (form, name) => new FormData(form).getAll(name);
 
 export function fill(form, values) {
   for (const field of form.elements) {
     const value = values[field.name];
     if (value === undefined || field.tagName === "FIELDSET") continue;
-    if (field.type === "checkbox") field.checked = value.includes(field.value);
+    if (field.type === "checkbox") field.checked = Array.isArray(value) ? value.includes(field.value) : value;
     else field.value = Array.isArray(value) ? value.join(" ") : (value ?? "");
   }
 }
@@ -52,6 +54,7 @@ export function showError(form, error) {
   const note = element("p", { className: "error", role: "alert", id: `error-${++notes}` }, message);
   field.setAttribute("aria-invalid", "true");
   field.setAttribute("aria-describedby", note.id);
+  field.closest("details")?.setAttribute("open", "");
   const row = field.closest(".fields");
   if (row) row.append(note);
   else (field.closest("label") ?? field).after(note);

@@ -2,10 +2,15 @@
 
 import catalogue from "./catalogue.js";
 import { count, element, rounded, table, verdict } from "./dom.js";
-import { fill, number, ticked } from "./forms.js";
+import { fill, number, numbers, ticked } from "./forms.js";
 import { isActive } from "./job.js";
 
 const WITH_FIGURE = ["result.csv", "plot.svg", "plot.png", "plot.pdf"];
+// Each is shown only if it has happened.
+const COUNTS = {
+  fractional: "Fractional", wrong_codeword: "Wrong", not_converged: "Not converged", timed_out: "Timed out",
+  ml_errors_at_least: "ML errors, at least",
+};
 const STOPS = { max_frames: "frames", max_errors: "errors", time_limit: "time" };
 
 export const distances = {
@@ -34,21 +39,33 @@ export const simulation = {
     channel: form.channel.value,
     points: form.points.value.split(/[\s,;]+/).filter(Boolean).map(number),
     decoders: ticked(form, "decoders"),
-    max_frames: number(form.max_frames.value),
+    words_only: form.words_only.checked,
+    ...numbers(form, "max_frames", "seed", "frame_time_limit", "iterations", "osd_order"),
+    ...(form.punctured.value.trim() && { punctured: form.punctured.value }),
     max_errors: form.max_errors.value.trim() ? number(form.max_errors.value) : null,
-    seed: number(form.seed.value),
     ...(form.elements.name.value && { name: form.elements.name.value }),
   }),
-  restore: (job, form) => fill(form, { ...job.request, name: job.name }),
+  restore: (job, form) => fill(form, { words_only: false, punctured: [], ...job.request, name: job.name }),
   render({ result }) {
     const brief = (rate) => (rate ? rate.toExponential(2) : rate === 0 ? "0" : "–");
-    const rows = result.points.map((rate) => [
-      rate.point, rate.decoder, rate.frames.toLocaleString("en"), rate.word_errors, brief(rate.word_error_rate),
-      rate.interval.map(brief).join(" to "), rate.fractional, rate.wrong_codeword, rate.timed_out, STOPS[rate.stopped_by] ?? "–",
-    ]);
-    const header = ["Point", "Decoder", "Frames", "Errors", "Rate", "95 % interval", "Fractional", "Wrong", "Timed out", "Stopped by"];
-    const note = result.reproducible ? "" : "A time limit intervened, so another run may count differently.";
-    return [table(header, rows), element("p", { className: "quiet" }, note)];
+    const columns = [
+      ["Point", (rate) => rate.point],
+      ["Decoder", (rate) => rate.decoder],
+      ["Frames", (rate) => rate.frames.toLocaleString("en")],
+      ["Errors", (rate) => rate.word_errors],
+      ["Rate", (rate) => brief(rate.word_error_rate)],
+      ["95 % interval", (rate) => rate.interval.map(brief).join(" to ")],
+      ["Bit error rate", (rate) => brief(rate.bit_error_rate), "bit_errors"],
+      ...Object.entries(COUNTS).map(([field, label]) => [label, (rate) => rate[field] ?? "–", field]),
+      ["Stopped by", (rate) => STOPS[rate.stopped_by] ?? "–"],
+    ].filter(([, , field]) => !field || result.points.some((rate) => rate[field]));
+    const rows = result.points.map((rate) => columns.map(([, cell]) => cell(rate)));
+    const notes = [
+      result.punctured.length ? `Not sent: ${count(result.punctured.length, "column")}.` : "",
+      result.points.some((rate) => rate.timed_out) ? "A frame that timed out counts as an error: give it more seconds under More options." : "",
+      result.reproducible ? "" : "A time limit intervened, so another run may count differently.",
+    ];
+    return [table(columns.map(([label]) => label), rows), element("p", { className: "quiet" }, notes.join(" ").trim())];
   },
 };
 
@@ -61,7 +78,7 @@ export const ensemble = {
 
 export const batch = {
   render({ result }) {
-    const decoded = result.frames.filter((frame) => frame.outcome === "decoded").length;
+    const decoded = result.frames.filter((frame) => ["decoded", "unproved"].includes(frame.outcome)).length;
     const tone = decoded === result.frames.length ? "good" : "";
     return [verdict(tone, `${decoded} of ${count(result.frames.length, "frame")} decoded.`, "The CSV has each one.")];
   },

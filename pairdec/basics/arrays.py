@@ -1,5 +1,6 @@
 """Names for the array types used throughout."""
 
+from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
@@ -14,3 +15,16 @@ Integers: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Singles: TypeAlias = NDArray[np.float32]
 Flags: TypeAlias = NDArray[np.bool_]
+
+
+def holds_no_text(values: object) -> bool:
+    """Ask before making an array: beside one long string, numpy makes every number as long."""
+    level = [values]
+    while kinds := set(map(type, level)):
+        if kinds & {str, bytes}:
+            return False
+        if not kinds & {list, tuple}:
+            break
+        lists = (item for item in level if isinstance(item, list | tuple))
+        level = list(chain.from_iterable(lists))
+    return True

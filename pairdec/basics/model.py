@@ -19,12 +19,12 @@ def _refuse_lookalikes(value: Any) -> Any:
 
 
 LONGEST_SECONDS = 10**8
-_NUMBER = BeforeValidator(_refuse_lookalikes)
+NUMBER = BeforeValidator(_refuse_lookalikes)
 
-Number: TypeAlias = Annotated[float, _NUMBER]
-Count: TypeAlias = Annotated[int, Field(ge=1, le=10**13), _NUMBER]
-Seed: TypeAlias = Annotated[int, Field(ge=0, lt=2**63), _NUMBER]
-Seconds: TypeAlias = Annotated[float, Field(gt=0, le=LONGEST_SECONDS), _NUMBER]
+Number: TypeAlias = Annotated[float, NUMBER]
+Count: TypeAlias = Annotated[int, Field(ge=1, le=10**13), NUMBER]
+Seed: TypeAlias = Annotated[int, Field(ge=0, lt=2**63), NUMBER]
+Seconds: TypeAlias = Annotated[float, Field(gt=0, le=LONGEST_SECONDS), NUMBER]
 
 
 class Model(BaseModel):
@@ -58,6 +58,8 @@ def explain(faults: Sequence[Any], within: str = "") -> str:
         name = (within + path).removeprefix(".")[:100] or "the request"
         if fault["type"] == "extra_forbidden":
             sentences.append(f"{name} is not a known field")
+        elif isinstance(cause := fault.get("ctx", {}).get("error"), InputError):
+            sentences.append(str(cause))
         elif fault["type"] == "missing":
             sentences.append(f"{name} is missing")
         else:

@@ -16,7 +16,7 @@ from pairdec.codes.code import Code
 from pairdec.runtime.deadline import Deadline
 from pairdec.runtime.interrupts import ctrl_c_deferred
 
-_TASK_SECONDS = 0.25
+TASK_SECONDS = 0.25
 
 
 class Progress(Model):
@@ -88,7 +88,7 @@ class Pace(Model):
     def size(self, first: int) -> int:
         if self.items == 0:
             return first
-        affordable = int(_TASK_SECONDS * self.items / max(self.seconds, 1e-6))
+        affordable = int(TASK_SECONDS * self.items / max(self.seconds, 1e-6))
         size = max(1, min(affordable, 16 * self.items))
         return size if size < 16 else size - size % 16  # The kernel takes sixteen at a time.
 

@@ -2,20 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
-from pairdec.basics.arrays import Bits, Flags, Floats, Indices
-from pairdec.channels.reads import Reads
+from pairdec.basics.arrays import Bits, Flags, Floats, Indices, Integers
+from pairdec.channels.reads import CONTRADICTIONS, ReadKind, Reads
 from pairdec.codes import gf2
 from pairdec.runtime.compiled import compiled, subroutine
 
-# Whether each pair contradicts the bits of each symbol that are not erased.
-_PAIR_ERRORS = np.array(
-    [[(symbol ^ pair) & 3 & ~(symbol >> 2) != 0 for pair in range(4)] for symbol in range(16)],
-    np.float64,
-)
+Cost = TypeVar("Cost", float, Floats)
+
+_PAIR_ERRORS = CONTRADICTIONS.astype(np.float64)
 
 # With whole costs, a word this near the bound is an optimum of the LP; this near, it is ML.
 WHOLE_LP_GAP, WHOLE_ML_GAP = 1e-6, 1 - 1e-6
@@ -26,6 +24,11 @@ _LARGEST_EXPONENT = 500
 def precision(n: int) -> float:
     """With real costs, how far below a certified word another may lie, relative to its cost."""
     return (n + 8) * 2.0**-40
+
+
+def surely_below(cost: Cost, n: int) -> Cost:
+    """Whatever costs less than this is cheaper beyond rounding and a certificate's precision."""
+    return cost * (1 - 2 * precision(n))
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,13 @@ class FrameCosts:
         return np.arange(len(self.table), dtype=np.int32)
 
     def of(self, word: Bits) -> float:
-        return word_cost(self.table, self.index, word)
+        return float(_word_costs(self.table, self.index[None], word[None])[0])
+
+    def ample_cap(self) -> float:
+        """Far above the smaller costs, yet not so far that an engine loses them beside it."""
+        positive = self.table[self.table > 0]
+        tenth = len(positive) // 10
+        return float(2**24 * np.partition(positive, tenth)[tenth]) if len(positive) else 1.0
 
     def proves(self, bound: float, cost: float, whole_gap: float) -> bool:
         """Whether a lower bound settles that a word of this cost is optimal."""
@@ -79,7 +88,16 @@ class Costs:
     def frame(self, number: int) -> FrameCosts:
         return FrameCosts(self.table[self.index[number]], bool(self.whole[number]))
 
-    def in_callers_units(self, frames: int | slice, costs: Floats | float) -> Floats:
+    def as_reads(self, frames: Integers, kind: ReadKind) -> Reads:
+        """Soft reads again, but at the standard size."""
+        tables = self.table[self.index[frames]]
+        return Reads(kind, tables[..., 2] - tables[..., 0] if kind == "llr" else tables)
+
+    def of_words(self, words: Bits) -> Floats:
+        """One word for each frame."""
+        return _word_costs(self.table, self.index, words)
+
+    def in_callers_units(self, frames: int | slice | Integers, costs: Floats | float) -> Floats:
         return np.asarray(np.ldexp(costs, self.exponents[frames]) + self.floors[frames])
 
 
@@ -141,9 +159,37 @@ def _finest_power_of_two(values: Floats) -> int:
     return finest
 
 
-@compiled
+@subroutine
 def word_cost(table: Floats, index: Indices, word: Bits) -> float:
     total = table[index[-1], 2 * word[-1] + word[0]]
     for i in range(index.size - 1):
         total += table[np.uint32(index[i]), np.uint32(2 * word[i] + word[np.uint32(i + 1)])]
     return float(total)
+
+
+@compiled
+def _word_costs(table: Floats, index: Indices, words: Bits) -> Floats:
+    costs = np.empty(words.shape[0])
+    for frame in range(costs.size):
+        costs[frame] = word_cost(table, index[frame], words[frame])
+    return costs
+
+
+def callers_costs(reads: Reads, words: Bits) -> tuple[Floats, Floats]:
+    """What one word for each frame costs, and the least that any could, without making tables."""
+    if reads.kind == "llr":
+        return _llr_costs(np.ascontiguousarray(reads.values), words)
+    costs = Costs.of(reads)
+    return costs.in_callers_units(slice(None), costs.of_words(words)), costs.floors
+
+
+@compiled
+def _llr_costs(llr: Floats, words: Bits) -> tuple[Floats, Floats]:
+    costs, floors = np.empty(llr.shape[0]), np.empty(llr.shape[0])
+    for frame in range(costs.size):
+        floor = above = 0.0
+        for i in range(llr.shape[1]):
+            least = min(llr[frame, i], 0.0)
+            floor, above = floor + least, above + (llr[frame, i] * words[frame, i] - least)
+        costs[frame], floors[frame] = above + floor, floor
+    return costs, floors

@@ -5,6 +5,7 @@ So it is the same frame whoever makes it, and whatever frames are made with it.
 """
 
 import hashlib
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -31,12 +32,20 @@ def channel_model(name: ChannelName) -> Channel:
 
 
 def random_frames(
-    code: Code, channel: ChannelName, point: float, seed: int, start: int, count: int
+    code: Code,
+    channel: ChannelName,
+    point: float,
+    seed: int,
+    start: int,
+    count: int,
+    punctured: Sequence[int] = (),
 ) -> tuple[Bits, Reads]:
-    """The codewords sent as frames `start` onwards, and what was read."""
+    """The codewords sent as frames `start` onwards, and what was read: 0 where punctured."""
     messages, noise = draw(code, point, seed, start, count)
     words = encoder_of(code).encode(messages)
-    return words, channel_model(channel).read(words, noise, point, Rate(code.k, code.n))
+    reads = channel_model(channel).read(words, noise, point, Rate(code.k, code.n - len(punctured)))
+    reads.values[:, list(punctured)] = 0
+    return words, reads
 
 
 def draw(code: Code, point: float, seed: int, start: int, count: int) -> tuple[Bits, Words]:

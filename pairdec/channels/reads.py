@@ -10,15 +10,21 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pairdec.basics.arrays import Bits, Floats
+from pairdec.basics.arrays import Bits, Floats, Integers, holds_no_text
 from pairdec.basics.errors import InputError
 
 ReadKind: TypeAlias = Literal["received", "costs", "llr"]
 
 LARGEST_COST = 1e100
+# In characters, with room to spare for two bits that numpy has written as floats.
+_LONGEST_PAIR = 200
 
 # A pair (a, b) is the symbol 2a + b, plus 8 if a is erased and 4 if b is.
 _ERASED = 4
+# Whether each pair contradicts the bits of each symbol that are not erased.
+CONTRADICTIONS = np.array(
+    [[(symbol ^ pair) & 3 & ~(symbol >> 2) != 0 for pair in range(4)] for symbol in range(16)]
+)
 _BIT_VALUES = np.full(256, 255, np.uint8)
 _BIT_VALUES[list(b"01?")] = 0, 1, _ERASED
 _SEPARATORS = ",;:|/_()[]{}<>'\"‘’“”\ufeff"
@@ -33,18 +39,28 @@ class Reads:
 
     kind: ReadKind
     values: NDArray[Any]
+    nats: float = 1.0  # what one unit of a soft read is, as a natural logarithm
 
     def __len__(self) -> int:
         return len(self.values)
 
-    def __getitem__(self, frames: slice) -> "Reads":
-        return Reads(self.kind, self.values[frames])
+    def __getitem__(self, frames: slice | Integers) -> "Reads":
+        return Reads(self.kind, self.values[frames], self.nats)
 
 
 def pair_symbols(words: Bits) -> Bits:
     """What the channel reads from words when it makes no error."""
     following: Bits = np.concatenate([words[..., 1:], words[..., :1]], axis=-1)
     return 2 * words + following
+
+
+def likelihoods_of_symbols(p: Floats) -> Floats:
+    """For each p, the chance of each of the 16 symbols given each pair, over the greatest."""
+    p = p[:, None, None]
+    is_half_erased = np.isin(np.arange(16) >> 2, (1, 2))[:, None]
+    return np.where(
+        CONTRADICTIONS, np.where(is_half_erased, 2 * p / (3 - 2 * p), p / (3 - 3 * p)), 1
+    )
 
 
 def format_pairs(symbols: Bits) -> str:
@@ -67,6 +83,8 @@ def choose_kind(received: Any, costs: Any, llr: Any, where: str = "") -> tuple[R
 
 def parse_frame(kind: ReadKind, value: Any, n: int, name: str) -> NDArray[Any]:
     """One frame for a code of length n, as a row of `Reads.values`. Errors call it `name`."""
+    if isinstance(value, str) and len(value) > _LONGEST_PAIR * n + 2**16:
+        raise InputError(f"{name} has {len(value):,} characters, but the code has length {n}")
     frame = _parse_pairs(value, name) if kind == "received" else _parse_numbers(kind, value, name)
     if len(frame) != n:
         things = {"received": "pair", "costs": "row", "llr": "value"}[kind]
@@ -191,7 +209,7 @@ def _parse_numbers(kind: ReadKind, value: Any, name: str) -> Floats:
     if not _is_list(value):
         raise InputError(f"{name} must be a list")
     try:
-        array = np.asarray(value)
+        array = np.asarray(value if holds_no_text(value) else None)
         regular = array.dtype.kind in "iuf" and array.shape[1:] == ((4,) if kind == "costs" else ())
     except ValueError:
         regular = False

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pairdec.basics.arrays import Bits, Indices
+from pairdec.basics.arrays import Bits, Indices, holds_no_text
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
 from pairdec.codes.elimination import Encoder, Triangulation
@@ -190,7 +190,7 @@ def satisfies(starts: Indices, columns: Indices, word: Bits) -> bool:
 def as_bits(values: ArrayLike, name: str) -> Bits:
     """A vector or matrix of bits, or an error that names the first entry that is not one."""
     try:
-        array = np.asarray(values)
+        array = np.asarray(values if holds_no_text(values) else None)
     except ValueError:
         raise InputError(f"{name} has rows of different lengths") from None
     if array.ndim not in (1, 2) or array.dtype.kind not in "biuf":
@@ -232,7 +232,7 @@ def _dense(matrix: Any) -> NDArray[Any]:
                     f"matrix[{number}] has {len(row)} entries, but matrix[0] has {len(matrix[0])}"
                 )
     with suppress(ValueError):
-        if (array := np.asarray(matrix)).dtype.kind in "biuf":
+        if holds_no_text(matrix) and (array := np.asarray(matrix)).dtype.kind in "biuf":
             return array
     if not isinstance(matrix, Sequence | np.ndarray) or not all(map(np.iterable, matrix)):
         raise InputError("matrix must be a list of rows, each a list of 0s and 1s")

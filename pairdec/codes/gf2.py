@@ -42,6 +42,14 @@ def add(target: Words, source: Words) -> None:
         target[word] ^= source[word]
 
 
+@inlined
+def is_odd_overlap(first: Words, second: Words) -> bool:
+    overlap = np.uint64(0)
+    for part in range(first.size):
+        overlap ^= first[part] & second[part]
+    return bool(count_ones(overlap) & np.uint64(1))
+
+
 def pack(bits: Bits) -> Words:
     """Pack each row of a matrix of bits."""
     packed = np.zeros((len(bits), -(-bits.shape[1] // 64) * 8), np.uint8)
@@ -73,6 +81,8 @@ def eliminate(matrix: Words, order: Indices, done: int) -> Indices:
     pivots = np.empty(min(height, order.size), np.int32)
     rank = done
     for column in order:
+        if rank == height:
+            break
         found = rank
         while found < height and not bit(matrix[found], column):
             found += 1

@@ -9,12 +9,14 @@ import numpy as np
 from pairdec.basics.arrays import Bits, Flags, Floats
 
 # Stored batches hold places in these two, so add only at their ends.
-Outcome: TypeAlias = Literal["decoded", "fractional", "time_limit"]
-Solver: TypeAlias = Literal["admm", "glop", "cp-sat", "enumeration"]
+Outcome: TypeAlias = Literal["decoded", "fractional", "time_limit", "unproved", "not_converged"]
+Solver: TypeAlias = Literal["admm", "glop", "cp-sat", "enumeration", "bp", "osd", "branch-and-cut"]
 
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 SOLVERS: tuple[Solver, ...] = get_args(Solver)
-DECODED, FRACTIONAL, TIME_LIMIT = range(3)
+DECODED, FRACTIONAL, TIME_LIMIT, UNPROVED, NOT_CONVERGED = range(5)
+# Only in a simulation: the answer is proved not to be the word sent, and was not worked out.
+REFUTED = 255
 
 
 @dataclass

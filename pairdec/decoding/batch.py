@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pairdec.basics.arrays import Bits, Floats, Indices
+from pairdec.basics.arrays import Bits, Floats, Indices, Integers
 from pairdec.basics.errors import SolverError
 from pairdec.catalogue import module_name
-from pairdec.channels.costs import Costs
+from pairdec.channels.costs import Costs, surely_below
 from pairdec.channels.reads import Reads
 from pairdec.codes.code import Code, checks_of, satisfies
-from pairdec.decoding.answers import OUTCOMES, SOLVERS, TIME_LIMIT, Answers
+from pairdec.decoding.answers import OUTCOMES, REFUTED, SOLVERS, TIME_LIMIT, Answers
 from pairdec.decoding.frame import OpenFrame
 from pairdec.decoding.options import DecodeOptions
 from pairdec.runtime import clock
@@ -41,7 +41,9 @@ def decode_reads(code: Code, reads: Reads, options: DecodeOptions, deadline: Dea
         for place in batch.start():
             batch.finish(place, options.time_limit)
         parts.append(batch.checked_answers())
-    return Answers.joined(parts)
+    answers = Answers.joined(parts)
+    answers.words[~answers.has_word] = 0
+    return answers
 
 
 def frames_at_once(code: Code, is_hard: bool = True) -> int:
@@ -50,11 +52,25 @@ def frames_at_once(code: Code, is_hard: bool = True) -> int:
     return max(16, min(4096, _EDGES_AT_ONCE // edges) // (1 if is_hard else 4))
 
 
+class Sent(NamedTuple):
+    """What a simulation knows. It may end work on a frame, and never improves an answer."""
+
+    words: Bits
+    words_only: bool
+
+
 class Batch:
     def __init__(
-        self, code: Code, reads: Reads, options: DecodeOptions, deadline: Deadline
+        self,
+        code: Code,
+        reads: Reads,
+        options: DecodeOptions,
+        deadline: Deadline,
+        sent: Sent | None = None,
     ) -> None:
         self.code, self.reads, self.options, self.deadline = code, reads, options, deadline
+        self.sent = sent
+        # Until the end, `words` also holds the best codeword met by a frame that has no answer.
         self.answers = Answers.blank(len(reads), code.n)
         # What `start` learnt of the frames that it left open.
         self.open_frames: dict[int, OpenFrame] = {}
@@ -84,7 +100,10 @@ class Batch:
     def open_frame(self, place: int) -> OpenFrame:
         if place not in self.open_frames:
             costs = self.costs.frame(place)
-            self.open_frames[place] = OpenFrame(self.code, costs, self.options, self.deadline)
+            frame = OpenFrame(self.code, costs, self.options, self.deadline)
+            if self.sent and self.sent.words_only:
+                frame.refuted_below = surely_below(costs.of(self.sent.words[place]), self.code.n)
+            self.open_frames[place] = frame
         return self.open_frames[place]
 
     @contextmanager
@@ -95,18 +114,18 @@ class Batch:
         yield frame
         del self.open_frames[place]
         answers, word, cost = self.answers, frame.word, frame.cost
-        answers.outcomes[place] = OUTCOMES.index(frame.outcome)
+        answers.outcomes[place] = REFUTED if frame.is_refuted else OUTCOMES.index(frame.outcome)
         answers.solvers[place] = SOLVERS.index(frame.solver)
+        answers.words[place] = 0 if word is None else word
         if frame.pseudocodeword is not None:
             word, cost = None, frame.pseudocodeword_cost
             answers.pseudocodewords[place] = frame.pseudocodeword
         answers.has_word[place] = word is not None
-        answers.words[place] = 0 if word is None else word
         is_exact = frame.outcome == "decoded" and frame.costs.whole
         self.record_costs(place, cost, cost if is_exact else min(frame.bound, cost))
 
     def record_costs(
-        self, places: int | slice, costs: Floats | float, bounds: Floats | float
+        self, places: int | slice | Integers, costs: Floats | float, bounds: Floats | float
     ) -> None:
         """Both are in the units of `self.costs`. An infinite cost is none."""
         costs = np.where(costs < np.inf, costs, np.nan)

@@ -22,8 +22,10 @@ def decode(
     p: float | None = None,
     time_limit: float = 60,
     accelerate: bool = True,
+    iterations: int = 100,
+    osd_order: int = 2,
 ) -> Decoding:
-    """Decode one frame by the LP of Horii, Matsushima and Hirasawa, a tighter LP, or exactly.
+    """Decode one frame: by the LP of Horii, Matsushima and Hirasawa, unless `decoder` says not.
 
     Give one of `received` (n pairs, as a string or a list; `?` is an erased bit), `costs` (n rows
     of four, for 00 01 10 11; lower is likelier) and `llr` (n values of ln P(0)/P(1)).
@@ -35,7 +37,9 @@ def decode(
     """
     kind, value = choose_kind(received, costs, llr)
     reads = Reads(kind, parse_frame(kind, value, code.n, kind)[None])
-    options = _options(time_limit, accelerate, decoder=decoder, p=p)
+    options = _options(
+        time_limit, accelerate, decoder=decoder, p=p, iterations=iterations, osd_order=osd_order
+    )
     return _decode(code, reads, options)[0]
 
 
@@ -49,10 +53,14 @@ def decode_batch(
     p: float | None = None,
     time_limit: float = 60,
     accelerate: bool = True,
+    iterations: int = 100,
+    osd_order: int = 2,
 ) -> Decodings:
     """`decode` for a list or an array of frames, many times faster. `time_limit` is for each."""
     reads = parse_frames(*choose_kind(received, costs, llr), code.n)
-    options = _options(time_limit, accelerate, decoder=decoder, p=p)
+    options = _options(
+        time_limit, accelerate, decoder=decoder, p=p, iterations=iterations, osd_order=osd_order
+    )
     return _decode(code, reads, options)
 
 

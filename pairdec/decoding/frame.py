@@ -21,6 +21,8 @@ class OpenFrame:
     options: DecodeOptions
     deadline: Deadline
     hints: Inequalities = NO_INEQUALITIES  # likely to be tight at the LP's optimum
+    leanings: Floats | None = None  # of beliefs that met no codeword, for ordered statistics
+    refuted_below: float = 0.0  # a codeword this cheap shows that the answer is not the one sent
     outcome: Outcome = "time_limit"
     solver: Solver = "glop"
     word: Bits | None = None
@@ -31,7 +33,11 @@ class OpenFrame:
 
     @property
     def is_over(self) -> bool:
-        return self.outcome != "time_limit"
+        return self.outcome != "time_limit" or self.is_refuted
+
+    @property
+    def is_refuted(self) -> bool:
+        return self.cost < self.refuted_below
 
     def offer(self, codeword: Bits) -> None:
         cost = self.costs.of(codeword)

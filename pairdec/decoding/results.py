@@ -10,7 +10,7 @@ import numpy as np
 from pairdec.basics.arrays import Bits, Flags, Floats
 from pairdec.basics.model import Model
 from pairdec.channels.reads import ReadKind, Reads, pair_symbols
-from pairdec.decoding.answers import DECODED, OUTCOMES, SOLVERS, Answers, Outcome, Solver
+from pairdec.decoding.answers import DECODED, OUTCOMES, SOLVERS, UNPROVED, Answers, Outcome, Solver
 
 _WARNINGS = {
     "llr": "llr holds only 0s and 1s, which look like bits; it was read as ln P(0)/P(1)",
@@ -26,7 +26,8 @@ class Decoding(Model):
 
     outcome: Outcome
     """`decoded`: `codeword` is proved ML. `fractional`: the LP's optimum is no codeword.
-    `time_limit`: the best word so far, if any, with no proof."""
+    `time_limit`: the best word so far, if any, with no proof. From `bp` and `bp-osd`, `unproved`: a
+    codeword with no proof; `not_converged`: none."""
     codeword: list[int] | None
     ml_certificate: bool
     """No codeword is more likely. Another may be as likely."""
@@ -38,6 +39,7 @@ class Decoding(Model):
     lower_bound: float
     """No codeword costs less."""
     pseudocodeword: list[float] | None
+    """The LP's fractional optimum or, where `bp` met no codeword, its belief that each bit is 1."""
     solver: Solver
     seconds: float
     log_likelihood: float | None = None
@@ -65,7 +67,9 @@ class Report:
             erased = values >> 2
             errors = (values ^ pair_symbols(answers.words)) & ~erased & 3 != 0
             half_erased = (erased == 1) | (erased == 2)
-            warned = half_erased.any(axis=1)
+            warned = half_erased.any(axis=1) & (
+                answers.outcomes < UNPROVED
+            )  # Beliefs are exact there.
             if p is not None:
                 likelihoods = _log_likelihoods(erased == 0, half_erased, errors, p)
         return cls(reads.kind, answers, errors, likelihoods, warned)
@@ -111,6 +115,11 @@ class Decodings(Sequence[Decoding]):
     def decoded(self) -> Flags:
         """Whether each frame has an ML certificate."""
         return np.asarray(self._answers.outcomes == DECODED)
+
+    @property
+    def has_codeword(self) -> Flags:
+        """Whether each frame has a codeword, proved or not."""
+        return self._answers.has_word
 
     @property
     def codewords(self) -> Bits:

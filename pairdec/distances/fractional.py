@@ -23,7 +23,7 @@ from pairdec.distances.geometry import (
     weight_table,
     widest_point,
 )
-from pairdec.engines.admm.attempts import affordable_sweeps, attempt
+from pairdec.engines.admm.attempts import Frames, affordable_sweeps, attempt
 from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities, joined
 from pairdec.engines.simplex.glop import Program
 from pairdec.runtime.deadline import Deadline
@@ -118,22 +118,23 @@ class _Prover:
             index = np.zeros((len(group), self._code.n), np.int32)
             for row, region in zip(index, group, strict=True):
                 row[list(region.inside)], row[list(region.outside)] = 1, 2
-            attempts = attempt(
-                *checks_of(self._code),
+            frames = Frames(
                 table,
                 index,
                 np.full(len(group), _PENALTY),
                 np.full(len(group), _CLOSE / 2),
                 0.0,
                 min(sweeps, affordable_sweeps(self._code, self._deadline.remaining())),
-                self._deadline.cancelled,
             )
+            attempts = attempt(*checks_of(self._code), frames, None, self._deadline.cancelled)
             zero_cost = table[1, 0] * len(group[0].inside)
             gaps[first : first + len(group)] = _CONE_SCALE * (zero_cost - attempts.bounds)
         closed = gaps <= _CLOSE
         if closed.any():
             self.weakest = min(self.weakest, self.target - max(0.0, gaps[closed].max()))
-        return [regions[place] for place in np.argsort(gaps) if not closed[place]]
+        # Symmetric regions tie but for the kernel's noise, which must not choose the witness.
+        order = np.argsort(-gaps.round(2), kind="stable")[::-1]
+        return [regions[place] for place in order if not closed[place]]
 
     def _solve(self, whole: Region) -> bool:
         """Branch and bound over the region's undecided columns, on GLOP."""

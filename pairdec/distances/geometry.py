@@ -10,7 +10,7 @@ import numpy as np
 
 from pairdec.basics.arrays import Floats, Indices
 from pairdec.codes.code import Code, checks_of
-from pairdec.codes.elimination import transposed
+from pairdec.codes.structure import live_bits
 from pairdec.runtime.compiled import compiled
 
 
@@ -102,16 +102,4 @@ def gauge(starts: Indices, columns: Indices, point: Floats) -> float:
 
 def widest_point(code: Code) -> Floats:
     """The point of K that is 1 wherever any point of K is not 0."""
-    starts, columns = checks_of(code)
-    column_starts, column_rows = transposed(code.n, starts, columns)
-    point, alive = np.ones(code.n), np.diff(starts)
-    lonely = np.flatnonzero(alive == 1).tolist()
-    while lonely:  # A check with one live bit forces it to 0.
-        row = lonely.pop()
-        for column in columns[starts[row] : starts[row + 1]]:
-            if point[column]:
-                point[column] = 0
-                rows = column_rows[column_starts[column] : column_starts[column + 1]]
-                alive[rows] -= 1
-                lonely += rows[alive[rows] == 1].tolist()
-    return point
+    return live_bits(code).astype(np.float64)

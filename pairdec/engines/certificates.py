@@ -12,7 +12,7 @@ import numpy as np
 
 from pairdec.basics.arrays import Floats, Indices
 from pairdec.engines.inequalities import Inequalities
-from pairdec.runtime.compiled import compiled, inlined
+from pairdec.runtime.compiled import compiled, inlined, subroutine
 
 _ROUNDING = 2.0**-52
 
@@ -22,7 +22,7 @@ def _least(first: float, second: float) -> float:
     return first if first < second else second
 
 
-@compiled
+@subroutine
 def dual_bound(
     table: Floats, index: Indices, tilt: Floats, constant: float, mass: float, rows: int
 ) -> float:

@@ -1,107 +1,19 @@
-"""Word error rates.
-
-Stretches of frames are counted in order, and a series stops at the very frame of its last allowed
-error. So the counts do not depend on how the frames were cut up, or on who decoded them.
-"""
+"""Error rates, as a campaign in which every point and decoder has an equal share of the time."""
 
 from collections.abc import Callable, Sequence
-from typing import Annotated, ClassVar, Literal, Self, TypeAlias
+from typing import Any, ClassVar, Self
 
-from pydantic import Field, StrictBool
-
-from pairdec.basics.model import Count, Model, Number, Seconds, Seed, checked
-from pairdec.campaigns.campaign import Campaign, Pace, Progress, Workbench, run
+from pairdec.basics.model import checked
+from pairdec.campaigns.campaign import Campaign, Progress, Workbench, run
 from pairdec.catalogue import ChannelName, DecoderName
-from pairdec.channels.random_frames import channel_model
 from pairdec.codes.code import Code, quick_dimension
-from pairdec.experiments.trials import FailedFrame, FailureKind, Tally, Trials, check_has_messages
-from pairdec.runtime import clock
-
-StopRule: TypeAlias = Literal["max_frames", "max_errors", "time_limit"]
+from pairdec.experiments.failures import stops_early
+from pairdec.experiments.options import SimulationOptions, TrialOptions
+from pairdec.experiments.rates import Simulation, WordsOnlySimulation, clopper_pearson
+from pairdec.experiments.series import Ends, Series
+from pairdec.experiments.trials import Tally, Trials, check_has_messages
 
 _EXAMPLES = 3
-# Stretches that may wait behind a slow one, which bounds the state.
-_MOST_WAITING = 256
-
-
-class SimulationOptions(Model):
-    channel: ChannelName = "symbol-pair"
-    points: Annotated[list[Number], Field(min_length=1, max_length=100)]
-    """Values of p or, on `awgn`, of Eb/N0 in dB."""
-    decoders: Annotated[list[DecoderName], Field(min_length=1)] = ["lp"]
-    max_frames: Count = 100_000
-    """For each point and decoder."""
-    max_errors: Count | None = 100
-    """For each point and decoder; null for no limit."""
-    time_limit: Seconds | None = None
-    """For the whole run."""
-    frame_time_limit: Seconds = 60
-    seed: Seed = 0
-    accelerate: StrictBool = True
-
-
-class ErrorRate(Model):
-    point: float
-    decoder: DecoderName
-    frames: int
-    word_errors: int
-    word_error_rate: float | None
-    """Null before the first frame."""
-    interval: tuple[float, float]
-    """Clopper-Pearson, 95 %."""
-    fractional: int
-    wrong_codeword: int
-    timed_out: int
-    stopped_by: StopRule | None
-    """Null while the series runs, or if it was cancelled."""
-    failures: list[FailedFrame]
-    """The first few failing frames."""
-
-
-class Simulation(Model):
-    channel: ChannelName
-    seed: int
-    points: list[ErrorRate]
-    reproducible: bool
-    """False if a time limit intervened, so that another run may count differently."""
-
-
-class _Stretch(Model):
-    frames: int
-    failures: list[tuple[int, FailureKind]]
-    out_of_time: bool
-
-
-class _Series(Model):
-    point: float
-    decoder: DecoderName
-    frames: int = 0
-    failures: dict[FailureKind, int] = {}
-    stopped_by: StopRule | None = None
-    issued: int = 0
-    tasks_issued: int = 0
-    waiting: dict[int, _Stretch] = {}
-    pace: Pace = Pace()
-
-    @property
-    def errors(self) -> int:
-        return sum(self.failures.values())
-
-    def count_waiting(self, max_frames: int, max_errors: int) -> None:
-        while self.stopped_by is None and self.frames in self.waiting:
-            stretch = self.waiting.pop(self.frames)
-            self.frames += stretch.frames
-            for frame, kind in stretch.failures:
-                self.failures[kind] = self.failures.get(kind, 0) + 1
-                if self.errors == max_errors:
-                    self.frames, self.stopped_by = frame + 1, "max_errors"
-                    break
-            if self.stopped_by is None and self.frames == max_frames:
-                self.stopped_by = "max_frames"
-            elif self.stopped_by is None and stretch.out_of_time:
-                self.stopped_by = "time_limit"
-        if self.stopped_by is not None:
-            self.waiting.clear()
 
 
 class SimulationCampaign(Campaign[Trials, Tally]):
@@ -109,62 +21,57 @@ class SimulationCampaign(Campaign[Trials, Tally]):
     output_type: ClassVar = Tally
 
     options: SimulationOptions
-    series: list[_Series]
+    series: list[Series]
+    message_bits: int = 0
 
     @classmethod
     def plan(cls, code: Code, options: SimulationOptions) -> Self:
-        for place, point in enumerate(options.points):
-            channel_model(options.channel).check_point(point, f"points[{place}]")
+        options.check_for(code)
         if code.m >= code.n:
             check_has_messages(quick_dimension(code))
         series = [
-            _Series(point=point, decoder=decoder)
+            Series(
+                point=point,
+                decoder=decoder,
+                bit_errors=None if stops_early(decoder, options.words_only) else 0,
+            )
             for point in dict.fromkeys(options.points)
             for decoder in dict.fromkeys(options.decoders)
         ]
         return cls(time_limit=options.time_limit, options=options, series=series)
 
     @property
-    def _max_errors(self) -> int:
-        return self.options.max_errors or self.options.max_frames + 1
+    def _ends(self) -> Ends:
+        return Ends(self.options.max_frames, self.options.max_errors or self.options.max_frames + 1)
 
     def next_task(self, seconds_left: float) -> Trials | None:
         if seconds_left == 0:
             for series in self.series:
-                if series.stopped_by is None and series.issued == series.frames:
-                    series.stopped_by = "time_limit"
-                series.count_waiting(self.options.max_frames, self._max_errors)
+                series.stop_for_time()
             return None
-        # Series take turns, so that every curve grows and a time limit is shared.
-        ready = [number for number, series in enumerate(self.series) if self._wanted(series) > 0]
-        if not ready:
+        # Whoever would have had least time goes next, so a long turn waits until it is earned.
+        ends = self._ends
+        turns = [
+            (series.tasks_issued > 0, series.seconds_after(span), number, span)
+            for number, series in enumerate(self.series)
+            if (span := series.next_span(ends))
+        ]
+        if not turns:
             return None
-        number = min(ready, key=lambda number: self.series[number].tasks_issued)
-        series, options = self.series[number], self.options
-        task = Trials(
+        *_, number, span = min(turns)
+        series, is_alone = self.series[number], sum(not s.stopped_by for s in self.series) == 1
+        series.issue(span)
+        return Trials(
+            **{name: getattr(self.options, name) for name in TrialOptions.model_fields},
             series=number,
-            channel=options.channel,
             point=series.point,
             decoder=series.decoder,
-            seed=options.seed,
-            start=series.issued,
-            count=min(series.pace.size(1), self._wanted(series)),
-            enough_failures=self._max_errors - series.errors,
+            start=span.start,
+            count=span.frames,
+            enough_failures=ends.errors - series.errors,
             examples_wanted=max(0, _EXAMPLES - series.errors),
-            frame_time_limit=options.frame_time_limit,
-            accelerate=options.accelerate,
+            patience=None if is_alone else span.patience,
         )
-        series.issued += task.count
-        series.tasks_issued += 1
-        return task
-
-    def _wanted(self, series: _Series) -> int:
-        """Frames worth issuing: a little more than the missing errors are expected to take."""
-        if series.stopped_by is not None or len(series.waiting) >= _MOST_WAITING:
-            return 0
-        needed = 1.25 * (self._max_errors - series.errors) * (series.frames + 1)
-        expected_end = series.frames + 16 + int(needed / (series.errors + 1))
-        return min(self.options.max_frames, expected_end) - series.issued
 
     @staticmethod
     def perform(task: Trials, bench: Workbench) -> Tally:
@@ -173,60 +80,45 @@ class SimulationCampaign(Campaign[Trials, Tally]):
     def absorb(self, task: Trials, output: Tally) -> bool:
         series = self.series[task.series]
         is_useful = bool(output.examples) and series.errors < _EXAMPLES
-        series.pace.record(output.frames, output.seconds)
-        series.waiting[task.start] = _Stretch(
-            frames=output.frames, failures=output.failures, out_of_time=output.out_of_time
-        )
-        series.count_waiting(self.options.max_frames, self._max_errors)
+        self.message_bits = output.message_bits
+        series.absorb(task, output, self._ends)
         return is_useful
 
     def progress(self) -> Progress:
         """In frames, where a series that nears `max_errors` counts as nearing `max_frames`."""
-        frames = self.options.max_frames
+        frames, errors = self._ends
         done = sum(
-            frames if s.stopped_by else max(s.frames, frames * s.errors // self._max_errors)
+            frames if s.stopped_by else max(s.frames, frames * s.errors // errors)
             for s in self.series
         )
         return Progress(done=done, total=frames * len(self.series))
 
     def result(self, kept: Sequence[Tally]) -> Simulation:
-        rates = []
-        for number, series in enumerate(self.series):
-            examples = [
-                example
-                for tally in kept
-                for example in tally.examples
-                if tally.series == number and example.frame < series.frames
-            ]
-            rates.append(
-                ErrorRate(
-                    point=series.point,
-                    decoder=series.decoder,
-                    frames=series.frames,
-                    word_errors=series.errors,
-                    word_error_rate=series.errors / series.frames if series.frames else None,
-                    interval=clopper_pearson(series.errors, series.frames),
-                    fractional=series.failures.get("fractional", 0),
-                    wrong_codeword=series.failures.get("wrong_codeword", 0),
-                    timed_out=series.failures.get("timed_out", 0),
-                    stopped_by=series.stopped_by,
-                    failures=sorted(examples, key=lambda example: example.frame)[:_EXAMPLES],
-                )
-            )
-        return Simulation(
-            channel=self.options.channel,
-            seed=self.options.seed,
-            points=rates,
-            reproducible=not any(r.timed_out or r.stopped_by == "time_limit" for r in rates),
-        )
+        options = self.options
+        rates = [self._rate(number, kept) for number in range(len(self.series))]
+        is_cut = any(rate["timed_out"] or rate["stopped_by"] == "time_limit" for rate in rates)
+        shown = options.model_dump(include={"channel", "seed", "words_only", "punctured"})
+        kind = WordsOnlySimulation if options.words_only else Simulation
+        return kind.model_validate(shown | {"points": rates, "reproducible": not is_cut})
 
-
-def clopper_pearson(errors: int, frames: int) -> tuple[float, float]:
-    """The exact two-sided 95 % interval for a binomial proportion."""
-    betaincinv = clock.imported("scipy.special").betaincinv
-    low = betaincinv(errors, frames - errors + 1, 0.025) if errors else 0
-    high = betaincinv(errors + 1, frames - errors, 0.975) if errors < frames else 1
-    return float(low), float(high)
+    def _rate(self, number: int, kept: Sequence[Tally]) -> dict[str, Any]:
+        series = self.series[number]
+        frames, counts, bits = series.frames, series.failures, series.frames * self.message_bits
+        examples = [e for tally in kept if tally.series == number for e in tally.examples]
+        examples = sorted((e for e in examples if e.frame < frames), key=lambda e: e.frame)
+        unknown = stops_early(series.decoder, self.options.words_only)
+        has_bits = bits and series.bit_errors is not None
+        return {
+            **series.model_dump(include={"point", "decoder", "frames", "stopped_by", "bit_errors"}),
+            **{kind: counts.get(kind, 0) for kind in ("timed_out", "not_converged")},
+            **{k: None if unknown else counts.get(k, 0) for k in ("fractional", "wrong_codeword")},
+            "word_errors": series.errors,
+            "word_error_rate": series.errors / frames if frames else None,
+            "interval": clopper_pearson(series.errors, frames),
+            "bit_error_rate": (series.bit_errors or 0) / bits if has_bits else None,
+            "ml_errors_at_least": series.ml_errors,
+            "failures": examples[:_EXAMPLES],
+        }
 
 
 def simulate(
@@ -241,9 +133,15 @@ def simulate(
     frame_time_limit: float = 60,
     seed: int = 0,
     accelerate: bool = True,
+    words_only: bool = False,
+    punctured: Sequence[int] | str = (),
+    iterations: int = 100,
+    osd_order: int = 2,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Simulation:
-    """Word error rates of decoders that all see the same random codewords and noise.
+    """Error rates of decoders that all see the same random codewords and noise.
+
+    `words_only` counts only word errors, and is many times quicker where frames fail.
 
     >>> import pairdec
     >>> rate = pairdec.simulate(pairdec.hamming(3), [0.2], max_errors=10).points[0]
@@ -262,6 +160,10 @@ def simulate(
             "frame_time_limit": frame_time_limit,
             "seed": seed,
             "accelerate": accelerate,
+            "words_only": words_only,
+            "punctured": punctured,
+            "iterations": iterations,
+            "osd_order": osd_order,
         },
     )
     result: Simulation = run(SimulationCampaign.plan(code, options), code, on_progress=on_progress)

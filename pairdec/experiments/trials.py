@@ -1,125 +1,121 @@
 """One stretch of a simulation: make frames, decode them, and list the failures."""
 
-from typing import Literal, TypeAlias
+from collections import Counter
 
-import numpy as np
-
-from pairdec.basics.arrays import Bits
-from pairdec.basics.errors import InputError, SolverError
-from pairdec.basics.model import Model
+from pairdec.basics.errors import InputError
 from pairdec.campaigns.campaign import Output
-from pairdec.catalogue import ChannelName, DecoderName
-from pairdec.channels.costs import Costs, precision
+from pairdec.catalogue import DecoderName
 from pairdec.channels.random_frames import random_frames
-from pairdec.channels.reads import Reads, format_pairs
 from pairdec.codes.code import Code
-from pairdec.decoding.answers import DECODED, TIME_LIMIT, count_solvers
-from pairdec.decoding.batch import decode_reads, frames_at_once
+from pairdec.decoding.answers import TIME_LIMIT, count_solvers
+from pairdec.decoding.batch import Batch, Sent, frames_at_once
 from pairdec.decoding.options import DecodeOptions
+from pairdec.experiments.failures import (
+    FailedFrame,
+    Failure,
+    example,
+    failed_places,
+    failures_in,
+    stops_early,
+)
+from pairdec.experiments.options import TrialOptions
 from pairdec.runtime import clock
 from pairdec.runtime.deadline import Deadline
 
-FailureKind: TypeAlias = Literal["wrong_codeword", "fractional", "timed_out"]
-_FAILURE_BY_OUTCOME: tuple[FailureKind, ...] = ("wrong_codeword", "fractional", "timed_out")
-
-
-class FailedFrame(Model):
-    """Post its `received` or `llr` to /decode to replay it."""
-
-    frame: int
-    kind: FailureKind
-    sent: list[int]
-    received: str | None = None
-    llr: list[float] | None = None
+# After this a task starts no more hard frames, and leaves the rest of its stretch to another.
+_TURN_SECONDS = 0.5
 
 
 class Tally(Output):
     series: int
-    frames: int
-    failures: list[tuple[int, FailureKind]]
-    examples: list[FailedFrame]
-    solvers: dict[str, int]
-    seconds: float
-    out_of_time: bool
+    frames: int = 0
+    """The first so many of the stretch."""
+    failures: list[Failure] = []
+    examples: list[FailedFrame] = []
+    solvers: dict[str, int] = {}
+    seconds: float = 0
+    out_of_time: bool = False
+    """The run's time ended."""
+    out_of_patience: bool = False
+    """The next frame needs more time than this task could give it."""
+    message_bits: int = 0
 
     def frames_by_solver(self) -> dict[str, int]:
         return self.solvers
 
 
-class Trials(Model):
+class Trials(TrialOptions):
     series: int
-    channel: ChannelName
     point: float
     decoder: DecoderName
-    seed: int
     start: int
     count: int
     enough_failures: int
     examples_wanted: int
-    frame_time_limit: float
-    accelerate: bool
+    patience: float | None = None
+    """Seconds after which a frame is put off, if that is before its time limit."""
 
     def perform(self, code: Code, deadline: Deadline) -> Tally:
         check_has_messages(code.k)
-        started = clock.now()
-        tally = Tally(
-            series=self.series,
-            frames=0,
-            failures=[],
-            examples=[],
-            solvers={},
-            seconds=0,
-            out_of_time=False,
-        )
+        started, tally = clock.now(), Tally(series=self.series, message_bits=code.k)
+        turn = deadline.within(_TURN_SECONDS)
         while tally.frames < self.count and len(tally.failures) < self.enough_failures:
             tally.out_of_time |= deadline.passed()
-            if tally.out_of_time:
+            if tally.out_of_time or tally.out_of_patience or (tally.frames and turn.passed()):
                 break
-            self._run(code, min(self.count - tally.frames, frames_at_once(code)), deadline, tally)
+            self._run(code, deadline, tally)
         tally.seconds = clock.now() - started
         return tally
 
-    def _run(self, code: Code, count: int, deadline: Deadline, tally: Tally) -> None:
-        first = self.start + tally.frames
-        sent, reads = random_frames(code, self.channel, self.point, self.seed, first, count)
-        options = DecodeOptions(
-            decoder=self.decoder, time_limit=self.frame_time_limit, accelerate=self.accelerate
+    def _run(self, code: Code, deadline: Deadline, tally: Tally) -> None:
+        first, count = (
+            self.start + tally.frames,
+            min(self.count - tally.frames, frames_at_once(code)),
         )
-        answers = decode_reads(code, reads, options, deadline)
-        failed = (answers.outcomes != DECODED) | (answers.words != sent).any(axis=1)
-        for place in np.flatnonzero(failed).tolist():
-            outcome, frame = answers.outcomes[place], reads[place : place + 1]
-            if outcome == TIME_LIMIT and deadline.remaining() < 0.05:
-                # The run's time ended, not this frame's, so the frame does not count.
-                count, tally.out_of_time = place, True
-                break
-            if outcome == DECODED:
-                self._audit(first + place, frame, sent[place], answers.words[place])
-            tally.failures.append((first + place, _FAILURE_BY_OUTCOME[outcome]))
-            if len(tally.examples) < self.examples_wanted:
-                tally.examples.append(_example(*tally.failures[-1], sent[place], frame))
+        sent, reads = random_frames(
+            code, self.channel, self.point, self.seed, first, count, self.punctured
+        )
+        options = DecodeOptions(
+            decoder=self.decoder,
+            p=self.point if reads.kind == "received" else None,
+            time_limit=self.frame_time_limit,
+            accelerate=self.accelerate,
+            iterations=self.iterations,
+            osd_order=self.osd_order,
+        )
+        known = Sent(sent, stops_early(self.decoder, self.words_only))
+        batch = Batch(code, reads, options, deadline, known)
+        count = self._decode(batch, tally)
+        places = failed_places(batch.checked_answers(), sent)
+        places = places[places < count]
+        failures = failures_in(batch, places, first, f"at point {self.point} with seed {self.seed}")
+        for place, failure in zip(
+            places[: self.examples_wanted - len(tally.examples)], failures, strict=False
+        ):
+            tally.examples.append(example(batch, place, failure))
+        tally.failures += failures
         tally.frames += count
-        for solver, frames in count_solvers(answers.solvers[:count]).items():
-            tally.solvers[solver] = tally.solvers.get(solver, 0) + frames
+        tally.solvers = Counter(tally.solvers) + Counter(
+            count_solvers(batch.answers.solvers[:count])
+        )
 
-    def _audit(self, number: int, frame: Reads, sent: Bits, certified: Bits) -> None:
-        costs = Costs.of(frame).frame(0)
-        if costs.of(certified) > costs.of(sent) * (1 + 2 * precision(len(sent))):
-            raise SolverError(
-                f"{self.decoder} certified a word less likely than the one sent, in frame "
-                f"{number} at point {self.point} with seed {self.seed}: please report this"
-            )
+    def _decode(self, batch: Batch, tally: Tally) -> int:
+        """Returns how many frames, from the first, have their answers."""
+        limit = min(self.frame_time_limit, self.patience or self.frame_time_limit)
+        places, turn = batch.start(), batch.deadline.within(_TURN_SECONDS)
+        for number, place in enumerate(places):
+            if number and turn.passed():
+                return place
+            batch.finish(place, limit)
+            if batch.answers.outcomes[place] == TIME_LIMIT:
+                # If the run's time or our patience ended, and not the frame's, it does not count.
+                tally.out_of_time = batch.deadline.remaining() < 0.05
+                tally.out_of_patience = limit < self.frame_time_limit
+                if tally.out_of_time or tally.out_of_patience:
+                    return place
+        return len(batch.reads)
 
 
 def check_has_messages(dimension: int | None) -> None:
     if dimension == 0:
         raise InputError("the code has k = 0: there is no message to send")
-
-
-def _example(number: int, kind: FailureKind, sent: Bits, frame: Reads) -> FailedFrame:
-    example = FailedFrame(frame=number, kind=kind, sent=sent.tolist())
-    if frame.kind == "received":
-        example.received = format_pairs(frame.values[0])
-    else:
-        example.llr = frame.values[0].tolist()
-    return example

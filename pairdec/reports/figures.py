@@ -20,6 +20,7 @@ MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png", "pdf": "application/p
 # Told apart without colour vision, and by their markers without colour.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#444444")
 _MARKERS = "osD^vP"
+_BITS: dict[str, Any] = {"linestyle": "--", "linewidth": 1, "markerfacecolor": "white"}
 _drawing = threading.Lock()  # Matplotlib's font cache is not safe between threads.
 
 
@@ -46,6 +47,12 @@ def _error_rates(axes: "Axes", result: Any) -> None:
                 axes.errorbar(
                     rate["point"], top, 0.4 * top, uplims=True, marker="_", color=style["color"]
                 )
+        _bit_error_rates(axes, rates, style)
+    if has_bits := any(rate["bit_errors"] for rate in result["points"]):
+        axes.plot(
+            [], [], color="grey", label="of bits, not words", marker="o", markersize=4.5, **_BITS
+        )
+    _bound_on_ml(axes, result["points"])
     if has_limits:
         label = "no errors: 95 % upper limit"
         axes.plot([], [], linestyle="", marker=r"$\downarrow$", color="grey", label=label)
@@ -53,8 +60,26 @@ def _error_rates(axes: "Axes", result: Any) -> None:
         axes.set_ylim(1e-3, 1)
     axes.set_yscale("log")
     axes.set_ylim(top=min(1.3, axes.get_ylim()[1]))
-    axes.set_xlabel(CHANNELS[result["channel"]].axis_label)
-    axes.set_ylabel("Word error rate (bars: 95 % interval)")
+    punctured = f", with {len(result['punctured']):,} of the bits punctured" * bool(
+        result["punctured"]
+    )
+    axes.set_xlabel(CHANNELS[result["channel"]].axis_label + punctured)
+    axes.set_ylabel(f"{'Error' if has_bits else 'Word error'} rate (bars: 95 % interval)")
+
+
+def _bit_error_rates(axes: "Axes", rates: list[Any], style: Any) -> None:
+    seen = [rate for rate in rates if rate["bit_errors"]]
+    axes.plot([r["point"] for r in seen], [r["bit_error_rate"] for r in seen], **style, **_BITS)
+
+
+def _bound_on_ml(axes: "Axes", rates: list[Any]) -> None:
+    """At each point, from the decoder that met the most codewords likelier than the one sent."""
+    best = {}
+    for rate in sorted(rates, key=lambda rate: (rate["point"], rate["ml_errors_at_least"])):
+        if rate["ml_errors_at_least"]:
+            best[rate["point"]] = rate["ml_errors_at_least"] / rate["frames"]
+    if best:
+        axes.plot(list(best), list(best.values()), "x:", color="black", label="ML, at least")
 
 
 def _means(axes: "Axes", result: Any) -> None:

@@ -5,6 +5,8 @@ import io
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from pairdec.basics.columns import format_columns
+
 Row = dict[str, Any]
 
 
@@ -27,12 +29,19 @@ def _distances(result: Any) -> Iterator[Row]:
         yield {"measure": measure, **bounds, "witness": _spaced(bounds["witness"])}
 
 
+_BESIDE_WORD_ERRORS = ("not_converged", "bit_errors", "bit_error_rate", "ml_errors_at_least")
+
+
 def _error_rates(result: Any) -> Iterator[Row]:
     for rate in result["points"]:
         row = {"channel": result["channel"], **rate, "seed": result["seed"]}
         row["interval_low"], row["interval_high"] = row.pop("interval")
         del row["failures"]
-        yield row
+        for name in _BESIDE_WORD_ERRORS:  # Last, so that the other columns keep their places.
+            row[name] = row.pop(name)
+        # With a word, or a spreadsheet would take 10:20 for a time of day.
+        punctured = result["punctured"] and f"columns {format_columns(result['punctured'])}"
+        yield row | {"words_only": result["words_only"], "punctured": punctured or ""}
 
 
 def _means(result: Any) -> Iterator[Row]:

@@ -16,7 +16,7 @@ class CancelledError(Exception):
 
 
 class Deadline:
-    """A moment by which to stop. Deadlines made by `within` are cancelled together."""
+    """A moment by which to stop. Deadlines made from one another are cancelled together."""
 
     def __init__(self, seconds: float = math.inf) -> None:
         self._end = clock.now() + seconds
@@ -27,6 +27,11 @@ class Deadline:
         sooner = copy.copy(self)
         sooner._end = min(self._end, clock.now() + seconds)
         return sooner
+
+    def without_limit(self) -> Self:
+        endless = copy.copy(self)
+        endless._end = math.inf
+        return endless
 
     def raise_if_cancelled(self) -> None:
         if self.cancelled[0]:

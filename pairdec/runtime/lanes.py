@@ -14,8 +14,9 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
 
-from pairdec.basics.arrays import Singles
+from pairdec.basics.arrays import Indices, Singles
 from pairdec.runtime.compiled import subroutine
 
 LANES = 16
@@ -101,6 +102,14 @@ def _emit_magnitude(builder: Any, value: Any) -> Any:
     return builder.call(function, [value])
 
 
+def _emit_rough_log(builder: Any, value: Any) -> Any:
+    integers = ir.VectorType(ir.IntType(32), LANES)
+    above_one = builder.sub(builder.bitcast(value, integers), integers([127 << 23] * LANES))
+    return builder.sitofp(above_one, _NUMBERS)
+
+
+rough_log = _unary(_lanes, _emit_rough_log)
+"""2^23 times the binary logarithm of a positive number, made linear between powers of two."""
 spread = _unary(_lanes, lambda b, x: x)
 magnitude = _unary(_lanes, _emit_magnitude)
 lesser = _binary(_lanes, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
@@ -166,3 +175,15 @@ def allocate(rows: int) -> Singles:
     room = np.zeros((rows + 1) * LANES, np.float32)
     skip = (64 - np.int64(room.ctypes.data & np.uint64(63))) % 64 // 4
     return room[skip : skip + rows * LANES].reshape(rows, LANES)
+
+
+@subroutine
+def failing_lanes(starts: Indices, columns: Indices, masks: NDArray[np.uint16]) -> int:
+    """The lanes in which some row of a sparse matrix covers an odd number of set bits."""
+    failing = 0
+    for row in range(starts.size - 1):
+        parity = 0
+        for edge in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
+            parity ^= masks[np.uint32(columns[edge])]
+        failing |= parity
+    return failing

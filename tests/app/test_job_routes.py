@@ -57,6 +57,7 @@ def test_prefer_wait_holds_the_answer_until_the_job_ends(client):
         ("lp-cuts", True, "decoded", 2, "glop"),
         ("ilp", False, "decoded", 2, "cp-sat"),
         ("ml", True, "decoded", 2, "enumeration"),
+        ("bp-osd", True, "unproved", 2, "bp"),
     ],
 )
 def test_each_decoder(client, decoder, accelerate, outcome, objective, solver):
@@ -95,6 +96,12 @@ def test_long_jobs_give_what_the_library_gives(client):
     expected = pairdec.simulate(CODE, **options).model_dump(mode="json")
     assert client.result("/simulate", {"code": GALLAGER, **options}) == expected
 
+    options |= {"channel": "awgn", "points": [1], "punctured": "0:3", "words_only": True}
+    options["max_frames"] = 500
+    options["decoders"] = ["lp", "ilp", "bp", "bp-osd"]
+    expected = pairdec.simulate(CODE, **options).model_dump(mode="json")
+    assert client.result("/simulate", {"code": GALLAGER, **options}) == expected
+
     measures = ["fractional", "fractional_pair_bound", "max_fractional_pair", "pair"]
     found = client.result("/distance-bound", {"code": GALLAGER, "measures": measures})
     for measure, bounds in pairdec.distance_bound(CODE, measures).measures.items():
@@ -122,7 +129,7 @@ def test_long_jobs_give_what_the_library_gives(client):
         ("/decode", {"received": None, "llr": [float("nan")] * 7}, "llr[0] is nan"),
         ("/decode", {"p": 0.75}, "p is 0.75, but must be above 0 and below 3/4"),
         ("/decode", {"p": True}, "p is True, but it should be a number"),
-        ("/decode", {"decoder": "bp"}, "decoder is 'bp', but it should be 'lp'"),
+        ("/decode", {"decoder": "osd"}, "decoder is 'osd', but it should be 'lp'"),
         ("/decode", {"time_limit": -1}, "time_limit is -1, but it should be greater than 0"),
         ("/decode", {"recieved": "00"}, "recieved is not a known field"),
         ("/decode/batch", {"frames": []}, "frames must be a list of one or more"),
@@ -134,6 +141,12 @@ def test_long_jobs_give_what_the_library_gives(client):
         ("/decode/batch", {"frames": [{"p": 0.1}]}, "frames[0].p is not a known field"),
         ("/distance-bound", {"measures": ["pair", "girth"]}, "measures[1] is 'girth'"),
         ("/distance-bound", {"code": {"matrix": [[1]]}}, "k = 0"),
+        (
+            "/simulate",
+            {"points": [0.1], "punctured": [1]},
+            "punctured needs the channel bsc or awgn",
+        ),
+        ("/simulate", {"points": [0.1], "punctured": "3:1"}, "punctured holds '3:1', not a column"),
         ("/simulate", {"points": [0.1, 0.9]}, "points[1] is 0.9"),
         (
             "/ensemble",

@@ -58,6 +58,7 @@ def test_distance_cases(client):
         assert values == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_ml_on_awgn_agrees_with_the_published_rates(client):
     codes = {
         "BCH (15,7)": {"family": "bch", "n": 15, "k": 7},

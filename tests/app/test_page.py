@@ -181,6 +181,36 @@ def test_a_simulation_grows_is_cancelled_downloaded_and_listed(page):
     expect(page.get_by_label("Name", exact=True)).to_have_value(name)
 
 
+def test_beliefs_say_that_they_prove_nothing(page):
+    page.get_by_role("textbox", name="Received pairs").fill(FRACTIONAL)
+    page.locator("#decode").get_by_label("Decoder").select_option("bp")
+    page.locator("#decode").get_by_label("Iterations").fill("1")
+    press(page, "Decode")
+    verdict(page).to_contain_text("No codeword turned up in 1 iteration.")
+    press(page, "Try bp-osd")
+    verdict(page).to_contain_text("not proved to be the most likely")
+    press(page, "Try ilp")
+    verdict(page).to_contain_text("that is proved")
+
+
+def test_a_simulation_counts_only_words_unless_told_otherwise(page, client):
+    page.get_by_role("link", name="Simulate").click()
+    page.get_by_label("Channel").select_option("awgn")
+    page.get_by_label("Points").fill("0")
+    page.get_by_text("More options").click()
+    page.get_by_label("Punctured columns").fill("2:4")
+    for is_words_only in (True, False):
+        press(page, "Simulate")
+        expect(page.get_by_role("columnheader", name="Fractional")).to_have_count(
+            int(not is_words_only)
+        )
+        expect(page.locator("#simulate .job-head")).to_contain_text("succeeded")
+        result = client.job(page.url.rpartition("/")[2])["result"]
+        assert (result["words_only"], result["punctured"]) == (is_words_only, [2, 3, 4])
+        expect(page.get_by_role("columnheader", name="ML errors, at least")).to_be_visible()
+        page.get_by_label("Count only word errors").uncheck()
+
+
 def test_jobs_from_the_api_have_addresses_too(page, client):
     job = client.ended(client.submit("/ensemble", {"lengths": [12], "samples": 2}))
     page.goto(f"{client.base_url}/#/jobs/{job['id']}")

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import jsonschema_rs
+import pytest
 
 from tests.support.service import EASY, ENDLESS, HAMMING, HARD
 from workers.jobs.kinds import KINDS
@@ -18,6 +19,7 @@ CHECKS = [
 ]
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_fault(start, redis, tmp_path):
     """With no worker, since it also asks for runs that would never end."""
     api = start("api", redis_url=redis.url, max_length=2000, max_ones=20_000)
@@ -46,6 +48,8 @@ def test_results_keep_to_their_schemas(client):
         ("/distance-bound", {"code": HAMMING, "measures": ["pair"], "time_limit": 1e-6}),
         ("/simulate", ENDLESS | {"channel": "awgn", "points": [-3], "max_errors": 2}),
         ("/simulate", ENDLESS | {"time_limit": 1e-9}),
+        ("/simulate", ENDLESS | {"words_only": True, "decoders": ["lp", "bp"], "max_errors": 2}),
+        ("/decode", HARD | {"decoder": "bp"}),
         ("/ensemble", {"lengths": [200], "samples": 1, "time_limit": 1e-6}),
     ]
     for path, body in requests:

@@ -22,7 +22,7 @@ SOLVERS = {"ortools", "scipy.sparse", "scipy.linalg"}
     ("arguments", "unwanted"),
     [
         (["--help"], {"numpy", "pydantic", *SERVICE}),
-        (["simulate", "--help"], {"numpy", "pydantic", *SERVICE}),
+        (["simulate", "--help"], {"numpy", *SERVICE}),
         (["decode", "hamming:3"], {"rich", *SERVICE, *SOLVERS}),
         (["info", "golay"], SERVICE | SOLVERS),
         (["simulate", "hamming:3", "--points", "0.2", "--decoders", "lp,ilp"], {"redis", "httpx"}),

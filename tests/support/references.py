@@ -63,3 +63,29 @@ def codes_with_pairs(draw):
 
 
 seeds = st.integers(0, 2**32)
+
+
+def awkward_costs(style, random, n):
+    shape = (n, 4)
+    return {
+        "by row": lambda: random.random(shape) * 10 ** random.uniform(-12, 12, (n, 1)),
+        "by entry": lambda: 10 ** random.uniform(-9, 9, shape),
+        "forbidden": lambda: np.where(random.random(shape) < 0.2, 1e30, random.random(shape)),
+        "near ties": lambda: random.integers(0, 2, shape) + 1e-8 * random.random(shape),
+        "ties": lambda: random.integers(0, 3, shape) / 3,
+        "tiny": lambda: 1e-200 * random.random(shape),
+        "large whole": lambda: random.integers(0, 2, shape) * 1e7 + random.integers(0, 3, shape),
+        "negative": lambda: random.normal(size=shape) - 100,
+    }[style]()
+
+
+COST_STYLES = [
+    "by row",
+    "by entry",
+    "forbidden",
+    "near ties",
+    "ties",
+    "tiny",
+    "large whole",
+    "negative",
+]

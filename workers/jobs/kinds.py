@@ -12,6 +12,7 @@ from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Campaign
 from pairdec.distances.campaign import DistanceCampaign
 from pairdec.experiments.ensembles import EnsembleCampaign
+from pairdec.experiments.rates import WordsOnlySimulation
 from pairdec.experiments.simulation import SimulationCampaign
 from workers.jobs import requests
 from workers.jobs.batches import BatchCampaign, FrameCampaign
@@ -25,7 +26,8 @@ class JobKind:
     summary: str
     request: type[requests.JobRequest]
     campaign: type[Campaign[Any, Any]]
-    result: type[Model]
+    result: Any
+    """A model, or a union of them."""
     example: dict[str, Any]
     lane: Lane = "bulk"
     stays_packed: bool = False
@@ -38,6 +40,14 @@ class JobKind:
     @cached_property
     def tasks(self) -> TypeAdapter[Any]:
         return TypeAdapter(self.campaign.task_type)
+
+    def with_later_fields(self, result: bytes) -> bytes:
+        """A result that an earlier release stored, as this one would give it."""
+        return result_json(self._results.validate_json(result))
+
+    @cached_property
+    def _results(self) -> TypeAdapter[Any]:
+        return TypeAdapter(self.result | None)
 
 
 _HAMMING = {"family": "hamming", "order": 3}
@@ -79,7 +89,7 @@ KINDS = {
             "Word error rates",
             requests.SimulationRequest,
             SimulationCampaign,
-            Simulation,
+            Simulation | WordsOnlySimulation,
             {
                 "code": {"family": "gallager", "n": 60, "seed": 1},
                 "points": [0.2, 0.25],

@@ -12,7 +12,8 @@ from pairdec.channels.reads import choose_kind, format_pairs, parse_frame
 from pairdec.decoding.options import DecodeOptions
 from pairdec.distances.campaign import DistanceCampaign, DistanceOptions
 from pairdec.experiments.ensembles import EnsembleCampaign, EnsembleOptions
-from pairdec.experiments.simulation import SimulationCampaign, SimulationOptions
+from pairdec.experiments.options import SimulationOptions
+from pairdec.experiments.simulation import SimulationCampaign
 from pairdec.formats.json_pieces import LongList
 from workers.jobs.batches import BatchCampaign, Frame, FrameCampaign
 from workers.jobs.code_forms import CodeForm, FindCode, build_code

@@ -2,9 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 import pairdec
+from pairdec.catalogue import DECODERS
+from pairdec.channels.costs import FrameCosts
+from pairdec.decoding.frame import OpenFrame
+from pairdec.decoding.options import DecodeOptions
+from pairdec.decoding.steps import exact
+from pairdec.decoding.steps.relaxation import Relaxation
+from pairdec.runtime.deadline import Deadline
 
 
 @contextmanager
@@ -23,13 +33,21 @@ def warm_up_encoder() -> None:
 
 
 def warm_up() -> None:
+    """A job's clock is Redis's, and does not stop while a worker compiles. So nothing is left."""
     with _alone():
         warm_up_encoder()
-        # The LP's optimum is fractional here, so every decoder goes its whole way.
-        received = "10 11 00 00 01 11 11"
+        # The LP's optimum is fractional here, and the beliefs meet no codeword at first.
+        received, llr = "10 11 00 00 01 11 11", [0.5, -0.7, 0.3, 1.1, -0.2, 0.9, 0.4]
         code = pairdec.Code(7, [[0, 3, 5, 6], [1, 3, 4, 5], [2, 4, 5, 6]])
-        pairdec.decode(code, received, decoder="lp-cuts")
-        pairdec.decode(code, received, decoder="ilp")
+        for decoder in DECODERS:
+            pairdec.decode(code, received, decoder=decoder, iterations=1)
+            pairdec.decode(code, llr=llr, decoder=decoder, iterations=1)
         pairdec.decode(code, received, decoder="ilp", accelerate=False)
-        pairdec.decode(code, llr=[0.5] * 7)
+        pairdec.simulate(code, [0], channel="awgn", max_frames=1, words_only=True)
         pairdec.distance_bound(code, ["fractional_pair_bound", "pair"])
+        pairdec.encode(pairdec.Code(8000, [[i, i + 1] for i in range(7999)]))  # Made triangular.
+        # No frame that is quick to decode gets as far as these two.
+        costs = FrameCosts(np.array([[0.0, 1, 1, 1], [1, 0, 1, 1], [1, 1, 0, 1]]), whole=True)
+        frame = partial(OpenFrame, pairdec.Code(3, [[0, 1, 2]]), costs, DecodeOptions(), Deadline())
+        Relaxation(frame()).tighten()
+        exact.by_branching(frame(), 1)

@@ -147,6 +147,8 @@ class JobStore:
             return record, b"null"
         if result is None:
             result = result_json(record.campaign(campaign).result(record.outputs(outputs)))
+        elif int(format) < layout.FORMAT:
+            result = record.job_kind.with_later_fields(result)
         return record, result
 
     def page(

@@ -1,4 +1,4 @@
-"""The names of everything in Redis: format 1. docs/architecture.md says what each holds."""
+"""The names of everything in Redis. docs/architecture.md says what each holds."""
 
 from typing import Any, NamedTuple, Self, cast, get_args
 from urllib.parse import quote
@@ -9,7 +9,8 @@ from redis.retry import Retry
 
 from workers.jobs.kinds import Lane
 
-FORMAT = 1
+FORMAT = 2
+_READABLE = (b"1", b"2")
 
 ACTIVE = "pairdec:active"
 LEASES = "pairdec:leases"
@@ -29,10 +30,10 @@ class NewerFormatError(RuntimeError):
 
 
 def check_format(stored: bytes | None, what: str) -> None:
-    if stored != str(FORMAT).encode():
+    if stored not in _READABLE:
         found = (stored or b"?").decode(errors="replace")[:20]
         raise NewerFormatError(
-            f"{what} is stored in format version {found}, and this release reads version "
+            f"{what} is stored in format version {found}, and this release reads up to version "
             f"{FORMAT}: upgrade pairdec to open it. It has not been changed"
         )
 

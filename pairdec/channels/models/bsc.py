@@ -1,5 +1,7 @@
 """The binary symmetric channel: each bit flips with probability p."""
 
+import math
+
 from pairdec.basics.arrays import Bits, Words
 from pairdec.basics.errors import InputError
 from pairdec.channels.noise import Rate, below
@@ -13,4 +15,4 @@ def check_point(p: float, name: str) -> None:
 
 def read(words: Bits, noise: Words, p: float, rate: Rate) -> Reads:
     """Only the sign matters, and whole costs certify sooner."""
-    return Reads("llr", 1.0 - 2.0 * (words ^ below(noise, p)))
+    return Reads("llr", 1.0 - 2.0 * (words ^ below(noise, p)), math.log1p(-p) - math.log(p))

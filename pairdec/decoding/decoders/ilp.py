@@ -1,18 +1,25 @@
 """Exact maximum-likelihood decoding."""
 
+import math
+
 from pairdec.channels.costs import WHOLE_ML_GAP
+from pairdec.codes.code import Code, quick_dimension
 from pairdec.decoding.batch import Batch
 from pairdec.decoding.frame import OpenFrame
-from pairdec.decoding.steps import exact, kernel
+from pairdec.decoding.steps import beliefs, exact, kernel
 from pairdec.decoding.steps.relaxation import Relaxation
 from pairdec.runtime.deadline import Deadline
 
-# Enumeration steps: cheaper than an LP, cheaper than CP-SAT, and done in a second at worst.
-_BEFORE_LP, _BEFORE_SAT, _PER_SECOND = 2**20, 2**27, 2**27
+# A search that takes no longer than this is not worth trying to avoid.
+_AT_ONCE_SECONDS = 2e-3
+# With this few message bits, the search needs no good word to start from.
+_FEW_BITS = 20
 
 
 def start(batch: Batch) -> None:
     kernel.settle(batch, WHOLE_ML_GAP)
+    if not _is_tiny(batch.code):
+        beliefs.propose(batch)
 
 
 def finish(batch: Batch, place: int, deadline: Deadline) -> None:
@@ -20,11 +27,27 @@ def finish(batch: Batch, place: int, deadline: Deadline) -> None:
         if batch.options.accelerate:
             _try_shortcuts(frame)
         if not frame.is_over:
+            beliefs.reprocess(frame)
             exact.on_cp_sat(frame)
+        if not frame.is_over:
+            beliefs.offer_bp_osd(batch, place)
+
+
+def _is_tiny(code: Code) -> bool:
+    return code.n - code.m <= _FEW_BITS and (quick_dimension(code) or 0) <= _FEW_BITS
 
 
 def _try_shortcuts(frame: OpenFrame) -> None:
-    exact.enumerate_within(frame, _BEFORE_LP)
-    if not frame.is_over:
+    """Matching's time can be foreseen. The LP's cannot, and is often far less, so it goes first."""
+    frame.solver = "admm"
+    if not frame.settle(WHOLE_ML_GAP):
+        beliefs.reprocess(frame)
+    seconds = exact.by_matching(frame, _AT_ONCE_SECONDS)
+    affordable = frame.options.time_limit / 2
+    if frame.is_over:
+        return
+    if exact.can_branch(frame):
+        exact.by_branching(frame, seconds / 3 if seconds <= affordable else math.inf)
+    else:
         Relaxation(frame).tighten()
-    exact.enumerate_within(frame, min(_BEFORE_SAT, _PER_SECOND * frame.deadline.remaining()))
+    exact.by_matching(frame, affordable)

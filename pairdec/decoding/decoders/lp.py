@@ -8,7 +8,10 @@ from pairdec.runtime.deadline import Deadline
 
 
 def start(batch: Batch) -> None:
-    kernel.settle(batch, WHOLE_LP_GAP)
+    words_only = batch.sent is not None and batch.sent.words_only
+    kernel.settle(batch, WHOLE_LP_GAP, may_refute=words_only)
+    if batch.sent and not words_only:
+        kernel.prove_fractional(batch)
 
 
 def finish(batch: Batch, place: int, deadline: Deadline) -> None:

@@ -2,7 +2,7 @@
 
 from pairdec.channels.costs import WHOLE_LP_GAP
 from pairdec.decoding.batch import Batch
-from pairdec.decoding.steps import kernel
+from pairdec.decoding.steps import beliefs, kernel
 from pairdec.decoding.steps.relaxation import Relaxation
 from pairdec.runtime.deadline import Deadline
 
@@ -11,10 +11,13 @@ def start(batch: Batch) -> None:
     kernel.settle(batch, WHOLE_LP_GAP)
     # Cuts depend on the vertex that GLOP picks. Starting afresh keeps the kernel from changing it.
     batch.open_frames.clear()
+    beliefs.propose(batch)
 
 
 def finish(batch: Batch, place: int, deadline: Deadline) -> None:
     with batch.solving(place, deadline) as frame:
-        relaxation = Relaxation(frame)
-        relaxation.tighten()
-        relaxation.conclude()
+        beliefs.reprocess(frame)
+        if not frame.is_over:
+            relaxation = Relaxation(frame)
+            relaxation.tighten()
+            relaxation.conclude()

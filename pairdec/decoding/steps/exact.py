@@ -1,47 +1,122 @@
-"""The exact searches, for one frame."""
+"""The exact searches, for one frame. Their work is counted, not timed, so that answers repeat."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from pairdec.channels.costs import WHOLE_ML_GAP, precision
+from pairdec.basics.arrays import Floats
+from pairdec.channels.costs import WHOLE_ML_GAP, FrameCosts, precision
+from pairdec.codes import gf2
+from pairdec.decoding.answers import Solver
 from pairdec.decoding.frame import OpenFrame
-from pairdec.engines.search import enumeration, sat
+from pairdec.engines import lengthening
+from pairdec.engines.branching import tree
+from pairdec.engines.search import sat
+from pairdec.engines.search.basis import Basis, basis_of, discrepancy, elimination_seconds
+from pairdec.engines.search.matching import Matching
+from pairdec.engines.search.ordered_statistics import best_within
+
+# A small search often finds a better word, which makes the large one far smaller.
+_SHARES_OF_LIMIT, _SMALL_SEARCH_SECONDS = (0.6, 0.8, 1.0), 1e-3
+_LONGEST_ELIMINATION_SECONDS = 0.02
 
 
-def enumerate_within(frame: OpenFrame, work: float) -> None:
-    if not frame.is_over and enumeration.is_within(frame.code, work):
-        frame.offer(enumeration.cheapest(frame.code, frame.costs.table))
-        frame.raise_bound(frame.cost * (1 - frame.code.n * 2.0**-51))
-        frame.solver = "enumeration"
-        frame.settle(WHOLE_ML_GAP)
+def by_matching(frame: OpenFrame, most_seconds: float) -> float:
+    """Try every codeword that could beat the best one, if that is quick enough.
+
+    Returns about how long it would take.
+    """
+    seconds = math.inf
+    if elimination_seconds(frame.code) <= _LONGEST_ELIMINATION_SECONDS:
+        for table in _capped_tables(frame, "enumeration"):
+            if basis := basis_of(frame.code, table, frame.deadline):
+                seconds = _match(frame, basis, table, most_seconds)
+    return seconds
+
+
+def _match(frame: OpenFrame, basis: Basis, table: Floats, most_seconds: float) -> float:
+    n, matching = frame.code.n, Matching(basis)
+    if frame.word is None:
+        frame.offer(basis.word(best_within(basis, 1), n))
+    assert frame.word is not None
+    best, capped = basis.pattern(frame.word), FrameCosts(table, frame.costs.whole)
+    gain = 0.5 * frame.costs.whole  # A better word is better by 1.
+    least = discrepancy(basis.prices, best)
+    whole = matching.plan(least - gain)
+    if whole.seconds > most_seconds:
+        return whole.seconds
+    for share in (
+        _SHARES_OF_LIMIT[-1:] if whole.seconds < _SMALL_SEARCH_SECONDS else _SHARES_OF_LIMIT
+    ):
+        limit = share * (least - gain)
+        plan = whole if limit == whole.limit else matching.plan(limit)
+        is_complete = matching.run(plan, best, gain, frame.deadline)
+        word, least = basis.word(best, n), discrepancy(basis.prices, best)
+        frame.offer(word)
+        if not is_complete or frame.is_refuted:
+            break
+        cost = capped.of(word)
+        rounding = lengthening.rounding_of_slopes(table) + (2 * n + 8) * 2.0**-51 * (least + cost)
+        frame.raise_bound(cost - max(gain, least - limit) - rounding)
+    return whole.seconds
+
+
+def can_branch(frame: OpenFrame) -> bool:
+    length = frame.code.n
+    return length <= tree.LONGEST and len(lengthening.slopes_of(frame.costs.table)) <= tree.LONGEST
+
+
+def by_branching(frame: OpenFrame, seconds: float) -> None:
+    code, is_whole = frame.code, frame.costs.whole
+    frame.offer(np.zeros(code.n, np.uint8))
+    for table in _capped_tables(frame, "branch-and-cut"):
+        assert frame.word is not None
+        slopes = lengthening.slopes_of(table)
+        best = lengthening.packed_words(frame.word[None], len(slopes))[0]
+        gain = 0.999 if is_whole else precision(code.n) * frame.cost / 16
+        noise = 0.02 * is_whole / len(slopes)
+        search = tree.Tree(lengthening.packed_checks(code, len(slopes)), slopes, best, gain, noise)
+        search.grow(seconds, frame.deadline, enough=frame.cost - frame.refuted_below)
+        word = gf2.unpack(best, code.n)
+        frame.offer(word)
+        cost = FrameCosts(table, is_whole).of(word) * (1 - code.n * 2.0**-51)
+        frame.raise_bound(cost - search.gap - lengthening.rounding_of_slopes(table))
+
+
+def _capped_tables(frame: OpenFrame, solver: Solver) -> Iterator[Floats]:
+    """The costs, for a search to work on, without the huge ones that would drown the small.
+
+    No better word can pay more than the best one does. A much better word calls for a lower cap.
+    """
+    cap = math.inf
+    while not (frame.settle(WHOLE_ML_GAP) or frame.is_over or frame.deadline.passed()):
+        lower = 2 * frame.cost if frame.word is not None else 2 * frame.costs.table.sum()
+        if lower >= cap / 2:
+            return
+        cap, frame.solver = lower, solver
+        yield np.minimum(frame.costs.table, cap)
 
 
 def on_cp_sat(frame: OpenFrame) -> None:
-    """From whatever word and bound the frame has.
-
-    CP-SAT needs integers. Real costs are capped at the best word's, which no better word can pay,
-    and rounded down to a unit fine enough for `precision`. A much better word needs a finer one.
-    """
-    code, hint = frame.code, frame.word
+    """CP-SAT needs integers, so real costs are rounded down, finely enough for `precision`."""
+    code, is_whole, hint = frame.code, frame.costs.whole, frame.word
     frame.solver = "cp-sat"
     frame.offer(np.zeros(code.n, np.uint8))
-    while not frame.settle(WHOLE_ML_GAP) and not frame.deadline.passed():
-        before = frame.cost
-        table = np.minimum(frame.costs.table, 2 * before)
-        if frame.costs.whole:
+    for table in _capped_tables(frame, "cp-sat"):
+        if is_whole:
             exponent, at_least = 0, math.ceil(frame.bound)
         else:
-            mantissa, size = math.frexp(before)
+            mantissa, size = math.frexp(frame.cost)
             exponent = size + math.floor(math.log2(mantissa * precision(code.n) / (4 * code.n)))
             at_least = 0
         whole_table = np.floor(np.ldexp(table, -exponent)).astype(np.int64)
-        found = sat.minimise(code, whole_table, frame.deadline, at_least=at_least, hint=hint)
+        # Rounding down hides less than a unit for each pair.
+        enough = math.ldexp(frame.refuted_below, -exponent) - code.n * (not is_whole)
+        found = sat.minimise(
+            code, whole_table, frame.deadline, at_least=at_least, hint=hint, enough=enough
+        )
         if found.word is not None:
             frame.offer(found.word)
             hint = frame.word
-        shrink = 1 if frame.costs.whole else 1 - 2.0**-50
-        frame.raise_bound(math.ldexp(found.bound * shrink, exponent))
-        if frame.cost == before:
-            frame.settle(WHOLE_ML_GAP)
-            return
+        frame.raise_bound(math.ldexp(found.bound * (1 if is_whole else 1 - 2.0**-50), exponent))

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from pairdec.basics.arrays import Floats
 from pairdec.basics.errors import SolverError
 from pairdec.channels.costs import WHOLE_LP_GAP, WHOLE_ML_GAP
 from pairdec.codes.code import checks_of, satisfies
@@ -24,7 +23,7 @@ class Relaxation:
     """Its bounds and codewords go to the frame."""
 
     def __init__(self, frame: OpenFrame) -> None:
-        self._frame, self._cap = frame, _first_cap(frame.costs.table)
+        self._frame, self._cap = frame, frame.costs.ample_cap()
         self._program = Program(frame.code, np.minimum(frame.costs.table, self._cap), frame.hints)
         self._optimum: Solution | None = None
         frame.solver = "glop"
@@ -100,13 +99,6 @@ class Relaxation:
         if satisfies(*checks_of(frame.code), word):
             frame.offer(word)
         return solution
-
-
-def _first_cap(table: Floats) -> float:
-    """Far above the smaller costs, so that an ordinary frame is left as it is."""
-    positive = table[table > 0]
-    tenth = len(positive) // 10
-    return float(_HEADROOM**2 * np.partition(positive, tenth)[tenth]) if len(positive) else 1.0
 
 
 def _is_integral(solution: Solution) -> bool:

@@ -4,16 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairdec.basics.arrays import Bits, Flags, Floats, Indices, Integers
+from pairdec.basics.arrays import Bits, Flags, Floats, Indices, Integers, Singles
 from pairdec.channels.costs import word_cost
 from pairdec.codes.code import Code, checks_of
-from pairdec.engines.admm import sweeps
+from pairdec.engines import points
+from pairdec.engines.admm import refutation, sweeps
 from pairdec.engines.certificates import dual_bound
 from pairdec.engines.inequalities import IN_ODD_SET, OUT_OF_ODD_SET
 from pairdec.runtime.compiled import compiled, subroutine
 from pairdec.runtime.lanes import LANES
 
+OPEN, CERTIFIED, REFUTED, FRACTIONAL = range(4)
+
 _SECONDS_PER_EDGE_SWEEP = 3e-8
+_SWEEPS_BETWEEN_REFUTATIONS = 12
+# Of a typical cost, so that no certificate of the word sent could pass beside a refutation.
+_LEAST_GAIN = 1e-5
+_FIRST_BRACKET = 48
+# By then the iterate rounds as an optimum does, but for the bits that are nearest to 1/2.
+_NARROW_BRACKET = 0.05
+_CLEAR_OF_WHOLE = 1e-5
 
 
 def affordable_sweeps(code: Code, seconds: float) -> int:
@@ -22,61 +32,91 @@ def affordable_sweeps(code: Code, seconds: float) -> int:
     return int(max(1, min(seconds / 2 / (edges * _SECONDS_PER_EDGE_SWEEP), 2**31)))
 
 
+class Frames(NamedTuple):
+    """Pair i of frame f costs `table[rows[f, i]]`."""
+
+    table: Floats
+    rows: Indices
+    penalties: Floats
+    # A codeword is certified within the larger of these two gaps of the bound.
+    absolute_gaps: Floats
+    relative_gap: float
+    max_sweeps: int
+
+
+class Shortcuts(NamedTuple):
+    """For simulations, which can do with less than the optimum itself."""
+
+    polytope: points.Polytope
+    sent: Bits
+    words_only: bool  # Otherwise costs must be whole, and frames may be proved fractional.
+
+
 class Attempts(NamedTuple):
     """One entry for each frame. Costs are those of the table."""
 
-    settled: Flags
+    endings: Bits
     words: Bits  # the cheapest codeword seen
     costs: Floats  # its cost, or infinity if there was none
     bounds: Floats  # no point of the LP costs less
-    odd_sets: Bits  # if not settled: for each one of H, its side in a tight inequality, or 0
+    odd_sets: Bits  # if open: for each one of H, its side in a tight inequality, or 0
+    estimates: Singles  # if fractional: the optimum, very nearly
     sweeps: Integers
 
 
 @compiled
 def attempt(
-    starts: Indices,
-    columns: Indices,
-    table: Floats,
-    index: Indices,
-    penalties: Floats,
-    absolute_gaps: Floats,
-    relative_gap: float,
-    max_sweeps: int,
-    cancelled: Flags,
+    starts: Indices, columns: Indices, frames: Frames, shortcuts: Shortcuts | None, cancelled: Flags
 ) -> Attempts:
-    """Settle each frame that gets a codeword within the larger of the two gaps of its bound."""
+    table, index, penalties = frames.table, frames.rows, frames.penalties
     count, n = index.shape
     result = Attempts(
-        np.zeros(count, np.bool_),
+        np.zeros(count, np.uint8),
         np.zeros((count, n), np.uint8),
         np.full(count, np.inf),
         np.zeros(count),
         np.empty((count, columns.size), np.uint8),
+        np.empty((count, n), np.float32),
         np.zeros(count, np.int64),
     )
-    settled, words, costs, bounds, odd_sets, swept = result
+    endings, words, costs, bounds, odd_sets, _, swept = result
     state = sweeps.new_state(n, starts, columns)
     decisions = state.decisions
     frame_in, next_check = np.full(LANES, -1), np.zeros(LANES, np.int64)
     word, tilt = np.empty(n, np.uint8), np.zeros(2 * n)
+    if shortcuts is not None:
+        directions, aimed_at = refutation.new_directions(n), np.full(LANES, -1)
+        next_bracket = np.zeros(LANES, np.int64)
     # On a long code the bound is tight only some sweeps after the word is right.
     lag = max(0, int(np.log10(n)) - 2)
-    started = finished = 0
+    started = finished = clock = 0
     while finished < count:
         for lane in range(LANES):
             if frame_in[lane] < 0 and started < count:
                 sweeps.start(state, lane, table, index[started], penalties[started])
                 frame_in[lane], next_check[lane] = started, 0
+                if shortcuts is not None:
+                    next_bracket[lane] = _FIRST_BRACKET
                 started += 1
         failing = sweeps.sweep(state)
+        clock += 1
+        if shortcuts is not None:  # noqa: SIM102  Numba drops the branch only in this form.
+            if shortcuts.words_only and clock % _SWEEPS_BETWEEN_REFUTATIONS == 0:
+                _refute(state, directions, aimed_at, frame_in, frames, shortcuts, result)
         for lane in range(LANES):
             frame = frame_in[lane]
             if frame < 0:
                 continue
             swept[frame] += 1
-            last = swept[frame] >= max_sweeps or cancelled[0]
+            last = swept[frame] >= frames.max_sweeps or cancelled[0]
             is_codeword = not (failing >> lane) & 1
+            if shortcuts is not None:  # noqa: SIM102
+                if not shortcuts.words_only and swept[frame] >= next_bracket[lane]:
+                    next_bracket[lane] = swept[frame] + swept[frame] // 4
+                    last |= _bracket(state, lane, frame, frames, shortcuts, result, tilt)
+            if endings[frame] != OPEN:
+                frame_in[lane], finished = -1, finished + 1
+                continue
             if is_codeword and next_check[lane] == 0:
                 next_check[lane] = swept[frame] + min(lag, swept[frame] // 2)
             if not last and not (is_codeword and swept[frame] >= next_check[lane]):
@@ -93,14 +133,76 @@ def attempt(
                         words[frame, i] = word[i]
             bound = _bound(state, lane, table, index[frame], penalties[frame], tilt)
             bounds[frame] = max(bounds[frame], bound)
-            gap = max(absolute_gaps[frame], relative_gap * bounds[frame])
-            settled[frame] = costs[frame] - bounds[frame] <= gap
-            if settled[frame] or last:
-                if not settled[frame]:
-                    _copy_odd_sets(state, lane, odd_sets[frame])
-                frame_in[lane] = -1
-                finished += 1
+            gap = max(frames.absolute_gaps[frame], frames.relative_gap * bounds[frame])
+            if costs[frame] - bounds[frame] <= gap:
+                endings[frame] = CERTIFIED
+            elif last:
+                _copy_odd_sets(state, lane, odd_sets[frame])
+            else:
+                continue
+            frame_in[lane], finished = -1, finished + 1
     return result
+
+
+@subroutine
+def _refute(
+    state: sweeps.State,
+    directions: refutation.Directions,
+    aimed_at: Integers,
+    frame_in: Integers,
+    frames: Frames,
+    shortcuts: Shortcuts,
+    result: Attempts,
+) -> None:
+    """End the frames that have a point cheaper than the word sent."""
+    table, index, sent, lanes = frames.table, frames.rows, shortcuts.sent, 0
+    for lane, frame in enumerate(frame_in):
+        if frame >= 0 and result.sweeps[frame] >= _SWEEPS_BETWEEN_REFUTATIONS:
+            lanes |= 1 << lane
+            if aimed_at[lane] != frame:
+                aimed_at[lane], unit = frame, frames.penalties[frame]
+                refutation.aim(directions, lane, table, index[frame], sent[frame], unit)
+    if not lanes:
+        return
+    lanes = refutation.promising(directions, state, lanes)
+    away = np.empty(sent.shape[1])
+    for lane, frame in enumerate(frame_in):
+        if lanes >> lane & 1:
+            for i in range(away.size):
+                away[i] = directions.away[i, lane]
+            margin = _LEAST_GAIN * frames.penalties[frame]
+            if points.leads_below(
+                shortcuts.polytope, table, index[frame], sent[frame], away, margin
+            ):
+                result.endings[frame] = REFUTED
+
+
+@subroutine
+def _bracket(
+    state: sweeps.State,
+    lane: int,
+    frame: int,
+    frames: Frames,
+    shortcuts: Shortcuts,
+    result: Attempts,
+    tilt: Floats,
+) -> bool:
+    """Codewords have whole costs, so an optimum between two integers is fractional.
+
+    Returns whether to give up, because the optimum seems to be an integer.
+    """
+    table, index = frames.table, frames.rows[frame]
+    lower = _bound(state, lane, table, index, frames.penalties[frame], tilt)
+    estimate, point = result.estimates[frame], np.empty(index.size)
+    for i in range(index.size):
+        point[i] = estimate[i] = min(max(state.totals[i, lane] * state.share[i], 0), 1)
+    upper = points.cost_near(shortcuts.polytope, table, index, point)
+    if upper - lower > _NARROW_BRACKET:
+        return False
+    if np.floor(lower - _CLEAR_OF_WHOLE) < np.floor(upper + _CLEAR_OF_WHOLE):
+        return upper - lower < _NARROW_BRACKET / 8
+    result.endings[frame], result.bounds[frame] = FRACTIONAL, lower
+    return False
 
 
 @subroutine

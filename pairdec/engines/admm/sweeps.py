@@ -15,7 +15,7 @@ from pairdec.runtime.compiled import inlined, subroutine
 from pairdec.runtime.lanes import (
     allocate,
     as_integer,
-    as_mask,
+    failing_lanes,
     greater,
     lesser,
     load,
@@ -31,6 +31,9 @@ _RELAXATION = 1.7
 _LARGEST_COST = 256.0
 # A long code's state outgrows the cache, so it is kept small and read in order or ahead of time.
 _EDGES_AHEAD = 24
+# A heavier check takes two more steps of Newton's method.
+_LIGHT_CHECK = 8
+_FAR = 1e9
 
 
 class State(NamedTuple):
@@ -43,6 +46,9 @@ class State(NamedTuple):
     scratch: Singles
     fresh: Singles  # 1 in the lanes whose z and u are still the previous frame's
     multipliers: Singles  # for each check, that of the one parity inequality it has chosen
+    toggled: (
+        Singles  # for each check, the place whose rounding was turned to make the set odd, or −1
+    )
     odd_sets: NDArray[np.uint16]  # for each one of H, the lanes where it is in that odd set
     decisions: NDArray[np.uint16]  # for each bit, the lanes where it rounds to 1
 
@@ -62,8 +68,9 @@ def new_state(n: int, starts: Indices, columns: Indices) -> State:
         allocate(n),
         allocate(4 * n),
         allocate(columns.size),
-        allocate(2 * heaviest),
+        allocate(heaviest),
         allocate(1),
+        allocate(starts.size - 1),
         allocate(starts.size - 1),
         np.zeros(columns.size, np.uint16),
         np.zeros(n, np.uint16),
@@ -109,18 +116,17 @@ def sweep(state: State) -> int:
     totals, share = state.totals, state.share
     for i in range(decisions.size):
         decisions[i] = as_integer(load(totals, i) * share[i] > 0.5)
-    failing = 0
-    for row in range(starts.size - 1):
-        parity = 0
-        for edge in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
-            parity ^= decisions[np.uint32(columns[edge])]
-        failing |= parity
-    return failing
+    return failing_lanes(starts, columns, decisions)
 
 
 @inlined
 def _clip(value: Any) -> Any:
     return lesser(greater(value, 0), 1)
+
+
+@inlined
+def estimate(total: Any, share: float) -> Any:
+    return _clip(total * share)
 
 
 @inlined
@@ -130,7 +136,7 @@ def _projected(v: Any, in_odd_set: Any, lift: Any) -> Any:
 
 @inlined
 def _relaxed(total: Any, share: float, z: Any) -> Any:
-    return _clip(total * share) * _RELAXATION + z * (1 - _RELAXATION)
+    return estimate(total, share) * _RELAXATION + z * (1 - _RELAXATION)
 
 
 @subroutine
@@ -168,54 +174,56 @@ def _update_checks(state: State) -> None:
     """Project onto each check's parity polytope.
 
     Only the inequality of the nearest odd set can be violated. Mirrored on that set it reads
-    Σ w ≥ 1, so the projection is onto a simplex: raise every w by one amount, and clip.
+    Σ w ≥ 1, so the projection is onto a simplex: raise every w by one amount, and clip. That lift
+    takes a step of Newton's method from its last value, and so is exact once the iteration settles.
     """
     starts, columns, share, odd_sets = state.starts, state.columns, state.share, state.odd_sets
-    totals, edges, scratch = state.totals, state.edges, state.scratch
+    totals, edges, others = state.totals, state.edges, state.scratch
     fresh, last_edge = load(state.fresh, 0) > 0, columns.size - 1
     for row in range(starts.size - 1):
-        first, weight = starts[row], starts[row + 1] - starts[row]
-        lift = where(fresh, 0, load(state.multipliers, row))
-        even = spread(0) < 1
-        nearest, nearest_distance = spread(0), spread(np.inf)
-        for place in range(weight):
-            edge = np.uint32(first + place)
+        first, stop = np.uint32(starts[row]), np.uint32(starts[row + 1])
+        lift, toggled = where(fresh, 0, load(state.multipliers, row)), load(state.toggled, row)
+        even, place, raised = spread(0) < 1, spread(0), lift + 0.5
+        nearest, nearest_distance = spread(0), spread(_FAR)
+        excess, positive = spread(-1), spread(0)
+        for edge in range(first, stop):
             column = np.uint32(columns[edge])
-            prefetch(totals, columns[np.uint32(min(first + place + _EDGES_AHEAD, last_edge))])
+            prefetch(totals, columns[np.uint32(min(edge + _EDGES_AHEAD, last_edge))])
             v = where(fresh, 0.5, load(edges, edge))
-            z = _projected(v, as_mask(odd_sets[edge]), lift)
-            u = v - z
-            total = load(totals, column)
+            z = _projected(v, (v > 0.5) ^ (toggled == place), lift)
+            u, total = v - z, load(totals, column)
             v = _relaxed(total, share[column], z) + u
-            store(totals, column, total - (z - u))
-            store(scratch, 2 * place, v)
+            store(others, edge - first, total - (z - u))
+            store(edges, edge, v)
             even = even ^ (v > 0.5)
             distance = magnitude(v - 0.5)
+            excess, positive = _counted(raised - distance, excess, positive, 1)
             nearest = where(distance < nearest_distance, place, nearest)
-            nearest_distance = lesser(distance, nearest_distance)
-        toggled = where(even, nearest, -1)
-
-        # Newton's method from above, starting with the largest w alone.
-        lift = 0.5 - where(even, nearest_distance, 0 - nearest_distance)
-        for place in range(weight):
-            v = load(scratch, 2 * place)
-            store(scratch, 2 * place + 1, where((v > 0.5) ^ (toggled == place), 1 - v, v))
-        for _ in range(2 if weight <= 8 else 3):
-            excess, positive = spread(-1), spread(1e-6)
-            for place in range(weight):
-                lifted = load(scratch, 2 * place + 1) + lift
-                excess = excess + greater(lifted, 0)
-                positive = where(lifted > 0, positive + 1, positive)
-            lift = lift - excess / positive
-        lift = greater(lift, 0)
+            nearest_distance, place = lesser(distance, nearest_distance), place + 1
+        # Each w is 1/2 less its distance, but the toggled one is 1/2 and its distance.
+        toggled, largest = where(even, nearest, -1), where(even, 1, -1) * nearest_distance
+        excess, positive = _counted(raised - nearest_distance, excess, positive, -1)
+        excess, positive = _counted(raised + largest, excess, positive, 1)
+        lift = lesser(lift - excess / greater(positive, 1e-6), 0.5 - largest)
+        for _ in range(2 * (stop - first > _LIGHT_CHECK)):
+            excess, positive = _counted(lift + 0.5 + largest, spread(-1), spread(0), 1)
+            excess, positive = _counted(lift + 0.5 - nearest_distance, excess, positive, -1)
+            for edge in range(first, stop):
+                lifted = lift + 0.5 - magnitude(load(edges, edge) - 0.5)
+                excess, positive = _counted(lifted, excess, positive, 1)
+            lift = lesser(lift - excess / greater(positive, 1e-6), 0.5 - largest)
+        lift, place = greater(lift, 0), spread(0)
         store(state.multipliers, row, lift)
-
-        for place in range(weight):
-            edge = np.uint32(first + place)
-            column = np.uint32(columns[edge])
-            v = load(scratch, 2 * place)
-            in_odd_set = (v > 0.5) ^ (toggled == place)
+        store(state.toggled, row, toggled)
+        for edge in range(first, stop):
+            v = load(edges, edge)
+            in_odd_set, place = (v > 0.5) ^ (toggled == place), place + 1
             z = _projected(v, in_odd_set, lift)
-            store(edges, edge, v)
-            store(totals, column, load(totals, column) + (z - (v - z)))
+            store(totals, np.uint32(columns[edge]), load(others, edge - first) + (z - (v - z)))
             odd_sets[edge] = as_integer(in_odd_set)
+
+
+@inlined
+def _counted(lifted: Any, excess: Any, positive: Any, sign: int) -> tuple[Any, Any]:
+    """Σ max(w + lift, 0) − 1 and its slope, with one term added or taken away."""
+    return excess + greater(lifted, 0) * sign, positive + where(lifted > 0, sign, 0)

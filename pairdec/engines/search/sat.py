@@ -40,11 +40,13 @@ def minimise(
     *,
     at_least: int = 0,
     hint: Bits | None = None,
+    enough: float = 0,
     nonzero: bool = False,
 ) -> Search:
     """The best word found, and a bound that is its cost if it is optimal.
 
-    Each row of `table` has least entry 0. `at_least` is a bound that is already proved.
+    Each row of `table` has least entry 0. `at_least` is a bound that is already proved. The search
+    ends early at a word that costs less than `enough`.
     """
     cp_model = clock.imported("ortools.sat.python.cp_model")
     model = cp_model.CpModel()
@@ -63,7 +65,7 @@ def minimise(
     best, best_cost = hint, math.inf if hint is None else _cost(table, hint)
     work = _FIRST_TURN_PER_VARIABLE * len(model.proto.variables)
     for strategy in cycle(_STRATEGIES):
-        if best_cost <= at_least or deadline.passed():
+        if best_cost <= at_least or best_cost < enough or deadline.passed():
             break
         model.proto.objective.domain[0] = at_least - constant
         if best is not None:

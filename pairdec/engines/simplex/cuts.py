@@ -1,7 +1,6 @@
 """Cuts from redundant parity checks (after Zhang and Siegel), and codewords near an LP optimum.
 
-The differences d_i = x_i ⊕ x_{i+1} are linear in the paper's τ. So the pair LP is the ordinary LP
-of a longer code, whose words are (x, d), and any sum of that code's checks gives valid
+The pair LP is the ordinary LP of the code in `lengthening`, so any sum of its checks gives valid
 inequalities. Elimination with the most fractional coordinates first finds violated ones.
 """
 
@@ -12,8 +11,9 @@ import numpy as np
 from pairdec.basics.arrays import Bits, Floats, Indices, Words
 from pairdec.channels.costs import FrameCosts, word_cost
 from pairdec.codes import gf2
-from pairdec.codes.code import Code, checks_of
+from pairdec.codes.code import Code
 from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities, violated
+from pairdec.engines.lengthening import packed_checks
 from pairdec.runtime.compiled import compiled, inlined
 from pairdec.runtime.deadline import Deadline
 
@@ -27,14 +27,7 @@ _FLIPPED_BITS = 256
 
 class CutFinder:
     def __init__(self, code: Code) -> None:
-        n = code.n
-        starts, columns = checks_of(code)
-        ring = np.stack([np.arange(n), np.roll(np.arange(n), -1), n + np.arange(n)], axis=1)
-        self._matrix = gf2.pack_sparse(
-            np.concatenate([starts, starts[-1] + 3 * np.arange(1, n + 1)]).astype(np.int32),
-            np.concatenate([columns, ring.ravel()]).astype(np.int32),
-            2 * n,
-        )
+        self._matrix = packed_checks(code, 2 * code.n)
         # Seeded alike for every frame, so that a frame's answer depends on nothing else.
         self._random = np.random.default_rng(0)
 

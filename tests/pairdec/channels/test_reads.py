@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pairdec import InputError
+from pairdec import Code, InputError
 from pairdec.channels.reads import format_pairs, parse_frame, parse_frames
 
 
@@ -70,3 +70,22 @@ def test_a_fault_in_an_array_of_frames_names_the_frame():
     frames[2, 1, 0] = 256
     with pytest.raises(InputError, match=r"received\[2\]\[1\] is \[256, 0\]"):
         parse_frames("received", frames, 3)
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        lambda values: parse_frame("llr", values, 2001, "llr"),
+        lambda values: parse_frame("costs", [[0, 0, 0, v] for v in values], 2001, "costs"),
+        lambda values: Code.from_matrix([values]),
+        lambda values: Code(2001, []).encode(values),
+    ],
+    ids=["llr", "costs", "matrix", "message"],
+)
+def test_a_long_string_among_numbers_is_refused_before_it_becomes_an_array(read, monkeypatch):
+    made = []
+    original = np.asarray
+    monkeypatch.setattr(np, "asarray", lambda *a, **k: made.append(original(*a, **k)) or made[-1])
+    with pytest.raises(InputError):
+        read([0] * 2000 + ["x" * 2000])
+    assert [array.dtype for array in made if array.dtype.kind == "U"] == []

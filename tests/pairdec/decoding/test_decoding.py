@@ -14,13 +14,15 @@ from pairdec.channels.reads import parse_frames
 from pairdec.decoding import batch
 from pairdec.decoding.decoders import lp
 from pairdec.decoding.options import DecodeOptions
-from pairdec.decoding.steps import relaxation
-from pairdec.engines.certificates import dual_bound
-from pairdec.engines.search import enumeration
+from pairdec.decoding.steps import exact, relaxation
+from pairdec.engines.certificates import bound_from_rows
+from pairdec.engines.inequalities import NO_INEQUALITIES
 from pairdec.engines.simplex import glop
 from pairdec.runtime.deadline import CancelledError, Deadline
 from tests.support.references import (
+    COST_STYLES,
     all_codewords,
+    awkward_costs,
     codes_with_pairs,
     cost_of,
     hard_costs,
@@ -84,27 +86,10 @@ def test_a_certified_word_is_ml(decoder, accelerate, problem):
         assert answer.pair_errors == answer.objective == answer.lower_bound
 
 
-def awkward_costs(style, random, n):
-    shape = (n, 4)
-    return {
-        "by row": lambda: random.random(shape) * 10 ** random.uniform(-12, 12, (n, 1)),
-        "by entry": lambda: 10 ** random.uniform(-9, 9, shape),
-        "forbidden": lambda: np.where(random.random(shape) < 0.2, 1e30, random.random(shape)),
-        "near ties": lambda: random.integers(0, 2, shape) + 1e-8 * random.random(shape),
-        "ties": lambda: random.integers(0, 3, shape) / 3,
-        "tiny": lambda: 1e-200 * random.random(shape),
-        "large whole": lambda: random.integers(0, 2, shape) * 1e7 + random.integers(0, 3, shape),
-        "negative": lambda: random.normal(size=shape) - 100,
-    }[style]()
-
-
-STYLES = ["by row", "by entry", "forbidden", "near ties", "ties", "tiny", "large whole", "negative"]
-
-
 @every_decoder
 @both_paths
 @settings(max_examples=150)
-@given(small_codes(), st.sampled_from(STYLES), seeds)
+@given(small_codes(), st.sampled_from(COST_STYLES), seeds)
 def test_certificates_hold_for_costs_of_very_different_sizes(
     decoder, accelerate, code, style, seed
 ):
@@ -153,7 +138,7 @@ def test_a_fractional_point_is_optimal_for_the_costs_that_were_given(decoder, co
         assert answer.objective == pytest.approx(answer.lower_bound, rel=1e-6)
 
 
-@pytest.mark.parametrize("style", STYLES)
+@pytest.mark.parametrize("style", COST_STYLES)
 def test_acceleration_keeps_the_objective_of_awkward_costs(style):
     code, random = pairdec.gallager(24, 3, 6), np.random.default_rng(1)
     costs = np.array([awkward_costs(style, random, code.n) for _ in range(20)])
@@ -177,7 +162,8 @@ def test_cuts_and_cp_sat_agree_with_enumeration_past_threshold(monkeypatch):
     code = pairdec.gallager(40)
     words = code.encode((np.arange(2**code.k)[:, None] >> np.arange(code.k)) & 1)
     _, received = noisy_frames(code, 0.45, 40)
-    monkeypatch.setattr(enumeration, "is_within", lambda code, work: False)
+    monkeypatch.setattr(exact, "by_matching", lambda frame, seconds: math.inf)
+    monkeypatch.setattr(exact, "can_branch", lambda frame: False)
     monkeypatch.setattr(relaxation, "_ROUNDS", 2)
     solvers = set()
     for decoder in ("lp-cuts", "ilp"):
@@ -335,7 +321,7 @@ def test_the_bound_with_no_checks_is_the_lp_of_the_ring(seed):
     random = np.random.default_rng(seed)
     n = int(random.integers(1, 8))
     costs = random.random((n, 4))
-    bound = dual_bound(costs, np.arange(n, dtype=np.int32), np.zeros(2 * n), 0.0, 0.0, 0)
+    bound = bound_from_rows(costs, NO_INEQUALITIES, np.empty(0))
     assert bound == pytest.approx(literal_lp(Code(n, []), costs))
 
 
@@ -362,7 +348,9 @@ def test_a_word_that_fails_a_check_is_never_returned(monkeypatch):
     [
         ({"p": 0.75}, "p is 0.75"),
         ({"p": 0}, "p is 0"),
-        ({"decoder": "bp"}, "decoder is 'bp'"),
+        ({"decoder": "viterbi"}, "decoder is 'viterbi'"),
+        ({"iterations": 0}, "iterations is 0"),
+        ({"osd_order": 11}, "osd_order is 11"),
         ({"time_limit": 0}, "time_limit is 0"),
         ({"llr": [1, 1, 1]}, "found received and llr"),
     ],

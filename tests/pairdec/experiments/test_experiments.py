@@ -11,7 +11,10 @@ from pairdec.campaigns.campaign import Workbench
 from pairdec.channels.random_frames import random_frames
 from pairdec.channels.reads import pair_symbols
 from pairdec.decoding.decoders import lp
-from pairdec.experiments.simulation import SimulationCampaign, SimulationOptions, clopper_pearson
+from pairdec.experiments import series, trials
+from pairdec.experiments.options import SimulationOptions
+from pairdec.experiments.rates import clopper_pearson
+from pairdec.experiments.simulation import SimulationCampaign
 from pairdec.runtime.deadline import Deadline
 
 CODE = pairdec.gallager(32, seed=1)
@@ -85,18 +88,91 @@ def test_counts_are_those_of_decoding_each_frame():
             assert replayed.codeword != failure.sent
 
 
-@pytest.mark.parametrize("at_once", [2, 7])
-def test_counts_do_not_depend_on_the_order_of_tasks(at_once):
-    options = SimulationOptions(points=[0.05, 0.2], max_frames=3000, max_errors=30)
-    campaign, kept, out = SimulationCampaign.plan(CODE, options), [], []
+@pytest.mark.parametrize("decoder", ["lp", "lp-cuts", "ilp", "bp", "bp-osd"])
+def test_bit_errors_and_the_bound_on_ml_are_those_of_decoding_each_frame(decoder):
+    options = {"channel": "awgn", "punctured": [0, 9], "max_frames": 200, "max_errors": None}
+    (rate,) = pairdec.simulate(CODE, [0.5], decoders=[decoder], iterations=9, **options).points
+    sent, reads = random_frames(CODE, "awgn", 0.5, 0, 0, 200, [0, 9])
+    answers = pairdec.decode_batch(CODE, llr=reads.values, decoder=decoder, iterations=9)
+    guesses = np.array([answer.codeword or answer.pseudocodeword for answer in answers])
+    bit_errors = (abs(guesses - sent) > 0.4999999)[:, CODE.message_positions].sum()
+    assert (rate.bit_errors, rate.bit_error_rate) == (bit_errors, bit_errors / 200 / CODE.k)
+    assert rate.not_converged == sum(answer.outcome == "not_converged" for answer in answers)
+    assert rate.word_errors == rate.fractional + rate.wrong_codeword + rate.not_converged
+    words = CODE.encode((np.arange(2**CODE.k)[:, None] >> np.arange(CODE.k)) & 1)
+    of_sent = (reads.values * sent).sum(axis=1) - 1e-9
+    ml_errors = ((reads.values @ words.T).min(axis=1) < of_sent).sum()
+    answered = (answers.has_codeword & (answers.objectives < of_sent)).sum()
+    assert 0 < answered <= rate.ml_errors_at_least <= ml_errors
+    assert decoder != "ilp" or rate.ml_errors_at_least == rate.word_errors == ml_errors
+
+
+@pytest.mark.parametrize("decoder", ["bp", "bp-osd"])
+def test_words_only_changes_nothing_for_beliefs(decoder):
+    quick, full = (
+        pairdec.simulate(CODE, [0], channel="awgn", decoders=[decoder], words_only=words_only)
+        for words_only in (True, False)
+    )
+    assert quick.model_dump()["points"] == full.model_dump()["points"]
+
+
+def test_puncturing_a_repetition_code_changes_nothing_at_the_same_energy_for_each_bit():
+    code = Code(4, [[0, 1], [1, 2], [2, 3]])
+    options = {"channel": "awgn", "max_frames": 20_000, "max_errors": None, "words_only": True}
+    run = pairdec.simulate(code, [1], decoders=["lp", "bp"], punctured="0, 2:3", **options)
+    expected = stats.norm.sf(math.sqrt(2 * 10**0.1))
+    exact, believed = run.points
+    assert stats.binomtest(exact.word_errors, 20_000, expected).pvalue > SIGNIFICANCE
+    assert (run.punctured, believed.bit_errors) == ([0, 2, 3], exact.word_errors)
+    assert (exact.fractional, exact.wrong_codeword, exact.bit_errors) == (None, None, None)
+
+
+@pytest.mark.parametrize(("channel", "p"), [("bsc", 0.15), ("symbol-pair", 0.3)])
+def test_a_failure_of_bp_replays(channel, p):
+    (rate,) = pairdec.simulate(CODE, [p], channel=channel, decoders=["bp"], max_errors=3).points
+    for failure in rate.failures:
+        answer = pairdec.decode(CODE, failure.received, llr=failure.llr, p=p, decoder="bp")
+        assert answer.codeword != failure.sent
+        assert (answer.outcome == "not_converged") == (failure.kind == "not_converged")
+        assert channel != "bsc" or abs(failure.llr[0]) == pytest.approx(math.log(0.85 / 0.15))
+
+
+def test_a_slow_series_gets_its_share_of_the_time_and_no_more():
+    """On a made-up clock, where each frame of `ilp` takes 40 s and each of the others 1 ms."""
+    options = SimulationOptions(points=[0.1, 0.2], decoders=["ilp", "lp", "bp"], max_frames=10**9)
+    campaign, seconds, first_counts = SimulationCampaign.plan(CODE, options), np.zeros(6), {}
+    while seconds.sum() < 600:
+        task = campaign.next_task(math.inf)
+        tally = trials.Tally(series=task.series, frames=task.count, seconds=task.count / 1000)
+        if task.decoder == "ilp":
+            tally.out_of_patience, tally.seconds = task.patience < 40, min(task.patience, 40)
+            tally.frames = int(not tally.out_of_patience)
+        campaign.absorb(task, tally)
+        seconds[task.series] += tally.seconds
+        first_counts.setdefault(task.series, seconds.sum())
+        assert seconds.max() <= seconds[[1, 2, 4, 5]].min() + 1.3
+    assert max(first_counts.values()) < 2.1
+    assert all(rate.frames for rate in campaign.result([]).points)
+
+
+@pytest.mark.parametrize("words_only", [False, True])
+@pytest.mark.parametrize(("at_once", "is_hurried"), [(2, False), (7, True)])
+def test_counts_do_not_depend_on_the_order_of_tasks(at_once, is_hurried, words_only, monkeypatch):
+    asked = {"decoders": ["lp", "ilp", "bp-osd"], "max_frames": 800, "max_errors": 20}
+    asked |= {"points": [0.05, 0.25], "words_only": words_only}
+    alone = pairdec.simulate(CODE, **asked)
+    if is_hurried:  # Every hard frame is put off several times, and every task ends early.
+        monkeypatch.setattr(series.Span.__new__, "__defaults__", (1e-5,))
+        monkeypatch.setattr(trials, "_TURN_SECONDS", 0)
+    campaign, kept, out = SimulationCampaign.plan(CODE, SimulationOptions(**asked)), [], []
     bench, random = Workbench(Deadline(), lambda: CODE, None), np.random.default_rng(0)
-    while out := out + list(filter(None, (campaign.next_task(9) for _ in range(at_once)))):
+    while out := out + list(filter(None, map(campaign.next_task, [9] * at_once))):
         task = out.pop(random.integers(len(out)))
         tally = campaign.perform(task, bench)
         kept += [tally] * campaign.absorb(task, tally)
-    alone = pairdec.simulate(CODE, [0.05, 0.2], max_frames=3000, max_errors=30)
+        campaign = SimulationCampaign.model_validate_json(campaign.model_dump_json())
     assert campaign.result(kept) == alone
-    assert [rate.stopped_by for rate in alone.points] == ["max_frames", "max_errors"]
+    assert [rate.stopped_by for rate in alone.points][::3] == ["max_frames", "max_errors"]
 
 
 def test_time_limits_are_reported():
@@ -130,6 +206,9 @@ def test_intervals_are_clopper_pearson(errors, frames):
         ({"points": [0.1, 0.8]}, r"points\[1\] is 0.8"),
         ({"points": [0], "channel": "bsc"}, r"points\[0\] is 0"),
         ({"points": []}, "points is"),
+        ({"points": [1], "channel": "awgn", "punctured": [32]}, "punctured holds 32, but columns"),
+        ({"points": [1], "channel": "awgn", "punctured": range(32)}, "every column"),
+        ({"points": [1], "channel": "awgn", "punctured": "1-3"}, "punctured holds '1-3'"),
         ({"points": [0.1], "max_frames": 0}, "max_frames is 0"),
     ],
 )

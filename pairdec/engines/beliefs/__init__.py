@@ -1,0 +1,1 @@
+"""Belief propagation, many frames at once. `weights` prepares them for `propagation`."""

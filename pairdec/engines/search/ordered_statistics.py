@@ -1,0 +1,56 @@
+"""The cheapest codeword within a few flips of an information set (Fossorier and Lin)."""
+
+import math
+from bisect import bisect_right
+
+import numpy as np
+
+from pairdec.basics.arrays import Floats, Words
+from pairdec.engines.search.basis import Basis, price_of_word
+from pairdec.runtime.compiled import compiled
+
+# Packed words priced for each number of flips: under a tenth of a second.
+_MOST_WORK = 2**24
+
+
+def best_within(basis: Basis, order: int) -> Words:
+    """Where there are too many ways to flip that many, only the least sure pivots are flipped."""
+    k, width = basis.rows.shape
+    best = basis.start.copy()
+    for flips in range(1, min(order, k) + 1):
+        works = range(k + 1), _MOST_WORK
+        count = bisect_right(*works, key=lambda rows: math.comb(rows, flips) * width) - 1
+        _try_flips(basis.rows[k - count :], flips, basis.prices, basis.start, best)
+    return best
+
+
+@compiled
+def _try_flips(rows: Words, flips: int, prices: Floats, start: Words, best: Words) -> None:
+    """Every sum of exactly `flips` rows."""
+    count, width = rows.shape
+    least = 0.0
+    for part in range(width):
+        least += price_of_word(prices, part, best[part])
+    sums, chosen, depth = np.empty((flips, width), np.uint64), np.full(flips, count), 0
+    for part in range(width):
+        sums[0, part] = start[part]
+    while depth >= 0:
+        if depth + 1 == flips:
+            for row in range(chosen[depth]):
+                total = 0.0
+                for part in range(width):
+                    total += price_of_word(prices, part, sums[depth, part] ^ rows[row, part])
+                    if total >= least:
+                        break
+                else:
+                    least = total
+                    for part in range(width):
+                        best[part] = sums[depth, part] ^ rows[row, part]
+            depth -= 1
+        elif chosen[depth] < flips - depth:
+            depth -= 1
+        else:
+            chosen[depth + 1] = chosen[depth] = chosen[depth] - 1
+            for part in range(width):
+                sums[depth + 1, part] = sums[depth, part] ^ rows[chosen[depth], part]
+            depth += 1

@@ -1,0 +1,113 @@
+"""Which frames of a decoded batch failed, and how badly."""
+
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from pairdec.basics.arrays import Bits, Flags, Integers
+from pairdec.basics.errors import SolverError
+from pairdec.basics.model import Model
+from pairdec.catalogue import decoder_entry
+from pairdec.channels.costs import Costs, surely_below
+from pairdec.channels.reads import format_pairs
+from pairdec.codes.code import encoder_of
+from pairdec.decoding.answers import (
+    DECODED,
+    FRACTIONAL,
+    NOT_CONVERGED,
+    TIME_LIMIT,
+    UNPROVED,
+    Answers,
+)
+from pairdec.decoding.batch import Batch
+
+FailureKind: TypeAlias = Literal[
+    "wrong_codeword", "fractional", "timed_out", "not_converged", "proved_wrong"
+]
+
+_KINDS: dict[int, FailureKind] = {
+    DECODED: "wrong_codeword",
+    UNPROVED: "wrong_codeword",
+    FRACTIONAL: "fractional",
+    TIME_LIMIT: "timed_out",
+    NOT_CONVERGED: "not_converged",
+}
+
+
+class Failure(NamedTuple):
+    frame: int
+    kind: FailureKind
+    bit_errors: int | None = None
+    defeats_ml: bool = False  # a codeword likelier than the one sent turned up
+
+
+class FailedFrame(Model):
+    """Post its `received`, with the point as `p`, or its `llr` to /decode to replay it."""
+
+    frame: int
+    kind: FailureKind
+    sent: list[int]
+    received: str | None = None
+    llr: list[float] | None = None
+
+
+def stops_early(decoder: str, words_only: bool) -> bool:
+    """Whether failing frames are left before their optimum is known."""
+    return words_only and decoder_entry(decoder).proves
+
+
+def failed_places(answers: Answers, sent: Bits) -> Integers:
+    has_answer = (answers.outcomes == DECODED) | (answers.outcomes == UNPROVED)
+    return np.flatnonzero(~has_answer | (answers.words != sent).any(axis=1))
+
+
+def failures_in(batch: Batch, places: Integers, first: int, where: str) -> list[Failure]:
+    """The batch's frames are numbered from `first`."""
+    assert batch.sent is not None
+    if not len(places):
+        return []
+    outcomes = batch.answers.outcomes[places].tolist()
+    defeats_ml = _compare(batch, batch.sent.words, places, first, where)
+    if batch.sent.words_only:
+        kinds = [_KINDS[TIME_LIMIT] if o == TIME_LIMIT else "proved_wrong" for o in outcomes]
+        bit_errors: list[int | None] = [None] * len(places)
+        # Whether `lp` met a codeword before its proof depends on the frames beside it.
+        defeats_ml &= batch.options.decoder != "lp"
+    else:
+        kinds = [_KINDS[outcome] for outcome in outcomes]
+        bit_errors = _bit_errors(batch, batch.sent.words, places).tolist()
+    return list(map(Failure, (first + places).tolist(), kinds, bit_errors, defeats_ml.tolist()))
+
+
+def _compare(batch: Batch, sent: Bits, places: Integers, first: int, where: str) -> Flags:
+    """Whether the best codeword met beats the one sent. A certified one must at least tie."""
+    costs, n = Costs.of(batch.reads[places]), batch.code.n
+    found, true = costs.of_words(batch.answers.words[places]), costs.of_words(sent[places])
+    is_false = (batch.answers.outcomes[places] == DECODED) & (true < surely_below(found, n))
+    for place in places[is_false]:
+        raise SolverError(
+            f"{batch.options.decoder} certified a word less likely than the one sent, in frame "
+            f"{first + place} {where}: please report this"
+        )
+    return np.asarray((found < surely_below(true, n)) & (batch.reads.nats > 0))
+
+
+def _bit_errors(batch: Batch, sent: Bits, places: Integers) -> Integers:
+    """A point is rounded, and a half is wrong. So is every bit of a frame that has no answer."""
+    answers, message = batch.answers, encoder_of(batch.code).message_positions
+    guesses = np.where(answers.has_word[places, None], answers.words[places], 0.5)
+    for guess, place in zip(guesses, places.tolist(), strict=True):
+        guess[:] = answers.pseudocodewords.get(place, guess)
+    return np.asarray((np.abs(guesses - sent[places])[:, message] > 0.5 - 1e-6).sum(axis=1))
+
+
+def example(batch: Batch, place: int, failure: Failure) -> FailedFrame:
+    assert batch.sent is not None
+    sent, reads = batch.sent.words[place].tolist(), batch.reads
+    shown = FailedFrame(frame=failure.frame, kind=failure.kind, sent=sent)
+    if reads.kind == "received":
+        shown.received = format_pairs(reads.values[place])
+    else:  # Only beliefs depend on the scale, and the others do better with whole costs.
+        scale = 1 if decoder_entry(batch.options.decoder).proves else reads.nats
+        shown.llr = (scale * reads.values[place]).tolist()
+    return shown
