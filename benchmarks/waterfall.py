@@ -77,7 +77,7 @@ def _peer(decoder, code, sent, llr):
 
 
 def _against_ldpc(decoder, code, label, decibels, frames, make_peer, required, aim):
-    """The peer runs with both schedules. We are timed against the quicker, and must err no more."""
+    """The peer runs with both schedules. We race the quicker, and must err no more than either."""
     sent, reads = random_frames(code, "awgn", decibels, 0, 0, frames)
     options = {"error_rate": 0.1, "max_iter": 100, "bp_method": "ms", "ms_scaling_factor": 0.8}
     runs = []
@@ -86,13 +86,15 @@ def _against_ldpc(decoder, code, label, decibels, frames, make_peer, required, a
         (ours,) = in_turns(lambda: pairdec.decode_batch(code, llr=reads.values, decoder=decoder))
         runs.append((*_peer(peer, code, sent, reads.values), ours, schedule))
     theirs, their_errors, ours, schedule = min(runs)
+    fewest = min(run[1] for run in runs)
     answers = pairdec.decode_batch(code, llr=reads.values, decoder=decoder)
     errors = (~answers.has_codeword | (answers.codewords != sent).any(axis=1)).sum()
-    assert errors <= their_errors, (errors, their_errors)
+    assert errors <= fewest, (errors, fewest)
     return Row(
         f"`{decoder}`, {label}, {decibels} dB, {frames:,} frames",
         f"{duration(ours / frames)}, {code.k * frames / ours / 1e6:.3g} Mbit/s, {errors} errors",
-        f"{duration(theirs / frames)}, `ldpc` {schedule} min-sum, {their_errors} errors",
+        f"{duration(theirs / frames)}, `ldpc` {schedule} min-sum, "
+        f"{their_errors} errors ({fewest} at best)",
         theirs / ours,
         required,
         aim,

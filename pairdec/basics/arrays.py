@@ -28,3 +28,8 @@ def holds_no_text(values: object) -> bool:
         lists = (item for item in level if isinstance(item, list | tuple))
         level = list(chain.from_iterable(lists))
     return True
+
+
+def as_kernel_input(values: Floats) -> Floats:
+    """A kernel would be compiled again for an array that is strided or read-only."""
+    return np.require(values, np.float64, ["C_CONTIGUOUS", "ALIGNED", "WRITEABLE"])

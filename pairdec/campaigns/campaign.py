@@ -75,7 +75,7 @@ class Campaign(Model, ABC, Generic[TaskType, OutputType]):
 
 
 class Pace(Model):
-    """Sizes tasks to take about a quarter of a second."""
+    """Sizes tasks to take about a given time."""
 
     items: int = 0
     seconds: float = 0
@@ -85,10 +85,10 @@ class Pace(Model):
         self.items = self.items // 2 + items
         self.seconds = self.seconds / 2 + seconds
 
-    def size(self, first: int) -> int:
+    def size(self, first: int, seconds: float = TASK_SECONDS) -> int:
         if self.items == 0:
             return first
-        affordable = int(TASK_SECONDS * self.items / max(self.seconds, 1e-6))
+        affordable = int(seconds * self.items / max(self.seconds, 1e-6))
         size = max(1, min(affordable, 16 * self.items))
         return size if size < 16 else size - size % 16  # The kernel takes sixteen at a time.
 

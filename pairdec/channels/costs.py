@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self, TypeVar
 
 import numpy as np
 
-from pairdec.basics.arrays import Bits, Flags, Floats, Indices, Integers
+from pairdec.basics.arrays import Bits, Flags, Floats, Indices, Integers, as_kernel_input
 from pairdec.channels.reads import CONTRADICTIONS, ReadKind, Reads
 from pairdec.codes import gf2
 from pairdec.runtime.compiled import compiled, subroutine
@@ -38,7 +39,7 @@ class FrameCosts:
     table: Floats
     whole: bool
 
-    @property
+    @cached_property
     def index(self) -> Indices:
         return np.arange(len(self.table), dtype=np.int32)
 
@@ -81,7 +82,7 @@ class Costs:
             table, index = _PAIR_ERRORS, np.ascontiguousarray(reads.values, np.int32)
         else:
             table, index = np.empty((count * n, 4)), np.arange(count * n, dtype=np.int32)
-            values = np.ascontiguousarray(reads.values, np.float64).reshape(count, -1)
+            values = as_kernel_input(reads.values).reshape(count, -1)
             _standardise(values, 0.25 / precision(n), table, floors, exponents, units, whole)
         return cls(table, index.reshape(count, n), floors, exponents, units, whole)
 
@@ -178,7 +179,7 @@ def _word_costs(table: Floats, index: Indices, words: Bits) -> Floats:
 def callers_costs(reads: Reads, words: Bits) -> tuple[Floats, Floats]:
     """What one word for each frame costs, and the least that any could, without making tables."""
     if reads.kind == "llr":
-        return _llr_costs(np.ascontiguousarray(reads.values), words)
+        return _llr_costs(as_kernel_input(reads.values), words)
     costs = Costs.of(reads)
     return costs.in_callers_units(slice(None), costs.of_words(words)), costs.floors
 

@@ -98,7 +98,8 @@ def parse_frames(kind: ReadKind, frames: Any, n: int) -> Reads:
     if isinstance(frames, np.ndarray) and frames.shape[1:] == shape and len(frames):
         # Whole arrays at once. A fault falls through, to be named with its frame.
         if kind != "received" and frames.dtype.kind in "iuf":
-            if (np.abs(values := frames.astype(np.float64)) <= LARGEST_COST).all():
+            values = np.asarray(frames, np.float64)
+            if values.min() >= -LARGEST_COST and values.max() <= LARGEST_COST:
                 return Reads(kind, values)
         elif frames.dtype.kind in "biu" and frames.min() >= 0 and frames.max() <= 1:
             bits = frames.astype(np.uint8, copy=False)

@@ -125,7 +125,7 @@ class Code:
     def __contains__(self, word: ArrayLike) -> bool:
         """Whether `word` is a codeword."""
         bits = as_bits(word, "word")
-        return bits.shape == (self.n,) and satisfies(self._starts, self._columns, bits)
+        return bits.shape == (self.n,) and all_satisfy(self._starts, self._columns, bits[None])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Code) and self.id == other.id
@@ -176,14 +176,18 @@ def from_bytes(data: bytes) -> Code:
 
 
 @compiled
-def satisfies(starts: Indices, columns: Indices, word: Bits) -> bool:
-    """Whether H·word = 0."""
-    violated = np.uint8(0)
-    for row in range(starts.size - 1):
-        parity = np.uint8(0)
-        for edge in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
-            parity ^= word[np.uint32(columns[edge])]
-        violated |= parity
+def all_satisfy(starts: Indices, columns: Indices, words: Bits) -> bool:
+    """Whether H·word = 0 for every word. Eight are checked at once, one in each bit of a byte."""
+    stacked, violated = np.empty(words.shape[1], np.uint8), np.uint8(0)
+    for number, word in enumerate(words):
+        for i in range(word.size):
+            stacked[i] = word[i] + (stacked[i] + stacked[i] if number % 8 else 0)
+        if number % 8 == 7 or number + 1 == words.shape[0]:
+            for row in range(starts.size - 1):
+                parity = np.uint8(0)
+                for edge in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
+                    parity ^= stacked[np.uint32(columns[edge])]
+                violated |= parity
     return not violated
 
 

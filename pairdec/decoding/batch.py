@@ -7,17 +7,16 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pairdec.basics.arrays import Bits, Floats, Indices, Integers
+from pairdec.basics.arrays import Bits, Floats, Integers
 from pairdec.basics.errors import SolverError
 from pairdec.catalogue import module_name
 from pairdec.channels.costs import Costs, surely_below
-from pairdec.channels.reads import Reads
-from pairdec.codes.code import Code, checks_of, satisfies
+from pairdec.channels.reads import ReadKind, Reads
+from pairdec.codes.code import Code, all_satisfy, checks_of
 from pairdec.decoding.answers import OUTCOMES, REFUTED, SOLVERS, TIME_LIMIT, Answers
 from pairdec.decoding.frame import OpenFrame
 from pairdec.decoding.options import DecodeOptions
 from pairdec.runtime import clock
-from pairdec.runtime.compiled import compiled
 from pairdec.runtime.deadline import Deadline
 
 # Edges in one batch, which bounds an engine's memory and the wait for Ctrl-C.
@@ -35,7 +34,7 @@ class Decoder(Protocol):
 
 
 def decode_reads(code: Code, reads: Reads, options: DecodeOptions, deadline: Deadline) -> Answers:
-    step, parts = frames_at_once(code, reads.kind == "received"), []
+    step, parts = frames_at_once(code, options.decoder, reads.kind), []
     for first in range(0, len(reads), step):
         batch = Batch(code, reads[first : first + step], options, deadline)
         for place in batch.start():
@@ -46,10 +45,11 @@ def decode_reads(code: Code, reads: Reads, options: DecodeOptions, deadline: Dea
     return answers
 
 
-def frames_at_once(code: Code, is_hard: bool = True) -> int:
-    """Soft reads take more memory."""
+def frames_at_once(code: Code, decoder: str, kind: ReadKind) -> int:
+    """Tables of soft costs take more memory."""
+    has_tables = kind == "costs" or (kind == "llr" and decoder != "bp")
     edges = len(checks_of(code)[1]) + 2 * code.n
-    return max(16, min(4096, _EDGES_AT_ONCE // edges) // (1 if is_hard else 4))
+    return max(16, min(4096, _EDGES_AT_ONCE // edges // (4 if has_tables else 1)))
 
 
 class Sent(NamedTuple):
@@ -93,7 +93,7 @@ class Batch:
         seconds[place] += clock.now() - started
 
     def checked_answers(self) -> Answers:
-        if not _all_satisfy(*checks_of(self.code), self.answers.words):
+        if not all_satisfy(*checks_of(self.code), self.answers.words):
             raise SolverError("a solver returned a word that fails a parity check")
         return self.answers
 
@@ -131,11 +131,3 @@ class Batch:
         costs = np.where(costs < np.inf, costs, np.nan)
         self.answers.objectives[places] = self.costs.in_callers_units(places, costs)
         self.answers.bounds[places] = self.costs.in_callers_units(places, bounds)
-
-
-@compiled
-def _all_satisfy(starts: Indices, columns: Indices, words: Bits) -> bool:
-    for word in words:  # noqa: SIM110  Numba has no generators here.
-        if not satisfies(starts, columns, word):
-            return False
-    return True

@@ -62,7 +62,8 @@ class Report:
         values, errors, likelihoods = reads.values, None, None
         warned = np.zeros(len(values), np.bool_)
         if reads.kind == "llr":
-            warned = ((values == 0) | (values == 1)).all(axis=1)
+            warned = (values[:, 0] == 0) | (values[:, 0] == 1)
+            warned[warned] = np.isin(values[warned], (0, 1)).all(axis=1)
         elif reads.kind == "received":
             erased = values >> 2
             errors = (values ^ pair_symbols(answers.words)) & ~erased & 3 != 0

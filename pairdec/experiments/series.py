@@ -16,6 +16,8 @@ StopRule: TypeAlias = Literal["max_frames", "max_errors", "time_limit"]
 
 # A hard frame is tried again from its start, each time for longer, so that others go in between.
 _FIRST_PATIENCE, _GROWTH_OF_PATIENCE = 1.0, 8
+# The kernel's last slow frame holds all its lanes, so tasks grow once the first counts are in.
+_LONGEST_TASK_SECONDS = 1.0
 # Stretches that may wait behind a slow one, which bounds the state.
 _MOST_WAITING = 256
 
@@ -69,7 +71,8 @@ class Series(Model):
             span = Span(self.issued, min(ends.frames, self.frames + 16 + int(needed)) - self.issued)
             if span.frames <= 0 or len(self.waiting) >= _MOST_WAITING:
                 return None
-        return span._replace(frames=min(span.frames, self.pace.size(1)))
+        seconds = min(max(TASK_SECONDS, self.seconds), _LONGEST_TASK_SECONDS)
+        return span._replace(frames=min(span.frames, self.pace.size(1, seconds)))
 
     def seconds_after(self, span: Span) -> float:
         return self.seconds + _expected_seconds(span.patience)

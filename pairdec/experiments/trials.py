@@ -4,8 +4,9 @@ from collections import Counter
 
 from pairdec.basics.errors import InputError
 from pairdec.campaigns.campaign import Output
-from pairdec.catalogue import DecoderName
+from pairdec.catalogue import CHANNELS, DecoderName
 from pairdec.channels.random_frames import random_frames
+from pairdec.channels.reads import ReadKind
 from pairdec.codes.code import Code
 from pairdec.decoding.answers import TIME_LIMIT, count_solvers
 from pairdec.decoding.batch import Batch, Sent, frames_at_once
@@ -23,7 +24,7 @@ from pairdec.runtime import clock
 from pairdec.runtime.deadline import Deadline
 
 # After this a task starts no more hard frames, and leaves the rest of its stretch to another.
-_TURN_SECONDS = 0.5
+_TURN_SECONDS = 1.5
 
 
 class Tally(Output):
@@ -68,9 +69,10 @@ class Trials(TrialOptions):
         return tally
 
     def _run(self, code: Code, deadline: Deadline, tally: Tally) -> None:
+        kind: ReadKind = "llr" if CHANNELS[self.channel].reads_single_bits else "received"
         first, count = (
             self.start + tally.frames,
-            min(self.count - tally.frames, frames_at_once(code)),
+            min(self.count - tally.frames, frames_at_once(code, self.decoder, kind)),
         )
         sent, reads = random_frames(
             code, self.channel, self.point, self.seed, first, count, self.punctured

@@ -33,7 +33,12 @@ def compiled(function: Function) -> Function:
 
 
 def subroutine(function: Function) -> Function:
-    """For what only compiled code calls, which is quicker to compile."""
+    """For what only compiled code calls. It makes no arrays, and so need not count references."""
+    return cast(Function, numba.njit(function, no_cpython_wrapper=True, _nrt=False, **_OPTIONS))
+
+
+def allocating(function: Function) -> Function:
+    """A `subroutine` that does make arrays."""
     return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
 
 

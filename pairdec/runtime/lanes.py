@@ -17,7 +17,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from numpy.typing import NDArray
 
 from pairdec.basics.arrays import Indices, Singles
-from pairdec.runtime.compiled import subroutine
+from pairdec.runtime.compiled import allocating, subroutine
 
 LANES = 16
 
@@ -169,7 +169,7 @@ def prefetch(typing_context: Any, array: Any, row: Any) -> Any:
     return types.void(array, row), generate
 
 
-@subroutine
+@allocating
 def allocate(rows: int) -> Singles:
     """Zeros, with each row of lanes on one cache line."""
     room = np.zeros((rows + 1) * LANES, np.float32)

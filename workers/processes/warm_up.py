@@ -46,8 +46,9 @@ def warm_up() -> None:
         pairdec.simulate(code, [0], channel="awgn", max_frames=1, words_only=True)
         pairdec.distance_bound(code, ["fractional_pair_bound", "pair"])
         pairdec.encode(pairdec.Code(8000, [[i, i + 1] for i in range(7999)]))  # Made triangular.
-        # No frame that is quick to decode gets as far as these two.
+        # No frame that is quick to decode gets as far as these.
         costs = FrameCosts(np.array([[0.0, 1, 1, 1], [1, 0, 1, 1], [1, 1, 0, 1]]), whole=True)
         frame = partial(OpenFrame, pairdec.Code(3, [[0, 1, 2]]), costs, DecodeOptions(), Deadline())
         Relaxation(frame()).tighten()
         exact.by_branching(frame(), 1)
+        exact.by_matching(frame(), 1)

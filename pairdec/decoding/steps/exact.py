@@ -8,18 +8,30 @@ import numpy as np
 from pairdec.basics.arrays import Floats
 from pairdec.channels.costs import WHOLE_ML_GAP, FrameCosts, precision
 from pairdec.codes import gf2
+from pairdec.codes.code import Code
 from pairdec.decoding.answers import Solver
 from pairdec.decoding.frame import OpenFrame
 from pairdec.engines import lengthening
 from pairdec.engines.branching import tree
-from pairdec.engines.search import sat
+from pairdec.engines.search import enumeration, sat
 from pairdec.engines.search.basis import Basis, basis_of, discrepancy, elimination_seconds
 from pairdec.engines.search.matching import Matching
-from pairdec.engines.search.ordered_statistics import best_within
 
 # A small search often finds a better word, which makes the large one far smaller.
 _SHARES_OF_LIMIT, _SMALL_SEARCH_SECONDS = (0.6, 0.8, 1.0), 1e-3
+_FEW_WORDS = 2**19
 _LONGEST_ELIMINATION_SECONDS = 0.02
+
+
+def has_few_words(code: Code) -> bool:
+    return enumeration.is_within(code, _FEW_WORDS)
+
+
+def by_enumeration(frame: OpenFrame) -> None:
+    frame.offer(enumeration.cheapest(frame.code, frame.costs.table))
+    frame.raise_bound(frame.cost * (1 - frame.code.n * 2.0**-51))
+    frame.solver = "enumeration"
+    frame.settle(WHOLE_ML_GAP)
 
 
 def by_matching(frame: OpenFrame, most_seconds: float) -> float:
@@ -28,6 +40,7 @@ def by_matching(frame: OpenFrame, most_seconds: float) -> float:
     Returns about how long it would take.
     """
     seconds = math.inf
+    frame.offer(np.zeros(frame.code.n, np.uint8))
     if elimination_seconds(frame.code) <= _LONGEST_ELIMINATION_SECONDS:
         for table in _capped_tables(frame, "enumeration"):
             if basis := basis_of(frame.code, table, frame.deadline):
@@ -37,8 +50,6 @@ def by_matching(frame: OpenFrame, most_seconds: float) -> float:
 
 def _match(frame: OpenFrame, basis: Basis, table: Floats, most_seconds: float) -> float:
     n, matching = frame.code.n, Matching(basis)
-    if frame.word is None:
-        frame.offer(basis.word(best_within(basis, 1), n))
     assert frame.word is not None
     best, capped = basis.pattern(frame.word), FrameCosts(table, frame.costs.whole)
     gain = 0.5 * frame.costs.whole  # A better word is better by 1.
@@ -91,10 +102,9 @@ def _capped_tables(frame: OpenFrame, solver: Solver) -> Iterator[Floats]:
     """
     cap = math.inf
     while not (frame.settle(WHOLE_ML_GAP) or frame.is_over or frame.deadline.passed()):
-        lower = 2 * frame.cost if frame.word is not None else 2 * frame.costs.table.sum()
-        if lower >= cap / 2:
+        if 4 * frame.cost >= cap:
             return
-        cap, frame.solver = lower, solver
+        cap, frame.solver = 2 * frame.cost, solver
         yield np.minimum(frame.costs.table, cap)
 
 

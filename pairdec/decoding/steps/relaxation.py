@@ -6,7 +6,7 @@ import numpy as np
 
 from pairdec.basics.errors import SolverError
 from pairdec.channels.costs import WHOLE_LP_GAP, WHOLE_ML_GAP
-from pairdec.codes.code import checks_of, satisfies
+from pairdec.codes.code import all_satisfy, checks_of
 from pairdec.decoding.frame import OpenFrame
 from pairdec.engines.inequalities import Inequalities
 from pairdec.engines.simplex.cuts import CutFinder
@@ -96,7 +96,7 @@ class Relaxation:
         if not solution.optimal:
             return None
         word = (solution.bits > 0.5).astype(np.uint8)
-        if satisfies(*checks_of(frame.code), word):
+        if all_satisfy(*checks_of(frame.code), word[None]):
             frame.offer(word)
         return solution
 

@@ -17,6 +17,9 @@ from pairdec.runtime.lanes import LANES
 OPEN, CERTIFIED, REFUTED, FRACTIONAL = range(4)
 
 _SECONDS_PER_EDGE_SWEEP = 3e-8
+# Where whole costs tie, the multipliers must meet equations exactly, and single precision cannot.
+# Rounded to a coarse grid, they often do.
+_GRIDS, _NEARLY_TIGHT = (0.0, 2.0**6, 2.0**9, 2.0**12), 1e-2
 _SWEEPS_BETWEEN_REFUTATIONS = 12
 # Of a typical cost, so that no certificate of the word sent could pass beside a refutation.
 _LEAST_GAIN = 1e-5
@@ -79,7 +82,7 @@ def attempt(
         np.empty((count, n), np.float32),
         np.zeros(count, np.int64),
     )
-    endings, words, costs, bounds, odd_sets, _, swept = result
+    endings, words, costs, _, odd_sets, _, swept = result
     state = sweeps.new_state(n, starts, columns)
     decisions = state.decisions
     frame_in, next_check = np.full(LANES, -1), np.zeros(LANES, np.int64)
@@ -102,7 +105,7 @@ def attempt(
         clock += 1
         if shortcuts is not None:  # noqa: SIM102  Numba drops the branch only in this form.
             if shortcuts.words_only and clock % _SWEEPS_BETWEEN_REFUTATIONS == 0:
-                _refute(state, directions, aimed_at, frame_in, frames, shortcuts, result)
+                _refute(state, directions, aimed_at, frame_in, frames, shortcuts, result, tilt[:n])
         for lane in range(LANES):
             frame = frame_in[lane]
             if frame < 0:
@@ -131,10 +134,7 @@ def attempt(
                     costs[frame] = cost
                     for i in range(n):
                         words[frame, i] = word[i]
-            bound = _bound(state, lane, table, index[frame], penalties[frame], tilt)
-            bounds[frame] = max(bounds[frame], bound)
-            gap = max(frames.absolute_gaps[frame], frames.relative_gap * bounds[frame])
-            if costs[frame] - bounds[frame] <= gap:
+            if _certifies(state, lane, frame, frames, result, tilt):
                 endings[frame] = CERTIFIED
             elif last:
                 _copy_odd_sets(state, lane, odd_sets[frame])
@@ -142,6 +142,24 @@ def attempt(
                 continue
             frame_in[lane], finished = -1, finished + 1
     return result
+
+
+@subroutine
+def _certifies(
+    state: sweeps.State, lane: int, frame: int, frames: Frames, result: Attempts, tilt: Floats
+) -> bool:
+    """Raise a frame's bound. Returns whether that proves its best word optimal."""
+    bounds, cost, penalty = result.bounds, result.costs[frame], frames.penalties[frame]
+    for grid in _GRIDS:
+        bound = _bound(state, lane, frames.table, frames.rows[frame], penalty, grid, tilt)
+        bounds[frame] = max(bounds[frame], bound)
+        if cost - bounds[frame] <= max(
+            frames.absolute_gaps[frame], frames.relative_gap * bounds[frame]
+        ):
+            return True
+        if not frames.absolute_gaps[frame] or cost - bounds[frame] > _NEARLY_TIGHT:
+            break
+    return False
 
 
 @subroutine
@@ -153,6 +171,7 @@ def _refute(
     frames: Frames,
     shortcuts: Shortcuts,
     result: Attempts,
+    away: Floats,
 ) -> None:
     """End the frames that have a point cheaper than the word sent."""
     table, index, sent, lanes = frames.table, frames.rows, shortcuts.sent, 0
@@ -165,7 +184,6 @@ def _refute(
     if not lanes:
         return
     lanes = refutation.promising(directions, state, lanes)
-    away = np.empty(sent.shape[1])
     for lane, frame in enumerate(frame_in):
         if lanes >> lane & 1:
             for i in range(away.size):
@@ -192,8 +210,8 @@ def _bracket(
     Returns whether to give up, because the optimum seems to be an integer.
     """
     table, index = frames.table, frames.rows[frame]
-    lower = _bound(state, lane, table, index, frames.penalties[frame], tilt)
-    estimate, point = result.estimates[frame], np.empty(index.size)
+    lower = _bound(state, lane, table, index, frames.penalties[frame], 0.0, tilt)
+    estimate, point = result.estimates[frame], tilt[: index.size]
     for i in range(index.size):
         point[i] = estimate[i] = min(max(state.totals[i, lane] * state.share[i], 0), 1)
     upper = points.cost_near(shortcuts.polytope, table, index, point)
@@ -207,7 +225,13 @@ def _bracket(
 
 @subroutine
 def _bound(
-    state: sweeps.State, lane: int, table: Floats, index: Indices, penalty: float, tilt: Floats
+    state: sweeps.State,
+    lane: int,
+    table: Floats,
+    index: Indices,
+    penalty: float,
+    grid: float,
+    tilt: Floats,
 ) -> float:
     """The dual bound of the inequalities Σ_S (1 − x) + Σ_rest x ≥ 1 that a lane has chosen."""
     starts, columns, odd_sets = state.starts, state.columns, state.odd_sets
@@ -217,6 +241,8 @@ def _bound(
     constant, mass, used = 0.0, 0.0, 0
     for row in range(starts.size - 1):
         multiplier = multipliers[row, slot] * penalty
+        if grid:
+            multiplier = np.rint(multiplier * grid) / grid
         if not multiplier > 0.0:
             continue
         size = 0

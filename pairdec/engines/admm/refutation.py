@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pairdec.basics.arrays import Bits, Floats, Indices, Singles
 from pairdec.engines.admm.sweeps import State, estimate
-from pairdec.runtime.compiled import subroutine
+from pairdec.runtime.compiled import allocating, subroutine
 from pairdec.runtime.lanes import (
     allocate,
     as_integer,
@@ -35,7 +35,7 @@ class Directions(NamedTuple):
     slopes: Singles  # two rows for each pair: the cost of its first bit's move, and of both moving
 
 
-@subroutine
+@allocating
 def new_directions(n: int) -> Directions:
     return Directions(np.zeros(n, np.uint16), allocate(n), allocate(2 * n))
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairdec.basics.arrays import Floats, Indices, Singles
-from pairdec.runtime.compiled import inlined, subroutine
+from pairdec.runtime.compiled import allocating, inlined, subroutine
 from pairdec.runtime.lanes import (
     allocate,
     as_integer,
@@ -53,7 +53,7 @@ class State(NamedTuple):
     decisions: NDArray[np.uint16]  # for each bit, the lanes where it rounds to 1
 
 
-@subroutine
+@allocating
 def new_state(n: int, starts: Indices, columns: Indices) -> State:
     degrees = np.full(n, 2, np.float32)
     for column in columns:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairdec.basics.arrays import Bits, Flags, Floats, Singles
+from pairdec.basics.arrays import Bits, Flags, Floats, Singles, as_kernel_input
 from pairdec.channels.reads import Reads, likelihoods_of_symbols
 from pairdec.runtime.compiled import compiled, inlined
 
@@ -32,7 +32,7 @@ def weights_of(reads: Reads, nats: Floats, p: float | None = None) -> Weights:
     values, largest = reads.values, SUREST_BIT
     if reads.kind == "costs":
         values, largest = values - values.min(axis=2, keepdims=True), SUREST_MESSAGE
-    values = np.ascontiguousarray(values, np.float64).reshape(count, -1)
+    values = as_kernel_input(values).reshape(count, -1)
     rows, is_flattened = _exponentials(values, nats, largest)
     for frame in np.flatnonzero(is_flattened):
         scale = min(nats[frame], _WEAK_READ / _weak_size(values[frame]))

@@ -8,7 +8,7 @@ from pairdec.basics.arrays import Floats, Indices, Integers, Words
 from pairdec.codes import gf2
 from pairdec.engines.branching import tableau as simplex
 from pairdec.engines.branching.tableau import FREE, IS_CUT, NOISE, Tableau
-from pairdec.runtime.compiled import inlined, subroutine
+from pairdec.runtime.compiled import allocating, inlined, subroutine
 
 SOLVED, TOO_DEAR, STUCK = range(3)
 
@@ -31,7 +31,7 @@ class Pool(NamedTuple):
     row: Floats
 
 
-@subroutine
+@allocating
 def new_pool(checks: Words, length: int, room: int) -> Pool:
     width = checks.shape[1]
     return Pool(

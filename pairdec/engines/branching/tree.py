@@ -14,7 +14,7 @@ from pairdec.codes import gf2
 from pairdec.engines.branching import node
 from pairdec.engines.branching import tableau as simplex
 from pairdec.engines.branching.tableau import FREE, NOISE, Tableau
-from pairdec.runtime.compiled import compiled, inlined, subroutine
+from pairdec.runtime.compiled import allocating, compiled, inlined, subroutine
 from pairdec.runtime.deadline import Deadline
 
 LONGEST = 640
@@ -176,7 +176,7 @@ def _copy(stack: _Stack, depth: int) -> None:
             copied[j] = row[j]
 
 
-@subroutine
+@allocating
 def _tighten(
     tableau: Tableau, pool: node.Pool, problem: _Problem, reduced: Floats, pace: float
 ) -> tuple[int, float]:
@@ -210,7 +210,7 @@ def _tighten(
     return _BRANCH, bound
 
 
-@subroutine
+@allocating
 def _most_doubtful_first(doubts: Floats, reduced: Floats) -> Indices:
     """And of the whole bits, those that are cheapest to change."""
     order, keys = np.empty(doubts.size, np.int32), np.empty(doubts.size)
@@ -222,7 +222,7 @@ def _most_doubtful_first(doubts: Floats, reduced: Floats) -> Indices:
     return order
 
 
-@subroutine
+@allocating
 def _reencode(checks: Words, pivots: Indices, pool: node.Pool, problem: _Problem) -> None:
     """Try the codeword that keeps all the surest bits, and the best that keeps all but one."""
     slopes, word = problem.slopes, pool.rounded.copy()

@@ -10,21 +10,21 @@ exhaustive: the work is about the square root of trying the pivots alone.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pairdec.basics.arrays import Floats, Indices, Integers, Words
 from pairdec.codes import gf2
-from pairdec.engines.search.basis import Basis, discrepancy, price_of_word
-from pairdec.runtime.compiled import compiled, inlined, subroutine
+from pairdec.engines.search.basis import Basis, discrepancy
+from pairdec.engines.search.walk import Best, Elements, Walk, go_on, tabulate
+from pairdec.runtime.compiled import compiled, subroutine
 from pairdec.runtime.deadline import Deadline
 
-_PROBES = (0, 8, 11, 14, 17, 20, 22, 25, 28, 31)
+_PROBES = (0, 8, 12, 15, 18, 21, 23, 25, 28, 31)
 # Weights are estimated in bins, and up to eight sixteenths of the limit are tabulated.
 _BINS, _SHARES = 128, 9
-_LARGEST_TABLE = 2**21
-# Work is counted in steps of the walk, which mostly wait for memory.
-_SECONDS_PER_STEP, _STEPS_AT_ONCE = 1.5e-8, 2**22
-_STEPS_PER_ENTRY = 6
+_LARGEST_TABLE = 2**19
+# Work is counted in steps of the walk.
+_SECONDS_PER_STEP = 1e-8
+_STEPS_PER_ENTRY, _STEPS_PER_NEAR_MISS = 10, 6
 _NOT_WORTH_PLANNING = 8000
 
 
@@ -38,35 +38,6 @@ class Plan(NamedTuple):
     @property
     def seconds(self) -> float:
         return self.work * _SECONDS_PER_STEP
-
-
-class _Elements(NamedTuple):
-    """The lightest first."""
-
-    weights: Floats
-    syndromes: Indices
-    rows: Words  # zero for a probe
-    wanted: int  # the syndrome of a codeword's set
-
-
-class _Table(NamedTuple):
-    """Entry 0 is the empty set. Each other is its parent and one element, its heaviest."""
-
-    weights: Floats
-    links: Indices  # for each entry: syndrome, element, parent, and the next in its bucket
-    firsts: Indices  # for each bucket
-    lightest: NDArray[np.uint8]  # for each bucket, in 255ths of `tabulated`, rounded down
-    tabulated: float
-
-
-class _Walk(NamedTuple):
-    """For each depth, the set so far."""
-
-    weights: Floats
-    syndromes: Indices
-    patterns: Words
-    tops: Integers  # only elements below this may follow
-    following: Integers  # the next of them to try
 
 
 class Matching:
@@ -85,11 +56,8 @@ class Matching:
         for probes in dict.fromkeys(min(count, len(self._probes)) for count in _PROBES):
             weights = basis.weights[np.concatenate([basis.pivots, self._probes[:probes]])]
             syndromes = 2.0 ** sum(self._bits[:probes])
-            per_match = (4 + 4 * basis.rows.shape[1]) / syndromes
-            # With more entries than syndromes, every look-up would run down a long bucket.
-            work, share, entries = _estimate(
-                np.sort(weights), limit, per_match, min(syndromes / 2, 1.0 * _LARGEST_TABLE)
-            )
+            per_match = (16 + 4 * basis.rows.shape[1]) / syndromes
+            work, share, entries = _estimate(np.sort(weights), limit, per_match, syndromes)
             best = min(best, Plan(work, limit, probes, share * limit, entries))
             if best.work < _NOT_WORTH_PLANNING:
                 break
@@ -107,28 +75,28 @@ class Matching:
             basis.weights[positions[order]], order, basis.rows, basis.start, probes
         )
         room, tabulated = int(min(4 * plan.entries + 64, 2 * _LARGEST_TABLE)), plan.tabulated
-        while not (table := _tabulate(elements, tabulated, room)).weights.size:
+        while not (table := tabulate(elements, tabulated, room)).weights.size:
             tabulated *= 0.9 * (tabulated > plan.limit / 100)
         depths = len(positions) + 2
-        walk = _Walk(
+        walk = Walk(
             np.zeros(depths),
             np.full(depths, elements.wanted, np.int32),
             np.tile(basis.start, (depths, 1)),
             np.full(depths, len(positions)),
-            np.full(depths, -1),
+            np.zeros(depths, np.int64),
         )
         depth = 0
         while depth >= 0:
             if deadline.passed():
                 return False
-            least = discrepancy(basis.prices, best)
-            depth = _walk(elements, table, walk, depth, basis.prices, best, least, plan.limit, gain)
+            bounds = np.array([plan.limit, discrepancy(basis.prices, best), gain])
+            depth = go_on(elements, table, walk, depth, Best(best, basis.prices, bounds))
         return True
 
 
 @compiled
 def _estimate(
-    weights: Floats, limit: float, per_match: float, most_entries: float
+    weights: Floats, limit: float, per_match: float, syndromes: float
 ) -> tuple[float, float, float]:
     """The least work, and the share of the limit to tabulate and the entries that it takes."""
     counts, steps = np.zeros(_BINS), np.ones(_SHARES)
@@ -151,8 +119,10 @@ def _estimate(
     for share in range(1, _SHARES):
         for place in range((share - 1) * _BINS // 16, share * _BINS // 16):
             entries += counts[place]
-        work = steps[share] + _STEPS_PER_ENTRY * entries + matches
-        if work < best[0] and entries <= most_entries:
+        # Many look-ups meet a set of the right syndrome but the wrong weight or order.
+        work = steps[share] * (1 + _STEPS_PER_NEAR_MISS * entries / syndromes)
+        work += _STEPS_PER_ENTRY * entries + matches
+        if work < best[0] and entries <= _LARGEST_TABLE:
             best = work, share / 16, entries
     return best
 
@@ -160,7 +130,7 @@ def _estimate(
 @compiled
 def _elements(
     weights: Floats, order: Integers, rows: Words, start: Words, probes: Indices
-) -> _Elements:
+) -> Elements:
     k, width = rows.shape
     syndromes, ordered = np.zeros(order.size, np.int32), np.zeros((order.size, width), np.uint64)
     for place, element in enumerate(order):
@@ -169,7 +139,7 @@ def _elements(
             gf2.add(ordered[place], rows[element])
         else:
             syndromes[place] = 1 << (element - k)
-    return _Elements(weights, syndromes, ordered, _syndrome(start, probes))
+    return Elements(weights, syndromes, ordered, _syndrome(start, probes))
 
 
 @subroutine
@@ -178,122 +148,3 @@ def _syndrome(pattern: Words, probes: Indices) -> int:
     for place, position in enumerate(probes):
         syndrome |= gf2.bit(pattern, position) << place
     return syndrome
-
-
-@inlined
-def _bucket(syndrome: int, mask: int) -> np.uint32:
-    return np.uint32(syndrome * 0x9E3779B1 >> 24 & mask)
-
-
-@compiled
-def _tabulate(elements: _Elements, tabulated: float, room: int) -> _Table:
-    """With no entries if they do not fit."""
-    weights, links, size = np.empty(room), np.empty((room, 4), np.int32), 1
-    weights[0], links[0, 0], links[0, 1], links[0, 2] = 0.0, 0, -1, -1
-    parent = 0
-    while parent < size:
-        for element in range(links[parent, 1] + 1, elements.weights.size):
-            weight = weights[parent] + elements.weights[element]
-            if weight >= tabulated:
-                break
-            if size == room:
-                size = 0
-                break
-            weights[size], links[size, 1], links[size, 2] = weight, element, parent
-            links[size, 0] = links[parent, 0] ^ elements.syndromes[element]
-            size += 1
-        parent += 1
-    buckets = 2
-    while buckets < 2 * size:
-        buckets *= 2
-    firsts, lightest = np.full(buckets, -1, np.int32), np.full(buckets, 255, np.uint8)
-    for entry in range(size):
-        bucket = _bucket(links[entry, 0], buckets - 1)
-        links[entry, 3], firsts[bucket] = firsts[bucket], entry
-        level = int(254 * weights[entry] / tabulated) if entry else 0
-        lightest[bucket] = min(lightest[bucket], level)
-    return _Table(weights[:size], links, firsts, lightest, tabulated)
-
-
-@compiled
-def _walk(
-    elements: _Elements,
-    table: _Table,
-    walk: _Walk,
-    depth: int,
-    prices: Floats,
-    best: Words,
-    least: float,
-    limit: float,
-    gain: float,
-) -> int:
-    """Go on for a while. Returns the depth to go on from, or −1 at the end."""
-    weights, syndromes, rows = elements.weights, elements.syndromes, elements.rows
-    links, lightest, entry_weights = table.links, table.lightest, table.weights
-    sums, patterns, following, tops = walk.weights, walk.patterns, walk.following, walk.tops
-    mask, width = lightest.size - 1, best.size
-    levels = 254.001 / table.tabulated if table.tabulated else 0.0
-    candidate, steps, limit = np.empty(width, np.uint64), 0, min(limit, least - gain)
-    while depth >= 0 and steps < _STEPS_AT_ONCE:
-        # At the root, element −1 stands for the empty set, which is tried first.
-        element, top = following[depth], tops[depth]
-        weight_so_far, syndrome_so_far = sums[depth], walk.syndromes[depth]
-        goes_deeper = False
-        while element < top and not goes_deeper:
-            left, syndrome = limit - weight_so_far, syndrome_so_far
-            if element >= 0:
-                left -= weights[np.uint32(element)]
-                syndrome ^= syndromes[np.uint32(element)]
-            if left <= 0:
-                break
-            steps += 1
-            goes_deeper = left > table.tabulated and element != 0
-            bucket, entry = _bucket(syndrome, mask), -1
-            if goes_deeper:
-                entry = 0 if syndrome == 0 else -1
-            elif lightest[bucket] <= min(left * levels, 254):
-                entry = table.firsts[bucket]
-            while entry >= 0:
-                is_lighter = links[entry, 1] < element or element < 0
-                if links[entry, 0] == syndrome and is_lighter and entry_weights[entry] < left:
-                    for part in range(width):
-                        candidate[part] = patterns[depth, part]
-                    member, rest = element, entry
-                    while member >= 0 or rest > 0:
-                        if member >= 0:
-                            for part in range(width):
-                                candidate[part] ^= rows[member, part]
-                        member, rest = links[rest, 1], max(links[rest, 2], 0)
-                    least = _keep_if_better(candidate, best, prices, least)
-                    limit = min(limit, least - gain)
-                    steps += 2 * width
-                entry, steps = -1 if goes_deeper else links[entry, 3], steps + 1
-            element += 1
-            if element == 0:  # Either the table has answered for the root, or its children follow.
-                element, goes_deeper = 0 if goes_deeper else top, False
-        if goes_deeper:
-            following[depth], element, depth = element, element - 1, depth + 1
-            sums[depth], tops[depth], following[depth] = (
-                weight_so_far + weights[element],
-                element,
-                0,
-            )
-            walk.syndromes[depth] = syndrome_so_far ^ syndromes[element]
-            for part in range(width):
-                patterns[depth, part] = patterns[depth - 1, part] ^ rows[element, part]
-        else:
-            depth -= 1
-    return depth
-
-
-@inlined
-def _keep_if_better(candidate: Words, best: Words, prices: Floats, least: float) -> float:
-    """The discrepancy of `best` afterwards."""
-    total = 0.0
-    for part in range(best.size):
-        total += price_of_word(prices, part, candidate[part])
-        if total >= least:
-            return least
-    for part in range(best.size):
-        best[part] = candidate[part]
-    return total
