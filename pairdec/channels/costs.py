@@ -20,6 +20,7 @@ _PAIR_ERRORS = CONTRADICTIONS.astype(np.float64)
 WHOLE_LP_GAP, WHOLE_ML_GAP = 1e-6, 1 - 1e-6
 # Of real costs. It leaves room for the smallest double beside the largest cost allowed.
 _LARGEST_EXPONENT = 500
+_AMPLE = 2.0**24
 
 
 def precision(n: int) -> float:
@@ -48,9 +49,11 @@ class FrameCosts:
 
     def ample_cap(self) -> float:
         """Far above the smaller costs, yet not so far that an engine loses them beside it."""
+        if self.whole and self.table.max() <= _AMPLE:
+            return _AMPLE
         positive = self.table[self.table > 0]
         tenth = len(positive) // 10
-        return float(2**24 * np.partition(positive, tenth)[tenth]) if len(positive) else 1.0
+        return float(_AMPLE * np.partition(positive, tenth)[tenth])
 
     def proves(self, bound: float, cost: float, whole_gap: float) -> bool:
         """Whether a lower bound settles that a word of this cost is optimal."""
