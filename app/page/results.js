@@ -62,7 +62,7 @@ export const simulation = {
     const rows = result.points.map((rate) => columns.map(([, cell]) => cell(rate)));
     const notes = [
       result.punctured.length ? `Not sent: ${count(result.punctured.length, "column")}.` : "",
-      result.points.some((rate) => rate.timed_out) ? "A frame that timed out counts as an error: give it more seconds under More options." : "",
+      result.points.some((rate) => rate.timed_out) ? "A frame that timed out counts as an error: raise the frame limit under More options." : "",
       result.reproducible ? "" : "A time limit intervened, so another run may count differently.",
     ];
     return [table(columns.map(([label]) => label), rows), element("p", { className: "quiet" }, notes.join(" ").trim())];

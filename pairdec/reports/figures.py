@@ -37,7 +37,8 @@ def _error_rates(axes: "Axes", result: Any) -> None:
         values = np.array([rate["word_error_rate"] for rate in seen])
         intervals = np.array([rate["interval"] for rate in seen]).reshape(-1, 2).T
         points = [rate["point"] for rate in seen]
-        axes.plot(points, values, label=decoder, **style)
+        note = ", time-outs included" * any(rate["timed_out"] for rate in rates)
+        axes.plot(points, values, label=decoder + note, **style)
         if seen:
             bars = np.abs(intervals - values)
             axes.errorbar(points, values, bars, fmt="none", capsize=3, color=style["color"])

@@ -14,8 +14,8 @@ from pairdec.runtime import clock
 
 # A larger penalty makes the point feasible sooner, and the bound tight later.
 _PENALTY, _BRACKET_PENALTY = 1.5, 4.0
-# GLOP starts with up to three inequalities for each check, if the iterate nearly meets them.
-_NEARLY_TIGHT, _HINTS_PER_CHECK = 1.03, 3
+# GLOP starts with up to two inequalities for each check, if the iterate nearly meets them.
+_NEARLY_TIGHT, _HINTS_PER_CHECK = 1.01, 2
 _NEARLY_HALF = 2e-3
 
 
