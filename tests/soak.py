@@ -13,6 +13,7 @@ from contextlib import suppress
 import httpx
 
 import pairdec
+from pairdec.catalogue import DECODERS
 from tests.support.service import Client, Program, RedisServer, without_times
 
 FAULTS = ["work horse", "whole worker", "API", "Redis", "everything"]
@@ -22,12 +23,13 @@ def make_jobs(count, chance):
     for number in range(count):
         form = {"family": "gallager", "n": chance.choice([24, 40, 60]), "seed": chance.randrange(5)}
         code = pairdec.gallager(form["n"], seed=form["seed"])
-        decoder = chance.choice(["lp", "lp-cuts", "ilp"])
+        decoder = chance.choice(list(DECODERS))
         frames = [
             {"received": pairdec.encode(code, p=0.2, seed=chance.randrange(2**32)).received}
             for _ in range(100 if number % 10 == 6 else 1)
         ]
         simulation = {"points": [0.1, 0.2], "decoders": [decoder], "max_frames": 3000}
+        simulation["words_only"] = chance.random() < 0.5
         yield {
             6: ("/decode/batch", {"code": form, "decoder": decoder, "frames": frames}),
             7: ("/distance-bound", {"code": form, "measures": ["fractional_pair_bound", "pair"]}),

@@ -117,7 +117,14 @@ def data(redis, client):
 
     bodies = {kind.path: kind.example for kind in KINDS.values()} | {
         "/decode/batch": {"code": HAMMING, "p": 0.1, "frames": [frame] * 17 + [{"llr": [1] * 7}]},
-        "/simulate": {"code": HAMMING, "points": [0.3], "max_frames": 50, "name": "é"},
+        "/simulate": {
+            "code": HAMMING,
+            "channel": "awgn",
+            "points": [0],
+            "max_frames": 50,
+            "name": "é",
+        }
+        | {"decoders": ["lp", "bp"], "words_only": True, "punctured": [2]},
         "/ensemble": {"lengths": [12], "samples": 3},
     }
     paths = [client.post("/codes?name=kept", json=GALLAGER | {"n": 12}).headers["Location"]]
