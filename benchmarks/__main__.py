@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import library, memory, operation, over_http, starting, waterfall
+from benchmarks import library, memory, operation, over_http, reading, starting, waterfall
 from benchmarks.measuring import HEADER
 from workers.processes.warm_up import warm_up
 
@@ -17,6 +17,7 @@ BENCHMARKS = {
         library.scaling,
         library.distance,
         starting.start,
+        reading.reading,
         over_http.batch,
         over_http.latency,
         over_http.two_workers,

@@ -9,7 +9,7 @@ from .distances.campaign import Distances, distance_bound
 from .experiments.ensembles import Ensemble, ensemble
 from .experiments.rates import Simulation
 from .experiments.simulation import simulate
-from .formats.files import load, save
+from .formats.files import load, load_frames, save
 
 __version__: str
 
@@ -36,6 +36,7 @@ __all__ = [
     "golay",
     "hamming",
     "load",
+    "load_frames",
     "save",
     "simulate",
     "tanner",

@@ -53,8 +53,9 @@ DEFAULT_MEASURES = ("fractional_pair_bound", "max_fractional_pair")
 
 MATRIX_FORMATS = (
     *("npy", "npz", "mat", "mtx", "json", "alist-reduced", "alist", "qc", "csv", "dense"),
-    *("row-list", "alist-transposed"),
+    *("row-list", "alist-transposed", "xlsx", "pchk", "coordinates", "base", "5g"),
 )
+FRAME_INPUTS = ("received", "llr", "costs", "probabilities")
 
 if TYPE_CHECKING:
     DecoderName: TypeAlias = str

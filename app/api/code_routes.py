@@ -1,24 +1,21 @@
 """Stored codes, and encoding."""
 
-import io
 from typing import Annotated, Any, Literal
 
 import orjson
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field, RootModel
-from python_multipart import FormParser
-from python_multipart.exceptions import FormParserError
-from python_multipart.multipart import parse_options_header
 
 from app.api.bodies import download_headers, json_body, parse_object
 from app.api.problems import documented
 from app.api.services import Services, Shared
+from app.api.uploads import read_form
 from pairdec import Encoding, InputError, Limits
 from pairdec.basics.model import Model, checked
 from pairdec.catalogue import MATRIX_FORMATS
-from pairdec.formats import json_text
+from pairdec.formats.containers import json_files
 from pairdec.formats.matrices import WRITERS, Reading, read_matrix
-from pairdec.formats.source import decompress
+from pairdec.formats.source import Source, decompress
 from workers.jobs.code_forms import CodeForm, build_code
 from workers.jobs.code_info import CodeInfo
 from workers.jobs.encoding import EncodeRequest
@@ -36,9 +33,13 @@ class Upload(Model):
     """Told from the content, unless given."""
     transpose: bool | None = None
     variable: str | None = None
-    """Which array of a .mat or .npz file is H."""
+    """Which array, sheet or archived file is H."""
     index_base: Annotated[int, Field(ge=0, le=1)] | None = None
     """Whether a list of rows counts columns from 0 or from 1."""
+    generator: bool | None = None
+    """Whether the matrix is G, from which H is derived. By default, as the file says."""
+    lifting: Annotated[int, Field(ge=1, le=10**7)] | None = None
+    """The size Z of a base matrix's blocks."""
 
 
 class StoredCode(CodeInfo):
@@ -78,10 +79,15 @@ async def store_code(
 ) -> CodeInfo:
     def store(body: bytes, limits: Limits) -> tuple[CodeInfo, bool]:
         asked = options
-        media_type, parameters = parse_options_header(request.headers.get("content-type"))
-        if media_type == b"multipart/form-data":
-            body, fields = _one_file(body, parameters.get(b"boundary"))
-            asked = checked(Upload, fields | options.model_dump(exclude_none=True))
+        if form := read_form(request, body):
+            if len(form.files) != 1:
+                raise InputError(
+                    f"the form has {len(form.files)} files: send one, as by `curl -F file=@H.alist`"
+                )
+            (file,) = form.files
+            named = {"name": file.name[:200]} if file.name else {}
+            body = file.data
+            asked = checked(Upload, named | form.fields | options.model_dump(exclude_none=True))
         code, format, warnings = _read(services, body, asked, limits)
         return services.codes.store(code, asked.name, format, warnings)
 
@@ -92,40 +98,18 @@ async def store_code(
 
 
 def _read(services: Services, body: bytes, options: Upload, limits: Limits) -> Reading:
-    data = decompress(body, limits)
-    if options.format in (None, "json") and json_text.starts_an_object(data):
-        value = json_text.parse_json(data, limits)
-        if not json_text.holds_a_matrix(value):
+    source = Source(decompress(body, limits), limits)
+    if options.format in (None, "json") and json_files.matches(source):
+        value = json_files.parsed(source)
+        if (
+            isinstance(value, dict)
+            and not value.keys() & {"matrix", "rows"}
+            and value.keys() & {"family", "id"}
+        ):
             code = build_code(value, limits, services.codes.find)
             return Reading(code, value.get("family", "json"), [])
         del value  # It is parsed again below.
-    return read_matrix(data, **options.model_dump(exclude={"name"}), limits=limits)
-
-
-def _one_file(body: bytes, boundary: bytes | None) -> tuple[bytes, dict[str, str]]:
-    """A form's only file, and its other fields as options."""
-    fields: list[Any] = []
-    files: list[Any] = []
-    try:
-        parser = FormParser(
-            "multipart/form-data",
-            fields.append,
-            files.append,
-            boundary=boundary,
-            config={"MAX_MEMORY_FILE_SIZE": len(body) + 1},
-        )
-        parser.write(body)
-        parser.finalize()
-    except FormParserError as error:
-        raise InputError(f"the multipart body is malformed: {error}") from None
-    if len(files) != 1:
-        raise InputError(
-            f"the form has {len(files)} files: send one, as by `curl -F file=@H.alist`"
-        )
-    named = [(b"name", files[0].file_name[:200])] + [(f.field_name, f.value) for f in fields]
-    options = {k.decode(errors="replace"): v.decode(errors="replace") for k, v in named if v}
-    content: io.BytesIO = files[0].file_object
-    return content.getvalue(), options
+    return read_matrix(source.data, **options.model_dump(exclude={"name"}), limits=limits)
 
 
 @router.get("/codes", summary="List stored codes")

@@ -73,7 +73,8 @@ def _catalogue_script() -> str:
         "measures": catalogue.MEASURES,
     }
     plain = {kind: {k: v._asdict() for k, v in table.items()} for kind, table in tables.items()}
-    return f"export default {json.dumps(plain | {'aliases': catalogue.DECODER_ALIASES})};\n"
+    others = {"aliases": catalogue.DECODER_ALIASES, "inputs": catalogue.FRAME_INPUTS}
+    return f"export default {json.dumps(plain | others)};\n"
 
 
 def _completed(document: dict[str, Any]) -> dict[str, Any]:

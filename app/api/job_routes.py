@@ -14,6 +14,7 @@ from app.api.bodies import collector_paused, download_headers, json_body, parse_
 from app.api.job_views import ANY_JOB, JOB_MODELS, JobFilter, JobList, job_json, summary
 from app.api.problems import documented
 from app.api.services import Services, Shared
+from app.api.uploads import BATCH_FORM, read_batch
 from app.api.waiting import Watch, preferred_wait
 from pairdec import Limits
 from pairdec.basics.model import checked
@@ -39,15 +40,24 @@ _POLL_AGAIN = {"Retry-After": "1"}
 
 @collector_paused()
 def _accept(
-    services: Services, job_id: str, kind: JobKind, key: str | None, body: bytes, limits: Limits
+    services: Services,
+    job_id: str,
+    kind: JobKind,
+    sent: Request,
+    key: str | None,
+    body: bytes,
+    limits: Limits,
 ) -> Record:
-    value = parse_object(body, limits)
-    idempotency = Idempotency.of(key, kind, value) if key else None
+    upload = read_batch(sent, body, limits) if kind.takes_files else None
+    value = upload.body if upload else parse_object(body, limits)
+    idempotency = Idempotency.of(key, kind, upload.identity if upload else value) if key else None
     # Before validation, so that a repeat still works after its stored code was deleted.
     if earlier := services.jobs.earlier(idempotency):
         return earlier
     request = checked(kind.request, value)
     plan = request.plan(services.settings, services.codes.find)
+    if upload and upload.warnings:
+        plan.shown["warnings"] = upload.warnings + plan.shown.get("warnings", [])
     return services.jobs.submit(job_id, kind, request.name, plan, idempotency)
 
 
@@ -92,7 +102,9 @@ async def _look(
 
 
 def _add_job_route(kind: JobKind) -> None:
-    model = JOB_MODELS[kind.name]
+    model, body = JOB_MODELS[kind.name], json_body(kind.request, kind.example)
+    if kind.takes_files:
+        body["requestBody"]["content"]["multipart/form-data"] = {"schema": BATCH_FORM}
 
     @router.post(
         kind.path,
@@ -105,7 +117,7 @@ def _add_job_route(kind: JobKind) -> None:
             200: {"model": model, "description": "It ended within `Prefer: wait`."},
             **documented(413, 429),
         },
-        openapi_extra=json_body(kind.request, kind.example),
+        openapi_extra=body,
     )
     async def submit(
         request: Request,
@@ -115,7 +127,7 @@ def _add_job_route(kind: JobKind) -> None:
     ) -> Response:
         job_id, seconds = new_job_id(), preferred_wait(prefer)
         with services.waiters.watching(job_id) as watch:
-            accept = partial(_accept, services, job_id, kind, idempotency_key)
+            accept = partial(_accept, services, job_id, kind, request, idempotency_key)
             record = await services.intake.read(request, accept)
             status, job, headers = 202, job_json(record), {"Location": f"/jobs/{record.id}"}
             # The job is stored, so the caller must learn its id whatever happens now.

@@ -34,10 +34,16 @@ Transpose = Annotated[
     bool | None, typer.Option(help="Whether it is stored transposed.", rich_help_panel=_FILE_PANEL)
 ]
 Variable = Annotated[
-    str | None, typer.Option(help="The array in a .mat or .npz.", rich_help_panel=_FILE_PANEL)
+    str | None, typer.Option(help="The array, sheet or archived file.", rich_help_panel=_FILE_PANEL)
 ]
 IndexBase = Annotated[
     int | None, typer.Option(help="A row list's first index: 0 or 1.", rich_help_panel=_FILE_PANEL)
+]
+Generator = Annotated[
+    bool | None, typer.Option(help="Whether it is G, not H.", rich_help_panel=_FILE_PANEL)
+]
+Lifting = Annotated[
+    int | None, typer.Option(help="A base matrix's block size Z.", rich_help_panel=_FILE_PANEL)
 ]
 Server = Annotated[
     str | None,
@@ -130,8 +136,17 @@ def _load_code(
     transpose: Transpose = None,
     variable: Variable = None,
     index_base: IndexBase = None,
+    generator: Generator = None,
+    lifting: Lifting = None,
 ) -> NamedCode:
     from app.cli.inputs import read_code
 
-    options = given(format=format, transpose=transpose, variable=variable, index_base=index_base)
+    options = given(
+        format=format,
+        transpose=transpose,
+        variable=variable,
+        index_base=index_base,
+        generator=generator,
+        lifting=lifting,
+    )
     return read_code(code, options)

@@ -1,7 +1,7 @@
 """The commands `decode`, `distance-bound`, `encode` and `info`."""
 
 from pathlib import Path
-from typing import Annotated, Any, cast, get_args
+from typing import Annotated, Any
 
 import typer
 
@@ -18,7 +18,7 @@ from app.cli.console import (
     say,
 )
 from pairdec import InputError
-from pairdec.catalogue import DECODERS, decoder_entry, described
+from pairdec.catalogue import DECODERS, FRAME_INPUTS, decoder_entry, described
 
 # Bytes of frames in one job, which keeps a request far below the body limit.
 _BYTES_PER_JOB = 2**23
@@ -29,12 +29,16 @@ _SUMMARIES = {True: "decoded, each proved ML", False: "gave a codeword, with no 
 def decode(
     code: shared.NamedCode,
     received: Annotated[
-        str, typer.Argument(help="A file with one frame a line, or - for standard input.")
+        str, typer.Argument(help="A file of frames, or - for standard input.")
     ] = "-",
     decoder: Annotated[str, typer.Option(help=f"One of {described(DECODERS)}.")] = "lp",
-    kind: Annotated[
-        str, typer.Option("--input", help="What a line holds: `received`, `llr` or `costs`.")
-    ] = "received",
+    input: Annotated[
+        str | None,
+        typer.Option(help=f"What it holds: {', '.join(FRAME_INPUTS)}. By default, as it says."),
+    ] = None,
+    frames_variable: Annotated[
+        str | None, typer.Option(help="Which array holds the frames.")
+    ] = None,
     p: Annotated[
         float | None, typer.Option("--p", "-p", help="Adds the log-likelihood; `bp` uses it.")
     ] = None,
@@ -47,14 +51,12 @@ def decode(
 ) -> None:
     """Decode received vectors. Exits with 3 if any is fractional, not converged or out of time."""
     from app.cli.inputs import read_file
-    from pairdec.channels.reads import ReadKind, format_pairs
+    from pairdec.channels.reads import format_pairs
     from pairdec.formats.frames import read_frames
 
-    if kind not in get_args(ReadKind):
-        raise InputError(f"--input is {kind!r}, not one of {', '.join(get_args(ReadKind))}")
-    reads, warnings = read_frames(
-        read_file(received), cast(ReadKind, kind), code.built.n, load_settings().limits
-    )
+    limits = load_settings().limits
+    reads, warnings = read_frames(read_file(received), input, code.built.n, limits, frames_variable)
+    kind = reads.kind
     options = given(
         decoder=decoder,
         p=p,

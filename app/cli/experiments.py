@@ -38,7 +38,8 @@ def simulate(
         typer.Option("--words-only", help="Count only word errors: far quicker where frames fail."),
     ] = None,
     punctured: Annotated[
-        list[str] | None, typer.Option(help="Columns that are not sent, such as `0,8192:10239`.")
+        list[str] | None,
+        typer.Option(help="Columns that are not sent, such as `0,8192:10239`, or `none`."),
     ] = None,
     iterations: shared.Iterations = None,
     osd_order: shared.OsdOrder = None,

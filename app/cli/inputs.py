@@ -7,6 +7,7 @@ from typing import Any
 from app.cli.arguments import NamedCode, load_settings
 from app.cli.console import say
 from pairdec import InputError
+from pairdec.formats.json_text import as_json
 from pairdec.formats.matrices import read_matrix
 from workers.jobs.code_forms import FAMILIES, build_code, no_stored_codes
 
@@ -37,7 +38,7 @@ def read_code(code: str, options: dict[str, Any]) -> NamedCode:
         raise InputError(f"{code}: {error}") from None
     for warning in warnings:
         say("warning", warning)
-    return NamedCode(built, {"n": built.n, "rows": built.rows}, found, warnings)
+    return NamedCode(built, as_json(built), found, warnings)
 
 
 def _family_form(family: str, parameters: str) -> dict[str, Any]:

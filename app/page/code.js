@@ -53,22 +53,27 @@ function showFields(family, values = {}) {
   form.querySelector("#family-fields").replaceChildren(...fields);
 }
 
+const typed = (name) => form.querySelector(`#family-fields [name=${name}]`).value;
+
 function useFamily(byUser) {
   const code = { family: form.family.value };
   for (const name of Object.keys(FAMILIES[code.family])) {
-    code[name] = name === "generator" ? form[name].value.trim() : number(form[name].value);
+    code[name] = name === "generator" ? typed(name).trim() : number(typed(name));
   }
   file = null;
   form.file.value = "";
   return store("codes", code, byUser);
 }
 
+// A cyclic code has a `generator` of its own.
+const option = (name) => form.querySelector(`#file-options [name=${name}]`).value;
+
 function useFile(picked) {
   file = picked;
   showFields("file");
   const query = new URLSearchParams({ name: file.name.slice(0, 200) });
-  for (const name of ["transpose", "index_base", "format", "variable"]) {
-    if (form[name].value) query.set(name, form[name].value);
+  for (const name of ["transpose", "index_base", "format", "variable", "generator", "lifting"]) {
+    if (option(name)) query.set(name, option(name));
   }
   return store(`codes?${query}`, file, true);
 }

@@ -23,7 +23,7 @@ export async function follow(container, job, view) {
       if (!isActive(job)) return;
       // Drawing a figure costs the server, so a long run is looked at less often.
       const wait = Math.min(5, 1 + Math.floor(polls / 20));
-      const brief = job.kind === "decode-batch" ? "?result=false" : "";
+      const brief = job.kind === "decode-batch" && job.progress.total > 10_000 ? "?result=false" : "";
       Object.assign(job, await call("GET", `jobs/${job.id}${brief}`, { wait, signal }));
     } catch (error) {
       if (signal.aborted) return;
@@ -60,6 +60,7 @@ class Panel {
     this.downloads.forEach((download) => (download.hidden = !job.result && !job.progress.done));
     this.result.replaceChildren(
       ...(job.error ? [verdict("bad", `${job.error.title}:`, job.error.detail)] : []),
+      element("ul", { className: "warnings" }, ...(job.request.warnings ?? []).map((text) => element("li", {}, text))),
       ...(job.result ? this.view.render(job) : []));
     if (job.result && this.view.downloads?.includes("plot.svg")) {
       const picture = await (await send("GET", `${this.path}/plot.svg`, { signal })).blob();

@@ -5,6 +5,7 @@ import { onCodeChange, readyCode, showCode, shownCode } from "./code.js";
 import * as decode from "./decode.js";
 import { element, verdict } from "./dom.js";
 import { attempt } from "./forms.js";
+import "./frames.js";
 import { follow, stopFollowing } from "./job.js";
 import { showJobs } from "./list.js";
 import { batch, distances, ensemble, simulation } from "./results.js";

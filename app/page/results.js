@@ -80,6 +80,11 @@ export const batch = {
   render({ result }) {
     const decoded = result.frames.filter((frame) => ["decoded", "unproved"].includes(frame.outcome)).length;
     const tone = decoded === result.frames.length ? "good" : "";
-    return [verdict(tone, `${decoded} of ${count(result.frames.length, "frame")} decoded.`, "The CSV has each one.")];
+    const rows = result.frames.slice(0, 50).map((frame, place) =>
+      [place, frame.outcome.replace("_", " "), rounded(frame.objective), frame.codeword?.join("") ?? "–"]);
+    return [
+      verdict(tone, `${decoded} of ${count(result.frames.length, "frame")} decoded.`, "The CSV has each one."),
+      table(["Frame", "Outcome", "Cost", "Codeword"], rows),
+    ];
   },
 };

@@ -10,6 +10,8 @@ _MOST_COLUMNS = 10**6
 
 
 def parse_columns(text: str, name: str) -> list[int]:
+    if text.strip() == "none":
+        return []
     columns: list[int] = []
     for part in re.sub(r"\s*:\s*", ":", text).replace(",", " ").replace(";", " ").split():
         found = re.fullmatch("([0-9]{1,9})(?::([0-9]{1,9}))?", part)

@@ -85,7 +85,12 @@ def parse_frame(kind: ReadKind, value: Any, n: int, name: str) -> NDArray[Any]:
     """One frame for a code of length n, as a row of `Reads.values`. Errors call it `name`."""
     if isinstance(value, str) and len(value) > _LONGEST_PAIR * n + 2**16:
         raise InputError(f"{name} has {len(value):,} characters, but the code has length {n}")
-    frame = _parse_pairs(value, name) if kind == "received" else _parse_numbers(kind, value, name)
+    if kind == "received" and n > 2 and _is_plain_bits(value, n):
+        raise InputError(
+            f"{name} has {n} bits, but the code needs {n} pairs of bits: give one-bit reads as "
+            "llr, with 1 for each 0 and -1 for each 1"
+        )
+    frame = parse_pairs(value, name) if kind == "received" else _parse_numbers(kind, value, name)
     if len(frame) != n:
         things = {"received": "pair", "costs": "row", "llr": "value"}[kind]
         things += "" if len(frame) == 1 else "s"
@@ -110,6 +115,17 @@ def parse_frames(kind: ReadKind, frames: Any, n: int) -> Reads:
     return Reads(kind, np.stack(parsed))
 
 
+def _is_plain_bits(value: Any, n: int) -> bool:
+    if isinstance(value, str):
+        return (
+            len(value) < 3 * n - 1
+            and re.fullmatch(rf"\s*[01]{{{n}}}\s*|\W*(?:[01]\b\W*){{{n}}}", value) is not None
+        )
+    return (
+        _is_list(value) and len(value) == n and all(np.isscalar(x) and x in (0, 1) for x in value)
+    )
+
+
 def _is_list(value: Any) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim > 0
@@ -120,7 +136,7 @@ def _show(value: Any) -> str:
     return f"{value.tolist() if isinstance(value, np.ndarray | np.generic) else value!r:.40}"
 
 
-def _parse_pairs(value: Any, name: str) -> Bits:
+def parse_pairs(value: Any, name: str) -> Bits:
     if isinstance(value, str):
         return _parse_text(value, name)
     if not _is_list(value):
@@ -214,27 +230,43 @@ def _parse_numbers(kind: ReadKind, value: Any, name: str) -> Floats:
         regular = array.dtype.kind in "iuf" and array.shape[1:] == ((4,) if kind == "costs" else ())
     except ValueError:
         regular = False
-    if regular and (np.abs(array.astype(np.float64)) <= LARGEST_COST).all():
-        return array.astype(np.float64)
+    if regular and (np.abs(numbers := _finite(array, kind)) <= LARGEST_COST).all():
+        return numbers
     for position, entry in enumerate(value):
         if kind == "llr":
-            _check_number(entry, f"{name}[{position}]")
+            _check_number(entry, f"{name}[{position}]", (-np.inf, np.inf))
             continue
         if not _is_list(entry) or len(entry) != 4:
             raise InputError(
                 f"{name}[{position}] is {_show(entry)}, not four costs for 00, 01, 10 and 11"
             )
         for place, cost in enumerate(entry):
-            _check_number(cost, f"{name}[{position}][{place}]")
-    return np.array(value, np.float64)
+            _check_number(cost, f"{name}[{position}][{place}]", (np.inf,))
+    return _finite(np.array(value, np.float64), kind)
 
 
-def _check_number(value: Any, name: str) -> None:
+def _finite(array: NDArray[Any], kind: ReadKind) -> Floats:
+    """An infinite llr is a known bit, and an infinite cost forbids a pair.
+
+    Either becomes a power of two that outweighs all the rest of its frame together.
+    """
+    numbers = array.astype(np.float64)
+    is_infinite = np.isinf(numbers) if kind == "llr" else np.isposinf(numbers)
+    if is_infinite.any():
+        rest = np.fmin(np.abs(numbers[~is_infinite]), LARGEST_COST).sum()
+        large = min(2.0 ** np.ceil(np.log2(max(2 * rest, 1024))), LARGEST_COST)
+        numbers[is_infinite] = np.copysign(large, numbers[is_infinite])
+    return numbers
+
+
+def _check_number(value: Any, name: str, may_be: tuple[float, ...]) -> None:
     is_number = isinstance(value, int | float | np.integer | np.floating)
-    if not is_number or isinstance(value, bool) or not abs(value) <= LARGEST_COST:
-        raise InputError(
-            f"{name} is {_show(value)}, not a finite number of size at most {LARGEST_COST:g}"
-        )
+    if (
+        not is_number
+        or isinstance(value, bool)
+        or not (abs(value) <= LARGEST_COST or value in may_be)
+    ):
+        raise InputError(f"{name} is {_show(value)}, not a number of size at most {LARGEST_COST:g}")
 
 
 def check_p(p: float, name: str = "p") -> None:

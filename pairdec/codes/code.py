@@ -1,6 +1,8 @@
 """A binary linear code, given by a sparse parity-check matrix."""
 
+import copy
 import hashlib
+import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -33,6 +35,8 @@ class Code:
     >>> code.n, code.m, code.k
     (3, 3, 1)
     """
+
+    _punctured: tuple[int, ...] = ()
 
     def __init__(
         self, n: int, rows: Iterable[Iterable[int]], *, limits: Limits = DEFAULT_LIMITS
@@ -80,10 +84,28 @@ class Code:
             raise InputError(
                 f"matrix[{rows[wrong]}][{columns[wrong]}] is {values[wrong]}, not 0 or 1"
             )
-        order = np.lexsort((columns, rows))
         code = cls.__new__(cls)
-        code._set(n, np.searchsorted(rows[order], np.arange(m + 1)), columns[order])
+        code._set(n, *_compressed(m, rows, columns))
         return code
+
+    @classmethod
+    def from_generator(cls, matrix: Any, *, limits: Limits = DEFAULT_LIMITS) -> Self:
+        """The code spanned by the rows of G, given as H is to `from_matrix`.
+
+        Its H is as sparse as is quick to find. A `UserWarning` says that results depend on it.
+        """
+        from pairdec.codes.duals import DERIVED, dual  # That module builds on this one.
+
+        code = cls.__new__(cls)
+        derived = dual(Code.from_matrix(matrix, limits=limits), limits)
+        code._set(derived.n, *checks_of(derived))
+        warnings.warn(DERIVED, stacklevel=2)
+        return code
+
+    @property
+    def punctured(self) -> list[int]:
+        """The columns that its file marks as not sent: what `simulate` punctures by default."""
+        return list(self._punctured)
 
     @property
     def rows(self) -> list[list[int]]:
@@ -146,6 +168,27 @@ class Code:
 
 
 # The functions below are the project's own access to a code, and no part of the public surface.
+
+
+def from_entries(m: int, n: int, rows: NDArray[Any], columns: NDArray[Any]) -> Code:
+    """For ones that are known to be distinct, in range and within the limits."""
+    code = Code.__new__(Code)
+    code._set(n, *_compressed(m, rows, columns))
+    return code
+
+
+def _compressed(m: int, rows: NDArray[Any], columns: NDArray[Any]) -> tuple[ArrayLike, ArrayLike]:
+    order = np.lexsort((columns, rows))
+    return np.searchsorted(rows[order], np.arange(m + 1)), columns[order]
+
+
+def with_punctured(code: Code, columns: Any) -> Code:
+    if not isinstance(columns, list) or not all(_is_whole(c) and 0 <= c < code.n for c in columns):
+        raise InputError(f"punctured must be a list of columns from 0 to {code.n - 1}")
+    if columns != code.punctured:
+        code = copy.copy(code)
+        code._punctured = tuple(sorted(set(map(int, columns))))
+    return code
 
 
 def checks_of(code: Code) -> tuple[Indices, Indices]:

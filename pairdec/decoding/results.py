@@ -12,12 +12,17 @@ from pairdec.basics.model import Model
 from pairdec.channels.reads import ReadKind, Reads, pair_symbols
 from pairdec.decoding.answers import DECODED, OUTCOMES, SOLVERS, UNPROVED, Answers, Outcome, Solver
 
+# Stored batches hold places in these lists, counted from 1.
 _WARNINGS = {
-    "llr": "llr holds only 0s and 1s, which look like bits; it was read as ln P(0)/P(1)",
-    "received": (
+    "llr": [
+        "llr holds only 0s and 1s, which look like bits; it was read as ln P(0)/P(1)",
+        "llr holds only values from 0 to 1, which look like probabilities; it was read as "
+        "ln P(0)/P(1)",
+    ],
+    "received": [
         "some pairs have one bit erased: each counts as a whole error if its other bit is "
         "contradicted, so the certificate is for the fewest pair errors, whatever p is"
-    ),
+    ],
 }
 
 
@@ -55,20 +60,21 @@ class Report:
     answers: Answers
     errors: Flags | None
     log_likelihoods: Floats | None
-    warned: Flags
+    warned: Bits  # a place in the warnings for its kind, or 0
 
     @classmethod
     def of(cls, reads: Reads, answers: Answers, p: float | None) -> Self:
         values, errors, likelihoods = reads.values, None, None
-        warned = np.zeros(len(values), np.bool_)
+        warned = np.zeros(len(values), np.uint8)
         if reads.kind == "llr":
-            warned = (values[:, 0] == 0) | (values[:, 0] == 1)
-            warned[warned] = np.isin(values[warned], (0, 1)).all(axis=1)
+            first = np.flatnonzero((values[:, 0] >= 0) & (values[:, 0] <= 1))
+            small = first[((values[first] >= 0) & (values[first] <= 1)).all(axis=1)]
+            warned[small] = np.where(np.isin(values[small], (0, 1)).all(axis=1), 1, 2)
         elif reads.kind == "received":
             erased = values >> 2
             errors = (values ^ pair_symbols(answers.words)) & ~erased & 3 != 0
             half_erased = (erased == 1) | (erased == 2)
-            warned = half_erased.any(axis=1) & (
+            warned[:] = half_erased.any(axis=1) & (
                 answers.outcomes < UNPROVED
             )  # Beliefs are exact there.
             if p is not None:
@@ -102,7 +108,9 @@ class Report:
             "solver": SOLVERS[answers.solvers[frame]],
             "seconds": round(float(answers.seconds[frame]), 9),
             "log_likelihood": likelihood,
-            "warnings": [_WARNINGS[self.kind]] if self.warned[frame] else [],
+            "warnings": [_WARNINGS[self.kind][warning - 1]]
+            if (warning := self.warned[frame])
+            else [],
         }
 
 

@@ -1,6 +1,6 @@
 """What a simulation is asked for."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
@@ -28,8 +28,9 @@ class TrialOptions(BeliefOptions):
     """All that a frame's fate depends on, but for its point and its decoder."""
 
     channel: ChannelName = "symbol-pair"
-    punctured: Columns = []
-    """Columns that are not sent, on a one-bit channel: a list, or text such as `0,8192:10239`."""
+    punctured: Columns | None = None
+    """Columns that are not sent, on a one-bit channel: a list, or text such as `0,8192:10239`.
+    By default, those that the code's file marks."""
     words_only: StrictBool = False
     """Leave each frame once it is proved right or wrong. Counts that need the optimum are null."""
     frame_time_limit: Seconds = 60
@@ -48,7 +49,16 @@ class SimulationOptions(TrialOptions):
     time_limit: Seconds | None = None
     """For the whole run."""
 
-    def check_for(self, code: Code) -> None:
+    def for_code(self, code: Code) -> Self:
+        """Checked against the code, and with its punctured columns unless others were given."""
+        usual = code.punctured if CHANNELS[self.channel].reads_single_bits else []
+        options = (
+            self if self.punctured is not None else self.model_copy(update={"punctured": usual})
+        )
+        options._check(code)
+        return options
+
+    def _check(self, code: Code) -> None:
         for place, point in enumerate(self.points):
             channel_model(self.channel).check_point(point, f"points[{place}]")
         if not self.punctured:

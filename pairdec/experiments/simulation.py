@@ -26,7 +26,7 @@ class SimulationCampaign(Campaign[Trials, Tally]):
 
     @classmethod
     def plan(cls, code: Code, options: SimulationOptions) -> Self:
-        options.check_for(code)
+        options = options.for_code(code)
         if code.m >= code.n:
             check_has_messages(quick_dimension(code))
         series = [
@@ -97,7 +97,9 @@ class SimulationCampaign(Campaign[Trials, Tally]):
         options = self.options
         rates = [self._rate(number, kept) for number in range(len(self.series))]
         is_cut = any(rate["timed_out"] or rate["stopped_by"] == "time_limit" for rate in rates)
-        shown = options.model_dump(include={"channel", "seed", "words_only", "punctured"})
+        shown = options.model_dump(
+            include={"channel", "seed", "words_only", "punctured"}, exclude_none=True
+        )
         kind = WordsOnlySimulation if options.words_only else Simulation
         return kind.model_validate(shown | {"points": rates, "reproducible": not is_cut})
 
@@ -134,7 +136,7 @@ def simulate(
     seed: int = 0,
     accelerate: bool = True,
     words_only: bool = False,
-    punctured: Sequence[int] | str = (),
+    punctured: Sequence[int] | str | None = None,
     iterations: int = 100,
     osd_order: int = 2,
     on_progress: Callable[[Progress], object] | None = None,

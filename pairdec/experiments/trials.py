@@ -75,7 +75,7 @@ class Trials(TrialOptions):
             min(self.count - tally.frames, frames_at_once(code, self.decoder, kind)),
         )
         sent, reads = random_frames(
-            code, self.channel, self.point, self.seed, first, count, self.punctured
+            code, self.channel, self.point, self.seed, first, count, self.punctured or ()
         )
         options = DecodeOptions(
             decoder=self.decoder,

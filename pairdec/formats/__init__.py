@@ -1,1 +1,1 @@
-"""Matrix files and files of frames. `matrices` and `frames` are the ways in."""
+"""Users' files. `containers` turn bytes into named arrays, and `matrices` or `frames` read one."""

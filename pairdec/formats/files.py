@@ -1,12 +1,17 @@
-"""`load` and `save`."""
+"""`load`, `load_frames` and `save`."""
 
 import os
 import warnings
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.channels.reads import format_pairs
 from pairdec.codes.code import Code
+from pairdec.formats.frames import read_frames
 from pairdec.formats.matrices import WRITERS, read_matrix
 
 
@@ -17,25 +22,59 @@ def load(
     transpose: bool | None = None,
     variable: str | None = None,
     index_base: int | None = None,
+    generator: bool | None = None,
+    lifting: int | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Code:
-    """Read a parity-check matrix, in a format that is told from the file's content.
+    """Read a code's matrix, in a format that is told from the file's content.
 
     The options settle what the content cannot. Whatever had to be assumed is a `UserWarning`.
     """
-    with Path(path).open("rb") as file:
-        data = file.read(limits.max_bytes + 1)
     reading = read_matrix(
-        data,
+        _contents(path, limits),
         format=format,
         transpose=transpose,
         variable=variable,
         index_base=index_base,
+        generator=generator,
+        lifting=lifting,
         limits=limits,
     )
-    for warning in reading.warnings:
-        warnings.warn(f"{os.fspath(path)}: {warning}", stacklevel=2)
+    _warn(path, reading.warnings)
     return reading.code
+
+
+def load_frames(
+    path: str | os.PathLike[str],
+    code: Code,
+    *,
+    input: str | None = None,
+    variable: str | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> dict[str, Any]:
+    """Read a file of frames, as the argument that `decode_batch(code, **frames)` takes.
+
+    `input` is `received`, `llr`, `costs` or `probabilities`. By default the array's name tells, and
+    otherwise it is `received`. Whatever had to be assumed is a `UserWarning`.
+    """
+    reads, assumed = read_frames(_contents(path, limits), input, code.n, limits, variable)
+    _warn(path, assumed)
+    frames = reads.values
+    if reads.kind == "received" and frames.max() > 3:  # An array of bits has no erasures.
+        return {"received": list(map(format_pairs, frames))}
+    return {
+        reads.kind: np.stack([frames >> 1, frames & 1], -1) if reads.kind == "received" else frames
+    }
+
+
+def _contents(path: str | os.PathLike[str], limits: Limits) -> bytes:
+    with Path(path).open("rb") as file:
+        return file.read(limits.max_bytes + 1)
+
+
+def _warn(path: str | os.PathLike[str], messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(f"{os.fspath(path)}: {message}", stacklevel=3)
 
 
 def save(code: Code, path: str | os.PathLike[str], *, format: str | None = None) -> None:

@@ -1,54 +1,154 @@
-"""Files with one frame a line: received pairs, n llr values, or 4n costs."""
+"""From a file's named arrays to frames."""
 
+import math
 import re
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pairdec.basics.arrays import holds_no_text
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import Limits
-from pairdec.channels.reads import ReadKind, Reads, parse_frame
-from pairdec.formats.lines import Line, as_number, drop_titles, uncommented
-from pairdec.formats.source import as_text, decompress
+from pairdec.catalogue import FRAME_INPUTS
+from pairdec.channels.reads import ReadKind, Reads, choose_kind, parse_frame, parse_frames
+from pairdec.formats import frame_text
+from pairdec.formats.containers.opening import container_of, unpack
+from pairdec.formats.containers.variables import Variables, listing, named
+from pairdec.formats.source import Source
+
+_NAMES = {
+    "received": re.compile("received|pairs", re.IGNORECASE),
+    "llr": re.compile(r"llrs?(_\w*)?", re.IGNORECASE),
+    "costs": re.compile("costs", re.IGNORECASE),
+}
+_OTHER_NAMES = re.compile("frames|rx|[yrL]", re.IGNORECASE)
+_POSITIONS = {"received": (2,), "costs": (4,), "llr": ()}
 
 
-def read_frames(data: bytes, kind: ReadKind, n: int, limits: Limits) -> tuple[Reads, list[str]]:
-    """The frames, and warnings about what was assumed."""
-    lines, _, warnings = drop_titles(list(uncommented(as_text(decompress(data, limits)))))
-    lines = [line for line in lines if not re.fullmatch(r"[\s\[\],]*", line.text)]
-    if not lines:
-        raise InputError("there are no frames: the input is empty, or has no lines of numbers")
-    names = lines[0].tokens()
-    if len(lines) > 1 and len(names) > 2 and names == list(map(str, range(len(names)))):
-        warnings.append(f"line {lines.pop(0).number} was skipped as a header of column numbers")
-    if n > 1 and len(lines) == n and all(_holds_one_position(line, kind) for line in lines):
-        lines = [Line(lines[0].number, " ".join(line.text for line in lines))]
-        warnings.append(f"each of the {n} lines holds one position, so they were read as one frame")
-    return Reads(kind, np.stack([_frame(line, kind, n) for line in lines])), warnings
+def read_frames(
+    data: bytes, input: str | None, n: int, limits: Limits, variable: str | None = None
+) -> tuple[Reads, list[str]]:
+    """The frames, and what was assumed. Without `input`, an array's name may tell it."""
+    if input is not None and input not in FRAME_INPUTS:
+        raise InputError(f"input is {input!r:.40}, not one of {', '.join(FRAME_INPUTS)}")
+    source = Source(data, limits, variable)
+    unpack(source)
+    container = container_of(source)
+    variables = container.variables(source)
+    name = _choose(variables, source.variable, input)
+    told = input or next((kind for kind in _NAMES if _NAMES[kind].fullmatch(name)), "received")
+    kind: Any = "llr" if told == "probabilities" else told
+    value = variables[name].load()
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        reads = _from_objects(value, n)
+    else:
+        if isinstance(value, str):
+            value = frame_text.values_of(value, kind, n, source.warnings)
+        reads = _from_array(value, kind, n, source.warnings)
+    if told == "probabilities":
+        return _from_probabilities(reads.values), source.warnings
+    if reads.kind == "llr" and reads.values.min() >= 0 and 0 < reads.values.max() <= 1:
+        source.warnings.append(
+            "every llr is from 0 to 1, so all bits lean to 0: if these are the probabilities "
+            "that each bit is 1, pass input=probabilities"
+        )
+    return reads, source.warnings
 
 
-def _holds_one_position(line: Line, kind: ReadKind) -> bool:
-    if kind == "received":
-        bits = re.sub(r"\.0*([eE]\+?0+)?", "", line.text[:80])
-        return len(re.findall("[01?]", bits)) == 2
-    return len(line.tokens()) == (4 if kind == "costs" else 1)
+def _choose(variables: Variables, asked: str | None, input: str | None) -> str:
+    if asked is not None:
+        return named(variables, asked)
+    arrays = [name for name, (_, shape) in variables.items() if shape not in ((), (1, 1))]
+    if "received" in arrays:  # Beside it, `encode` gives the pairs without their errors.
+        arrays = [name for name in arrays if name != "pairs"]
+    patterns = [_NAMES[input]] if input in _NAMES else list(_NAMES.values())
+    for choice in (
+        patterns,
+        [_OTHER_NAMES],
+        [re.compile(r"(?![GH]$).*", re.DOTALL)],
+        [re.compile(".*")],
+    ):
+        fitting = [name for name in arrays if any(p.fullmatch(name) for p in choice)]
+        if len(fitting) == 1:
+            return fitting[0]
+        if fitting:
+            break
+    raise InputError(f"the file holds {listing(variables)}: pass variable=NAME for the frames")
 
 
-def _frame(line: Line, kind: ReadKind, n: int) -> NDArray[Any]:
+def _from_objects(frames: list[Any], n: int) -> Reads:
+    """As in the API's batches, and in a simulation's failures."""
+    kinds, values = set(), []
+    for number, frame in enumerate(frames):
+        name, fields = f"frames[{number}]", frame if isinstance(frame, dict) else {}
+        kind, value = choose_kind(
+            fields.get("received"), fields.get("costs"), fields.get("llr"), name
+        )
+        kinds.add(kind)
+        values.append(parse_frame(kind, value, n, f"{name}.{kind}"))
+    if len(kinds) > 1:
+        raise InputError(f"the frames mix {' and '.join(sorted(kinds))}: keep one kind in a file")
+    return Reads(kind, np.stack(values))
+
+
+def _from_array(value: Any, kind: ReadKind, n: int, warnings: list[str]) -> Reads:
+    if isinstance(value, Reads):
+        return value
+    array = _as_numbers(value)
+    if array is None:  # Pairs as strings, or a fault that the parser can name.
+        items = value.tolist() if isinstance(value, np.ndarray) else value
+        if not isinstance(items, list) or not items:
+            raise InputError("there are no frames: the array is empty, or holds no numbers")
+        is_one = len(items) == n and _is_position(items[0], kind)
+        return parse_frames(kind, [items] if is_one else items, n)
+    array = np.atleast_1d(array if n == 1 else array.squeeze())
+    if kind == "received" and array.ndim <= 2 and array.shape[-1] == n != 2:
+        return frame_text.as_hard_bits(array.reshape(-1, n), warnings)
+    frames = _cut(array, (n, *_POSITIONS[kind]), warnings)
+    if frames is None:
+        raise InputError(
+            f"the array's shape {array.shape} does not fit {kind} for a code of length {n}"
+            + frame_text.OTHER_INPUT * (kind == "received")
+        )
+    is_bits = kind == "received" and np.isin(frames, (0, 1)).all()
+    return parse_frames(kind, frames.astype(np.uint8) if is_bits else frames, n)
+
+
+def _is_position(item: Any, kind: ReadKind) -> bool:
+    if kind == "llr" or not isinstance(item, str | list):
+        return not isinstance(item, list)
+    return len(item) == _POSITIONS[kind][0]
+
+
+def _as_numbers(value: Any) -> NDArray[Any] | None:
+    if hasattr(value, "toarray"):
+        raise InputError("the array is sparse: save the frames as a full one")
     try:
-        return parse_frame(kind, line.text if kind == "received" else _numbers(line, kind), n, kind)
-    except InputError as error:
-        tokens = line.tokens()
-        lost_zeros = len(tokens) == n and {"0", "1"} & set(tokens) and {"10", "11"} & set(tokens)
-        hint = "; a spreadsheet may have dropped leading zeros" if lost_zeros else ""
-        raise line.error(f"{error}{hint}") from None
+        array = np.asarray(value if holds_no_text(value) else None)
+    except ValueError:
+        return None
+    return array if array.dtype.kind in "biuf" and array.size else None
 
 
-def _numbers(line: Line, kind: ReadKind) -> list[Any]:
-    if bracketed := re.search(r"\(\s*\d[\d.]*\s*\)", line.text):
-        raise InputError(f"{bracketed[0][:40]} may be a negative number: write it with a minus")
-    if re.search("[;\t]", line.text.strip().rstrip(";")) and "." not in line.text:
-        line = Line(line.number, re.sub(r"(?<=\d),(?=\d)", ".", line.text))  # Decimal commas.
-    values = [token if (value := as_number(token)) is None else value for token in line.tokens()]
-    return values if kind == "llr" else [values[i : i + 4] for i in range(0, len(values), 4)]
+def _cut(array: NDArray[Any], frame: tuple[int, ...], warnings: list[str]) -> NDArray[Any] | None:
+    """Frames along the first axis if they fit so, else along the last, else one after another."""
+    shape, size = array.shape, math.prod(frame)
+    if shape in (frame, (size,)) or shape[1:] in (frame, (size,)):
+        return array.reshape(-1, *frame)
+    if shape[:-1] in (frame, (size,)):
+        warnings.append(f"the array is {' × '.join(map(str, shape))}, so frames are along its end")
+        return np.moveaxis(array, -1, 0).reshape(-1, *frame)
+    if shape == frame[::-1]:
+        return array.T[None]
+    if shape[1:] in ((), frame[1:]) and array.size % size == 0:
+        warnings.append(f"one stream of values was cut into {array.size // size} frames")
+        return array.reshape(-1, *frame)
+    return None
+
+
+def _from_probabilities(ones: NDArray[Any]) -> Reads:
+    for frame, place in np.argwhere((ones < 0) | (ones > 1))[:1]:
+        raise InputError(f"frame {frame}, bit {place}: {ones[frame, place]} is no probability")
+    with np.errstate(divide="ignore"):
+        return parse_frames("llr", np.log1p(-ones) - np.log(ones), ones.shape[1])

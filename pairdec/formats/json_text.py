@@ -11,7 +11,7 @@ from pairdec.basics.errors import InputError, LimitError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
 from pairdec.codes.code import Code
 from pairdec.formats.json_brackets import find_brackets
-from pairdec.formats.source import Source, decode_text
+from pairdec.formats.source import decode_text
 
 MAX_DEPTH = 64
 _LISTS_ALWAYS_READ = 2**17
@@ -74,29 +74,6 @@ def _refuse_unknown_code_page(data: bytes) -> None:
         ) from None
 
 
-def starts_an_object(data: bytes) -> bool:
-    """In any Unicode encoding: without its marks and zero bytes, each is ASCII here."""
-    plain = data[:4096].translate(None, b"\0\xef\xbb\xbf\xff\xfe\xc2\xa0")
-    return re.match(rb'\s*\{\s*["}]', plain) is not None
-
-
-def holds_a_matrix(value: Any) -> bool:
-    return isinstance(value, dict) and ("matrix" in value or {"n", "rows"} <= value.keys())
-
-
-def matches(source: Source) -> bool:
-    return starts_an_object(source.data)
-
-
-def read(source: Source) -> Code:
-    value = parse_json(source.data, source.limits)
-    if isinstance(value, list):
-        value = {"matrix": value}
-    if not holds_a_matrix(value):
-        raise InputError('a code in JSON is {"matrix": […]} or {"n": …, "rows": […]}')
-    return from_json(value, source.limits)
-
-
 def from_json(value: dict[str, Any], limits: Limits) -> Code:
     """Other fields are let be, so that the answer of GET /codes/{id} reads back."""
     field = "matrix" if "matrix" in value else "rows"
@@ -109,8 +86,14 @@ def from_json(value: dict[str, Any], limits: Limits) -> Code:
             raise InputError(f"{field}[{number}] is {row!r:.40}, not a list")
     if field == "matrix":
         return Code.from_matrix(rows, limits=limits)
-    return Code(value["n"], rows, limits=limits)
+    return Code(value.get("n", 0), rows, limits=limits)
+
+
+def as_json(code: Code) -> dict[str, Any]:
+    return {"n": code.n, "rows": code.rows} | (
+        {"punctured": code.punctured} if code.punctured else {}
+    )
 
 
 def write(code: Code) -> str:
-    return orjson.dumps({"n": code.n, "rows": code.rows}).decode() + "\n"
+    return orjson.dumps(as_json(code)).decode() + "\n"

@@ -13,7 +13,7 @@ _SEPARATORS = str.maketrans(dict.fromkeys(",;|\"'“”‘’()[]{}", " "))
 _NUMBER = re.compile(r"[+-]?(\d++\.?\d*+|\.\d++)([eE][+-]?\d++)?|true|false", re.IGNORECASE)
 # As in `H = [`, `np.array([` and `matrix(GF(2), [[`.
 _OPENING = re.compile(
-    r"\s*(?:[\w.]+\s*:?=\s*)?(?:(?:[\w.]+\(\s*){0,3}\[|[\w.]+\([^\[]{0,40}\[(?=\s*(?:\[|$)))"
+    r"\s*(?:[\w.]+\s*(?::?=|<-)\s*)?(?:(?:[\w.]+\(\s*){0,3}\[|[\w.]+\([^\[]{0,40}\[(?=\s*(?:\[|$)))"
 )
 # As in C, Mathematica and Python's tuples.
 _OTHER_NESTING = re.compile(r"\s*(?:[^=]{1,60}=\s*)?([{(])\s*(?:\1|$)")
@@ -59,8 +59,6 @@ def as_number(token: str) -> float | None:
 def split_lines(text: str, limits: Limits) -> Lines:
     """For a matrix, where brackets rather than line ends may mark its rows."""
     most = limits.max_length + limits.max_checks + 1000
-    if len(re.findall(r"^# name: ", text, re.MULTILINE)) > 1:
-        raise InputError("this Octave file holds several variables: save H alone, or with -v7")
     data, titles, warnings = drop_titles(_squared(_at_most(most, uncommented(text))))
     if data and _opens_brackets(data[0].text):
         data = _at_most(most, _bracketed_rows(data))

@@ -1,46 +1,62 @@
-"""Telling a matrix file's format from its content, and reading it."""
+"""From a file's named arrays to a code."""
 
+import re
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
 from pairdec.catalogue import MATRIX_FORMATS
-from pairdec.codes.code import Code, quick_dimension
-from pairdec.formats import (
+from pairdec.codes.code import Code, quick_dimension, with_punctured
+from pairdec.codes.duals import DERIVED, dual
+from pairdec.formats import json_text, names
+from pairdec.formats.containers import notations
+from pairdec.formats.containers.opening import container_of, unpack
+from pairdec.formats.containers.variables import Variables, listing, named
+from pairdec.formats.layouts import (
     alist,
+    arrays,
+    coordinates,
     dense,
-    json_text,
-    matlab,
+    flat,
     matrix_market,
-    numpy_files,
+    nr_table,
+    pchk,
     quasi_cyclic,
     row_list,
 )
-from pairdec.formats.source import Source, decompress
+from pairdec.formats.source import Source
 
 
-class Format(NamedTuple):
+class Layout(NamedTuple):
+    name: str
     matches: Callable[[Source], bool]
     read: Callable[[Source], Code]
-    has_lines: bool = True
 
 
+# These say what they are in their first bytes, and hold one matrix.
+SELF_CONTAINED = (
+    Layout("pchk", pchk.matches, pchk.read),
+    Layout("mtx", matrix_market.matches, matrix_market.read),
+)
 # The first that matches is taken, and if it then fails no other is tried: a damaged alist must not
 # be read as a list of rows.
-FORMATS = {
-    "npy": Format(numpy_files.matches_npy, numpy_files.read_npy, has_lines=False),
-    "npz": Format(numpy_files.matches_npz, numpy_files.read_npz, has_lines=False),
-    "mat": Format(matlab.matches, matlab.read, has_lines=False),
-    "mtx": Format(matrix_market.matches, matrix_market.read, has_lines=False),
-    "json": Format(json_text.matches, json_text.read, has_lines=False),
-    "alist-reduced": Format(alist.matches_reduced, alist.read_reduced),
-    "alist": Format(alist.matches, alist.read),
-    "qc": Format(quasi_cyclic.matches, quasi_cyclic.read),
-    "csv": Format(dense.matches_csv, dense.read),
-    "dense": Format(dense.matches, dense.read),
-    "row-list": Format(lambda source: True, row_list.read),
-}
+LAYOUTS = (
+    Layout("5g", nr_table.matches, nr_table.read),
+    Layout("coordinates", coordinates.says_so, coordinates.read),
+    Layout("base", quasi_cyclic.matches_base, quasi_cyclic.read_base),
+    Layout("row-list", row_list.matches_weighted, row_list.read_weighted),
+    Layout("alist-reduced", alist.matches_reduced, alist.read_reduced),
+    Layout("alist", alist.matches, alist.read),
+    Layout("qc", quasi_cyclic.matches, quasi_cyclic.read),
+    Layout("coordinates", coordinates.matches, coordinates.read),
+    Layout("csv", dense.matches_csv, dense.read),
+    Layout("dense", dense.matches, dense.read),
+    Layout("row-list", lambda source: True, row_list.read),
+)
 
 WRITERS: dict[str, Callable[[Code], str]] = {
     "alist": alist.write,
@@ -62,23 +78,24 @@ def read_matrix(
     transpose: bool | None = None,
     variable: str | None = None,
     index_base: int | None = None,
+    generator: bool | None = None,
+    lifting: int | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Reading:
     if format is not None and format not in MATRIX_FORMATS:
         raise InputError(f"format is {format!r:.40}, not one of {', '.join(MATRIX_FORMATS)}")
     if index_base not in (None, 0, 1):
         raise InputError(f"index_base is {index_base}, not 0 or 1")
+    if lifting is not None and not (isinstance(lifting, int | np.integer) and lifting > 0):
+        raise InputError(f"lifting is {lifting!r:.40}, not a whole number above 0")
     if format == "alist-transposed":
         format, transpose = "alist", True
-    source = Source(decompress(data, limits), limits, variable, index_base)
-    name = _choose_format(source, format)
-    try:
-        code = FORMATS[name].read(source)
-    except InputError as error:
-        hint = "; if it is in another format, pass format" if format is None else ""
-        raise type(error)(f"{error} (read as {name}{hint * FORMATS[name].has_lines})") from None
-
-    is_alist = name.startswith("alist")
+    source = Source(data, limits, variable, index_base, lifting and int(lifting))
+    unpack(source)
+    code, found, name = _as_written(source, format, generator)
+    if lifting and not source.is_lifted:
+        raise InputError(f"lifting is for a base matrix, but this file was read as {found}")
+    is_alist = found.startswith("alist")
     if transpose is None and code.m > code.n:
         is_marked = is_alist and alist.COLUMNS_FIRST in source.text[:100]
         transpose = is_alist and not is_marked and quick_dimension(code) == 0
@@ -90,16 +107,87 @@ def read_matrix(
             "pass transpose=true if it is the other way round"
         )
     if transpose:
-        code = Code.from_matrix(code.matrix.T, limits=limits)
-    return Reading(code, "alist-transposed" if transpose and is_alist else name, source.warnings)
+        code, source.punctured = Code.from_matrix(code.matrix.T, limits=limits), []
+    if generator or (generator is None and names.is_generator(name)):
+        code = dual(code, limits)
+        source.warnings.append(DERIVED + "; pass generator=false if it is H" * (not generator))
+    if source.punctured:
+        code = with_punctured(code, source.punctured)
+        source.warnings.append(
+            f"the file marks {len(code.punctured)} of the {code.n} bits as punctured: simulations "
+            "on bsc and awgn do not send them, unless they are given another `punctured`"
+        )
+    return Reading(code, "alist-transposed" if transpose and is_alist else found, source.warnings)
 
 
-def _choose_format(source: Source, asked: str | None) -> str:
-    for name, candidate in FORMATS.items():
-        if asked not in (None, name):
-            continue
-        if candidate.has_lines and not source.lines.data:
-            raise InputError("the file holds no matrix: it is empty, or has no lines of numbers")
-        if asked or candidate.matches(source):
-            break
-    return "alist-reduced" if name == "alist" and alist.is_reduced(source) else name
+def _as_written(source: Source, asked: str | None, generator: bool | None) -> tuple[Code, str, str]:
+    """The matrix, its format and its name."""
+    container = container_of(source, asked)
+    for layout in SELF_CONTAINED if container.name == "text" else ():
+        if asked == layout.name or (asked is None and layout.matches(source)):
+            comments = re.findall(rb"^%.*", source.data[:4096], re.MULTILINE)
+            roles = (names.role_in_prose(line.decode("latin-1")) for line in comments)
+            return _read(layout, source, ""), layout.name, next(filter(None, roles), "")
+    variables = container.variables(source)
+    name = _choose(variables, source, generator, is_named=container.name != "text")
+    for other, variable in variables.items():
+        if names.is_lifting(other) and variable.shape in ((), (1,), (1, 1)):
+            source.stated_lifting = _whole(variable.load())
+    value = variables[name].load()
+    if isinstance(value, list) and value and all(isinstance(row, str) for row in value):
+        value = "\n".join(value)
+    if not isinstance(value, str):
+        layout = Layout(container.name, bool, partial(arrays.read, value))
+        return _read(layout, source, ""), container.name, name
+    source.text = flat.as_rows(notations.with_zeros(value))
+    layout = _choose_layout(source, None if asked == container.name else asked)
+    code = _read(layout, source, "; if it is in another format, pass format" * (asked is None))
+    return code, layout.name if container.name == "text" else container.name, name
+
+
+def _read(layout: Layout, source: Source, hint: str) -> Code:
+    try:
+        return layout.read(source)
+    except InputError as error:
+        raise type(error)(f"{error} (read as {layout.name}{hint})") from None
+
+
+def _choose(variables: Variables, source: Source, generator: bool | None, is_named: bool) -> str:
+    if source.variable is not None and (is_named or len(variables.keys() - {"Z"}) > 1):
+        return named(variables, source.variable)
+    matrices = [
+        name
+        for name, (_, shape) in variables.items()
+        if shape is None or (len(shape) == 2 and min(shape) > 1) or name in ("H", "G", "")
+    ]
+    generators = list(filter(names.is_generator, matrices))
+    checks = list(filter(names.is_parity_check, matrices))
+    candidates = (generators if generator else []) or checks or matrices
+    for plain in "HhG" if candidates in (checks, generators) else "":
+        same = [name for name in candidates if name.partition(" at line ")[0] == plain]
+        candidates = same or candidates
+    if len(candidates) != 1:
+        raise InputError(
+            f"no one array is named H (found {listing(variables)}): "
+            "pass variable=NAME to say which is the parity-check matrix"
+        )
+    (name,) = candidates
+    if name not in ("", "H", "h", *generators) and (is_named or len(matrices) > 1):
+        source.warnings.append(f"no array is named H, so {name[:40]!r} was taken")
+    return name
+
+
+def _choose_layout(source: Source, asked: str | None) -> Layout:
+    if not source.lines.data:
+        raise InputError("the file holds no matrix: it is empty, or has no lines of numbers")
+    candidates = [layout for layout in LAYOUTS if asked in (None, layout.name)]
+    layout = next((each for each in candidates[:-1] if each.matches(source)), candidates[-1])
+    if layout.name == "alist" and alist.is_reduced(source):
+        return next(each for each in LAYOUTS if each.name == "alist-reduced")
+    return layout
+
+
+def _whole(value: Any) -> int | None:
+    number = value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
+    is_size = isinstance(number, int | float) and 1 <= number < 2**31 and number % 1 == 0
+    return int(number) if is_size else None

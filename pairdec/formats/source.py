@@ -37,10 +37,16 @@ class Source:
     limits: Limits
     variable: str | None = None
     index_base: int | None = None
+    lifting: int | None = None
+    # What has been learnt of the file:
     warnings: list[str] = field(default_factory=list)
+    stated_lifting: int | None = None
+    is_lifted: bool = False
+    punctured: list[int] = field(default_factory=list)
 
     @cached_property
     def text(self) -> str:
+        """The whole file, until it is set to that of one variable."""
         return as_text(self.data)
 
     @cached_property
@@ -48,26 +54,6 @@ class Source:
         lines = split_lines(self.text, self.limits)
         self.warnings += lines.warnings
         return lines
-
-    def choose_variable(self, shapes: dict[str, tuple[int, ...]]) -> str:
-        """Which of a file's named arrays is H."""
-        listing = ", ".join(f"{name[:40]!r} {shape}" for name, shape in list(shapes.items())[:20])
-        if self.variable is not None:
-            if self.variable not in shapes:
-                raise InputError(f"variable {self.variable!r:.40} is not among {listing or 'none'}")
-            return self.variable
-        if "H" in shapes:
-            return "H"
-        matrices = [name for name, shape in shapes.items() if len(shape) == 2 and min(shape) > 1]
-        if "h" in matrices:
-            return "h"
-        if len(matrices) != 1 or matrices[0].lower() in ("g", "gsys", "generator"):
-            raise InputError(
-                f"no array is named H (found {listing or 'none'}): "
-                "pass variable=NAME to say which is the parity-check matrix"
-            )
-        self.warnings.append(f"no array is named H, so {matrices[0][:40]!r} was taken")
-        return matrices[0]
 
 
 def decompress(data: bytes, limits: Limits) -> bytes:
@@ -103,9 +89,7 @@ def as_text(data: bytes) -> str:
     """`decode_text`, with plain spaces, signs and line ends."""
     text = decode_text(data).rstrip("\0\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n")
     if re.search("[\0-\x08\x0e-\x1b]", text[:4096]):
-        raise InputError(
-            "the file is neither text nor a MATLAB 5, .npy or .npz file; save a spreadsheet as CSV"
-        )
+        raise InputError("the file is neither text nor a .mat, .npy, .npz, .xlsx, zip or tar file")
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.translate(_PLAIN))
     return text.replace("\r", "\n")

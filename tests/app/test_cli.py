@@ -98,6 +98,28 @@ def test_exit_codes(arguments, code, message):
     assert message in result.stderr
 
 
+def test_files_as_people_save_them(client):
+    samples = ROOT / "tests" / "pairdec" / "formats" / "samples"
+    sent = run("encode", "hamming:3", "1101", "--p", "0.01", "--seed", "1", "--json").stdout
+    assert "decoded 1101000" in run("decode", "hamming:3", stdin=sent).stdout
+    for where in ([], ["--server", client.base_url]):
+        result = run("decode", samples / "generator-magma.txt", samples / "llr-array.mat", *where)
+        assert ("decoded 1110000" in result.stdout, "generator" in result.stderr) == (True, True)
+        run_qc = run(
+            "simulate",
+            "-",
+            "--channel",
+            "bsc",
+            "--points",
+            "0.1",
+            "--json",
+            *where,
+            stdin="3 1 2\n0 1 -\n0 1 1\n",
+        )
+        assert json.loads(run_qc.stdout)["punctured"] == [0, 1]
+    assert "k      16" in run("info", samples / "base-no-z.txt", "--lifting", "5").stdout
+
+
 def test_a_wrong_server_is_a_failure_and_no_bad_input(client):
     result = run("info", "golay", "--server", client.base_url.join("/nothing"))
     assert (result.exit_code, result.stderr) == (1, "error: the server answered 404: Not Found\n")

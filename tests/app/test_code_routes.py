@@ -100,3 +100,52 @@ def test_encode_then_decode(client):
     assert decoded["error_positions"] == noisy["error_positions"] != []
     refused = client.post("/encode", json={"code": HAMMING, "message": [1, 2, 0, 1]})
     assert "message[1] is 2" in refused.json()["detail"]
+
+
+def test_a_generator_is_taken_wherever_a_code_is(client):
+    rows = CODE.encode([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [1, 1, 1, 1]]).tolist()
+    for code in ({"generator": rows}, {"matrix": rows, "generator": True}):
+        job = client.ended(client.submit("/decode", EASY | {"code": code, "decoder": "ilp"}))
+        assert job["result"]["codeword"] == EASY_ANSWER
+        assert "depends on that choice of H" in job["request"]["warnings"][0]
+    for path, upload in (
+        ("/codes", {"json": {"generator": rows}}),
+        ("/codes", {"content": f"G = {rows}"}),
+        ("/codes?generator=true", {"content": str(rows)}),
+    ):
+        stored = client.post(path, **upload).json()
+        assert (stored["k"], "taken as a generator" in stored["warnings"][0]) == (4, True)
+
+
+def test_a_stored_codes_puncturing_feeds_its_simulations(client):
+    stored = client.post("/codes", content="3 1 5\n0 1 2\n0 1 1\n").json()
+    body = {"code": {"id": stored["id"]}, "channel": "awgn", "points": [1], "max_frames": 1}
+    assert client.result("/simulate", body)["punctured"] == stored["punctured"] == [0, 1, 2, 3, 4]
+    assert client.result("/simulate", body | {"punctured": []})["punctured"] == []
+    assert client.post("/codes?lifting=5", content="0 1 2\n").json()["id"] == stored["id"]
+    assert client.result("/simulate", body)["punctured"] == []
+
+
+def test_a_file_of_frames_is_uploaded_to_a_batch(client):
+    code_id, wait = client.post("/codes", json=HAMMING).json()["id"], {"Prefer": "wait=60"}
+    llr = gzip.compress(b",0,1,2,3,4,5,6\n0,-2,-2,2,-inf,-0.5,2,2\n" + b" " * 200_000)
+    matrix = json.dumps({"H": CODE.matrix.toarray().tolist()})
+    options = {"input": "llr", "decoder": "ilp", "time_limit": "5", "name": "7"}
+    for number, upload in enumerate(
+        [
+            {"content": llr, "params": options | {"code": code_id}},
+            {"files": {"frames": llr}, "data": options | {"code": json.dumps(HAMMING)}},
+            {"files": {"frames": llr, "code": matrix}, "data": options},
+        ]
+    ):
+        headers = wait | {"Idempotency-Key": f"upload {number}"}
+        job, again = (client.post("/decode/batch", **upload, headers=headers).json() for _ in "ab")
+        assert [frame["codeword"] for frame in job["result"]["frames"]] == [EASY_ANSWER]
+        assert (again["id"], job["name"], job["request"]["time_limit"]) == (job["id"], "7", 5)
+        assert "skipped as a header" in job["request"]["warnings"][0]
+    for query, detail in (
+        ("", "pass input=llr"),
+        ("&input=llr&decodr=lp", "decodr is not a known"),
+    ):
+        refused = client.post(f"/decode/batch?code={code_id}{query}", content=llr)
+        assert (refused.status_code, detail in refused.json()["detail"]) == (422, True)

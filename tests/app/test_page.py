@@ -211,6 +211,29 @@ def test_a_simulation_counts_only_words_unless_told_otherwise(page, client):
         page.get_by_label("Count only word errors").uncheck()
 
 
+def test_a_generator_a_base_matrix_and_a_file_of_frames(page):
+    samples, picker = (
+        ROOT / "tests/pairdec/formats/samples",
+        page.get_by_label("drop a matrix file"),
+    )
+    picker.set_input_files(samples / "base-no-z.txt")
+    expect(page.locator("#code-form")).to_contain_text("pass lifting=Z")
+    page.get_by_label("Lifting Z").fill("5")
+    page.keyboard.press("Tab")
+    expect(page.locator("#code-facts")).to_contain_text("n = 30, k = 16")
+    page.get_by_label("Lifting Z").fill("")
+    picker.set_input_files(samples / "generator-named.txt")
+    expect(page.locator("#code-warnings")).to_contain_text("taken as a generator")
+    page.get_by_text("Or decode a file of frames").click()
+    page.get_by_label("Frames", exact=True).set_input_files(samples / "rx-pandas-index.csv")
+    press(page, "Decode the file")
+    verdict(page).to_contain_text("3 of 3 frames decoded")
+    expect(page.get_by_role("row", name="0001111")).to_be_visible()
+    expect(page.locator("#other .warnings")).to_contain_text("skipped as row labels")
+    page.get_by_label("Family").select_option("cyclic")
+    expect(page.locator("#code-facts")).to_contain_text("n = 15, k = 7")
+
+
 def test_jobs_from_the_api_have_addresses_too(page, client):
     job = client.ended(client.submit("/ensemble", {"lengths": [12], "samples": 2}))
     page.goto(f"{client.base_url}/#/jobs/{job['id']}")

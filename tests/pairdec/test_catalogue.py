@@ -1,7 +1,8 @@
 from importlib.resources import files
 
 from pairdec import catalogue
-from pairdec.formats.matrices import FORMATS
+from pairdec.formats.containers.opening import CONTAINERS
+from pairdec.formats.matrices import LAYOUTS, SELF_CONTAINED
 
 
 def modules(package):
@@ -13,4 +14,6 @@ def test_it_lists_exactly_what_there_is():
         "pairdec.decoding.decoders"
     )
     assert set(map(catalogue.module_name, catalogue.CHANNELS)) == modules("pairdec.channels.models")
-    assert set(catalogue.MATRIX_FORMATS) == {*FORMATS, "alist-transposed"}
+    assert set(catalogue.MATRIX_FORMATS) == {
+        kind.name for kind in (*CONTAINERS, *SELF_CONTAINED, *LAYOUTS)
+    } | {"alist-transposed"}

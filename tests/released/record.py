@@ -115,16 +115,11 @@ def data(redis, client):
                 ledger.queues[ticket.lane].remove(tickets[0])
                 runner.run(ticket)
 
+    simulation = {"channel": "awgn", "points": [0], "decoders": ["lp", "bp"], "max_frames": 50}
+    simulation |= {"words_only": True, "punctured": [2]}
     bodies = {kind.path: kind.example for kind in KINDS.values()} | {
         "/decode/batch": {"code": HAMMING, "p": 0.1, "frames": [frame] * 17 + [{"llr": [1] * 7}]},
-        "/simulate": {
-            "code": HAMMING,
-            "channel": "awgn",
-            "points": [0],
-            "max_frames": 50,
-            "name": "é",
-        }
-        | {"decoders": ["lp", "bp"], "words_only": True, "punctured": [2]},
+        "/simulate": {"code": HAMMING, "name": "é", **simulation},
         "/ensemble": {"lengths": [12], "samples": 3},
     }
     paths = [client.post("/codes?name=kept", json=GALLAGER | {"n": 12}).headers["Location"]]

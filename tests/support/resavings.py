@@ -1,5 +1,7 @@
 """Ways in which editors, shells and people save the same text."""
 
+import io
+
 ENCODINGS = {
     "clean": str.encode,
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
@@ -19,3 +21,9 @@ RESAVINGS = {
     "title with brackets": lambda text: f"[7,4] Hamming code\n{text}".encode(),
     "title in a code page": lambda text: f"Prüfmatrix für Code 3\n{text}".encode("cp1252"),
 }
+
+
+def saved(save, *arguments, **options):
+    file = io.BytesIO()
+    save(file, *arguments, **options)
+    return file.getvalue()

@@ -17,6 +17,8 @@ class CodeInfo(Model):
     format: str
     warnings: list[str]
     """What had to be assumed in reading it."""
+    punctured: list[int] = []
+    """The columns that its latest upload marks as not sent."""
 
 
 def describe(code: Code, name: str | None, format: str, warnings: list[str]) -> CodeInfo:
@@ -27,5 +29,13 @@ def describe(code: Code, name: str | None, format: str, warnings: list[str]) -> 
         warnings = [*warnings, "k = 0: the only codeword is zero"]
     ones = len(checks_of(code)[1])
     return CodeInfo(
-        id=code.id, name=name, n=code.n, m=code.m, k=k, ones=ones, format=format, warnings=warnings
+        id=code.id,
+        name=name,
+        n=code.n,
+        m=code.m,
+        k=k,
+        ones=ones,
+        format=format,
+        warnings=warnings,
+        punctured=code.punctured,
     )

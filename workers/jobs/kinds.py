@@ -30,6 +30,7 @@ class JobKind:
     """A model, or a union of them."""
     example: dict[str, Any]
     lane: Lane = "bulk"
+    takes_files: bool = False
     stays_packed: bool = False
     """Whether the ended job keeps its tasks' outputs, because its result as JSON is far larger."""
 
@@ -74,6 +75,7 @@ KINDS = {
                 "code": {"matrix": [[1, 1, 0], [0, 1, 1]]},
                 "frames": [{"received": "01 11 11"}, {"llr": [0.9, -0.2, 1.4]}],
             },
+            takes_files=True,
             stays_packed=True,
         ),
         JobKind(

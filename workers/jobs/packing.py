@@ -94,5 +94,5 @@ class PackedReport(_Packed):
             Answers(outcomes, solvers, has_word > 0, words, objectives, bounds, seconds, points),
             None if self.errors is None else self._bits(self.errors)[0].view(np.bool_),
             likelihoods[0] if likelihoods else None,
-            warned > 0,
+            warned,
         )

@@ -1,11 +1,12 @@
 """The body of each job route, and the campaign that it asks for."""
 
 from abc import abstractmethod
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 from pydantic import Field, SkipValidation, StringConstraints
 
-from pairdec import Code, Decoding, InputError, LimitError
+from pairdec import Code, Decoding, InputError, LimitError, Limits
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Campaign
 from pairdec.channels.reads import choose_kind, format_pairs, parse_frame
@@ -14,9 +15,10 @@ from pairdec.distances.campaign import DistanceCampaign, DistanceOptions
 from pairdec.experiments.ensembles import EnsembleCampaign, EnsembleOptions
 from pairdec.experiments.options import SimulationOptions
 from pairdec.experiments.simulation import SimulationCampaign
+from pairdec.formats.frames import read_frames
 from pairdec.formats.json_pieces import LongList
 from workers.jobs.batches import BatchCampaign, Frame, FrameCampaign
-from workers.jobs.code_forms import CodeForm, FindCode, build_code
+from workers.jobs.code_forms import CodeForm, FindCode, build_code, warnings_about
 from workers.settings import Settings
 
 Name = Annotated[str, StringConstraints(max_length=200)]
@@ -50,7 +52,9 @@ class _OnCode(JobRequest):
         self, campaign: Campaign[Any, Any], code: Code, options: Model, inputs: list[bytes]
     ) -> Plan:
         form = self.code if "family" in self.code else {"id": code.id}
-        return Plan(campaign, code, inputs, {"code": form, **options.model_dump(mode="json")})
+        shown = {"code": form, **options.model_dump(mode="json")}
+        assumed = warnings_about(self.code)
+        return Plan(campaign, code, inputs, shown | ({"warnings": assumed} if assumed else {}))
 
 
 class FrameRequest(Model):
@@ -76,22 +80,43 @@ class DecodeRequest(DecodeOptions, FrameRequest, _OnCode):
         return plan
 
 
+class FramesFile(NamedTuple):
+    """An upload, in the place of a batch's `frames`."""
+
+    data: bytes
+    input: str | None
+    variable: str | None
+    limits: Limits  # on what it may expand to, which can be below the service's own
+
+
 class BatchRequest(DecodeOptions, _OnCode):
     frames: SkipValidation[Annotated[list[FrameRequest], Field(min_length=1)]]
 
     def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
         code = build_code(self.code, settings.limits, find_stored)
-        if not isinstance(self.frames, list | LongList) or not self.frames:
-            raise InputError("frames must be a list of one or more objects")
-        if len(self.frames) > settings.max_frames:
-            raise LimitError(
-                f"there are {len(self.frames):,} frames, "
-                f"past the limit max_frames = {settings.max_frames:,}"
+        given: Any = self.frames
+        assumed: list[str] = []
+        frames: Iterable[Frame]
+        if isinstance(given, FramesFile):
+            reads, assumed = read_frames(
+                given.data, given.input, code.n, given.limits, given.variable
             )
-        frames = (_frame(frame, code.n, f"frames[{i}]") for i, frame in enumerate(self.frames))
+            count, frames = len(reads), ((reads.kind, values) for values in reads.values)
+        elif isinstance(given, list | LongList) and given:
+            count = len(given)
+            frames = (_frame(frame, code.n, f"frames[{i}]") for i, frame in enumerate(given))
+        else:
+            raise InputError("frames must be a list of one or more objects")
+        if count > settings.max_frames:
+            raise LimitError(
+                f"there are {count:,} frames, past the limit max_frames = {settings.max_frames:,}"
+            )
         options = self._options(DecodeOptions)
         campaign, inputs = BatchCampaign.plan(frames, options)
-        return self._plan(campaign, code, options, inputs)
+        plan = self._plan(campaign, code, options, inputs)
+        if assumed:
+            plan.shown["warnings"] = plan.shown.get("warnings", []) + assumed
+        return plan
 
 
 class BatchResult(Model):
@@ -119,7 +144,7 @@ class DistanceRequest(DistanceOptions, _OnCode):
 class SimulationRequest(SimulationOptions, _OnCode):
     def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
         code = build_code(self.code, settings.limits, find_stored)
-        options = self._options(SimulationOptions)
+        options = self._options(SimulationOptions).for_code(code)
         return self._plan(SimulationCampaign.plan(code, options), code, options, [])
 
 

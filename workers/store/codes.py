@@ -13,7 +13,7 @@ from redis import Redis
 from redis.client import Pipeline
 
 from pairdec import Code
-from pairdec.codes.code import from_bytes, to_bytes
+from pairdec.codes.code import from_bytes, to_bytes, with_punctured
 from workers.jobs.code_info import CodeInfo, describe
 from workers.store import layout
 from workers.store.atomic import Writes
@@ -50,7 +50,8 @@ class CodeStore:
         return self.prepared(code)
 
     def find(self, code_id: str) -> Code:
-        return self.matrix(self.info(code_id).id)
+        info = self.info(code_id)
+        return with_punctured(self.matrix(info.id), info.punctured)
 
     def info(self, code_id: str) -> CodeInfo:
         stored: Any = self._redis.hmget(layout.code(code_id), ["format", "info"])
@@ -62,14 +63,16 @@ class CodeStore:
     def store(
         self, code: Code, name: str | None, format: str, warnings: list[str]
     ) -> tuple[CodeInfo, bool]:
-        """How it was read, and whether it is new. Storing it again only renames it."""
+        """How it was read, and whether it is new. Only its name and puncturing ever change."""
         earlier = None
         with suppress(layout.NotFoundError):
             earlier = self.info(code.id)
         info = describe(
             self.prepared(code), name or (earlier.name if earlier else None), format, warnings
         )
-        kept = earlier.model_copy(update={"name": info.name}) if earlier else info
+        info.punctured = code.punctured
+        changes = info.model_dump(include={"name", "punctured"})
+        kept = earlier.model_copy(update=changes) if earlier else info
         writes = Writes(self._redis)
         pipe = writes.pipe
         hold_matrix(pipe, code.id, to_bytes(code), STORED)

@@ -19,7 +19,7 @@ from pairdec.formats.frames import read_frames
 from pairdec.formats.json_text import parse_json
 from pairdec.formats.matrices import WRITERS, read_matrix
 from tests.support.references import small_codes
-from tests.support.resavings import RESAVINGS
+from tests.support.resavings import RESAVINGS, saved
 from tests.support.shared import SHARED, needs_shared, table
 
 H = np.array([[1, 1, 0, 1, 0], [0, 1, 1, 0, 0], [1, 0, 0, 0, 1]])
@@ -27,12 +27,6 @@ CODE = Code.from_matrix(H)
 COLUMNS = "1 3\n1 2\n2 0\n1 0\n3 0\n"
 ALIST = f"5 3\n2 3\n2 2 1 1 1\n3 2 2\n{COLUMNS}1 2 4\n2 3 0\n1 5 0\n"
 CSV = "1,1,0,1,0\n0,1,1,0,0\n1,0,0,0,1\n"
-
-
-def saved(save, *arguments, **options):
-    file = io.BytesIO()
-    save(file, *arguments, **options)
-    return file.getvalue()
 
 
 TEXTS = {
@@ -157,7 +151,7 @@ def test_a_mutated_file_gives_a_matrix_or_a_clear_error(name):
         (f"5 3\n2 3\n{COLUMNS}"[:-4], "line 6: the file is cut short"),
         ("4 2 64\n1 2\n1 1 1 1\n2 2\n1 7\n1 9\n2 3\n2 0\n", r"non-binary alist over GF\(64\)"),
         ("4 2 8\n0 1 -1 2\n", "line 2: the file is cut short here, before row 2"),
-        ("0 1 -1 2\n3 -1 0 0\n", "needs a first line `columns rows Z`"),
+        ("0 1 -1 2\n3 -1 0 0\n", "pass lifting=Z"),
         (CSV.replace("0,1,1,0,0", "0,1,2,0,0"), "line 2: entry 3 is '2', not 0 or 1"),
         (CSV.replace("0,1,1,0,0", "0,1,1,0"), "line 2: there are 4 entries, but line 1 has 5"),
         ("x" + CSV[1:], "line 1: entry 1 is 'x'"),
@@ -166,22 +160,27 @@ def test_a_mutated_file_gives_a_matrix_or_a_clear_error(name):
         (CSV.replace("\n0,", "\n#DIV/0!,"), "line 2: entry 1 is '#DIV/0!'"),
         ("Matrix H: 1 1 0 1\n0 1 1 1\n1 0 1 1\n", "line 1: "),
         ("2 4 31\n1 2 4 8\n5 10 20 9\n", "looks like `rows columns Z`"),
-        ("0 -1 -1 0 1 0\n22 0 -1 -1 0 0\n", "needs a first line `columns rows Z`"),
+        ("0 -1 -1 0 1 0\n22 0 -1 -1 0 0\n", "pass lifting=Z"),
         ("54 9318 14392 27561\n55 7263 4635 2530\n", "only 8 of 27561 columns"),
-        ("row,col\n0,3\n0,4\n1,2\n", "saved as MatrixMarket"),
-        ("# name: G\n1 1 1\n# name: H\n1 1 0\n0 1 1\n", "several variables"),
+        ("row,col\n0,3\n0,4\n0,3\n", "line 4: this entry is there twice"),
+        ("# name: A\n1 1 1\n# name: B\n1 1 0\n0 1 1\n", "pass variable=NAME"),
         ("H = np.array([[1,0,1],[1,1,0]]).T", "pass transpose=true"),
         (WRITERS["mtx"](CODE).replace("\n", "\n% Field: GF(4)\n", 1), r"over GF\(4\)"),
         ("1,,0,1\n0,1,,1\n", "line 2: its empty cells differ"),
         ("[[1 0 1]\n ...\n [0 1 1]]", "stands between rows"),
-        ("H = [1 1 0; 0 1 1];\nG = [1 1 1];", "one whole matrix"),
+        ("H = [1 1 0; 0 1 1];\nH = [1 1 1];", "'H', 'H at line 2'"),
+        ("G = [1 1 1];\n\nH = [1 1 0 1\n0 1 2 1];", "line 4: entry 3 is '2'"),
+        ("H = np.array([1,0,1,1,0]).reshape(2, 3)", "5 entries do not fill the shape 2 × 3"),
+        ("Columns 1 through 2\n1 0\n0 1\nColumn 3\n1\n", "line 5: these columns have 1 rows"),
+        ("GF([[1, 0, 1], [0, 1, 1]], order=3)", r"over GF\(3\)"),
+        ("nc: 3\nmc: 1\nnnz: 3\n0 0\n0 1\n", "line 3: nnz is not the 2 entries"),
         ("[[1, 0, 1], [0, 1", "brackets do not match"),
         (WRITERS["mtx"](CODE)[:-6], "line 8: the file is cut short here, after 6 of 7"),
         (WRITERS["mtx"](CODE).replace("3 5 1", "3 6 1"), "line 9: the column index 6"),
         (WRITERS["mtx"](CODE).replace("3 5 1", "3 5 1.5"), "line 9: the value is '1.5'"),
         ("", "holds no matrix"),
         ("<html>Not found</html>", "holds no matrix"),
-        ("MATLAB 7.3 MAT-file".ljust(124) + "\0\2IM", r"save\('H.mat', 'H', '-v7'\)"),
+        ("MATLAB 7.3 MAT-file".ljust(124) + "\0\2IM", "7.3 file is damaged"),
     ],
 )
 def test_a_fault_is_named_with_its_line(text, message):
@@ -193,9 +192,7 @@ def test_a_fault_is_named_with_its_line(text, message):
 def test_qc_shifts_wrap(last_line):
     reading = read_matrix(f"2 1 4\n250 69\n{last_line}".encode())
     assert reading.code == Code(8, [[2, 5], [3, 6], [0, 7], [1, 4]])
-    assert ["all 8 bits are treated as sent" in w for w in reading.warnings] == [True][
-        : len(last_line)
-    ]
+    assert reading.code.punctured == [4, 5, 6, 7] * bool(last_line)
 
 
 def test_an_alist_is_transposed_only_when_it_would_have_k_0():
@@ -298,7 +295,7 @@ def test_a_resaved_file_of_frames(resaving, text):
     assert list(map(format_pairs, reads.values)) == ["01 11 1?", "00 00 10"]
 
 
-@pytest.mark.parametrize("cell", ["NaN", "inf", "#REF!", "about 2", "(2.5)"])
+@pytest.mark.parametrize("cell", ["NaN", "#REF!", "about 2", "(2.5)"])
 def test_a_bad_number_does_not_pass_for_a_title_or_a_note(cell):
     bad, good = f"{cell},1.5,-2,3,4\n", "1,2,3,4,5\n"
     for line, text in enumerate([bad + good, good + bad], 1):

@@ -1,7 +1,7 @@
 """MacKay's alist: `n m`, two maximum weights, all weights, n column lists, m row lists.
 
-The reduced form has the first two lines and the column lists only. Indices start at 1, and zeros
-are padding.
+The row lists may be left out. The reduced form has the first two lines and the column lists
+only. Indices start at 1, and zeros are padding.
 """
 
 from collections import deque
@@ -54,6 +54,8 @@ def read(source: Source) -> Code:
     for column, weight in enumerate(column_weights):
         for row in body.indices(f"column {column + 1}", weight, m):
             rows[row].append(column)
+    if body.has_ended and list(map(len, rows)) == row_weights:
+        return Code(n, rows, limits=source.limits)
     for row, weight in enumerate(row_weights):
         listed = body.indices(f"row {row + 1}", weight, n)
         if differing := set(listed) ^ set(rows[row]):
@@ -136,6 +138,10 @@ class _Body:
         if weight is not None and len(indices) != weight:
             raise self.last.error(f"{owner} lists {len(indices)} indices, but weighs {weight}")
         return [index - 1 for index in indices]
+
+    @property
+    def has_ended(self) -> bool:
+        return not self._rest
 
     def check_end(self) -> None:
         if self._rest:

@@ -63,6 +63,8 @@ def read(source: Source) -> Code:
         rows.append([match.start() for match in re.finditer("1", bits)])
     if n == 0:
         raise InputError("the file holds row labels but no matrix")
+    if len(rows) == 1 and ones < n:
+        source.warnings.append("this is one check; if it is a flat list, put `m n` on a line above")
     return Code(n, rows, limits=source.limits)
 
 

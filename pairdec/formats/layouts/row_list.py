@@ -12,19 +12,15 @@ from pairdec.formats.lines import Line
 from pairdec.formats.source import Source
 
 _LABEL = re.compile(r"\s*\d+:")
-_COORDINATES = "a list of (row, column) entries must be saved as MatrixMarket"
+_OTHERWISE = "; pass format=coordinates for a list of entries, or lifting=Z for a base matrix"
 
 
 def read(source: Source) -> Code:
-    lines, titles = source.lines.data, source.lines.titles
+    lines = source.lines.data
     source.limits.check_code(m=len(lines) - 3)
     if all(_LABEL.match(line.text) for line in lines):
         lines = [Line(line.number, line.text.partition(":")[2]) for line in lines]
     rows = _indices(lines, source)
-    if titles and re.fullmatch(
-        r"(rows?|i) (col\w*|j)( \w+)?", " ".join(titles[-1].tokens()).lower()
-    ):
-        raise titles[-1].error(_COORDINATES)
     header_lines, n = _header(rows)
     lines, rows = lines[header_lines:], rows[header_lines:]
 
@@ -34,9 +30,9 @@ def read(source: Source) -> Code:
         source.warnings.append("zeros at the ends of rows were taken as padding")
     if base is None:
         base = 0 if any(0 in row for row in rows) else 1
+    hint = _OTHERWISE * (len(set(map(len, rows))) == 1)
     for line, row in zip(lines, rows, strict=True):
         if len(set(row)) < len(row):
-            hint = f"; {_COORDINATES}" if len(row) <= 3 else ""
             raise line.error(f"an index is repeated, so this is no list of a row's columns{hint}")
         if min(row, default=base) < base:
             raise line.error("it has the index 0, but index_base is 1")
@@ -47,12 +43,40 @@ def read(source: Source) -> Code:
     if 4 * used < n and source.index_base is None:
         raise InputError(
             f"as a list of rows, this would check only {used} of {n} columns: "
-            "pass index_base if that is meant"
+            f"pass index_base if that is meant{hint}"
         )
     source.warnings.append(
         f"read as one check a line with columns counted from {base}, and n = {n} from {origin}; "
-        "pass index_base to count otherwise"
+        f"pass index_base to count otherwise{hint}"
     )
+    return Code(n, [[index - base for index in row] for row in rows], limits=source.limits)
+
+
+def matches_weighted(source: Source) -> bool:
+    """AFF3CT's third form: `m n`, the m weights, and the rows."""
+    lines = source.lines.data
+    sizes = lines[0].tokens()
+    if len(lines) < 3 or len(sizes) != 2 or sizes[0] != str(len(lines) - 2):
+        return False
+    weights = [str(len(line.tokens())) for line in lines[2:]]
+    return lines[1].tokens() == weights and sizes[1].isdecimal() and not _is_alist_too(source)
+
+
+def _is_alist_too(source: Source) -> bool:
+    """A reduced alist of two columns has the same outline, and indices from 1."""
+    (_, n), rows = source.lines.data[0].integers(), _indices(source.lines.data[2:], source)
+    return len(rows) == 2 and n <= 2 and not any(0 in row for row in rows)
+
+
+def read_weighted(source: Source) -> Code:
+    (_, n), lines = source.lines.data[0].integers(), source.lines.data[2:]
+    rows = _indices(lines, source)
+    base = source.index_base
+    if base is None:
+        base = int(any(n in row for row in rows))
+    for line, row in zip(lines, rows, strict=True):
+        if len(set(row)) < len(row) or not all(base <= index < n + base for index in row):
+            raise line.error(f"these are not distinct columns from {base} to {n - 1 + base}")
     return Code(n, [[index - base for index in row] for row in rows], limits=source.limits)
 
 
@@ -64,8 +88,7 @@ def _indices(lines: list[Line], source: Source) -> list[list[int]]:
         source.limits.check_code(ones=ones)
         if min(rows[-1], default=0) < 0:
             raise line.error(
-                f"{min(rows[-1])} is no column index; "
-                "the base matrix of a QC code needs a first line `columns rows Z`"
+                f"{min(rows[-1])} is no column index; for a base matrix of shifts, pass lifting=Z"
             )
     return rows
 

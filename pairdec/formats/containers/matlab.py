@@ -1,4 +1,4 @@
-"""MATLAB's version 5 .mat, through scipy.
+"""MATLAB's .mat up to version 7, through scipy.
 
 Scipy inflates without a limit and can crash on a damaged tag. So the file's elements are walked
 here first, and scipy sees only the one variable, inflated and checked.
@@ -9,12 +9,12 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 from typing import Any
 
 from pairdec.basics.errors import InputError
-from pairdec.codes.code import Code
-from pairdec.formats.numpy_files import blaming_the_file, checked_code
+from pairdec.formats.containers.variables import Variable, Variables, blaming_the_file
 from pairdec.formats.source import Source
 from pairdec.runtime.clock import imported
 
@@ -29,24 +29,40 @@ def matches(source: Source) -> bool:
     return source.data[126:128] in (b"IM", b"MI") and b"\0" in source.data[:136]
 
 
-def read(source: Source) -> Code:
-    data = source.data
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError("this is a version 7.3 file: in MATLAB, run save('H.mat', 'H', '-v7')")
-    order = "<" if data[126:128] == b"IM" else ">"
+def matches_version_4(source: Source) -> bool:
+    """It has no signature: only five numbers that describe its first array."""
+    for order, machine in (("<", 0), (">", 1000)):
+        kind, m, n, is_complex, name_size = struct.unpack(f"{order}5i", source.data[:20].ljust(20))
+        is_kind = 0 <= kind - machine <= 52 and kind % 10 <= 2
+        if is_kind and min(m, n) >= 0 and is_complex in (0, 1) and 1 < name_size <= 64:
+            return True
+    return False
+
+
+def version_4_variables(source: Source) -> Variables:
+    """Nothing in it is compressed, and scipy reads it in plain Python."""
     with blaming_the_file("MATLAB"):
-        variables = dict(_numeric_variables(source, order))
-        name = source.choose_variable({name: shape for name, (shape, _, _) in variables.items()})
-        shape, is_sparse, body = variables[name]
-        if len(shape) != 2 or min(shape) < 0:
-            raise InputError(f"{name[:40]!r} has the shape {shape}, but H has rows and columns")
-        source.limits.check_code(n=shape[1], m=shape[0])
-        if not is_sparse:
-            source.limits.check_bytes(math.prod(shape), "the declared array")
-        alone = data[:_HEADER_BYTES] + struct.pack(f"{order}II", _MATRIX, len(body)) + body
-        file: Any = io.BytesIO(alone)
-        matrix = imported("scipy.io").loadmat(file, spmatrix=False)[name]
-    return checked_code(matrix, source)
+        arrays = imported("scipy.io").loadmat(io.BytesIO(source.data), spmatrix=False)
+    return {name: Variable.holding(array, array.shape) for name, array in arrays.items()}
+
+
+def variables(source: Source) -> Variables:
+    order = "<" if source.data[126:128] == b"IM" else ">"
+
+    def load(name: str, shape: tuple[int, ...], is_sparse: bool, body: bytes) -> Any:
+        with blaming_the_file("MATLAB"):
+            if min(shape) < 0:
+                raise ValueError(f"{name[:40]!r} has the shape {shape}")
+            if is_sparse:
+                source.limits.check_code(n=shape[1], m=shape[0])
+            else:
+                source.limits.check_bytes(math.prod(shape), "the declared array")
+            header = source.data[:_HEADER_BYTES] + struct.pack(f"{order}II", _MATRIX, len(body))
+            return imported("scipy.io").loadmat(io.BytesIO(header + body), spmatrix=False)[name]
+
+    with blaming_the_file("MATLAB"):
+        found = dict(_numeric_variables(source, order))
+    return {name: Variable(partial(load, name, *parts), parts[0]) for name, parts in found.items()}
 
 
 def _numeric_variables(

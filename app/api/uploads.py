@@ -1,0 +1,109 @@
+"""Files in requests: multipart forms, and a batch whose frames are a file."""
+
+import hashlib
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from fastapi import Request
+from python_multipart import FormParser
+from python_multipart.exceptions import FormParserError
+from python_multipart.multipart import parse_options_header
+
+from pairdec import InputError, Limits
+from pairdec.catalogue import FRAME_INPUTS
+from pairdec.formats.json_text import as_json, parse_json
+from pairdec.formats.matrices import read_matrix
+from workers.jobs.requests import FramesFile
+
+_TEXTS = ("name", "decoder", "input", "variable")
+
+BATCH_FORM = {
+    "type": "object",
+    "description": "The other fields of the JSON body may be given too.",
+    "required": ["code", "frames"],
+    "properties": {
+        "code": {"type": "string", "description": "A stored code's id, JSON, or a matrix file."},
+        "frames": {"type": "string", "format": "binary"},
+        "input": {"enum": list(FRAME_INPUTS)},
+        "variable": {"type": "string"},
+    },
+}
+
+
+class File(NamedTuple):
+    field: str
+    name: str
+    data: bytes
+
+
+class Form(NamedTuple):
+    fields: dict[str, str]
+    files: list[File]
+
+
+class BatchUpload(NamedTuple):
+    body: dict[str, Any]
+    identity: dict[str, Any]  # the same, but as JSON
+    warnings: list[str]
+
+
+def read_form(request: Request, body: bytes) -> Form | None:
+    media_type, parameters = parse_options_header(request.headers.get("content-type"))
+    if media_type != b"multipart/form-data":
+        return None
+    fields: list[Any] = []
+    files: list[Any] = []
+    try:
+        parser = FormParser(
+            "multipart/form-data",
+            fields.append,
+            files.append,
+            boundary=parameters.get(b"boundary"),
+            config={"MAX_MEMORY_FILE_SIZE": len(body) + 1},
+        )
+        parser.write(body)
+        parser.finalize()
+    except FormParserError as error:
+        raise InputError(f"the multipart body is malformed: {error}") from None
+    return Form(
+        {_text(field.field_name): _text(field.value) for field in fields if field.value},
+        [File(_text(f.field_name), _text(f.file_name), f.file_object.getvalue()) for f in files],
+    )
+
+
+def _text(data: bytes | None) -> str:
+    return (data or b"").decode(errors="replace")
+
+
+def read_batch(request: Request, body: bytes, limits: Limits) -> BatchUpload | None:
+    """From a form, or from the body and the query. None if the request is neither."""
+    form, fields = read_form(request, body), dict(request.query_params)
+    if form is None and "code" not in fields:
+        return None
+    form = form or Form({}, [File("frames", "", body)])
+    values = {name: _value(name, text, limits) for name, text in (form.fields | fields).items()}
+    frames = [file for file in form.files if file.field != "code"]
+    warnings: list[str] = []
+    for file in (file for file in form.files if file.field == "code"):
+        try:
+            code, _, warnings = read_matrix(file.data, limits=limits)
+        except InputError as error:
+            raise type(error)(f"code: {error}") from None
+        values["code"] = as_json(code)
+    if len(frames) != 1:
+        raise InputError(
+            f"the form has {len(frames)} files of frames: send one, as by `curl -F frames=@FILE`"
+        )
+    identity = values | {"frames": hashlib.sha256(frames[0].data).hexdigest()}
+    options = values.pop("input", None), values.pop("variable", None)
+    values["frames"] = FramesFile(frames[0].data, *options, limits)
+    return BatchUpload(values, identity, warnings)
+
+
+def _value(name: str, text: str, limits: Limits) -> Any:
+    if name == "code":
+        return parse_json(text.encode(), limits) if text.lstrip()[:1] == "{" else {"id": text}
+    if name not in _TEXTS:
+        with suppress(InputError):
+            return parse_json(text.encode(), limits)
+    return text

@@ -1,0 +1,24 @@
+// Decoding a file of frames, with the decoder that is chosen above it.
+
+import { ApiError, call } from "./api.js";
+import catalogue from "./catalogue.js";
+import { readyCode } from "./code.js";
+import { view } from "./decode.js";
+import { attempt } from "./forms.js";
+
+const form = document.querySelector("#frames-form");
+form.input.append(...catalogue.inputs.map((name) => new Option(name)));
+
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  attempt(form, async () => {
+    const [file] = form.frames.files;
+    if (!file) throw new ApiError(422, "Choose a file first.");
+    const { received, ...options } = view.body();
+    const query = new URLSearchParams({ ...options, code: JSON.stringify(await readyCode()), name: file.name.slice(0, 200) });
+    for (const name of ["input", "variable"]) {
+      if (form[name].value) query.set(name, form[name].value);
+    }
+    location.hash = `#/jobs/${(await call("POST", `decode/batch?${query}`, { body: file })).id}`;
+  });
+});

@@ -1,0 +1,61 @@
+"""A program: an HDF5 file on standard input, to its real arrays as an .npz on standard output.
+
+Its argument is the most bytes that they may take. It follows no link, and so opens no other file.
+"""
+
+import io
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import h5py
+import numpy as np
+
+_TOO_LARGE = 3
+_MEMORY_TO_RUN = 2**31
+
+
+def _members(group: Any) -> Iterator[tuple[str, Any]]:
+    for name in group:
+        if isinstance(group.get(name, getlink=True), h5py.HardLink):
+            yield name, group[name]
+
+
+def _is_plain(item: Any) -> bool:
+    if not isinstance(item, h5py.Dataset) or item.is_virtual or item.external:
+        return False
+    is_special = item.attrs.get("MATLAB_class") == b"char" or "MATLAB_empty" in item.attrs
+    return item.dtype.kind in "biuf" and item.shape is not None and not is_special
+
+
+def _arrays(file: Any, room: int) -> Iterator[tuple[str, Any]]:
+    def read(item: Any) -> Any:
+        nonlocal room
+        if (room := room - item.nbytes) < 0:
+            sys.exit(_TOO_LARGE)
+        return np.asarray(item[()])
+
+    for name, item in _members(file):
+        if _is_plain(item):  # MATLAB stores its arrays by columns.
+            yield f"dense {name}", read(item).T if "MATLAB_class" in item.attrs else read(item)
+        elif isinstance(item, h5py.Group) and "MATLAB_sparse" in item.attrs:
+            parts = {key: read(part).ravel() for key, part in _members(item) if _is_plain(part)}
+            yield f"shape {name}", [int(item.attrs["MATLAB_sparse"]), len(parts["jc"]) - 1]
+            for key in ("data", "ir", "jc"):
+                yield f"{key} {name}", parts.get(key, np.empty(0))
+
+
+def main(most_bytes: int) -> None:
+    with suppress(ImportError, OSError, ValueError):  # Not every system has this limit.
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY_TO_RUN + 4 * most_bytes,) * 2)
+    arrays = io.BytesIO()
+    with h5py.File(io.BytesIO(sys.stdin.buffer.read())) as file:
+        np.savez(arrays, **dict(_arrays(file, most_bytes)))
+    sys.stdout.buffer.write(arrays.getvalue())
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

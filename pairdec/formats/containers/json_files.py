@@ -1,0 +1,66 @@
+"""JSON objects as people keep them: with comments, with keys of their own, or one a line."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from pairdec.basics.errors import InputError
+from pairdec.formats.containers.variables import Variable, Variables
+from pairdec.formats.json_text import parse_json
+from pairdec.formats.source import Source, decode_text
+
+_COMMENT = r"//[^\r\n]*+|#[^\r\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?"
+_START = re.compile(rf'(?:\s++|{_COMMENT})*+(?:\[\s*+)?\{{(?:\s++|{_COMMENT})*+["}}]')
+_STRING_OR_EXTRA = re.compile(rf'("(?:[^"\\\n]++|\\.)*+"?)|{_COMMENT}|,(?=\s*+[\]}}])')
+
+
+def matches(source: Source) -> bool:
+    """In any Unicode encoding: without its marks and zero bytes, each is ASCII here."""
+    plain = source.data[:8192].translate(None, b"\0\xef\xbb\xbf\xff\xfe\xc2\xa0")
+    return _START.match(plain.decode("latin-1")) is not None
+
+
+def parsed(source: Source) -> Any:
+    """Objects on several lines give a list of them."""
+    try:
+        return parse_json(source.data, source.limits)
+    except InputError as error:
+        if "malformed JSON at" not in str(error):
+            raise
+    text = decode_text(source.data).replace("\r\n", "\n").replace("\r", "\n")
+    # Twice, since a comment may stand between a last comma and its bracket.
+    for _ in range(2):
+        text = _STRING_OR_EXTRA.sub(lambda found: found[1] or _blanked(found[0]), text)
+    if re.match(r"\s*+\{[^\n]*\}[ \t]*+\n\s*+\{", text):
+        text = "[" + re.sub(r"\}(?=[ \t]*+\n\s*+\{)", "},", text) + "]"
+    return parse_json(text.encode(errors="replace"), source.limits)
+
+
+def _blanked(text: str) -> str:
+    return re.sub(r"[^\n]", " ", text)
+
+
+def variables(source: Source) -> Variables:
+    value = parsed(source)
+    if not isinstance(value, dict):
+        return {"": Variable.holding(value)}
+    return dict(_flattened(value))
+
+
+def _flattened(value: dict[str, Any]) -> Iterator[tuple[str, Variable]]:
+    """Other fields are let be, so that the API's own bodies and answers read back."""
+    if isinstance(code := value.get("code"), dict):
+        yield from _flattened(code)
+    if {"n", "rows"} <= value.keys() or {"shape", "data"} <= value.keys() or "matrix" in value:
+        yield "H" if value.get("generator") is not True else "G", Variable.holding(value)
+    for key, item in value.items():
+        if isinstance(item, int | float):
+            yield key, Variable.holding(item, ())
+        elif key not in ("matrix", "rows", "shape", "data", "code", "punctured", "warnings"):
+            yield key, Variable.holding(item if item else [], None if _is_nested(item) else (1,))
+
+
+def _is_nested(item: Any) -> bool:
+    return isinstance(item, dict) or (
+        isinstance(item, list) and bool(item) and isinstance(item[0], list | dict | str)
+    )

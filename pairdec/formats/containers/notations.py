@@ -1,0 +1,134 @@
+"""What prompts, programs and typesetters put round numbers, rewritten as plain rows.
+
+Every rewriting keeps the lines where they are, so that an error can name the user's own line.
+"""
+
+import re
+from collections.abc import Callable
+
+from pairdec.basics.errors import InputError
+
+_PROMPT = r"(?:>>>?|gap>|sage:|julia>|octave:\d+>|In ?\[\d+\]:|Out ?\[\d+\]:)"
+# Pieces of tall brackets, as Unicode and the Symbol font have them, and of boxes.
+_GLYPHS = dict.fromkeys([*range(0x239B, 0x23B0), *range(0xF8EB, 0xF8FF), 0x2502], " ")
+_ENVIRONMENT = re.compile(
+    r"\\begin\{(\w{0,9}matrix\*?|array|tabular)\}(?:\[\w\])?(?:\{(?:[^{}\n]|\{[^{}\n]{0,20}\}){0,9999}+\})?"
+    r"((?:[^\\]++|\\\\|\\(?!begin\{|end\{))*+)\\end\{\1\}"
+)
+_DECORATION = re.compile(
+    r"\\(?:left|right|[bB]igg?[lr]?)\s?(?:[()\[\].|]|\\[{}])|\\(?:begin|end)\{[a-z]{1,12}\*?\}"
+    r"|\\(?:label|tag)\{[^{}\n]{0,80}\}|\\(?:h(?:dash)?line|q?quad|nonumber|displaystyle)\b"
+    r"|(?<!\\)\\[\[\]()!,; ]|\$"
+)
+_STYLED = re.compile(r"\\(?:math[a-z]{2,3}|text[a-z]{0,2}|bm|boldsymbol)\s?\{([^{}\n]{0,40})\}")
+_KEYWORDS = re.compile(r",?\s{0,80}\bdtype ?[=:] ?[\w.'\"<]{1,20}|,\s{0,80}order=2(?=\))")
+_FIELD = re.compile(r"\border=(\d[\d^]*+)\)|\(GF\((\d[\d^]*+)\),|\bZ\((\d[\d^]*+)\)")
+_SCALE = re.compile(r"^[ \t]*+(1\.0e[+-]\d{1,3}) \*[ \t]*+$", re.MULTILINE)
+_COLUMNS = re.compile(
+    r"[ \t]*+(?:Columns? \d+(?: (?:through|to|and) \d+)?:?|(?:\[,\d+\][ \t]*+)++)[ \t]*+"
+)
+
+
+def plain(text: str) -> str:
+    if not text.isascii():
+        text = text.translate(_GLYPHS).replace("∞", "inf")
+    if "\\begin{" in text:
+        text = _from_latex(text)
+    for field in _FIELD.finditer(text[:2000] + text[-200:]):
+        if (order := field[field.lastindex or 0]) != "2":
+            raise InputError(f"this is over GF({order[:20]}), and only binary codes are supported")
+    if "Z(2)" in text:
+        text = re.sub(r"Z\(2\)(\^[01])?", "1", text.replace("0*Z(2)", "0"))
+    if "dtype" in text or "order=" in text:
+        text = _KEYWORDS.sub(_only_line_ends, text)
+    return _where_lines_start(rf"{_PROMPT}(.*)", _after_prompt, text)
+
+
+def _where_lines_start(pattern: str, change: Callable[[re.Match[str]], str], text: str) -> str:
+    return re.sub(rf"^[ \t]*+{pattern}", change, text, flags=re.MULTILINE)
+
+
+def _only_line_ends(found: re.Match[str]) -> str:
+    return "\n" * found[0].count("\n")
+
+
+def _after_prompt(found: re.Match[str]) -> str:
+    """What was typed counts if it holds numbers, or if it names what is printed next."""
+    typed = found[1].strip()
+    if found[0].lstrip().startswith("Out") or re.search(r"\[[\s\[]*+[-\d]", typed):
+        return typed
+    shown = re.fullmatch(r"(?:(?:print|disp|Display|Print|full)\()?([A-Za-z]\w*)\)?;?", typed)
+    return f"{shown[1]} =" if shown else ""
+
+
+def _from_latex(text: str) -> str:
+    def matrix(found: re.Match[str]) -> str:
+        body = _DECORATION.sub(" ", re.sub(r"%.*", "", found[2]))
+        rows = [row.split("&") for row in re.split(r"\\\\(?:\[[^\]\n]{0,12}\])?|\\cr\b", body)]
+        cells = {cell.strip() for row in rows for cell in row}
+        blank = " 0" if cells <= {"", "0", "1"} else " -1"
+        lines = [
+            "[" + " ".join(cell + blank * (not cell.strip()) for cell in row) + "]"
+            if len(row) > 1 or row[0].strip()
+            else row[0]
+            for row in rows
+        ]
+        # A row's line ends go before its bracket, where they were before its first cell.
+        return "[" + re.sub(r"\[(\s*+)", r"\1[", "".join(lines)) + "]"
+
+    for _ in range(2):
+        text = _STYLED.sub(r"\1", text)
+    text = _DECORATION.sub(" ", _ENVIRONMENT.sub(matrix, text))
+    return re.sub(r"(?<=\w)_\{([^{}\n]{0,20})\}|(?<=\w) ?&(?==)", _subscript, text)
+
+
+def _subscript(found: re.Match[str]) -> str:
+    return "_" + re.sub(r"\W", "", found[1]) if found[1] else ""
+
+
+def unwrapped(text: str) -> str:
+    """One array, whose rows MATLAB, Octave or R printed some columns at a time, or scaled."""
+    if scale := _SCALE.search(text[:2000]):
+        scaled = re.sub(r"(?<![\w.])\d++\.\d++", rf"\g<0>{scale[1][3:]}", text[scale.end() :])
+        text = text[: scale.start()] + scaled
+    if "Column" not in text[:2000] and "[,1]" not in text[:2000]:
+        return text
+    lines, rows = text.split("\n"), dict[int, list[str]]()
+    blocks: list[list[int]] = []
+    for number, line in enumerate(lines):
+        if _COLUMNS.fullmatch(line):
+            lines[number] = ""
+            blocks.append([])
+        elif blocks and re.match(r"\s*+(\[\d+,\]\s*+)?[-+\dI]", line):
+            blocks[-1].append(number)
+    for block in blocks:
+        if len(block) != len(blocks[0]):
+            raise InputError(
+                f"line {(block or [len(lines) - 1])[0] + 1}: these columns have {len(block)} rows, "
+                f"but the first have {len(blocks[0])}"
+            )
+        for first, number in zip(blocks[0], block, strict=True):
+            rows.setdefault(first, []).append(re.sub(r"^\s*+\[\d+,\]", "", lines[number]))
+            lines[number] = ""
+    for first, parts in rows.items():
+        lines[first] = " ".join(parts)
+    return "\n".join(lines)
+
+
+def with_zeros(text: str) -> str:
+    """For a matrix: GAP's and Julia's dots are zeros, and a base matrix's dashes are −1."""
+
+    def dots(found: re.Match[str]) -> str:
+        line = found[0]
+        is_spaced = not re.search(r"\S\S", line)
+        is_run = len(line.split()) == 1 and line.count(".") > 1 and line.strip() != "..."
+        return re.sub("[.⋅·]", "0", line) if is_spaced or is_run else line
+
+    def dashes(found: re.Match[str]) -> str:
+        return re.sub(r"-(?![^\s,;\]])", "-1", found[0]) if re.search(r"\d", found[0]) else found[0]
+
+    if re.search(r"(?<!\d)[.⋅·]", text):
+        text = _where_lines_start(r"[1.⋅· \t]++$", dots, text)
+    if re.search(r"(?<![^\s,;\[])-(?![^\s,;\]])", text):
+        text = _where_lines_start(r"(?:\w+ ?= ?)?[-\d \t,;\[\]]++$", dashes, text)
+    return text

@@ -1,0 +1,85 @@
+"""Text as named arrays. Most files hold one, with no name; a script may hold several."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from pairdec.basics.errors import InputError
+from pairdec.formats.containers import notations
+from pairdec.formats.containers.variables import Variable, Variables
+from pairdec.formats.names import LIFTING, role_in_prose
+from pairdec.formats.source import Source
+
+_MOST_VARIABLES = 200
+_OPENS = r"(?:[\w.]{1,40}\((?:[^\[\n]{0,60}!?)?)?[\[{(][\s\[{(]{0,200}+[-+\d.\"'iIT]"
+_ASSIGNMENT = re.compile(
+    rf"(?:^[ \t]*+(?:\w+ ){{0,3}}|(?<=[;\]])[ \t,]{{0,20}}+)(?P<name>[A-Za-z]\w{{0,40}}+)"
+    rf"(?:\[\w*\]){{0,2}}[ \t]*+(?::?=|<-)[ \t]*+(?=$|{_OPENS})|^# name: (?P<octave>\w+)",
+    re.MULTILINE,
+)
+_NUMBERS = re.compile(
+    r"^[ \t]*+(?:[A-Za-z]\w{0,40}+ ?:?= ?[\d.]++(?:[,;][ \t]*+|[ \t]*+$))++", re.MULTILINE
+)
+_SIZE = re.compile(rf"(?<![\w^'])(?:{LIFTING})(?: [zZ])?\s{{0,9}}(?::?=|:)\s{{0,20}}(\d{{1,9}})\b")
+_PROSE = re.compile(r"^[ \t]*+(?:[#%/]|[A-Za-z\[(][^\n]*?[A-Za-z]|[GH]\b)[^\n]*+", re.MULTILINE)
+_FIRST_ROW = re.compile(r"^[ \t]*+[-\[({\"']*+[ \t]*+\d[^A-Za-z\n]*+$", re.MULTILINE)
+
+
+def variables(source: Source) -> Variables:
+    text = notations.plain(source.text)
+    size = _SIZE.search(text[:4096] + "\n" + text[-4096:])
+    if "=" in text:
+        text = _NUMBERS.sub("", text)
+    blocks = _assigned(text) or _titled(text)
+    found = {name: Variable(partial(notations.unwrapped, block)) for name, block in blocks.items()}
+    return found | ({"Z": Variable.holding(int(size[1]), ())} if size else {})
+
+
+def _assigned(text: str) -> dict[str, str]:
+    if "=" not in text and "<-" not in text and "# name: " not in text:
+        return {}
+    starts = [(m.start(), m["name"] or m["octave"]) for m in _few(_ASSIGNMENT.finditer(text))]
+    blocks = _cut(text, starts)
+    if len(blocks) == 1 and not _FIRST_ROW.search(text, 0, starts[0][0]):
+        (name,) = blocks
+        # Its titles stay with it, and may say more than a name such as `ans` does.
+        said = _role_above(text) if name.lower() not in ("g", "h") else ""
+        return {said or name: text if len(starts) == 1 else blocks[name]}
+    return blocks if len(blocks) > 1 else {}
+
+
+def _titled(text: str) -> dict[str, str]:
+    """Comments or titles part a text only if they name both a generator and a parity check."""
+    roles = [(line.start(), role_in_prose(line[0][:300])) for line in _PROSE.finditer(text)]
+    blocks = _cut(text, [(start, role) for start, role in roles if role][:_MOST_VARIABLES])
+    return blocks if {"G", "H"} <= blocks.keys() else {_role_above(text): text}
+
+
+def _role_above(text: str) -> str:
+    first = _FIRST_ROW.search(text[:8192])
+    titles = _PROSE.findall(text[: first.start() if first else 8192])
+    return next(filter(None, (role_in_prose(title[:300]) for title in reversed(titles))), "")
+
+
+def _few(things: Iterator[Any]) -> Iterator[Any]:
+    for count, thing in enumerate(things):
+        if count == _MOST_VARIABLES:
+            raise InputError(f"the file holds over {_MOST_VARIABLES} variables")
+        yield thing
+
+
+def _cut(text: str, starts: list[tuple[int, str]]) -> dict[str, str]:
+    """The parts that hold an array. Each is padded, so that its lines keep their numbers."""
+    blocks: dict[str, str] = {}
+    line, name_before = 0, ""
+    for (start, name), (end, _) in zip(starts, [*starts[1:], (len(text), "")], strict=False):
+        line += text.count("\n", 0, start) * (start == starts[0][0])
+        part = text[start:end]
+        body = re.sub(r"[#%][^\n]*|^[^=\n]*=", "", part[:4096])
+        name = name_before if name == "ans" and name_before else name
+        if len(re.findall(r"(?<![\w.])\d", body)) > 1 or re.search("[01]{3}", body):
+            name += f" at line {line + 1}" * (name in blocks)
+            blocks[name], name = "\n" * line + part, ""
+        line, name_before = line + part.count("\n"), name
+    return blocks

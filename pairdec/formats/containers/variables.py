@@ -1,0 +1,45 @@
+"""One named array of a file."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from pairdec.basics.errors import InputError
+
+
+class Variable(NamedTuple):
+    load: Callable[[], Any]
+    """Gives a numpy or sparse array, a value from JSON, or text whose lines keep their numbers."""
+    shape: tuple[int, ...] | None = None
+    """None for text and lists, whose shape is known only once they are read."""
+
+    @classmethod
+    def holding(cls, value: Any, shape: tuple[int, ...] | None = None) -> "Variable":
+        return cls(lambda: value, shape)
+
+
+Variables = dict[str, Variable]
+
+
+def listing(variables: Variables) -> str:
+    shown = [f"{name[:40]!r} {v.shape or ''}".strip() for name, v in list(variables.items())[:20]]
+    return ", ".join(shown) or "none"
+
+
+def named(variables: Variables, name: str) -> str:
+    if name not in variables:
+        raise InputError(f"variable {name!r:.40} is not among {listing(variables)}")
+    return name
+
+
+@contextmanager
+def blaming_the_file(kind: str) -> Iterator[None]:
+    """On a damaged file these libraries raise errors of nearly every type."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"the {kind} file is damaged or cut short: {error!s:.200}") from None

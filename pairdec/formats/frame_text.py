@@ -1,0 +1,258 @@
+"""Frames in text: one a line or in brackets, or a stream; under a header, or beside an index."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairdec.basics.arrays import Floats
+from pairdec.basics.errors import InputError, LimitError
+from pairdec.channels.reads import ReadKind, Reads, parse_frame, parse_pairs
+from pairdec.formats.lines import Line, as_number, drop_titles, uncommented
+
+OTHER_INPUT = "; if these are soft values, pass input=llr or input=costs"
+
+_MOST_LINES = 2**22
+_DECLARATION = re.compile(
+    r"\s*+(?:[A-Za-z][\w.]*+\s*+(?::?=|<-)\s*+)?(?:[A-Za-z][\w.]*+\((?=[\[(]))?"
+)
+_INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
+_COMMA_NUMBER = r"[+-]?\d++(?:,\d++)?(?:[eE][+-]?\d++)?"
+_WIDTHS = {"received": 2, "costs": 4, "llr": 1}
+
+
+def values_of(text: str, kind: ReadKind, n: int, warnings: list[str]) -> Reads | Floats:
+    """The frames or, if the rows are not frames, their numbers for the caller to cut."""
+    lines = list(islice(uncommented(text), _MOST_LINES + 1))
+    if len(lines) > _MOST_LINES:
+        raise LimitError(f"the file has over {_MOST_LINES:,} lines: put one frame on each")
+    lines, titles, skipped = drop_titles(list(map(_undeclared, lines)))
+    warnings += skipped
+    rows = [row for row in _rows(lines) if not re.fullmatch(r"[\s\[\](),;]*", row.text)]
+    if not rows:
+        raise InputError("there are no frames: the input is empty, or has no lines of numbers")
+    if kind != "received":
+        rows = _with_decimal_points(rows, n * _WIDTHS[kind])
+    rows = _without_labels(rows, titles[-1:], kind, n, warnings)
+    if kind == "received":
+        return _pairs(rows, n, warnings)
+    return _numbers(rows, kind, n, warnings)
+
+
+def as_hard_bits(bits: NDArray[Any], warnings: list[str]) -> Reads:
+    if not np.isin(bits, (0, 0.5, 1)).all():
+        raise InputError(f"there are n numbers to a frame, and not n pairs of bits{OTHER_INPUT}")
+    warnings.append(
+        "each frame has n bits, not n pairs, so they were read as one-bit reads that are all "
+        "equally sure; for pairs, give 2n bits"
+    )
+    return Reads("llr", 1.0 - 2.0 * bits)
+
+
+def _undeclared(line: Line) -> Line:
+    """Without `y =` and `np.array(`, whose closing bracket then stands alone and does no harm."""
+    if "=" not in line.text[:80] and "(" not in line.text[:80] and "<" not in line.text[:80]:
+        return line
+    start = _DECLARATION.match(line.text)
+    rest = line.text[start.end() if start else 0 :]
+    return Line(line.number, rest) if re.match(r"[\[({]", rest) else line
+
+
+def _rows(lines: list[Line]) -> Iterator[Line]:
+    """The lines, but brackets that span lines or hold whole frames say where rows end."""
+    place = 0
+    while place < len(lines):
+        first, depth = place, 0
+        while place == first or (depth > 0 and place < len(lines)):
+            depth += lines[place].text.count("[") - lines[place].text.count("]")
+            place += 1
+        if depth > 0:
+            raise lines[-1].error("the brackets do not match: is the file cut short?")
+        group = lines[first:place]
+        if "[" not in group[0].text:
+            yield from group
+        elif len(group) == len(lines):
+            yield from _inside(group)
+        else:
+            yield Line(group[0].number, " ".join(line.text for line in group))
+
+
+def _inside(lines: list[Line]) -> Iterator[Line]:
+    """The rows of one bracketed array: the lists within it or, as in MATLAB, its lines."""
+    text = "\n".join(line.text for line in lines)
+    opening, closing = text.index("["), text.rfind("]")
+    if re.search(r"\d", text[:opening] + re.sub(r"shape=\(.*?\)", "", text[closing:][:200])):
+        yield from lines
+        return
+    number, position, depth, start = 0, 0, 0, 0
+
+    def line_from(start: int, end: int) -> Line:
+        nonlocal number, position
+        number, position = number + text.count("\n", position, start), start
+        return Line(lines[number].number, " ".join(text[start:end].replace("...", "…").split()))
+
+    if text.count("[") == 1:
+        text = re.sub(r"\.\.\.(?=[ \t]*+\n)", "\v\v\v", text)
+        for row in re.compile(r"(?:\v[ \t]*+\n|[^;\n])++").finditer(text, opening + 1, closing):
+            yield line_from(*row.span())
+        return
+    is_nested = re.match(r"\s*+\[", text[opening + 1 :]) is not None
+    end = opening + is_nested
+    for bracket in re.compile(r"[\[\]]").finditer(text, end, closing + (not is_nested)):
+        start = bracket.start() if depth == 0 else start
+        depth += 1 if bracket[0] == "[" else -1
+        if depth == 0:
+            if text[end:start].strip(" \t\n,;"):
+                raise line_from(end, start).error("something stands between the rows here")
+            yield line_from(start, end := bracket.end())
+
+
+def _with_decimal_points(rows: list[Line], size: int) -> list[Line]:
+    """A comma is a decimal one where something else parts the numbers, or a row has only one."""
+    is_column = size != 2 and all(re.fullmatch(_COMMA_NUMBER, row.text.strip()) for row in rows)
+    may_be_bare = is_column and not _counts_up([row.tokens()[0] for row in rows])
+
+    def changed(text: str) -> str:
+        bare = text.strip().rstrip(";")
+        if "." in text or "," not in text:
+            return text
+        if '"' in text:
+            return re.sub(r'"([+-]?\d++),(\d[^",]*+)"', r"\1.\2", text)
+        is_spaced = re.fullmatch(rf"(?:{_COMMA_NUMBER} ++)++{_COMMA_NUMBER}", bare)
+        if re.search("[;\t]", bare) or may_be_bare or (is_spaced and len(bare.split()) == size):
+            return re.sub(r"(?<=\d),(?=\d)", ".", text)
+        return text
+
+    return [Line(row.number, changed(row.text)) for row in rows]
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return (
+        bool(cells)
+        and cells[0] in ("0", "1")
+        and all(cell == str(number) for number, cell in enumerate(cells, int(cells[0])))
+    )
+
+
+def _without_labels(
+    rows: list[Line], titles: list[Line], kind: ReadKind, n: int, warnings: list[str]
+) -> list[Line]:
+    """As pandas and R write them: a row of column numbers, and a column of row labels."""
+    names, header = rows[0].tokens(), titles[0] if titles else None
+    has_corner = re.match(r'(?:"")?[,;\t]', rows[0].text) is not None
+    if len(rows) > 1 and _counts_up(names):
+        # A header as wide as one position is told from a value only by the count of rows.
+        is_position = len(names) == _WIDTHS[kind] and n > 1
+        is_header = len(rows) % n == 1 if is_position else len(names) > 2
+        is_series = names == ["0"] and kind == "received" and len(rows[1].tokens()) <= 2
+        if is_header or has_corner or is_series:
+            header, rows = rows[0], rows[1:]
+            warnings.append(f"line {header.number} was skipped as a header of column numbers")
+    parts = [re.match(r'\s*+"?([^\s,;"]*+)"?\s*+[,;]?(.*)', row.text, re.DOTALL) for row in rows]
+    labels = [part[1] if part else "" for part in parts]
+    is_marked = header is not None and re.match(r'(?:"")?[,;\t]', header.text) is not None
+    width, position = len(rows[0].tokens()), _WIDTHS[kind]
+    is_unnamed = header is not None and len(header.tokens()) == width - 1 > 2
+    if kind == "received":  # From the third row on, a label is no bit.
+        may_be_index = len(rows) > 2 or is_unnamed
+    else:
+        fits_without = width - 1 in (1, position, n * position) and width != n * position
+        may_be_index = fits_without and (len(rows) > 1 or is_unnamed)
+    if width > 1 and (is_marked or (may_be_index and _counts_up(labels))):
+        warnings.append("the first column was skipped as row labels")
+        return [Line(row.number, part[2]) for row, part in zip(rows, parts, strict=True) if part]
+    return rows
+
+
+def _is_stream(sizes: list[int], position: int, frame: int) -> bool:
+    """Whether the rows are one run of values: a position each, or wrapped as a prompt does."""
+    if sizes[0] in (0, frame) or sum(sizes) % frame:
+        return False
+    is_wrapped = len(set(sizes[:-1])) <= 1 and sizes[-1] <= sizes[0] < frame
+    return (
+        len(sizes) == 1 or set(sizes) in ({1}, {position}) or (is_wrapped and sum(sizes) == frame)
+    )
+
+
+def _streamed(values: NDArray[Any], n: int, rows: int, warnings: list[str]) -> list[NDArray[Any]]:
+    count = len(values) // n
+    warnings.append(
+        f"the {rows} lines were read as one frame"
+        if count == 1
+        else f"one stream of values was cut into {count} frames"
+    )
+    return np.split(values, count)
+
+
+def _pairs(rows: list[Line], n: int, warnings: list[str]) -> Reads:
+    if n > 2 and all(_holds_bits(row, n) for row in rows):
+        text = "".join(re.sub(r"\.0*(e\+0+)?|[^01?]", "", row.text) for row in rows)
+        bits = np.array([0, 1, 0.5])[np.frombuffer(text.replace("?", "2").encode(), np.uint8) - 48]
+        return as_hard_bits(bits.reshape(-1, n), warnings)
+    if all(len(row.text.strip(" ,;[]")) == 1 for row in rows) and len(rows) > 1:
+        joined = Line(rows[0].number, " ".join(row.text.strip(" ,;[]") for row in rows))
+        return _pairs([joined], n, warnings)
+    frames = []
+    for row in rows:
+        try:
+            frames.append(parse_pairs(row.text, "received"))
+        except InputError as error:
+            raise row.error(f"{error}{_hint(row, n)}") from None
+    if _is_stream(list(map(len, frames)), 1, n):
+        frames = _streamed(np.concatenate(frames), n, len(rows), warnings)
+    for row, frame in zip(rows, frames, strict=False):
+        if len(frame) != n:
+            count = f"{len(frame)} pair{'s' * (len(frame) != 1)}"
+            raise row.error(f"received has {count}, but the code has length {n}{_hint(row, n)}")
+    return Reads("received", np.stack(frames))
+
+
+def _holds_bits(row: Line, n: int) -> bool:
+    tokens = row.tokens()
+    if len(tokens) == 1:
+        return len(tokens[0]) == n and not tokens[0].strip("01?")
+    is_flat = len(tokens) == n and row.text.count("(") + row.text.count("[") < 2
+    return is_flat and all(re.fullmatch(r"[01](\.0*(e\+0+)?)?|\?", token) for token in set(tokens))
+
+
+def _hint(row: Line, n: int) -> str:
+    tokens = row.tokens()
+    if len(tokens) == n and {"0", "1"} & set(tokens) and {"10", "11"} & set(tokens):
+        return "; a spreadsheet may have dropped leading zeros"
+    return OTHER_INPUT * (len(tokens) in (1, n, 4 * n) and bool(re.search(r"\.\d|-\d", row.text)))
+
+
+def _numbers(rows: list[Line], kind: ReadKind, n: int, warnings: list[str]) -> Reads | Floats:
+    width = _WIDTHS[kind]
+    values = list(map(_floats, rows))
+    sizes = list(map(len, values))
+    if _is_stream(sizes, width, n * width):
+        values = _streamed(np.concatenate(values), n * width, len(rows), warnings)
+        rows = [rows[0]] * len(values)
+    elif len(set(sizes)) == 1 and sizes[0] != n * width == len(sizes):
+        return np.array(values)
+    frames = []
+    for row, frame in zip(rows, values, strict=True):
+        if len(frame) % width:
+            raise row.error(f"there are {len(frame)} costs, but each pair has four")
+        try:
+            frames.append(parse_frame(kind, frame.reshape(-1, 4) if width == 4 else frame, n, kind))
+        except InputError as error:
+            raise row.error(str(error)) from None
+    return Reads(kind, np.stack(frames))
+
+
+def _floats(row: Line) -> Floats:
+    if "(" in row.text and (bracketed := re.search(r"\(\s*+\d[\d.]*+\s*+\)", row.text)):
+        raise row.error(f"{bracketed[0][:40]} may be a negative number: write it with a minus")
+
+    def numbers() -> Iterator[float]:
+        for place, found in enumerate(re.finditer(r"[^\s,;|\"'“”‘’()\[\]{}]++", row.text)):
+            if (number := as_number(found[0])) is None and not _INFINITE.fullmatch(found[0]):
+                raise row.error(f"value {place + 1} is {found[0][:40]!r}, not a number")
+            yield float(found[0]) if number is None else number
+
+    return np.fromiter(numbers(), np.float64)

@@ -1,0 +1,50 @@
+"""A matrix that is numbers already: from numpy, MATLAB or JSON."""
+
+from typing import Any
+
+import numpy as np
+
+from pairdec.basics.errors import InputError
+from pairdec.codes.code import Code
+from pairdec.formats import json_text
+from pairdec.formats.containers.variables import blaming_the_file
+from pairdec.formats.layouts import quasi_cyclic
+from pairdec.formats.source import Source
+
+_LARGEST_BASE = 2**20
+
+
+def read(matrix: Any, source: Source) -> Code:
+    if isinstance(matrix, dict):
+        source.punctured = matrix.get("punctured") or []
+        if "matrix" not in matrix and "rows" in matrix:
+            return json_text.from_json(matrix, source.limits)
+        matrix = matrix["matrix"] if "matrix" in matrix else _shaped(matrix)
+    if not hasattr(matrix, "dtype"):
+        if quasi_cyclic.are_shifts(matrix, source):
+            return quasi_cyclic.lifted_as_told(matrix, source)
+        return json_text.from_json({"matrix": matrix}, source.limits)
+    if matrix.dtype.kind not in "biuf":
+        raise InputError(f"the array holds {matrix.dtype.name} values, not 0s and 1s")
+    if hasattr(matrix, "check_format"):
+        with blaming_the_file("sparse matrix"):
+            # Scipy's native code trusts the indices, and its own check passes an empty matrix.
+            matrix.check_format(full_check=True)
+            if (np.diff(matrix.indptr) < 0).any():
+                raise ValueError("its index pointers are out of order")
+    is_small = (
+        isinstance(matrix, np.ndarray) and matrix.ndim == 2 and 0 < matrix.size <= _LARGEST_BASE
+    )
+    if is_small and quasi_cyclic.are_shifts(matrix.tolist(), source):
+        return quasi_cyclic.lifted_as_told(matrix.tolist(), source)
+    return Code.from_matrix(matrix, limits=source.limits)
+
+
+def _shaped(value: dict[str, Any]) -> list[Any]:
+    match value:
+        case {"shape": [int(m), int(n)], "data": list(data)} if m * n == len(data) and n > 0:
+            return [data[row * n : (row + 1) * n] for row in range(m)]
+    raise InputError(
+        'a matrix in JSON is a list of rows, {"n": …, "rows": […]}, or '
+        '{"shape": [m, n], "data": […]} with m·n entries'
+    )

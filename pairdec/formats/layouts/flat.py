@@ -1,0 +1,61 @@
+"""A flat list of entries with its shape, as Magma, Sage, numpy, MATLAB, R and C take it."""
+
+import re
+
+from pairdec.basics.errors import InputError
+
+_LIST = r"(?P<list>[-\d\s,.]++)"
+_M, _N = r"(?P<m>-1|\d{1,9})", r"(?P<n>-1|\d{1,9})"
+_SHAPE = rf"[(\[]?\s*{_M}\s*,?\s*{_N}\s*[)\]]?"
+_ALGEBRA = r"(?:[Mm]atrix|Space)\((?:[A-Za-z]\w*(?:\(2\))?,\s*)?"
+_ORDER = r"(?:,\s*order=['\"](?P<order>[CF])['\"])?"
+# Each, and whether it fills the matrix by columns.
+_FORMS = [
+    (
+        rf"{_ALGEBRA}{_M}\s*(?:,\s*{_N}\s*)?(?:,|\)\s*[!(])\s*\[{_LIST}\]\)?",
+        False,
+    ),
+    (rf"\[{_LIST}\]\)?\.reshape\({_SHAPE}{_ORDER}\)", False),
+    (rf"(?:np|numpy)\.reshape\(\s*\[{_LIST}\]\s*,\s*{_SHAPE}{_ORDER}\)", False),
+    (rf"reshape\(\s*\[{_LIST}\]\s*,\s*{_SHAPE}\)", True),
+    (
+        rf"matrix\(c\({_LIST}\),\s*(?:nrow ?= ?)?{_M}(?:,\s*(?:ncol ?= ?)?{_N})?"
+        r"(?P<rows>,\s*byrow ?= ?T\w*)?\)",
+        True,
+    ),
+    (rf"\[{_M}\]\[{_N}\]\s*=\s*\{{{_LIST}\}}", False),
+    (rf"\A\s*+{_M}[ \t,x×]+{_N}[ \t]*+\n\s*+(?P<list>(?:[01][ \t,]++){{5,}}+[01]?)\s*+\Z", False),
+]
+
+
+def as_rows(text: str) -> str:
+    """Any other text is left as it is."""
+    for pattern, by_columns in _FORMS:
+        if found := re.search(pattern, text):
+            parts = found.groupdict()
+            entries = parts["list"].replace("...", " ").replace(",", " ").split()
+            line = text.count("\n", 0, found.start()) + 1
+            try:
+                m, n = _shape(int(parts["m"]), int(parts["n"] or -1), len(entries))
+            except ValueError:
+                if pattern is _FORMS[-1][0]:  # Two lines of numbers can be many things.
+                    return text
+                raise InputError(
+                    f"line {line}: {len(entries)} entries do not fill the shape "
+                    f"{parts['m']} × {parts['n'] or 'any'}"
+                ) from None
+            if (by_columns and not parts.get("rows")) or parts.get("order") == "F":
+                rows = [entries[row::m] for row in range(m)]
+            else:
+                rows = [entries[row * n : (row + 1) * n] for row in range(m)]
+            if re.match(r"\s*+(\.T\b|\.transpose|\.?')", text[found.end() : found.end() + 80]):
+                rows = [list(column) for column in zip(*rows, strict=True)]
+            return "\n" * (line - 1) + "[" + "".join(f"[{' '.join(row)}]" for row in rows) + "]"
+    return text
+
+
+def _shape(m: int, n: int, count: int) -> tuple[int, int]:
+    m, n = (count // max(other, 1) if own == -1 else own for own, other in ((m, n), (n, m)))
+    if m * n != count or not count:
+        raise ValueError
+    return m, n

@@ -1,0 +1,69 @@
+"""A base graph as 5G's standard tabulates it: a row, a column, and a shift for each set of sizes.
+
+The row is left blank where it stays the same.
+"""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+
+from pairdec.basics.errors import InputError
+from pairdec.codes.code import Code
+from pairdec.formats.layouts.quasi_cyclic import lifted
+from pairdec.formats.lines import Line
+from pairdec.formats.source import Source
+
+# Set i holds the sizes a·2^j for the i-th of these.
+_SETS = (2, 3, 5, 7, 9, 11, 13, 15)
+
+
+def matches(source: Source) -> bool:
+    titles = " ".join(line.text[:200] for line in source.lines.titles[-4:]).lower()
+    if re.search(r"row\W+(\w+\W+){0,2}col.*set", titles):
+        return True
+    lines = _entry_lines(source)
+    sizes = {len(line.tokens()) for line in lines[:400]}
+    return len(lines) > 2 and sizes <= {9, 10} and _starts_at_the_corner(lines)
+
+
+def _starts_at_the_corner(lines: list[Line]) -> bool:
+    first, second = lines[0].tokens(), lines[1].tokens()
+    if not all(token.isdecimal() for token in first + second) or len(first) != 10:
+        return False
+    is_beside = second[0] == "1" if len(second) == 9 else second[:2] == ["0", "1"]
+    return first[:2] == ["0", "0"] and is_beside and max(map(float, first)) > 1
+
+
+def _entry_lines(source: Source) -> list[Line]:
+    """Without the line that numbers the sets."""
+    lines = source.lines.data
+    names = lines[0].tokens()
+    is_header = len(lines) > 1 and names == list(map(str, range(len(lines[1].tokens()) - 2)))
+    return lines[is_header:]
+
+
+def read(source: Source) -> Code:
+    lines, size = _entry_lines(source), source.lifting or source.stated_lifting
+    width = len(lines[0].tokens())
+    if size is None:
+        raise InputError("this is a 5G table of shifts: pass lifting=Z")
+    odd = size // (size & -size)
+    if max(odd, 2) not in _SETS or _SETS.index(max(odd, 2)) >= width - 2:
+        raise InputError(f"lifting is {size}, which is in none of this 5G table's sets of sizes")
+    entries: list[list[int]] = []
+    for line in lines:
+        numbers = line.integers()
+        if len(numbers) not in (width, width - 1) or min(numbers) < 0:
+            raise line.error(f"a row, a column and {width - 2} shifts should be here")
+        entries.append(numbers if len(numbers) == width else [entries[-1][0], *numbers])
+    for line, (before, entry) in zip(lines[1:], pairwise(entries), strict=True):
+        if entry[:2] <= before[:2]:
+            raise line.error("the entries are out of order here")
+    m, n = entries[-1][0] + 1, max(entry[1] for entry in entries) + 1
+    source.limits.check_code(m=m * size, n=n * size)
+    source.limits.check_bytes(8 * m * n, "the base matrix")
+    shifts = np.full((m, n), -1)
+    for row, column, *by_set in entries:
+        shifts[row, column] = by_set[_SETS.index(max(odd, 2))] % size
+    return lifted(shifts.tolist(), size, source)

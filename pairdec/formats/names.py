@@ -1,0 +1,38 @@
+"""What the name or the title of an array says that it is."""
+
+import re
+
+# Names for the size of a base matrix's blocks.
+LIFTING = (
+    r"[Zz]|Z_?c|(?i:lifting(?:[ _]?(?:size|factor))?"
+    r"|(?:expansion|circulant)[ _]?(?:factor|size))"
+)
+
+_CHECKS = re.compile(r"H(?:[_\dA-Z].*|sys|mat\w*|b)?|h|(?i:pcm|(?:parity|check).*)")
+_GENERATOR = re.compile(r"G(?:[_\dA-Z].*|sys|mat\w*)?|(?i:g|g_?sys|gen(?:erator)?(?:_?mat\w*)?)")
+_IN_PROSE = re.compile(
+    r"(?i:(?P<G>generat(?:or|ing)[- _]?matri|\bgenerator\W*$)"
+    r"|(?P<H>(?:parity|check)[- _]?(?:check|matri)))"
+    r"|^\W*+(?:[Mm]atrix )?(?P<letter>[GH])(?:\W*+$|[ :]*+\(?\d+ ?[x×] ?\d+\W*+$)"
+)
+
+
+def is_parity_check(name: str) -> bool:
+    return _CHECKS.fullmatch(name.partition(" at line ")[0]) is not None
+
+
+def is_generator(name: str) -> bool:
+    plain = name.partition(" at line ")[0]
+    return _GENERATOR.fullmatch(plain) is not None or role_in_prose(plain) == "G"
+
+
+def is_lifting(name: str) -> bool:
+    return re.fullmatch(LIFTING, name) is not None
+
+
+def role_in_prose(line: str) -> str:
+    """G, H or nothing: whichever a line speaks of first. A generator of the dual code is an H."""
+    found = _IN_PROSE.search(line)
+    if found is None:
+        return ""
+    return found["letter"] or ("G" if found["G"] and "dual code" not in line.lower() else "H")

@@ -1,0 +1,112 @@
+"""Small files as people save them. `samples/index.jsonl` has each one's right reading."""
+
+import gzip
+import json
+import re
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import pairdec
+from pairdec import Code, InputError, Limits
+from pairdec.formats.frames import read_frames
+from pairdec.formats.matrices import read_matrix
+from tests.support.references import all_codewords
+from tests.support.resavings import ENCODINGS
+
+FOLDER = Path(__file__).with_name("samples")
+SAMPLES = [json.loads(line) for line in (FOLDER / "index.jsonl").read_text().splitlines()]
+each_sample = pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample["file"])
+# What the message asks for, where the file cannot tell.
+OPTIONS = {"base-no-z.txt": {"lifting": 5}, "llr-probabilities.txt": {"input": "probabilities"}}
+
+
+def read(sample, data, **options):
+    if "codewords" not in sample:
+        code, _, said = read_matrix(data, **options)
+        return code, said
+    reads, said = read_frames(data, options.get("input", sample["input"]), 7, Limits())
+    return (reads.kind, reads.values.tolist()), said
+
+
+@each_sample
+def test_it_reads_rightly(sample):
+    path, options = FOLDER / sample["file"], OPTIONS.get(sample["file"], {})
+    if options or sample["file"] == "nr-table.csv":
+        try:
+            said = " ".join(read(sample, path.read_bytes())[1])
+        except InputError as error:
+            said = str(error)
+        assert re.search(sample["or_a_message_matching"], said)
+        options = options or {"lifting": 5}
+    with warnings.catch_warnings(action="ignore"):
+        code = (
+            pairdec.load(FOLDER / sample["code"])
+            if "code" in sample
+            else pairdec.load(path, **options)
+        )
+        if "codewords" in sample:
+            frames = pairdec.load_frames(path, code, **{"input": sample["input"]} | options)
+            words = pairdec.decode_batch(code, **frames, decoder="ilp").codewords
+            assert ["".join(map(str, word)) for word in words] == sample["codewords"]
+            return
+    assert (code.n, code.k) == (sample["n"], sample["k"])
+    assert code.rows == sample.get("rows", code.rows)
+    if "any_checks_of" in sample:
+        assert (all_codewords(code) == all_codewords(Code(code.n, sample["any_checks_of"]))).all()
+        assert "depends on that choice of H" in read_matrix(path.read_bytes()).warnings[-1]
+
+
+@each_sample
+def test_it_reads_the_same_however_it_was_saved(sample):
+    data = (FOLDER / sample["file"]).read_bytes()
+    options = {"lifting": 5} if sample["file"] in ("base-no-z.txt", "nr-table.csv") else {}
+    is_text = b"\0" not in data
+    for name, resave in (
+        ENCODINGS.items() if is_text else [("packed", gzip.compress)] * (data[:2] != b"\x1f\x8b")
+    ):
+        again = resave(data.decode() if is_text else data)
+        assert read(sample, again, **options)[0] == read(sample, data, **options)[0], name
+
+
+@each_sample
+def test_mutated_it_gives_an_answer_or_a_clear_error(sample):
+    original, random = (FOLDER / sample["file"]).read_bytes(), np.random.default_rng(0)
+    pieces = [
+        b"",
+        b"0",
+        b"7",
+        b"-1",
+        b"-",
+        b" ",
+        b"\n",
+        b",",
+        b";",
+        b"[",
+        b"]",
+        b"(",
+        b"{",
+        b"=",
+        b".",
+        b"\0",
+        b"\xff",
+        b"9" * 30,
+        b"1e999",
+    ]
+    options = {"lifting": 5} if sample["file"] == "nr-table.csv" else {}
+    refused = 0
+    for _ in range({"v73.mat": 8, "book.xlsx": 40}.get(sample["file"], 150)):
+        data = bytearray(original)
+        for _ in range(random.integers(1, 4)):
+            place = random.integers(len(data) + 1)
+            if b"\0" in original:
+                data[place : place + 1] = random.bytes(1)
+            else:
+                data[place : place + random.integers(3)] = pieces[random.integers(len(pieces))]
+        try:
+            read(sample, bytes(data[: random.choice([None, None, place])]), **options)
+        except InputError:
+            refused += 1
+    assert refused > 0
