@@ -130,10 +130,10 @@ def _with_decimal_points(rows: list[Line], size: int) -> list[Line]:
 
 
 def _counts_up(cells: list[str]) -> bool:
-    return (
-        bool(cells)
-        and cells[0] in ("0", "1")
-        and all(cell == str(number) for number, cell in enumerate(cells, int(cells[0])))
+    start = int(bool(cells) and as_number(cells[0]) == 1)
+    return bool(cells) and all(
+        as_number(cell) == number and not re.match(r"0\d", cell)  # 00 and 01 are pairs.
+        for number, cell in enumerate(cells, start)
     )
 
 

@@ -85,6 +85,7 @@ def test_a_fault_in_a_long_list_is_named_as_in_the_whole(indent):
             assert outcome(lambda body=body: parse_in_pieces(body, "frames", Limits())) == expected
 
 
+@pytest.mark.slow
 def test_a_large_batch_is_decoded_and_its_faults_are_named(client):
     frames = client.result("/decode/batch", LONG)["frames"]
     few = client.result("/decode/batch", LONG | {"frames": FRAMES})["frames"]

@@ -91,6 +91,7 @@ def test_a_batch_gives_each_frame_its_own_answer_in_order(client):
         assert without_times(result["frames"][place]) == without_times(alone)
 
 
+@pytest.mark.slow
 def test_long_jobs_give_what_the_library_gives(client):
     options = {"points": [0.15, 0.3], "decoders": ["lp", "ilp"], "max_frames": 4000, "seed": 7}
     expected = pairdec.simulate(CODE, **options).model_dump(mode="json")
@@ -233,6 +234,7 @@ def test_a_decode_is_answered_while_long_solves_fill_the_workers(client):
     assert client.metric("pairdec_tasks_running") == client.metric("pairdec_queue_depth") == 0
 
 
+@pytest.mark.slow
 def test_hundreds_of_waiting_clients_block_nobody(client):
     job_id = client.submit("/simulate", ENDLESS)
     with ThreadPoolExecutor(300) as pool:

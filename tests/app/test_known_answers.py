@@ -49,6 +49,7 @@ def test_decoding_cases(client, decoder, accelerate):
             assert decoder == "lp" or result["pair_errors"] == result["lower_bound"] == expected
 
 
+@pytest.mark.slow
 def test_distance_cases(client):
     for row in table("cases/distances.tsv"):
         code = code_named(client, row.pop("code"))

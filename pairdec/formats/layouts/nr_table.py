@@ -11,7 +11,7 @@ import numpy as np
 from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code
 from pairdec.formats.layouts.quasi_cyclic import lifted
-from pairdec.formats.lines import Line
+from pairdec.formats.lines import Line, as_number
 from pairdec.formats.source import Source
 
 # Set i holds the sizes a·2^j for the i-th of these.
@@ -28,18 +28,18 @@ def matches(source: Source) -> bool:
 
 
 def _starts_at_the_corner(lines: list[Line]) -> bool:
-    first, second = lines[0].tokens(), lines[1].tokens()
-    if not all(token.isdecimal() for token in first + second) or len(first) != 10:
+    first, second = (list(map(as_number, line.tokens())) for line in lines[:2])
+    if None in first + second or len(first) != 10:
         return False
-    is_beside = second[0] == "1" if len(second) == 9 else second[:2] == ["0", "1"]
-    return first[:2] == ["0", "0"] and is_beside and max(map(float, first)) > 1
+    is_beside = second[0] == 1 if len(second) == 9 else second[:2] == [0, 1]
+    return first[:2] == [0, 0] and is_beside and not set(first) <= {0, 1}
 
 
 def _entry_lines(source: Source) -> list[Line]:
     """Without the line that numbers the sets."""
     lines = source.lines.data
-    names = lines[0].tokens()
-    is_header = len(lines) > 1 and names == list(map(str, range(len(lines[1].tokens()) - 2)))
+    names = list(map(as_number, lines[0].tokens()[:11]))
+    is_header = len(lines) > 1 and names == list(range(len(lines[1].tokens()) - 2))
     return lines[is_header:]
 
 

@@ -95,6 +95,7 @@ def upper_bounds(polytope, costs, sent, point):
 
 @settings(max_examples=300)
 @given(small_codes(), seeds)
+@pytest.mark.slow
 def test_no_point_however_wrong_gives_a_false_upper_bound(code, seed):
     random = np.random.default_rng(seed)
     sent = random.choice(all_codewords(code)).astype(np.uint8)

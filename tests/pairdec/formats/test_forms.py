@@ -195,3 +195,12 @@ def test_matlabs_common_factor_is_applied():
 def test_frames_that_are_unclear_are_refused(text, kind, message):
     with pytest.raises(InputError, match=message):
         read_frames(text.encode(), kind, 3, Limits())
+
+
+@pytest.mark.parametrize("style", ["{}", "{:.1f}", "{:.18e}"])
+@pytest.mark.parametrize("start", [0, 1])
+def test_a_numbered_header_is_no_frame_however_its_numbers_are_written(style, start):
+    header = ",".join(style.format(start + column) for column in range(4))
+    reads, said = read_frames(f"{header}\n1.5,-2,3,4\n".encode(), "llr", 4, Limits())
+    assert reads.values.tolist() == [[1.5, -2, 3, 4]]
+    assert said == ["line 1 was skipped as a header of column numbers"]

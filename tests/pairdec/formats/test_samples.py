@@ -72,6 +72,7 @@ def test_it_reads_the_same_however_it_was_saved(sample):
 
 
 @each_sample
+@pytest.mark.slow
 def test_mutated_it_gives_an_answer_or_a_clear_error(sample):
     original, random = (FOLDER / sample["file"]).read_bytes(), np.random.default_rng(0)
     pieces = [
