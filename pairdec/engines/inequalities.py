@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairdec.basics.arrays import Flags, Floats, Indices
+from pairdec.basics.arrays import Bits, Flags, Floats, Indices
 from pairdec.runtime.compiled import compiled
+
+IN_ODD_SET, OUT_OF_ODD_SET = 1, 2
 
 
 class Inequalities(NamedTuple):
@@ -46,44 +48,40 @@ def chosen(rows: Inequalities, keep: Flags) -> Inequalities:
 
 
 @compiled
-def tight(
-    starts: Indices, columns: Indices, point: Floats, below: float, most: int
-) -> Inequalities:
-    """Of each check's `most` tightest inequalities, those whose left side is `below`.
-
-    The tightest odd set is the rounded point, with its most doubtful bit turned if that is even.
-    The next ones turn another doubtful bit instead of that, or as well.
-    """
-    row_starts, least = np.zeros(most * starts.size, np.int32), np.ones(most * starts.size)
-    variables, signs = np.empty(most * columns.size, np.int32), np.ones(most * columns.size)
-    doubtful, doubts = np.empty(most, np.int64), np.empty(columns.size)
+def parity_inequalities(starts: Indices, columns: Indices, sides: Bits) -> Inequalities:
+    """One for each check whose entries in `sides` are not 0."""
+    row_starts, least = np.zeros(starts.size, np.int32), np.ones(starts.size)
+    variables, signs = np.empty(columns.size, np.int32), np.ones(columns.size)
     count = size = 0
     for row in range(starts.size - 1):
-        first, stop = starts[row], starts[row + 1]
-        total, is_odd = 0.0, False
-        for edge in range(first, stop):
-            doubts[edge] = min(point[columns[edge]], 1 - point[columns[edge]])
-            total, is_odd = total + doubts[edge], is_odd ^ (point[columns[edge]] > 0.5)
-        for rank in range(min(most, stop - first)):
-            turned = first
-            for edge in range(first, stop):
-                turned = edge if doubts[edge] > doubts[turned] else turned
-            doubtful[rank], extra, doubts[turned] = turned, 1 - 2 * doubts[turned], -1
-            if is_odd and rank == 0:
-                total, turned = total + extra, -1
-                extra = -extra
-            if not total + extra < below:
-                break
-            also = doubtful[0] if is_odd and rank else -1
-            for edge in range(first, stop):
-                variables[size] = columns[edge]
-                if (point[columns[edge]] > 0.5) ^ (edge == turned or edge == also):  # noqa: SIM109
-                    signs[size], least[count] = -1, least[count] - 1
-                size += 1
-            count += 1
-            row_starts[count] = size
+        if starts[row] == starts[row + 1] or not sides[starts[row]]:
+            continue
+        for edge in range(starts[row], starts[row + 1]):
+            variables[size] = columns[edge]
+            if sides[edge] == IN_ODD_SET:
+                signs[size] = -1
+                least[count] -= 1
+            size += 1
+        count += 1
+        row_starts[count] = size
     return Inequalities(row_starts[: count + 1], variables[:size], signs[:size], least[:count])
 
 
+@compiled
 def violated(starts: Indices, columns: Indices, point: Floats) -> Inequalities:
-    return tight(starts, columns, point, 1 - 1e-8, 1)
+    sides = np.zeros(columns.size, np.uint8)
+    for row in range(starts.size - 1):
+        total, odd, nearest, nearest_distance = 0.0, False, -1, np.inf
+        for edge in range(starts[row], starts[row + 1]):
+            value = point[columns[edge]]
+            total += min(value, 1 - value)
+            odd ^= value > 0.5
+            if abs(value - 0.5) < nearest_distance:
+                nearest, nearest_distance = edge, abs(value - 0.5)
+        if not odd:
+            total += 2 * nearest_distance
+        if total < 1 - 1e-8:
+            for edge in range(starts[row], starts[row + 1]):
+                inside = (point[columns[edge]] > 0.5) ^ (not odd and edge == nearest)
+                sides[edge] = IN_ODD_SET if inside else OUT_OF_ODD_SET
+    return parity_inequalities(starts, columns, sides)

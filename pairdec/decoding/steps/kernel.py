@@ -8,14 +8,12 @@ from pairdec.codes.code import checks_of
 from pairdec.decoding.answers import DECODED, FRACTIONAL, REFUTED, SOLVERS, TIME_LIMIT
 from pairdec.decoding.batch import Batch
 from pairdec.engines.admm import attempts
-from pairdec.engines.inequalities import tight
+from pairdec.engines.inequalities import parity_inequalities
 from pairdec.engines.points import polytope_of
 from pairdec.runtime import clock
 
 # A larger penalty makes the point feasible sooner, and the bound tight later.
 _PENALTY, _BRACKET_PENALTY = 1.5, 4.0
-# GLOP starts with up to two inequalities for each check, if the iterate nearly meets them.
-_NEARLY_TIGHT, _HINTS_PER_CHECK = 1.01, 2
 _NEARLY_HALF = 2e-3
 
 
@@ -38,8 +36,7 @@ def settle(batch: Batch, whole_gap: float, may_refute: bool = False) -> None:
     for place in np.flatnonzero(found.endings == attempts.OPEN).tolist():
         frame = batch.open_frame(place)
         frame.raise_bound(found.bounds[place])
-        estimate = found.estimates[place].astype(np.float64)
-        frame.hints = tight(*checks_of(code), estimate, _NEARLY_TIGHT, _HINTS_PER_CHECK)
+        frame.hints = parity_inequalities(*checks_of(code), found.odd_sets[place])
         if found.costs[place] < np.inf:
             frame.offer(found.words[place].copy())
 

@@ -10,6 +10,7 @@ from pairdec.codes.code import Code, checks_of
 from pairdec.engines import points
 from pairdec.engines.admm import refutation, sweeps
 from pairdec.engines.certificates import dual_bound
+from pairdec.engines.inequalities import IN_ODD_SET, OUT_OF_ODD_SET
 from pairdec.runtime.compiled import compiled, subroutine
 from pairdec.runtime.lanes import LANES
 
@@ -61,7 +62,8 @@ class Attempts(NamedTuple):
     words: Bits  # the cheapest codeword seen
     costs: Floats  # its cost, or infinity if there was none
     bounds: Floats  # no point of the LP costs less
-    estimates: Singles  # if open or fractional: the last iterate
+    odd_sets: Bits  # if open: for each one of H, its side in a tight inequality, or 0
+    estimates: Singles  # if fractional: the optimum, very nearly
     sweeps: Integers
 
 
@@ -76,10 +78,11 @@ def attempt(
         np.zeros((count, n), np.uint8),
         np.full(count, np.inf),
         np.zeros(count),
+        np.empty((count, columns.size), np.uint8),
         np.empty((count, n), np.float32),
         np.zeros(count, np.int64),
     )
-    endings, words, costs, _, _, swept = result
+    endings, words, costs, _, odd_sets, _, swept = result
     state = sweeps.new_state(n, starts, columns)
     decisions = state.decisions
     frame_in, next_check = np.full(LANES, -1), np.zeros(LANES, np.int64)
@@ -134,7 +137,7 @@ def attempt(
             if _certifies(state, lane, frame, frames, result, tilt):
                 endings[frame] = CERTIFIED
             elif last:
-                _copy_estimate(state, lane, result.estimates[frame])
+                _copy_odd_sets(state, lane, odd_sets[frame])
             else:
                 continue
             frame_in[lane], finished = -1, finished + 1
@@ -209,9 +212,8 @@ def _bracket(
     table, index = frames.table, frames.rows[frame]
     lower = _bound(state, lane, table, index, frames.penalties[frame], 0.0, tilt)
     estimate, point = result.estimates[frame], tilt[: index.size]
-    _copy_estimate(state, lane, estimate)
     for i in range(index.size):
-        point[i] = estimate[i]
+        point[i] = estimate[i] = min(max(state.totals[i, lane] * state.share[i], 0), 1)
     upper = points.cost_near(shortcuts.polytope, table, index, point)
     if upper - lower > _NARROW_BRACKET:
         return False
@@ -259,6 +261,10 @@ def _bound(
 
 
 @subroutine
-def _copy_estimate(state: sweeps.State, lane: int, estimate: Singles) -> None:
-    for i in range(estimate.size):
-        estimate[i] = min(max(state.totals[i, lane] * state.share[i], 0), 1)
+def _copy_odd_sets(state: sweeps.State, lane: int, sides: Bits) -> None:
+    starts = state.starts
+    for row in range(starts.size - 1):
+        for edge in range(starts[row], starts[row + 1]):
+            inside = (state.odd_sets[edge] >> lane) & 1
+            tight = state.multipliers[row, lane] > 0
+            sides[edge] = (IN_ODD_SET if inside else OUT_OF_ODD_SET) if tight else 0
