@@ -6,7 +6,7 @@ import json
 import pytest
 
 from tests.released.record import HERE, dump, openapi, restore, surface
-from tests.support.service import EASY, EASY_ANSWER, HAMMING, eventually, without_times
+from tests.support.service import EASY, EASY_ANSWER, HAMMING, eventually, holds, without_times
 
 PROSE = {"description", "summary", "title", "example", "version"}
 
@@ -52,15 +52,6 @@ def test_the_api_keeps_all_that_was_released(file):
 @each_file("surface*.json")
 def test_the_library_the_flags_and_the_settings_keep_all_that_was_released(file):
     assert set(json.loads(file.read_text())["names"]) - set(surface()) == set()
-
-
-def holds(new, old):
-    """Whether `new` is `old`, but for fields that were added."""
-    if isinstance(old, dict) and isinstance(new, dict):
-        return all(key in new and holds(new[key], value) for key, value in old.items())
-    if isinstance(old, list) and isinstance(new, list):
-        return len(old) == len(new) and all(map(holds, new, old))
-    return old == new
 
 
 @each_file("format-*.json")

@@ -183,6 +183,15 @@ class Client(httpx.Client):
         return sum(float(line.split()[-1]) for line in lines if line.startswith(name))
 
 
+def holds(new, old):
+    """Whether `new` is `old`, but for fields that were added."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list) and isinstance(new, list):
+        return len(old) == len(new) and all(map(holds, new, old))
+    return old == new
+
+
 def without_times(value):
     if isinstance(value, dict):
         return {key: without_times(item) for key, item in value.items() if key != "seconds"}

@@ -17,6 +17,7 @@ from tests.support.service import (
     PAIRDEC,
     environment,
     eventually,
+    holds,
     without_times,
 )
 from workers.backup.archive import StoredCode, read_archive, write_archive
@@ -131,7 +132,7 @@ def test_released_jobs_come_back_and_a_stale_worker_cannot_spoil_them(redis):
         for entry in redis.client.zrange(layout.job_index("simulate", "succeeded"), 0, -1)
         if (result := redis.client.hget(b"pairdec:job:" + entry.split(b".")[1], "result"))
     ]
-    assert results == [results[0]] * 3
+    assert [holds(result, results[0]) for result in results] == [True] * 3
 
     # A key that another job has taken since stays that job's, also when the restored one ends.
     redis.client.flushall()
