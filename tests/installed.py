@@ -17,7 +17,8 @@ def check_service(address):
             == 1
         )
         job = client.ended(client.submit("/distance-bound", {"code": EASY["code"]}))
-        for path in ("/", "/page/main.js", "/docs", "/readyz", f"/jobs/{job['id']}/plot.png"):
+        client.ready()
+        for path in ("/", "/page/main.js", "/docs", f"/jobs/{job['id']}/plot.png"):
             assert client.get(path).status_code == 200, path
 
 
@@ -43,7 +44,7 @@ def check_commands(command, folder):
         check_service(start("serve", workers=1, data_dir=folder / "data").address())
         redis = RedisServer(folder)
         stack.callback(redis.stop)
-        start("worker", redis_url=redis.url)
+        start("worker", workers=1, redis_url=redis.url)
         check_service(start("api", redis_url=redis.url).address())
 
 

@@ -322,4 +322,4 @@ def test_metrics_and_logs_follow_a_job(client, service):
     job_id = client.ended(client.submit("/decode", EASY))["id"]
     assert list(map(client.metric, names)) == [count + 1 for count in before]
     eventually(lambda: f"job {job_id}: succeeded" in service.log)
-    assert client.get("/readyz").json() == {"status": "ok", "workers": 2}
+    client.ready(workers=2)

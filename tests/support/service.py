@@ -177,6 +177,10 @@ class Client(httpx.Client):
     def running(self, job_id):
         return eventually(lambda: self.job(job_id)["status"] == "running")
 
+    def ready(self, workers=1):
+        """A worker says that it is there only once it has loaded its kernels."""
+        eventually(lambda: self.get("/readyz").json() == {"status": "ok", "workers": workers})
+
     def metric(self, name):
         """The sum of the samples whose line starts with `name`."""
         lines = self.get("/metrics").text.splitlines()

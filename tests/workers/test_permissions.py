@@ -60,7 +60,8 @@ def test_the_documented_rules_are_enough_and_a_later_refusal_writes_nothing(
     eventually(lambda: client.metric("pairdec_task_retries_total"))
     for command in (["backup"], ["restore", "--overwrite"]):
         assert start(*command, tmp_path / "backup", redis_url=url).process.wait(60) == 0
-    for path in ("/jobs", "/codes", "/readyz", code):
+    client.ready()
+    for path in ("/jobs", "/codes", code):
         assert client.get(path).status_code == 200
     for path in (f"/jobs/{endless}", f"/jobs/{hard}", code):
         assert client.delete(path).status_code == 204
