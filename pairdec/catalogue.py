@@ -61,10 +61,12 @@ if TYPE_CHECKING:
     DecoderName: TypeAlias = str
     ChannelName: TypeAlias = str
     Measure: TypeAlias = str
+    MatrixFormat: TypeAlias = str
 else:
     DecoderName = Literal[(*DECODERS, *DECODER_ALIASES)]
     ChannelName = Literal[tuple(CHANNELS)]
     Measure = Literal[tuple(MEASURES)]
+    MatrixFormat = Literal[MATRIX_FORMATS]
 
 
 def decoder_entry(name: str) -> DecoderEntry:

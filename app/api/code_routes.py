@@ -12,9 +12,9 @@ from app.api.services import Services, Shared
 from app.api.uploads import read_form
 from pairdec import Encoding, InputError, Limits
 from pairdec.basics.model import Model, checked
-from pairdec.catalogue import MATRIX_FORMATS
 from pairdec.formats.containers import json_files
 from pairdec.formats.matrices import WRITERS, Reading, read_matrix
+from pairdec.formats.options import MatrixOptions
 from pairdec.formats.source import Source, decompress
 from workers.jobs.code_forms import CodeForm, build_code
 from workers.jobs.code_info import CodeInfo
@@ -22,24 +22,12 @@ from workers.jobs.encoding import EncodeRequest
 
 router = APIRouter(tags=["codes"], responses=documented(404, 409, 422))
 
-FormatName: Any = Literal[MATRIX_FORMATS]
 ExportName: Any = Literal[tuple(WRITERS)]
 
 
-class Upload(Model):
+class Upload(MatrixOptions):
     name: Annotated[str | None, Field(max_length=200)] = None
     """Your own label. A multipart file's name is the default."""
-    format: FormatName | None = None
-    """Told from the content, unless given."""
-    transpose: bool | None = None
-    variable: str | None = None
-    """Which array, sheet or archived file is H."""
-    index_base: Annotated[int, Field(ge=0, le=1)] | None = None
-    """Whether a list of rows counts columns from 0 or from 1."""
-    generator: bool | None = None
-    """Whether the matrix is G, from which H is derived. By default, as the file says."""
-    lifting: Annotated[int, Field(ge=1, le=10**7)] | None = None
-    """The size Z of a base matrix's blocks."""
 
 
 class StoredCode(CodeInfo):
@@ -109,7 +97,7 @@ def _read(services: Services, body: bytes, options: Upload, limits: Limits) -> R
             code = build_code(value, limits, services.codes.find)
             return Reading(code, value.get("family", "json"), [])
         del value  # It is parsed again below.
-    return read_matrix(source.data, **options.model_dump(exclude={"name"}), limits=limits)
+    return read_matrix(source.data, options, limits)
 
 
 @router.get("/codes", summary="List stored codes")

@@ -139,14 +139,7 @@ def _load_code(
     generator: Generator = None,
     lifting: Lifting = None,
 ) -> NamedCode:
+    arguments = dict(locals())
     from app.cli.inputs import read_code
 
-    options = given(
-        format=format,
-        transpose=transpose,
-        variable=variable,
-        index_base=index_base,
-        generator=generator,
-        lifting=lifting,
-    )
-    return read_code(code, options)
+    return read_code(code, arguments)

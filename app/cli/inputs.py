@@ -7,8 +7,10 @@ from typing import Any
 from app.cli.arguments import NamedCode, load_settings
 from app.cli.console import say
 from pairdec import InputError
+from pairdec.basics.model import from_arguments
 from pairdec.formats.json_text import as_json
 from pairdec.formats.matrices import read_matrix
+from pairdec.formats.options import MatrixOptions
 from workers.jobs.code_forms import FAMILIES, build_code, no_stored_codes
 
 
@@ -23,8 +25,8 @@ def read_file(name: str) -> bytes:
         raise InputError(f"{name} cannot be read: {error.strerror}") from None
 
 
-def read_code(code: str, options: dict[str, Any]) -> NamedCode:
-    limits = load_settings().limits
+def read_code(code: str, arguments: dict[str, Any]) -> NamedCode:
+    options, limits = from_arguments(MatrixOptions, arguments), load_settings().limits
     family, _, parameters = code.partition(":")
     if family.lower() in FAMILIES and not Path(code).is_file():
         form = _family_form(family.lower(), parameters)
@@ -33,7 +35,7 @@ def read_code(code: str, options: dict[str, Any]) -> NamedCode:
         raise InputError(f"{code} is neither a file nor one of the families {', '.join(FAMILIES)}")
     data = read_file(code)
     try:
-        built, found, warnings = read_matrix(data, **options, limits=limits)
+        built, found, warnings = read_matrix(data, options, limits)
     except InputError as error:
         raise InputError(f"{code}: {error}") from None
     for warning in warnings:

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field
 
 from pairdec.basics.errors import InputError
-from pairdec.basics.model import Model, Seconds, checked
+from pairdec.basics.model import Model, Seconds, from_arguments
 from pairdec.campaigns.campaign import Campaign, Progress, Workbench, run
 from pairdec.catalogue import DEFAULT_MEASURES, MEASURES, Measure
 from pairdec.codes.code import Code, quick_dimension
@@ -162,6 +162,6 @@ def distance_bound(
     >>> found.correctable_pair_errors
     1
     """
-    options = checked(DistanceOptions, {"measures": measures, "time_limit": time_limit})
+    options = from_arguments(DistanceOptions, locals())
     result: Distances = run(DistanceCampaign.plan(code, options), code, on_progress=on_progress)
     return result

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
-from pairdec.basics.model import Count, Model, Seconds, Seed, checked
+from pairdec.basics.model import Count, Model, Seconds, Seed, from_arguments
 from pairdec.campaigns.campaign import Campaign, Output, Progress, Workbench, run
 from pairdec.catalogue import Measure
 from pairdec.codes.families import check_gallager, gallager
@@ -182,18 +182,7 @@ def ensemble(
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Ensemble:
     """The mean and spread of distance measures over random regular codes of each length."""
-    options = checked(
-        EnsembleOptions,
-        {
-            "lengths": lengths,
-            "column_weight": column_weight,
-            "row_weight": row_weight,
-            "samples": samples,
-            "measures": measures,
-            "seed": seed,
-            "time_limit": time_limit,
-        },
-    )
+    options = from_arguments(EnsembleOptions, locals())
     campaign = EnsembleCampaign.plan(options, DEFAULT_LIMITS)
     result: Ensemble = run(campaign, None, on_progress=on_progress)
     return result

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Self
 
-from pairdec.basics.model import checked
+from pairdec.basics.model import from_arguments
 from pairdec.campaigns.campaign import Campaign, Progress, Workbench, run
 from pairdec.catalogue import ChannelName, DecoderName
 from pairdec.codes.code import Code, quick_dimension
@@ -150,23 +150,6 @@ def simulate(
     >>> rate.word_errors, rate.stopped_by
     (10, 'max_errors')
     """
-    options = checked(
-        SimulationOptions,
-        {
-            "channel": channel,
-            "points": points,
-            "decoders": decoders,
-            "max_frames": max_frames,
-            "max_errors": max_errors,
-            "time_limit": time_limit,
-            "frame_time_limit": frame_time_limit,
-            "seed": seed,
-            "accelerate": accelerate,
-            "words_only": words_only,
-            "punctured": punctured,
-            "iterations": iterations,
-            "osd_order": osd_order,
-        },
-    )
+    options = from_arguments(SimulationOptions, locals())
     result: Simulation = run(SimulationCampaign.plan(code, options), code, on_progress=on_progress)
     return result

@@ -9,10 +9,12 @@ import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.basics.model import from_arguments
 from pairdec.channels.reads import format_pairs
 from pairdec.codes.code import Code
 from pairdec.formats.frames import read_frames
 from pairdec.formats.matrices import WRITERS, read_matrix
+from pairdec.formats.options import MatrixOptions
 
 
 def load(
@@ -30,16 +32,8 @@ def load(
 
     The options settle what the content cannot. Whatever had to be assumed is a `UserWarning`.
     """
-    reading = read_matrix(
-        _contents(path, limits),
-        format=format,
-        transpose=transpose,
-        variable=variable,
-        index_base=index_base,
-        generator=generator,
-        lifting=lifting,
-        limits=limits,
-    )
+    options = from_arguments(MatrixOptions, locals())
+    reading = read_matrix(_contents(path, limits), options, limits)
     _warn(path, reading.warnings)
     return reading.code
 

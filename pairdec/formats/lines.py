@@ -21,6 +21,8 @@ _MISSING = re.compile(r"[+-]?(nan|inf(inity)?|#?n/?a)", re.IGNORECASE)
 _WORD = re.compile(r"\b(?!true|false|dtype|u?int|bool|float|np\b|numpy)[a-z]{3}", re.IGNORECASE)
 # The longest way in which a bit is usually written, as by numpy.savetxt.
 _CHARACTERS_PER_ENTRY = 32
+# A long list of coordinates has a line for each one, and cannot be as terse as "1\n1\n".
+_LEAST_CHARACTERS_PER_PLACE = 7
 
 
 class Line(NamedTuple):
@@ -58,7 +60,8 @@ def as_number(token: str) -> float | None:
 
 def split_lines(text: str, limits: Limits) -> Lines:
     """For a matrix, where brackets rather than line ends may mark its rows."""
-    most = limits.max_length + limits.max_checks + 1000
+    entries = min(limits.max_ones, len(text) // _LEAST_CHARACTERS_PER_PLACE)
+    most = max(limits.max_length + limits.max_checks, entries) + 1000
     data, titles, warnings = drop_titles(_squared(_at_most(most, uncommented(text))))
     if data and _opens_brackets(data[0].text):
         data = _at_most(most, _bracketed_rows(data))
@@ -104,7 +107,7 @@ def _at_most(most: int, lines: Iterator[Line]) -> list[Line]:
         kept.append(line)
         if len(kept) > most:
             raise LimitError(
-                f"the file has over {most:,} lines, past the limits max_length and max_checks"
+                f"the file has over {most:,} lines, past the limits on a matrix's size"
             )
     return kept
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
-from pairdec.catalogue import MATRIX_FORMATS
 from pairdec.codes.code import Code, quick_dimension, with_punctured
 from pairdec.codes.duals import DERIVED, dual
 from pairdec.formats import json_text, names
@@ -28,6 +27,7 @@ from pairdec.formats.layouts import (
     quasi_cyclic,
     row_list,
 )
+from pairdec.formats.options import MatrixOptions
 from pairdec.formats.source import Source
 
 
@@ -72,28 +72,16 @@ class Reading(NamedTuple):
 
 
 def read_matrix(
-    data: bytes,
-    *,
-    format: str | None = None,
-    transpose: bool | None = None,
-    variable: str | None = None,
-    index_base: int | None = None,
-    generator: bool | None = None,
-    lifting: int | None = None,
-    limits: Limits = DEFAULT_LIMITS,
+    data: bytes, options: MatrixOptions | None = None, limits: Limits = DEFAULT_LIMITS
 ) -> Reading:
-    if format is not None and format not in MATRIX_FORMATS:
-        raise InputError(f"format is {format!r:.40}, not one of {', '.join(MATRIX_FORMATS)}")
-    if index_base not in (None, 0, 1):
-        raise InputError(f"index_base is {index_base}, not 0 or 1")
-    if lifting is not None and not (isinstance(lifting, int | np.integer) and lifting > 0):
-        raise InputError(f"lifting is {lifting!r:.40}, not a whole number above 0")
+    options = options or MatrixOptions()
+    format, transpose, generator = options.format, options.transpose, options.generator
     if format == "alist-transposed":
         format, transpose = "alist", True
-    source = Source(data, limits, variable, index_base, lifting and int(lifting))
+    source = Source(data, limits, options.variable, options.index_base, options.lifting)
     unpack(source)
     code, found, name = _as_written(source, format, generator)
-    if lifting and not source.is_lifted:
+    if options.lifting and not source.is_lifted:
         raise InputError(f"lifting is for a base matrix, but this file was read as {found}")
     is_alist = found.startswith("alist")
     if transpose is None and code.m > code.n:

@@ -18,6 +18,8 @@ from pairdec.channels.reads import format_pairs
 from pairdec.formats.frames import read_frames
 from pairdec.formats.json_text import parse_json
 from pairdec.formats.matrices import WRITERS, read_matrix
+from pairdec.formats.options import MatrixOptions
+from tests.support.mutations import refused_mutations
 from tests.support.references import small_codes
 from tests.support.resavings import RESAVINGS, saved
 from tests.support.shared import SHARED, needs_shared, table
@@ -108,33 +110,10 @@ def test_export_then_import_is_the_identity(format, code, other):
 
 @pytest.mark.parametrize("name", FILES)
 def test_a_mutated_file_gives_a_matrix_or_a_clear_error(name):
-    random, refused = np.random.default_rng(0), 0
-    pieces = [
-        b"",
-        b"0",
-        b"9",
-        b"-1",
-        b" ",
-        b"\n",
-        b",",
-        b";",
-        b"[",
-        b"]",
-        b"\0",
-        b"\xff",
-        b"9" * 30,
-    ]
-    for _ in range(200):
-        data = bytearray(FILES[name][0])
-        for _ in range(random.integers(1, 4)):
-            place = random.integers(len(data) + 1)
-            piece = pieces[random.integers(len(pieces))] if name in TEXTS else random.bytes(1)
-            data[place : place + (random.integers(3) if name in TEXTS else 1)] = piece
-        try:
-            assert read_matrix(bytes(data[: random.choice([None, None, place])])).code.n > 0
-        except InputError:
-            refused += 1
-    assert refused > 0
+    def read(data):
+        assert read_matrix(data).code.n > 0
+
+    assert refused_mutations(read, FILES[name][0], 200) > 0
 
 
 @pytest.mark.parametrize(
@@ -201,7 +180,7 @@ def test_an_alist_is_transposed_only_when_it_would_have_k_0():
     reading = read_matrix(text)
     assert reading[:2] == (CODE, "alist-transposed")
     assert "transpose=false" in reading.warnings[0]
-    assert read_matrix(text, transpose=False).code == turned
+    assert read_matrix(text, MatrixOptions(transpose=False)).code == turned
     redundant = Code(3, [[0, 1], [1, 2], [0, 2], [0, 1]])
     reading = read_matrix(WRITERS["alist"](redundant).split("\n", 1)[1].encode())
     assert reading.code == redundant
@@ -210,14 +189,16 @@ def test_an_alist_is_transposed_only_when_it_would_have_k_0():
 
 def test_a_row_list_says_what_it_assumed():
     assert "counted from 1" in read_matrix(b"1 2 4\n2 3\n").warnings[0]
-    assert read_matrix(b"1 2 4\n2 3\n", index_base=0).code == Code(5, [[1, 2, 4], [2, 3]])
+    assert read_matrix(b"1 2 4\n2 3\n", MatrixOptions(index_base=0)).code == Code(
+        5, [[1, 2, 4], [2, 3]]
+    )
 
 
 def test_the_variable_is_asked_for_where_it_is_unclear():
     data = saved(scipy.io.savemat, {"A": H, "B": 1 - H})
     with pytest.raises(InputError, match="pass variable=NAME"):
         read_matrix(data)
-    assert read_matrix(data, variable="A").code == CODE
+    assert read_matrix(data, MatrixOptions(variable="A")).code == CODE
 
 
 def test_the_right_variable_is_taken():

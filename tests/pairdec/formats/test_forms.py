@@ -13,6 +13,7 @@ import pairdec
 from pairdec import Code, InputError, LimitError, Limits
 from pairdec.formats.frames import read_frames
 from pairdec.formats.matrices import read_matrix
+from pairdec.formats.options import MatrixOptions
 from tests.support import forms
 from tests.support.forms import BASE_FORMS, FRAME_FORMS, MATRIX_FORMS, as_bytes, lines
 from tests.support.references import all_codewords, seeds, small_codes
@@ -39,7 +40,7 @@ def test_a_base_matrix(form, m, size, seed):
     blocks = [[np.roll(np.eye(size), s, axis=1) * (s >= 0) for s in row] for row in shifts]
     expected = Code.from_matrix(np.block(blocks))
     assert read_matrix(as_bytes(BASE_FORMS[form](shifts, size))).code == expected
-    assert read_matrix(lines(shifts).encode(), lifting=size).code == expected
+    assert read_matrix(lines(shifts).encode(), MatrixOptions(lifting=size)).code == expected
 
 
 @pytest.mark.parametrize("form", FRAME_FORMS)
@@ -69,7 +70,7 @@ def test_a_generator_gives_the_code_that_it_spans(rows):
 @pytest.mark.parametrize("code", [pairdec.gallager(204, 3, 6), pairdec.tanner()], ids=repr)
 def test_the_sparse_checks_behind_a_dense_generator_are_found(code):
     text = lines(code.encode(np.eye(code.k)))
-    derived = read_matrix(text.encode(), generator=True).code
+    derived = read_matrix(text.encode(), MatrixOptions(generator=True)).code
     assert (derived.k, max(map(len, derived.rows))) == (code.k, max(map(len, code.rows)))
 
 
@@ -92,8 +93,10 @@ def test_the_sparse_checks_behind_a_dense_generator_are_found(code):
 def test_a_title_says_which_matrix_it_is_and_the_option_overrules_it(title, is_generator):
     data, as_checks = f"{title}\n1 1 0 0\n0 1 1 1\n".encode(), Code(4, [[0, 1], [1, 2, 3]])
     assert (read_matrix(data).code != as_checks) == is_generator
-    assert read_matrix(data, generator=False).code == as_checks
-    assert [1, 0, 1, 1] in all_codewords(read_matrix(data, generator=True).code).tolist()
+    assert read_matrix(data, MatrixOptions(generator=False)).code == as_checks
+    assert [1, 0, 1, 1] in all_codewords(
+        read_matrix(data, MatrixOptions(generator=True)).code
+    ).tolist()
 
 
 def test_a_5g_table_takes_its_shifts_from_the_set_of_its_size():
@@ -101,10 +104,15 @@ def test_a_5g_table_takes_its_shifts_from_the_set_of_its_size():
     table = [[0, 0, *sets], [0, 1, *sets + 1], [1, 1, *sets + 2], [1, 2, *sets + 3]]
     for size, place in ((64, 0), (6, 1), (26, 6), (15, 7)):
         shifts = np.array([[0, 1, -999], [-999, 2, 3]]) + sets[place]
-        expected = read_matrix(lines(np.maximum(shifts, -1)).encode(), lifting=size).code
-        assert read_matrix(lines(table).encode(), lifting=size)[:2] == (expected, "5g")
+        expected = read_matrix(
+            lines(np.maximum(shifts, -1)).encode(), MatrixOptions(lifting=size)
+        ).code
+        assert read_matrix(lines(table).encode(), MatrixOptions(lifting=size))[:2] == (
+            expected,
+            "5g",
+        )
     with pytest.raises(InputError, match="lifting is 17, which is in none"):
-        read_matrix(lines(table).encode(), lifting=17)
+        read_matrix(lines(table).encode(), MatrixOptions(lifting=17))
 
 
 @needs_shared
@@ -158,7 +166,7 @@ def test_an_archive_of_several_files_asks_which():
     data = forms.zipped({"a.txt": "1 1 0\n0 1 1\n", "b.txt": "1 1 1 1\n0 0 1 1\n"})
     with pytest.raises(InputError, match=r"'a\.txt', 'b\.txt': pass variable=NAME"):
         read_matrix(data)
-    assert read_matrix(data, variable="b.txt").code.n == 4
+    assert read_matrix(data, MatrixOptions(variable="b.txt")).code.n == 4
 
 
 @pytest.mark.parametrize("decoder", ["lp", "ilp", "bp"])
@@ -204,3 +212,12 @@ def test_a_numbered_header_is_no_frame_however_its_numbers_are_written(style, st
     reads, said = read_frames(f"{header}\n1.5,-2,3,4\n".encode(), "llr", 4, Limits())
     assert reads.values.tolist() == [[1.5, -2, 3, 4]]
     assert said == ["line 1 was skipped as a header of column numbers"]
+
+
+def test_an_entry_a_line_is_limited_by_the_ones_and_not_by_the_rows():
+    matrix = np.random.default_rng(0).integers(0, 2, (100, 100))
+    text = "row column\n" + "".join(f"{i:4} {j:4}\n" for i, j in np.argwhere(matrix))
+    limits = Limits(max_length=100, max_checks=100)
+    assert read_matrix(text.encode(), limits=limits).code == Code.from_matrix(matrix)
+    with pytest.raises(LimitError, match="lines"):
+        read_matrix(text.encode(), limits=Limits(max_length=100, max_checks=100, max_ones=100))

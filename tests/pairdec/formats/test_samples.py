@@ -6,13 +6,14 @@ import re
 import warnings
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import pairdec
 from pairdec import Code, InputError, Limits
 from pairdec.formats.frames import read_frames
 from pairdec.formats.matrices import read_matrix
+from pairdec.formats.options import MatrixOptions
+from tests.support.mutations import refused_mutations
 from tests.support.references import all_codewords
 from tests.support.resavings import ENCODINGS
 
@@ -25,7 +26,7 @@ OPTIONS = {"base-no-z.txt": {"lifting": 5}, "llr-probabilities.txt": {"input": "
 
 def read(sample, data, **options):
     if "codewords" not in sample:
-        code, _, said = read_matrix(data, **options)
+        code, _, said = read_matrix(data, MatrixOptions(**options))
         return code, said
     reads, said = read_frames(data, options.get("input", sample["input"]), 7, Limits())
     return (reads.kind, reads.values.tolist()), said
@@ -74,40 +75,7 @@ def test_it_reads_the_same_however_it_was_saved(sample):
 @each_sample
 @pytest.mark.slow
 def test_mutated_it_gives_an_answer_or_a_clear_error(sample):
-    original, random = (FOLDER / sample["file"]).read_bytes(), np.random.default_rng(0)
-    pieces = [
-        b"",
-        b"0",
-        b"7",
-        b"-1",
-        b"-",
-        b" ",
-        b"\n",
-        b",",
-        b";",
-        b"[",
-        b"]",
-        b"(",
-        b"{",
-        b"=",
-        b".",
-        b"\0",
-        b"\xff",
-        b"9" * 30,
-        b"1e999",
-    ]
     options = {"lifting": 5} if sample["file"] == "nr-table.csv" else {}
-    refused = 0
-    for _ in range({"v73.mat": 8, "book.xlsx": 40}.get(sample["file"], 150)):
-        data = bytearray(original)
-        for _ in range(random.integers(1, 4)):
-            place = random.integers(len(data) + 1)
-            if b"\0" in original:
-                data[place : place + 1] = random.bytes(1)
-            else:
-                data[place : place + random.integers(3)] = pieces[random.integers(len(pieces))]
-        try:
-            read(sample, bytes(data[: random.choice([None, None, place])]), **options)
-        except InputError:
-            refused += 1
-    assert refused > 0
+    count = {"v73.mat": 8, "book.xlsx": 40}.get(sample["file"], 150)
+    original = (FOLDER / sample["file"]).read_bytes()
+    assert refused_mutations(lambda data: read(sample, data, **options), original, count) > 0
