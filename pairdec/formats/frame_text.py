@@ -105,8 +105,8 @@ def _inside(lines: list[Line]) -> Iterator[Line]:
         start = bracket.start() if depth == 0 else start
         depth += 1 if bracket[0] == "[" else -1
         if depth == 0:
-            if text[end:start].strip(" \t\n,;"):
-                raise line_from(end, start).error("something stands between the rows here")
+            if stray := text[end:start].strip(" \t\n,;"):
+                raise line_from(end, start).error(f"{stray[:40]!r} stands between the rows here")
             yield line_from(start, end := bracket.end())
 
 

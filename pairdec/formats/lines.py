@@ -19,6 +19,7 @@ _OPENING = re.compile(
 _OTHER_NESTING = re.compile(r"\s*(?:[^=]{1,60}=\s*)?([{(])\s*(?:\1|$)")
 _MISSING = re.compile(r"[+-]?(nan|inf(inity)?|#?n/?a)", re.IGNORECASE)
 _WORD = re.compile(r"\b(?!true|false|dtype|u?int|bool|float|np\b|numpy)[a-z]{3}", re.IGNORECASE)
+_SHORTENED = "; if a print left entries out, save the array instead, as with numpy.savetxt"
 # The longest way in which a bit is usually written, as by numpy.savetxt.
 _CHARACTERS_PER_ENTRY = 32
 # A long list of coordinates has a line for each one, and cannot be as terse as "1\n1\n".
@@ -43,7 +44,8 @@ class Line(NamedTuple):
         return [int(as_number(token) or 0) for token in tokens]
 
     def error(self, cause: str) -> InputError:
-        return InputError(f"line {self.number}: {cause}")
+        hint = _SHORTENED if "'...'" in cause or "'…'" in cause else ""
+        return InputError(f"line {self.number}: {cause}{hint}")
 
 
 class Lines(NamedTuple):

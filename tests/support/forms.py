@@ -129,6 +129,13 @@ SPARSE_FORMS = {
     ),
     "mat 7.3, sparse": lambda h: version_73(H=sparse.csc_array(h * 1.0)),
 }
+
+
+def _notebook(h):
+    with np.printoptions(threshold=h.size, linewidth=20):
+        return f"In [4]: H\nOut[4]: \n{h.astype(np.uint8)!r}\n\nIn [5]: "
+
+
 MATRIX_FORMS = SPARSE_FORMS | {
     "matlab columns": lambda h: in_columns(h, "H"),
     "matlab logical": lambda h: (
@@ -141,9 +148,7 @@ MATRIX_FORMS = SPARSE_FORMS | {
     "octave file": lambda h: (
         f"# name: G\n# type: matrix\n 1 1 1\n\n# name: H\n# type: matrix\n{lines(h)}"
     ),
-    "notebook": lambda h: (
-        f"In [4]: H\nOut[4]: \n{np.array_repr(h.astype(np.uint8), max_line_width=20)}\n\nIn [5]: "
-    ),
+    "notebook": _notebook,
     "numpy reshape": lambda h: (
         f"import numpy as np\nH = np.array([{flat(h)}]).reshape(-1, {h.shape[1]})"
     ),

@@ -221,3 +221,13 @@ def test_an_entry_a_line_is_limited_by_the_ones_and_not_by_the_rows():
     assert read_matrix(text.encode(), limits=limits).code == Code.from_matrix(matrix)
     with pytest.raises(LimitError, match="lines"):
         read_matrix(text.encode(), limits=Limits(max_length=100, max_checks=100, max_ones=100))
+
+
+@pytest.mark.parametrize("shape", [(40, 80), (3, 800)])
+@pytest.mark.parametrize("printed", [str, repr])
+def test_a_print_that_numpy_shortened_is_refused_as_such(shape, printed):
+    data = printed(np.ones(shape, int)).encode()
+    with pytest.raises(InputError, match="left entries out"):
+        read_matrix(data)
+    with pytest.raises(InputError, match="left entries out"):
+        read_frames(data, "llr", shape[1], Limits())
