@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import library, memory, operation, over_http, reading, starting, waterfall
+from benchmarks import cores, library, memory, operation, over_http, reading, starting, waterfall
 from benchmarks.measuring import HEADER
 from workers.processes.warm_up import warm_up
 
@@ -16,6 +16,7 @@ BENCHMARKS = {
         waterfall.exact,
         library.scaling,
         library.distance,
+        cores.cores,
         starting.start,
         reading.reading,
         over_http.batch,

@@ -1,19 +1,25 @@
-from .basics.errors import InputError, LimitError, SolverError
+from .basics.errors import InputError, LimitError, ServiceError, SolverError
 from .basics.limits import Limits
 from .channels.transmission import Encoding, encode
+from .client.client import Client
+from .client.translation import Job
 from .codes.code import Code
 from .codes.families import bch, cyclic, gallager, golay, hamming, tanner
 from .decoding.decode import decode, decode_batch
 from .decoding.results import Decoding, Decodings
 from .distances.campaign import Distances, distance_bound
-from .experiments.ensembles import Ensemble, ensemble
+from .experiments.ensembles import ensemble
+from .experiments.means import Ensemble
+from .experiments.plots import plot
 from .experiments.rates import Simulation
+from .experiments.saving import load_run
 from .experiments.simulation import simulate
 from .formats.files import load, load_frames, save
 
 __version__: str
 
 __all__ = [
+    "Client",
     "Code",
     "Decoding",
     "Decodings",
@@ -21,8 +27,10 @@ __all__ = [
     "Encoding",
     "Ensemble",
     "InputError",
+    "Job",
     "LimitError",
     "Limits",
+    "ServiceError",
     "Simulation",
     "SolverError",
     "bch",
@@ -37,6 +45,8 @@ __all__ = [
     "hamming",
     "load",
     "load_frames",
+    "load_run",
+    "plot",
     "save",
     "simulate",
     "tanner",

@@ -17,6 +17,7 @@ class ChannelEntry(NamedTuple):
     summary: str
     axis_label: str
     reads_single_bits: bool = True
+    unit: str = "Error probability p"  # Channels with the same can share a figure.
 
 
 class MeasureEntry(NamedTuple):
@@ -38,7 +39,7 @@ CHANNELS = {
         "pairs of bits", "Pair error probability p", reads_single_bits=False
     ),
     "bsc": ChannelEntry("binary symmetric", "Bit error probability p"),
-    "awgn": ChannelEntry("Gaussian", "Eb/N0 (dB)"),
+    "awgn": ChannelEntry("Gaussian", "Eb/N0 (dB)", unit="dB"),
 }
 
 MEASURES = {
@@ -56,6 +57,8 @@ MATRIX_FORMATS = (
     *("row-list", "alist-transposed", "xlsx", "pchk", "coordinates", "base", "5g"),
 )
 FRAME_INPUTS = ("received", "llr", "costs", "probabilities")
+
+RateName: TypeAlias = Literal["word", "bit", "all"]
 
 if TYPE_CHECKING:
     DecoderName: TypeAlias = str

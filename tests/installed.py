@@ -1,12 +1,32 @@
 """For scripts/check-install: a `pairdec` command serves and decodes, far from the source."""
 
 import os
+import subprocess
 import sys
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
+from tests.support.manual import follow_walk_through
 from tests.support.service import EASY, EASY_ANSWER, Client, Program, RedisServer
+
+STUDY = """
+import sys, pairdec
+code = pairdec.load("my.alist")
+asked = {"points": "0.1:0.1:0.3", "max_frames": 40_000, "max_errors": None, "words_only": True}
+there = pairdec.Client(sys.argv[1]).simulate(code, **asked)
+assert there == pairdec.simulate(code, **asked, workers=2)
+assert there.plot().lines and there.to_records() and "site-packages" in pairdec.__file__
+"""
+
+
+def check_study(command, address, folder):
+    """The manual's walk-through, and a client beside the library on two cores."""
+    follow_walk_through(folder, command)
+    python = Path(command).with_name("python")
+    subprocess.run(
+        [python, "-W", "error::RuntimeWarning", "-c", STUDY, address], cwd=folder, check=True
+    )
 
 
 def check_service(address):
@@ -18,7 +38,13 @@ def check_service(address):
         )
         job = client.ended(client.submit("/distance-bound", {"code": EASY["code"]}))
         client.ready()
-        for path in ("/", "/page/main.js", "/docs", f"/jobs/{job['id']}/plot.png"):
+        for path in (
+            "/",
+            "/page/main.js",
+            "/page/studies.js",
+            "/docs",
+            f"/jobs/{job['id']}/plot.png",
+        ):
             assert client.get(path).status_code == 200, path
 
 
@@ -41,7 +67,9 @@ def check_commands(command, folder):
             stack.callback(program.stop)
             return program
 
-        check_service(start("serve", workers=1, data_dir=folder / "data").address())
+        address = start("serve", workers=1, data_dir=folder / "data").address()
+        check_service(address)
+        check_study(command, address, folder)
         redis = RedisServer(folder)
         stack.callback(redis.stop)
         start("worker", workers=1, redis_url=redis.url)

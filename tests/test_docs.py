@@ -4,33 +4,13 @@ import doctest
 import json
 import re
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
-from tests.support.service import environment, without_times
+from tests.support.manual import PAGES, blocks, follow_walk_through, shell
+from tests.support.service import without_times
 from tests.support.shared import ROOT
 from workers.settings import Settings
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(language, pages=PAGES):
-    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.MULTILINE | re.DOTALL)
-    return [block for page in pages for block in pattern.findall(page.read_text())]
-
-
-def shell(command):
-    variables = environment()
-    variables["PATH"] = f"{Path(sys.executable).parent}:{variables['PATH']}"
-    command = command.replace("scripts/run ", "pairdec ")
-    run = subprocess.run(
-        command, shell=True, cwd=ROOT, env=variables, capture_output=True, text=True
-    )
-    assert run.returncode in (0, 3), run.stderr
-    return run.stdout
 
 
 @pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block[2:30])
@@ -58,6 +38,11 @@ def test_curl_gets_what_is_shown(client):
     shown = json.loads(blocks("json", PAGES[:1])[0])
     assert without_times(decode["result"]) == without_times(shown)
     assert (upload["name"], upload["k"]) == ("mine", 17)
+
+
+@pytest.mark.slow
+def test_the_walk_through_runs(tmp_path):
+    follow_walk_through(tmp_path)
 
 
 def test_links_lead_somewhere():

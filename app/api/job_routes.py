@@ -1,16 +1,15 @@
-"""Submitting jobs, and everything under /jobs."""
+"""Submitting, following and ending jobs."""
 
 import asyncio
 from contextlib import suppress
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
-import orjson
-from fastapi import APIRouter, Header, HTTPException, Query, Request, Response
+from fastapi import APIRouter, Header, Query, Request, Response
 from redis import RedisError
 from starlette.concurrency import run_in_threadpool
 
-from app.api.bodies import collector_paused, download_headers, json_body, parse_object
+from app.api.bodies import collector_paused, json_body, parse_object
 from app.api.job_views import ANY_JOB, JOB_MODELS, JobFilter, JobList, job_json, summary
 from app.api.problems import documented
 from app.api.services import Services, Shared
@@ -18,8 +17,9 @@ from app.api.uploads import BATCH_FORM, read_batch
 from app.api.waiting import Watch, preferred_wait
 from pairdec import Limits
 from pairdec.basics.model import checked
-from pairdec.reports import figures, tables
+from pairdec.experiments.runs import RunKind
 from workers.jobs.kinds import KINDS, JobKind
+from workers.jobs.requests import ResumableRequest
 from workers.store.jobs import Idempotency, new_job_id
 from workers.store.layout import NotFoundError
 from workers.store.record import STATUSES, Record
@@ -56,6 +56,8 @@ def _accept(
         return earlier
     request = checked(kind.request, value)
     plan = request.plan(services.settings, services.codes.find)
+    if isinstance(request, ResumableRequest):
+        plan = request.resumed(cast(RunKind, kind.name), plan, services.jobs.as_run)
     if upload and upload.warnings:
         plan.shown["warnings"] = upload.warnings + plan.shown.get("warnings", [])
     return services.jobs.submit(job_id, kind, request.name, plan, idempotency)
@@ -170,38 +172,3 @@ def cancel_job(id: str, services: Shared) -> Response:
 @router.delete("/jobs/{id}", summary="Stop and remove a job", status_code=204)
 def delete_job(id: str, services: Shared) -> None:
     services.jobs.delete(id)
-
-
-def _result(services: Services, job_id: str) -> tuple[Record, Any]:
-    record, result = services.jobs.with_result(job_id)
-    if result == b"null":
-        raise HTTPException(409, f"job {job_id} is {record.status}, and has no result")
-    return record, orjson.loads(result)
-
-
-@router.get(
-    "/jobs/{id}/result.csv",
-    summary="The result so far as a table",
-    response_class=Response,
-    responses={200: {"content": {"text/csv": {}}}},
-)
-def job_table(id: str, services: Shared) -> Response:
-    record, result = _result(services, id)
-    headers = download_headers(record.name or f"{record.kind}-{id[:8]}", "csv")
-    return Response(tables.as_csv(record.kind, result, record.name), 200, headers, "text/csv")
-
-
-@router.get(
-    "/jobs/{id}/plot.{format}",
-    summary="The result so far as a figure",
-    response_class=Response,
-    responses={200: {"content": {media_type: {} for media_type in figures.MEDIA_TYPES.values()}}},
-)
-def job_figure(id: str, format: figures.FigureFormat, services: Shared) -> Response:
-    if (kind := services.jobs.record(id).kind) not in figures.DRAWINGS:
-        raise NotFoundError(f"a {kind} job has no figure; {', '.join(figures.DRAWINGS)} jobs do")
-    record, result = _result(services, id)
-    headers = download_headers(record.name or f"{kind}-{id[:8]}", format)
-    headers["Content-Security-Policy"] = "script-src 'none'"
-    figure = figures.draw(kind, result, record.name, format)
-    return Response(figure, 200, headers, figures.MEDIA_TYPES[format])

@@ -14,7 +14,7 @@ from redis import RedisError
 
 from app.api.factory import create_app
 from app.api.services import Services
-from workers.errors import ServiceError
+from pairdec import ServiceError
 from workers.processes.warm_up import warm_up_encoder
 from workers.settings import Settings
 from workers.store.permissions import check_permissions

@@ -27,6 +27,7 @@ for _command in (
     coding.info,
     experiments.simulate,
     experiments.ensemble,
+    experiments.plot,
     coding.compile,
     service.serve,
     service.api,

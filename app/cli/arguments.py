@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from app.cli.backends import Backend
+import pairdec
 from pairdec import InputError
 from pairdec.catalogue import MATRIX_FORMATS, MEASURES, described
 
@@ -49,6 +49,9 @@ Server = Annotated[
     str | None,
     typer.Option(metavar="URL", help="Run there, not here. A key goes in PAIRDEC_API_KEY."),
 ]
+Workers = Annotated[
+    int | None, typer.Option(help="Cores to use here; all by default. The answers are the same.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, as the API gives it.")]
 Measures = Annotated[
     list[str] | None,
@@ -71,7 +74,6 @@ PlotPath = Annotated[Path | None, typer.Option("--plot", help="Also draw a .svg,
 
 class NamedCode(NamedTuple):
     built: "Code"
-    form: dict[str, Any]
     format: str
     warnings: list[str]
 
@@ -88,14 +90,9 @@ def load_settings(**options: Any) -> "Settings":
         raise InputError(f"the setting {explain(error.errors())}") from None
 
 
-def backend(server: str | None) -> Backend:
-    if server:
-        from app.cli.remote import Remote
-
-        return Remote(server)
-    from app.cli.local import Local
-
-    return Local(load_settings())
+def place_of_work(server: str | None) -> Any:
+    """The library or a client, which have the same functions."""
+    return pairdec.Client(server) if server else pairdec
 
 
 def given(**options: Any) -> dict[str, Any]:
@@ -105,13 +102,6 @@ def given(**options: Any) -> dict[str, Any]:
 
 def listed(values: list[str] | None) -> list[str] | None:
     return " ".join(values).replace(",", " ").split() if values else None
-
-
-def numbers(values: list[str], name: str) -> list[float]:
-    try:
-        return [float(value) for value in listed(values) or []]
-    except ValueError as error:
-        raise InputError(f"--{name} takes numbers with commas between them: {error}") from None
 
 
 def reading_code(command: Callable[..., None]) -> Callable[..., None]:

@@ -7,7 +7,7 @@ import typer
 
 import pairdec
 from app.cli import arguments as shared
-from app.cli.arguments import backend, given, listed, load_settings
+from app.cli.arguments import given, listed, load_settings, place_of_work
 from app.cli.console import (
     NOT_DECODED,
     cell,
@@ -17,11 +17,9 @@ from app.cli.console import (
     result_so_far,
     say,
 )
-from pairdec import InputError
+from pairdec.basics.files import naming_faults
 from pairdec.catalogue import DECODERS, FRAME_INPUTS, decoder_entry, described
 
-# Bytes of frames in one job, which keeps a request far below the body limit.
-_BYTES_PER_JOB = 2**23
 _SUMMARIES = {True: "decoded, each proved ML", False: "gave a codeword, with no proof"}
 
 
@@ -46,17 +44,17 @@ def decode(
     accelerate: shared.Accelerate = True,
     iterations: shared.Iterations = None,
     osd_order: shared.OsdOrder = None,
+    workers: shared.Workers = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
 ) -> None:
     """Decode received vectors. Exits with 3 if any is fractional, not converged or out of time."""
     from app.cli.inputs import read_file
-    from pairdec.channels.reads import format_pairs
+    from pairdec.channels.reads import as_argument
     from pairdec.formats.frames import read_frames
 
     limits = load_settings().limits
     reads, warnings = read_frames(read_file(received), input, code.built.n, limits, frames_variable)
-    kind = reads.kind
     options = given(
         decoder=decoder,
         p=p,
@@ -65,20 +63,11 @@ def decode(
         iterations=iterations,
         osd_order=osd_order,
     )
-    step = max(1, min(100_000, _BYTES_PER_JOB // reads.values[0].nbytes))
-    where, answers = backend(server), []
     with progress_bar("Decoding") as show:
-        for first in range(0, len(reads), step):
-            frames = [
-                {kind: format_pairs(frame) if kind == "received" else frame.tolist()}
-                for frame in reads.values[first : first + step]
-            ]
-
-            def on_progress(share: float, first: int = first, count: int = len(frames)) -> None:
-                show((first + share * count) / len(reads))
-
-            body = {"code": code.form, "frames": frames, **options}
-            answers += where.run("decode-batch", body, on_progress)["frames"]
+        found = place_of_work(server).decode_batch(
+            code.built, **as_argument(reads), **options, workers=workers, on_progress=show
+        )
+    answers = list(found._as_json()["frames"])
     for warning in dict.fromkeys(warnings + [w for answer in answers for w in answer["warnings"]]):
         say("warning", warning)
     done = sum(answer["outcome"] in ("decoded", "unproved") for answer in answers)
@@ -119,12 +108,13 @@ def distance_bound(
     code: shared.NamedCode,
     measures: shared.Measures = None,
     time_limit: Annotated[float, typer.Option(help="Seconds; then bounds are given.")] = 600,
+    workers: shared.Workers = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
 ) -> None:
     """Distance measures, and the pair errors that the LP decoder is sure to correct."""
-    body = given(code=code.form, measures=listed(measures), time_limit=time_limit)
-    with result_so_far(backend(server), "distance-bound", body) as result:
+    options = given(code=code.built, measures=listed(measures), time_limit=time_limit)
+    with result_so_far(place_of_work(server).distance_bound, **options, workers=workers) as result:
         (print_json if as_json else _print_distances)(result)
 
 
@@ -146,7 +136,7 @@ def encode(
     as_json: shared.AsJson = False,
 ) -> None:
     """Encode a message, and read it through the channel. The output can be piped to `decode`."""
-    result = backend(server).encode(given(code=code.form, message=message, p=p, seed=seed))
+    result = place_of_work(server).encode(code.built, message, p=p, seed=seed).model_dump()
     if as_json:
         print_json(result)
         return
@@ -166,16 +156,21 @@ def info(
     as_json: shared.AsJson = False,
 ) -> None:
     """How a code was read: its size, dimension and id. With `--server`, it is stored there."""
-    result = backend(server).describe(code.form)
+    if server:
+        from pairdec.client.client import store_code
+
+        result = store_code(pairdec.Client(server), code.built)
+    else:
+        from workers.jobs.code_info import describe
+
+        result = describe(code.built, None, "json", []).model_dump()
     for warning in result["warnings"]:
         say("warning", warning)
     del result["name"]
     result |= {"format": code.format, "warnings": code.warnings + result["warnings"]}
     if export is not None:
-        try:
+        with naming_faults(export, "written"):
             pairdec.save(code.built, export)
-        except OSError as error:
-            raise InputError(f"{export} cannot be written: {error.strerror}") from None
     if as_json:
         print_json(result)
         return

@@ -9,9 +9,8 @@ from typing import Any
 
 import typer
 
-from app.cli.backends import Backend, Interrupted
-from pairdec import InputError, SolverError
-from workers.errors import ServiceError
+from pairdec import InputError, ServiceError, SolverError
+from pairdec.runtime.interrupts import attached_result
 
 FAILED, BAD_INPUT, NOT_DECODED = 1, 2, 3
 
@@ -33,10 +32,10 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """Give it the share that is done. It shows on a terminal, once the work has taken a while."""
+def progress_bar(label: str) -> Iterator[Callable[[Any], None] | None]:
+    """An `on_progress`. It shows on a terminal, once the work has taken a while."""
     if not sys.stderr.isatty():
-        yield lambda share: None
+        yield None
         return
     from rich.console import Console
     from rich.progress import Progress
@@ -45,10 +44,10 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     bar = Progress(console=console, transient=True, redirect_stdout=False)
     task = bar.add_task(label, total=1)
 
-    def show(share: float) -> None:
+    def show(progress: Any) -> None:
         if time.monotonic() - started > 0.5:
             bar.start()
-        bar.update(task, completed=share)
+        bar.update(task, completed=progress.done / progress.total)
 
     try:
         yield show
@@ -58,17 +57,17 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
 
 
 @contextmanager
-def result_so_far(backend: Backend, kind: str, body: dict[str, Any]) -> Iterator[Any]:
-    """Run a long job. After Ctrl-C the caller still reports what is known, before the exit."""
+def result_so_far(function: Callable[..., Any], **arguments: Any) -> Iterator[Any]:
+    """Run long work. After Ctrl-C the caller still reports what is known, before the exit."""
     try:
         with progress_bar("Running") as show:
-            result = backend.run(kind, body, show)
-    except Interrupted as interruption:
-        if interruption.result:
+            result = function(**arguments, on_progress=show)
+    except KeyboardInterrupt as interrupt:
+        if result := attached_result(interrupt):
             say("warning", "interrupted: this is the result so far")
-            yield interruption.result
+            yield result.model_dump(mode="json")
         raise
-    yield result
+    yield result.model_dump(mode="json")
 
 
 def print_json(value: Any) -> None:

@@ -1,4 +1,4 @@
-"""The commands `simulate` and `ensemble`."""
+"""The commands `simulate`, `ensemble` and `plot`."""
 
 import os
 from collections.abc import Iterator
@@ -8,20 +8,26 @@ from typing import Annotated, Any
 
 import typer
 
+import pairdec
 from app.cli import arguments as shared
-from app.cli.arguments import backend, given, listed, numbers
+from app.cli.arguments import given, listed, load_settings, place_of_work
 from app.cli.console import print_json, print_table, result_so_far, say
 from pairdec import InputError
 from pairdec.catalogue import CHANNELS, DECODERS, described
 
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
-Name = Annotated[str | None, typer.Option(help="A label for the job, and the figure's title.")]
+Name = Annotated[str | None, typer.Option(help="A label for the run, and the figure's title.")]
+Save = Annotated[
+    Path | None,
+    typer.Option(help="Keep the counts here as they come. The same command goes on from them."),
+]
+_RANGES = "with commas, or as a range start:step:stop"
 
 
 @shared.reading_code
 def simulate(
     code: shared.NamedCode,
-    points: Annotated[list[str], typer.Option(help="Values of p, or of Eb/N0 in dB, with commas.")],
+    points: Annotated[list[str], typer.Option(help=f"Values of p, or of Eb/N0 in dB, {_RANGES}.")],
     channel: Annotated[str, typer.Option(help=f"One of {described(CHANNELS)}.")] = "symbol-pair",
     decoders: Annotated[
         list[str] | None,
@@ -44,15 +50,17 @@ def simulate(
     iterations: shared.Iterations = None,
     osd_order: shared.OsdOrder = None,
     name: Name = None,
+    save: Save = None,
     table: shared.CsvPath = None,
     plot: shared.PlotPath = None,
+    workers: shared.Workers = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
 ) -> None:
     """Word and bit error rates, with every decoder on the same random frames."""
-    body = given(
-        code=code.form,
-        points=numbers(points, "points"),
+    options = given(
+        code=code.built,
+        points=" ".join(points),
         channel=channel,
         decoders=listed(decoders),
         max_frames=max_frames,
@@ -65,9 +73,10 @@ def simulate(
         iterations=iterations,
         osd_order=osd_order,
         name=name,
+        save=save,
     )
-    body["max_errors"] = max_errors or None
-    with _running("simulate", body, server, table, plot) as result:
+    options |= {"max_errors": max_errors or None, "workers": workers}
+    with _running("simulate", options, server, table, plot) as result:
         if not result["reproducible"]:
             say("warning", "a time limit intervened, so another run may count differently")
         if as_json:
@@ -82,7 +91,7 @@ def _briefly(rate: dict[str, Any]) -> dict[str, Any]:
 
 
 def ensemble(
-    lengths: Annotated[list[str], typer.Option(help="Code lengths, with commas.")],
+    lengths: Annotated[list[str], typer.Option(help=f"Code lengths, {_RANGES}.")],
     column_weight: int = 3,
     row_weight: int = 4,
     samples: Annotated[int, typer.Option(help="Codes of each length.")] = 10,
@@ -90,14 +99,16 @@ def ensemble(
     time_limit: Annotated[float, typer.Option(help="Seconds for each code.")] = 600,
     seed: Seed = 0,
     name: Name = None,
+    save: Save = None,
     table: shared.CsvPath = None,
     plot: shared.PlotPath = None,
+    workers: shared.Workers = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
 ) -> None:
     """Mean distance measures of random codes from Gallager's ensemble, by length."""
-    body = given(
-        lengths=numbers(lengths, "lengths"),
+    options = given(
+        lengths=" ".join(lengths),
         column_weight=column_weight,
         row_weight=row_weight,
         samples=samples,
@@ -105,35 +116,64 @@ def ensemble(
         time_limit=time_limit,
         seed=seed,
         name=name,
+        save=save,
     )
-    with _running("ensemble", body, server, table, plot) as result:
+    options |= {"limits": load_settings().limits, "workers": workers}
+    with _running("ensemble", options, server, table, plot) as result:
         if as_json:
             print_json(result)
         else:
-            _print_points(result["points"], leaving_out=["values", "seeds"])
+            _print_points(result["points"], leaving_out=["values", "seeds", "open_bounds"])
+
+
+def plot(
+    files: Annotated[list[Path], typer.Argument(help="Runs that `--save` wrote.")],
+    out: Annotated[Path, typer.Option(help="The figure: a .pdf, .svg or .png.")],
+    labels: Annotated[
+        list[str] | None,
+        typer.Option("--label", "--labels", help="Once for each file; by default, its name."),
+    ] = None,
+    rate: Annotated[
+        str, typer.Option(help="`word`, `bit`, or `all` for both with the lower bound on ML.")
+    ] = "word",
+    reference: Annotated[
+        list[Path] | None, typer.Option(help="A CSV of points and rates, to draw beside them.")
+    ] = None,
+    title: str | None = None,
+    width: Annotated[
+        float | None, typer.Option(help="In inches; by default 3.5, a journal's column.")
+    ] = None,
+) -> None:
+    """Draw saved simulations, or ensembles, on one figure."""
+    if labels and len(labels) == 1 < len(files):
+        labels = [label.strip() for label in labels[0].split(",")]
+    options = given(labels=labels, rate=rate, reference=reference, title=title, width=width)
+    pairdec.plot(files, out=out, **options)
 
 
 @contextmanager
 def _running(
-    kind: str, body: dict[str, Any], server: str | None, table: Path | None, plot: Path | None
+    kind: str, options: dict[str, Any], server: str | None, table: Path | None, plot: Path | None
 ) -> Iterator[Any]:
-    """Run the job, let the caller print its result, and then write the files."""
-    from pairdec.reports import figures, tables
+    """Do the work, let the caller print its result, and then write the files."""
+    from pairdec.reports.drawings import Subject
+    from pairdec.reports.figures import Look, Plot, format_of
+    from pairdec.reports.tables import as_csv
 
     # Checked first, so that a slip in a path does not cost a night's work.
-    figure_format = plot.suffix.removeprefix(".").lower() if plot else "svg"
-    if figure_format not in figures.MEDIA_TYPES:
-        raise InputError(f"--plot is {plot}, but must end in .svg, .png or .pdf")
+    figure_format, name = format_of(plot, "--plot") if plot else "", options.get("name")
     for path in filter(None, (table, plot)):
         is_placed = path.parent.is_dir() and not path.is_dir()
         if not (is_placed and os.access(path if path.exists() else path.parent, os.W_OK)):
             raise InputError(f"{path} cannot be written")
-    with result_so_far(backend(server), kind, body) as result:
+        if "save" in options and path.resolve() == options["save"].resolve():
+            raise InputError(f"{path} is the file of --save, whose counts would be lost")
+    with result_so_far(getattr(place_of_work(server), kind), **options) as result:
         yield result
         if table:
-            table.write_bytes(tables.as_csv(kind, result, body.get("name")).encode())
+            table.write_bytes(as_csv(kind, result, name).encode())
         if plot:
-            plot.write_bytes(figures.draw(kind, result, body.get("name"), figure_format))
+            plot.write_bytes(Plot(kind, [Subject(result)], Look(), name).as_bytes(figure_format))
 
 
 def _print_points(points: list[dict[str, Any]], leaving_out: list[str]) -> None:

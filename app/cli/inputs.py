@@ -7,8 +7,8 @@ from typing import Any
 from app.cli.arguments import NamedCode, load_settings
 from app.cli.console import say
 from pairdec import InputError
+from pairdec.basics.files import naming_faults
 from pairdec.basics.model import from_arguments
-from pairdec.formats.json_text import as_json
 from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import MatrixOptions
 from workers.jobs.code_forms import FAMILIES, build_code, no_stored_codes
@@ -18,11 +18,8 @@ def read_file(name: str) -> bytes:
     most = load_settings().max_bytes + 1
     if name == "-":
         return sys.stdin.buffer.read(most)
-    try:
-        with Path(name).open("rb") as file:
-            return file.read(most)
-    except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror}") from None
+    with naming_faults(name, "read"), Path(name).open("rb") as file:
+        return file.read(most)
 
 
 def read_code(code: str, arguments: dict[str, Any]) -> NamedCode:
@@ -30,17 +27,15 @@ def read_code(code: str, arguments: dict[str, Any]) -> NamedCode:
     family, _, parameters = code.partition(":")
     if family.lower() in FAMILIES and not Path(code).is_file():
         form = _family_form(family.lower(), parameters)
-        return NamedCode(build_code(form, limits, no_stored_codes), form, family.lower(), [])
+        return NamedCode(build_code(form, limits, no_stored_codes), family.lower(), [])
     if code != "-" and not Path(code).exists():
         raise InputError(f"{code} is neither a file nor one of the families {', '.join(FAMILIES)}")
     data = read_file(code)
-    try:
+    with naming_faults(code, "read"):
         built, found, warnings = read_matrix(data, options, limits)
-    except InputError as error:
-        raise InputError(f"{code}: {error}") from None
     for warning in warnings:
         say("warning", warning)
-    return NamedCode(built, as_json(built), found, warnings)
+    return NamedCode(built, found, warnings)
 
 
 def _family_form(family: str, parameters: str) -> dict[str, Any]:

@@ -10,11 +10,10 @@ from redis import OutOfMemoryError, Redis, RedisError
 from app.cli.arguments import load_settings
 from app.cli.console import say
 from app.operation.connecting import connect
-from pairdec import InputError
+from pairdec import InputError, ServiceError
 from workers.backup.archive import read_archive, write_archive
 from workers.backup.capture import Capture
 from workers.backup.restoration import Outcome, Restoration, check_formats
-from workers.errors import ServiceError
 from workers.processes.system import require_unix
 from workers.settings import Settings
 from workers.store import layout

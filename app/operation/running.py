@@ -11,8 +11,7 @@ from redis import Redis, RedisError
 
 from app.cli.console import say
 from app.operation.connecting import connect
-from pairdec import InputError
-from workers.errors import ServiceError
+from pairdec import InputError, ServiceError
 from workers.processes.embedded import EmbeddedServer
 from workers.processes.supervisor import Child, launch_module, supervise, worker_children
 from workers.settings import Settings

@@ -20,15 +20,21 @@ const PICTURE_PIXELS = 280;
 
 const form = document.querySelector("#code-form");
 const listeners = [];
+const names = new Map();
 let chosen = null;
 let loading = Promise.resolve();
 let stopLoading = new AbortController();
 let file = null;
 
-// The listener learns whether the user made the change, or a job's address did.
+// The listener learns whether the user chose a new code, rather than a job's address or a slip.
 export const onCodeChange = (listener) => listeners.push(listener);
 
 export const shownCode = () => chosen;
+
+export function inWords({ family, id, ...parameters }) {
+  const settings = Object.entries(parameters).map(([name, value]) => `${name} = ${value}`).join(", ");
+  return family ? `the ${family} code${settings && ` with ${settings}`}` : `the code ${names.get(id) ?? id.slice(0, 8)}`;
+}
 
 export async function readyCode() {
   await loading;
@@ -92,9 +98,11 @@ function load(byUser, fetchCode) {
   const { signal } = stopLoading;
   chosen = null;
   describe(null);
+  listeners.forEach((listener) => listener(false));
   loading = attempt(form, async () => {
     const [code, facts] = await fetchCode(signal);
     chosen = code;
+    names.set(facts.id, facts.name);
     describe(facts);
     listeners.forEach((listener) => listener(byUser));
   });

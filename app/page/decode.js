@@ -7,6 +7,7 @@ import { button, count, element, rounded, verdict } from "./dom.js";
 import { attempt, clearErrors, fill, number, numbers } from "./forms.js";
 import { stopFollowing } from "./job.js";
 import { onPairClick, showPairs } from "./strip.js";
+import { sentIn } from "./studies.js";
 
 const NEXT_PAIR = { "00": "01", "01": "10", "10": "11" };
 const SVG = "http://www.w3.org/2000/svg";
@@ -15,8 +16,25 @@ const section = document.querySelector("#decode");
 const form = section.querySelector(".job-form");
 const channel = section.querySelector("#channel-form");
 let sent = null;
+let knownP = null; // Of a simulation's frame, for as long as it is the one on show.
 
-const typedPairs = () => form.received.value.replace(/[^01?]/g, "").match(/../g) ?? [];
+const isSoft = () => form.reads.value === "llr";
+
+const typedPairs = () => (!isSoft() && form.received.value.replace(/[^01?]/g, "").match(/../g)) || [];
+
+const typedReads = () =>
+  (isSoft() ? { llr: form.received.value.split(/[\s,;[\]]+/).filter(Boolean).map(number) } : { received: form.received.value });
+
+function showReads(kind, text = form.received.value) {
+  form.reads.value = kind;
+  form.received.value = text;
+  for (const label of form.querySelectorAll("[data-reads]")) label.hidden = label.dataset.reads !== kind;
+}
+
+form.reads.addEventListener("change", () => {
+  showReads(form.reads.value);
+  showUndecoded();
+});
 
 const usesBeliefs = () => !catalogue.decoders[form.decoder.value].proves;
 
@@ -38,8 +56,8 @@ export function sendRandomWord() {
     const before = form.received.value;
     const word = await call("POST", "encode", { body: { code: await readyCode(), p: number(channel.p.value) } });
     if (form.received.value !== before) return; // The user has typed meanwhile.
-    sent = word.codeword;
-    form.received.value = word.received;
+    [sent, knownP] = [word.codeword, null];
+    showReads("received", word.received);
     clearErrors(form);
     form.dispatchEvent(new Event("input"));
     showUndecoded();
@@ -53,7 +71,7 @@ channel.addEventListener("submit", async (event) => {
 });
 
 form.received.addEventListener("input", () => {
-  sent = null;
+  sent = knownP = null;
   showUndecoded();
 });
 
@@ -125,13 +143,15 @@ function inWords({ result, request }) {
 }
 
 export const view = {
-  body: () => ({ received: form.received.value, decoder: form.decoder.value, ...(usesBeliefs() && numbers(form, "iterations", "osd_order")) }),
+  options: () => ({ decoder: form.decoder.value, ...(usesBeliefs() && numbers(form, "iterations", "osd_order")) }),
+  body: () => ({ ...typedReads(), ...view.options(), ...(knownP && { p: knownP }) }),
   restore(job) {
-    sent = null;
-    form.received.value = job.request.received ?? "";
+    const { received, llr, p } = job.request;
+    [sent, knownP] = [sentIn(job), p];
+    showReads(llr ? "llr" : "received", llr?.join(" ") ?? received ?? "");
     fill(form, { iterations: job.request.iterations, osd_order: job.request.osd_order });
     chooseDecoder(job.request.decoder);
-    showPairs(typedPairs());
+    showPairs(typedPairs(), job.result);
   },
   render(job) {
     const { result, request } = job;

@@ -3,6 +3,8 @@
 import { call, send } from "./api.js";
 import { button, element, verdict } from "./dom.js";
 
+const SCREEN_INCHES = 5.5;
+
 export const isActive = (job) => ["queued", "running"].includes(job.status);
 
 let following = new AbortController();
@@ -13,10 +15,11 @@ export function stopFollowing() {
   return following.signal;
 }
 
-// A view has `render(job)` for the result's elements, and may name its `downloads`.
-export async function follow(container, job, view) {
+// A view has `render(job, guarded)` for the result's elements. It may name its `downloads`, and have a
+// `figureQuery` and `controls` for its figure. `actions` are buttons for a job that has ended.
+export async function follow(container, job, view, { notice, actions = [] }) {
   const signal = stopFollowing();
-  const panel = new Panel(container, job, view);
+  const panel = new Panel(container, job, view, notice, actions);
   for (let polls = 0; ; polls++) {
     try {
       await panel.show(job, signal);
@@ -35,8 +38,8 @@ export async function follow(container, job, view) {
 }
 
 class Panel {
-  constructor(container, job, view) {
-    this.view = view;
+  constructor(container, job, view, notice, actions) {
+    Object.assign(this, { job, view, actions, drawings: 0, guarded: this.guarded.bind(this) });
     this.path = `jobs/${job.id}`;
     this.status = element("span", { className: "quiet" });
     this.cancel = button("Cancel", () => this.guarded(() => send("POST", `${this.path}/cancel`)));
@@ -46,8 +49,9 @@ class Panel {
     this.trouble = element("p", { className: "error", role: "alert" });
     this.figure = element("img", { className: "figure", alt: "The table below, as a figure", hidden: true });
     this.result = element("div", { className: "result" });
-    const head = element("div", { className: "job-head" }, this.status, ...this.downloads, this.cancel);
-    container.replaceChildren(head, this.progress, this.trouble, this.figure, this.result);
+    const head = element("div", { className: "job-head" }, this.status, ...actions, ...this.downloads, this.cancel);
+    const controls = view.controls?.(job, () => this.guarded(() => this.draw()), this.guarded) ?? "";
+    container.replaceChildren(notice, head, this.progress, this.trouble, this.figure, controls, this.result);
   }
 
   async show(job, signal) {
@@ -55,28 +59,45 @@ class Panel {
     const address = element("a", { href: `#/${this.path}` }, job.name ?? `Job ${job.id.slice(0, 8)}`);
     this.status.replaceChildren(address, `: ${job.status}`);
     this.cancel.hidden = this.progress.hidden = !isActive(job);
+    this.actions.forEach((action) => (action.hidden = isActive(job) || !job.result));
     this.progress.value = job.progress.done / job.progress.total;
     this.trouble.textContent = "";
     this.downloads.forEach((download) => (download.hidden = !job.result && !job.progress.done));
     this.result.replaceChildren(
       ...(job.error ? [verdict("bad", `${job.error.title}:`, job.error.detail)] : []),
       element("ul", { className: "warnings" }, ...(job.request.warnings ?? []).map((text) => element("li", {}, text))),
-      ...(job.result ? this.view.render(job) : []));
-    if (job.result && this.view.downloads?.includes("plot.svg")) {
-      const picture = await (await send("GET", `${this.path}/plot.svg`, { signal })).blob();
-      URL.revokeObjectURL(this.figure.src);
-      Object.assign(this.figure, { src: URL.createObjectURL(picture), hidden: false });
-    }
+      ...(job.result ? this.view.render(job, this.guarded) : []));
+    await this.draw(signal);
+  }
+
+  address(file, ...more) {
+    const query = file.startsWith("plot") ? [...(this.view.figureQuery?.(this.job) ?? []), ...more] : [];
+    return `${this.path}/${file}?${new URLSearchParams(query)}`;
+  }
+
+  // A figure that cannot be drawn must not stop the counts from coming.
+  async draw(signal) {
+    if (!this.job.result || !this.view.downloads?.includes("plot.svg")) return;
+    const own = ++this.drawings;
+    const picture = await send("GET", this.address("plot.svg", ["width", SCREEN_INCHES]), { signal }).then(
+      (answer) => answer.blob(),
+      (error) => (error.status >= 400 && !error.mayPass ? error : Promise.reject(error)));
+    if (own !== this.drawings) return;
+    URL.revokeObjectURL(this.figure.src);
+    this.figure.hidden = picture instanceof Error;
+    if (this.figure.hidden) this.trouble.textContent = picture.message;
+    else this.figure.src = URL.createObjectURL(picture);
   }
 
   // Through fetch, since a plain link cannot carry the key.
   async download(job, file) {
-    const href = URL.createObjectURL(await (await send("GET", `${this.path}/${file}`)).blob());
+    const href = URL.createObjectURL(await (await send("GET", this.address(file))).blob());
     element("a", { href, download: `${job.name ?? job.kind}.${file.split(".")[1]}` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
 
   guarded(action) {
+    this.trouble.textContent = "";
     return action().catch((error) => (this.trouble.textContent = error.message));
   }
 }

@@ -1,14 +1,15 @@
 // Addresses, and the forms that submit jobs.
 
 import { call, curl } from "./api.js";
-import { onCodeChange, readyCode, showCode, shownCode } from "./code.js";
+import { inWords, onCodeChange, readyCode, showCode, shownCode } from "./code.js";
 import * as decode from "./decode.js";
-import { element, verdict } from "./dom.js";
+import { button, element, verdict } from "./dom.js";
 import { attempt } from "./forms.js";
 import "./frames.js";
 import { follow, stopFollowing } from "./job.js";
 import { showJobs } from "./list.js";
 import { batch, distances, ensemble, simulation } from "./results.js";
+import { extendButton } from "./studies.js";
 
 // By the kind of job. Those with a `body` have a form, in the section of that name.
 const VIEWS = { decode: decode.view, "distance-bound": distances, simulate: simulation, ensemble, "decode-batch": batch };
@@ -22,17 +23,46 @@ function showSection(name) {
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.dataset.view === name ? "page" : null;
 }
 
+// What the page asked for when each kind's job was submitted or opened, to tell when it has moved on.
+const askedFor = {};
+const notices = {};
+
+function asked(kind) {
+  const { name, ...options } = VIEWS[kind].body?.(formOf(kind)) ?? {};
+  return JSON.stringify([kind === "ensemble" || shownCode(), options]);
+}
+
+const hasMovedOn = (kind) => asked(kind) !== askedFor[kind];
+
+function markStale() {
+  for (const [kind, notice] of Object.entries(notices)) notice.hidden = !(kind in askedFor && hasMovedOn(kind));
+}
+
 function watch(job) {
-  lastJobs[job.kind] = job;
-  return follow(panelOf(job.kind), job, VIEWS[job.kind]);
+  const { kind, request } = job;
+  const whose = request.code ? `, on ${inWords(request.code)}` : "";
+  lastJobs[kind] = job;
+  notices[kind] = element("div", { className: "stale", role: "status" },
+    element("p", {}, `The code or the form has changed. This result is the earlier one${whose}.`),
+    button("Go back to its settings", () => restore(job)));
+  markStale();
+  const actions = kind === "simulate" ? [extendButton(job, formOf(kind), (more) => submit(kind, more), () => hasMovedOn(kind))] : [];
+  return follow(panelOf(kind), job, VIEWS[kind], { notice: notices[kind], actions });
+}
+
+async function restore(job) {
+  delete askedFor[job.kind];
+  VIEWS[job.kind].restore?.(job, formOf(job.kind));
+  if (job.request.code || !shownCode()) await showCode(job.request.code);
+  askedFor[job.kind] = asked(job.kind);
+  markStale();
 }
 
 async function showJob(id, signal) {
   try {
     const job = await call("GET", `jobs/${encodeURIComponent(id)}`, { signal });
     showSection(formOf(job.kind) ? job.kind : "other");
-    VIEWS[job.kind].restore?.(job, formOf(job.kind));
-    showCode(job.request.code);
+    restore(job);
     watch(job);
   } catch (error) {
     if (signal.aborted) return;
@@ -60,34 +90,43 @@ function route() {
   hasStarted ||= !id;
 }
 
-for (const [kind, view] of Object.entries(VIEWS).filter(([, view]) => view.body)) {
-  const form = formOf(kind);
-  const command = element("pre", { tabIndex: 0 });
-  const error = element("p", { className: "error", role: "alert" });
-  error.dataset.error = "form";
-  form.append(error, element("details", { className: "curl" }, element("summary", {}, "As curl"), command));
-  const showCommand = () => (command.textContent = curl(kind, { code: shownCode(), ...view.body(form) }, true));
-  form.addEventListener("input", showCommand);
-  onCodeChange(showCommand);
+const submissions = {};
 
-  let latest = 0;
-  form.addEventListener("submit", (event) => {
-    event.preventDefault();
-    const own = ++latest;
-    attempt(form, async () => {
-      const code = await readyCode();
-      await randomWord;
-      const body = { code, ...view.body(form) };
-      showCommand();
-      const job = await call("POST", kind, { body, wait: kind === "decode" ? 1 : 0 });
-      if (own !== latest) return;
-      lastJobs[kind] = job;
-      if (form.closest("section").hidden) return;
-      history.pushState(null, "", `#/jobs/${job.id}`);
-      watch(job);
-    });
+function submit(kind, more = {}) {
+  const form = formOf(kind);
+  const own = (submissions[kind] = Symbol());
+  return attempt(form, async () => {
+    const code = await readyCode();
+    await randomWord;
+    showCommand(kind);
+    const [body, settings] = [{ code, ...VIEWS[kind].body(form), ...more }, asked(kind)];
+    const job = await call("POST", kind, { body, wait: kind === "decode" ? 1 : 0 });
+    if (own !== submissions[kind]) return;
+    [lastJobs[kind], askedFor[kind]] = [job, settings];
+    if (form.closest("section").hidden) return;
+    history.pushState(null, "", `#/jobs/${job.id}`);
+    watch(job);
   });
 }
+
+function showCommand(kind) {
+  const form = formOf(kind);
+  form.querySelector(".curl pre").textContent = curl(kind, { code: shownCode(), ...VIEWS[kind].body(form) }, true);
+}
+
+for (const kind of Object.keys(VIEWS).filter((kind) => VIEWS[kind].body)) {
+  const form = formOf(kind);
+  const error = element("p", { className: "error", role: "alert" });
+  error.dataset.error = "form";
+  form.append(error, element("details", { className: "curl" }, element("summary", {}, "As curl"), element("pre", { tabIndex: 0 })));
+  form.addEventListener("input", () => (showCommand(kind), markStale()));
+  onCodeChange(() => showCommand(kind));
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    submit(kind);
+  });
+}
+onCodeChange(markStale);
 
 // A new code gets a new received vector, so that there is always something to decode.
 let randomWord = Promise.resolve();

@@ -4,6 +4,7 @@ import catalogue from "./catalogue.js";
 import { count, element, rounded, table, verdict } from "./dom.js";
 import { fill, number, numbers, ticked } from "./forms.js";
 import { isActive } from "./job.js";
+import { comparing, failureButtons, figureQuery } from "./studies.js";
 
 const WITH_FIGURE = ["result.csv", "plot.svg", "plot.png", "plot.pdf"];
 // Each is shown only if it has happened.
@@ -37,7 +38,7 @@ export const simulation = {
   downloads: WITH_FIGURE,
   body: (form) => ({
     channel: form.channel.value,
-    points: form.points.value.split(/[\s,;]+/).filter(Boolean).map(number),
+    points: form.points.value,
     decoders: ticked(form, "decoders"),
     words_only: form.words_only.checked,
     ...numbers(form, "max_frames", "seed", "frame_time_limit", "iterations", "osd_order"),
@@ -46,7 +47,10 @@ export const simulation = {
     ...(form.elements.name.value && { name: form.elements.name.value }),
   }),
   restore: (job, form) => fill(form, { words_only: false, punctured: [], ...job.request, name: job.name }),
-  render({ result }) {
+  figureQuery,
+  controls: comparing,
+  render(job, guarded) {
+    const { result } = job;
     const brief = (rate) => (rate ? rate.toExponential(2) : rate === 0 ? "0" : "–");
     const columns = [
       ["Point", (rate) => rate.point],
@@ -55,6 +59,7 @@ export const simulation = {
       ["Errors", (rate) => rate.word_errors],
       ["Rate", (rate) => brief(rate.word_error_rate)],
       ["95 % interval", (rate) => rate.interval.map(brief).join(" to ")],
+      ["Open a failing frame", (rate) => failureButtons(job, rate, guarded), "word_errors"],
       ["Bit error rate", (rate) => brief(rate.bit_error_rate), "bit_errors"],
       ...Object.entries(COUNTS).map(([field, label]) => [label, (rate) => rate[field] ?? "–", field]),
       ["Stopped by", (rate) => STOPS[rate.stopped_by] ?? "–"],

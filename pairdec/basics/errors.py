@@ -11,3 +11,7 @@ class LimitError(InputError):
 
 class SolverError(RuntimeError):
     """A solver's answer failed our own check, so it is withheld."""
+
+
+class ServiceError(RuntimeError):
+    """A job failed, or the service cannot be run or reached. The message names the cause."""

@@ -1,20 +1,19 @@
 """Long work cut into short tasks.
 
 A campaign is a small state that hands out tasks and absorbs their outputs, in any order. It does
-no heavy work and no I/O, and it is JSON, as its tasks and outputs are. So the same campaign runs in
-a loop here, or from a store on many machines.
+no heavy work and no I/O, and it is JSON, as its tasks and outputs are. So the same campaign runs on
+this machine's cores, or from a store on many machines.
 """
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar, cast
 
 from pairdec.basics.model import Model
 from pairdec.codes.code import Code
 from pairdec.runtime.deadline import Deadline
-from pairdec.runtime.interrupts import ctrl_c_deferred
 
 TASK_SECONDS = 0.25
 
@@ -40,6 +39,11 @@ class Workbench:
     deadline: Deadline
     load_code: Callable[[], Code]
     load_input: Callable[[int], bytes]
+
+    @classmethod
+    def of(cls, code: Code | None, deadline: Deadline) -> Self:
+        """For a campaign that has no stored inputs."""
+        return cls(deadline, lambda: cast(Code, code), list[bytes]().__getitem__)
 
 
 class Campaign(Model, ABC, Generic[TaskType, OutputType]):
@@ -74,6 +78,15 @@ class Campaign(Model, ABC, Generic[TaskType, OutputType]):
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - elapsed)
 
 
+class Resumable(Campaign[TaskType, OutputType]):
+    @abstractmethod
+    def go_on_from(self, earlier: Any) -> list[OutputType]:
+        """Before the first task, take over what a result of the same work holds.
+
+        Returns the outputs that `result` will need to see.
+        """
+
+
 class Pace(Model):
     """Sizes tasks to take about a given time."""
 
@@ -91,34 +104,3 @@ class Pace(Model):
         affordable = int(seconds * self.items / max(self.seconds, 1e-6))
         size = max(1, min(affordable, 16 * self.items))
         return size if size < 16 else size - size % 16  # The kernel takes sixteen at a time.
-
-
-def run(
-    campaign: Campaign[Any, Any],
-    code: Code | None,
-    *,
-    inputs: Sequence[bytes] = (),
-    on_progress: Callable[[Progress], object] | None = None,
-    deadline: Deadline | None = None,
-    kept: list[Any] | None = None,
-) -> Any:
-    """Run a campaign to its end in this thread, and return its result.
-
-    Outputs gather in `kept`, from which a caller that is interrupted can make the result so far.
-    """
-
-    def load_code() -> Code:
-        assert code is not None
-        return code
-
-    deadline = (deadline or Deadline()).within(campaign.seconds_left(0))
-    bench = Workbench(deadline, load_code, inputs.__getitem__)
-    kept = [] if kept is None else kept
-    while (task := campaign.next_task(deadline.remaining())) is not None:
-        output = campaign.perform(task, bench)
-        with ctrl_c_deferred():  # Or the result so far could count frames without their errors.
-            if campaign.absorb(task, output):
-                kept.append(output)
-        if on_progress:
-            on_progress(campaign.progress())
-    return campaign.result(kept)

@@ -70,6 +70,16 @@ def format_pairs(symbols: Bits) -> str:
     return characters.tobytes().decode().rstrip()
 
 
+def as_argument(reads: Reads) -> dict[str, Any]:
+    """As `decode_batch` takes them."""
+    frames = reads.values
+    if reads.kind != "received":
+        return {reads.kind: frames}
+    if frames.max() > 3:  # An array of bits has no erasures.
+        return {"received": list(map(format_pairs, frames))}
+    return {"received": np.stack([frames >> 1, frames & 1], -1)}
+
+
 def choose_kind(received: Any, costs: Any, llr: Any, where: str = "") -> tuple[ReadKind, Any]:
     """The one of the three that was given."""
     options: dict[ReadKind, Any] = {"received": received, "costs": costs, "llr": llr}

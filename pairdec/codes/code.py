@@ -37,6 +37,7 @@ class Code:
     """
 
     _punctured: tuple[int, ...] = ()
+    _family: dict[str, Any] | None = None
 
     def __init__(
         self, n: int, rows: Iterable[Iterable[int]], *, limits: Limits = DEFAULT_LIMITS
@@ -189,6 +190,17 @@ def with_punctured(code: Code, columns: Any) -> Code:
         code = copy.copy(code)
         code._punctured = tuple(sorted(set(map(int, columns))))
     return code
+
+
+def with_family(code: Code, form: dict[str, Any]) -> Code:
+    """A code that remembers how a request named it."""
+    code = copy.copy(code)
+    code._family = form
+    return code
+
+
+def family_of(code: Code) -> dict[str, Any] | None:
+    return code._family
 
 
 def checks_of(code: Code) -> tuple[Indices, Indices]:

@@ -1,14 +1,18 @@
 """`decode` and `decode_batch`."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from pairdec.basics.model import LONGEST_SECONDS, checked
+from pairdec.basics.model import LONGEST_SECONDS, from_arguments
+from pairdec.campaigns.campaign import Progress
+from pairdec.campaigns.running import OnProgress, count_workers, run
 from pairdec.catalogue import DecoderName
 from pairdec.channels.reads import Reads, check_p, choose_kind, parse_frame, parse_frames
 from pairdec.codes.code import Code
 from pairdec.decoding.batch import decode_reads
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import Decoding, Decodings, Report
+from pairdec.decoding.sharing import FramesInMemory
 from pairdec.runtime.deadline import Deadline
 
 
@@ -35,12 +39,8 @@ def decode(
     >>> answer.codeword, answer.error_positions, answer.ml_certificate
     ([1, 1, 0, 1, 0, 0, 0], [4], True)
     """
-    kind, value = choose_kind(received, costs, llr)
-    reads = Reads(kind, parse_frame(kind, value, code.n, kind)[None])
-    options = _options(
-        time_limit, accelerate, decoder=decoder, p=p, iterations=iterations, osd_order=osd_order
-    )
-    return _decode(code, reads, options)[0]
+    reads, options = one_frame(locals())
+    return Decodings(Report.of(reads, decode_reads(code, reads, options, Deadline()), options.p))[0]
 
 
 def decode_batch(
@@ -55,22 +55,45 @@ def decode_batch(
     accelerate: bool = True,
     iterations: int = 100,
     osd_order: int = 2,
+    workers: int | None = 1,
+    on_progress: OnProgress | None = None,
 ) -> Decodings:
-    """`decode` for a list or an array of frames, many times faster. `time_limit` is for each."""
-    reads = parse_frames(*choose_kind(received, costs, llr), code.n)
-    options = _options(
-        time_limit, accelerate, decoder=decoder, p=p, iterations=iterations, osd_order=osd_order
+    """`decode` for a list or an array of frames, many times faster. `time_limit` is for each.
+
+    `workers` is how many cores to use, or None for all.
+    """
+    reads, options = many_frames(locals())
+    if (count_workers(workers) == 1 and not on_progress) or len(reads) == 1:
+        answers = decode_reads(code, reads, options, Deadline())
+        if on_progress:
+            on_progress(Progress(done=1, total=1))
+    else:
+        campaign = FramesInMemory(options=options, frames=len(reads), reads=reads)
+        answers = run(campaign, code, workers=workers, on_progress=on_progress)
+    return Decodings(Report.of(reads, answers, options.p))
+
+
+def one_frame(arguments: Mapping[str, Any]) -> tuple[Reads, DecodeOptions]:
+    """The arguments of `decode`, checked."""
+    kind, value = choose_kind(arguments["received"], arguments["costs"], arguments["llr"])
+    return Reads(kind, parse_frame(kind, value, arguments["code"].n, kind)[None]), _options(
+        arguments
     )
-    return _decode(code, reads, options)
 
 
-def _options(time_limit: float, accelerate: bool, **others: Any) -> DecodeOptions:
+def many_frames(arguments: Mapping[str, Any]) -> tuple[Reads, DecodeOptions]:
+    """The arguments of `decode_batch`, checked."""
+    kind, value = choose_kind(arguments["received"], arguments["costs"], arguments["llr"])
+    return parse_frames(kind, value, arguments["code"].n), _options(arguments)
+
+
+def _options(arguments: Mapping[str, Any]) -> DecodeOptions:
     """Python's callers may say `math.inf` for no limit, and any truth value."""
-    lenient = {"time_limit": min(time_limit, LONGEST_SECONDS), "accelerate": bool(accelerate)}
-    return checked(DecodeOptions, lenient | others)
-
-
-def _decode(code: Code, reads: Reads, options: DecodeOptions) -> Decodings:
+    lenient = {
+        "time_limit": min(arguments["time_limit"], LONGEST_SECONDS),
+        "accelerate": bool(arguments["accelerate"]),
+    }
+    options = from_arguments(DecodeOptions, {**arguments, **lenient})
     if options.p is not None:
         check_p(options.p)
-    return Decodings(Report.of(reads, decode_reads(code, reads, options, Deadline()), options.p))
+    return options

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self, overload
+from typing import Any, ClassVar, Self, overload
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from pairdec.basics.arrays import Bits, Flags, Floats
 from pairdec.basics.model import Model
 from pairdec.channels.reads import ReadKind, Reads, pair_symbols
 from pairdec.decoding.answers import DECODED, OUTCOMES, SOLVERS, UNPROVED, Answers, Outcome, Solver
+from pairdec.reports.views import Tabular
 
 # Stored batches hold places in these lists, counted from 1.
 _WARNINGS = {
@@ -26,8 +27,10 @@ _WARNINGS = {
 }
 
 
-class Decoding(Model):
+class Decoding(Model, Tabular):
     """The answer for one frame."""
+
+    _kind: ClassVar = "decode"
 
     outcome: Outcome
     """`decoded`: `codeword` is proved ML. `fractional`: the LP's optimum is no codeword.
@@ -114,10 +117,32 @@ class Report:
         }
 
 
-class Decodings(Sequence[Decoding]):
+class Listed:
+    """In a `Report`'s place, for frames that came as JSON. Without `n`, their words tell it."""
+
+    def __init__(self, frames: list[dict[str, Any]], n: int = 0) -> None:
+        self._frames = frames
+        lengths = (len(frame["codeword"] or frame["pseudocodeword"] or ()) for frame in frames)
+        self.answers = answers = Answers.blank(len(frames), n or max(lengths, default=0))
+        for place, frame in enumerate(frames):
+            answers.outcomes[place] = OUTCOMES.index(frame["outcome"])
+            answers.objectives[place] = frame["objective"]  # None becomes NaN.
+            if frame["codeword"] is not None:
+                answers.has_word[place], answers.words[place] = True, frame["codeword"]
+
+    def __len__(self) -> int:
+        return len(self._frames)
+
+    def fields(self, frame: int) -> dict[str, Any]:
+        return self._frames[frame]
+
+
+class Decodings(Sequence[Decoding], Tabular):
     """The answers for a batch: a sequence of `Decoding`, and the same as whole arrays."""
 
-    def __init__(self, report: Report) -> None:
+    _kind = "decode-batch"
+
+    def __init__(self, report: Report | Listed) -> None:
         self._report, self._answers = report, report.answers
 
     @property
@@ -151,10 +176,14 @@ class Decodings(Sequence[Decoding]):
         chosen = range(len(self))[frame]
         if isinstance(chosen, range):
             return [self[number] for number in chosen]
-        fields = self._report.fields(chosen)
-        return Decoding(
-            **{k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in fields.items()}
-        )
+        return Decoding(**self._fields(chosen))
+
+    def _fields(self, frame: int) -> dict[str, Any]:
+        fields = self._report.fields(frame)
+        return {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in fields.items()}
+
+    def _as_json(self) -> Any:
+        return {"frames": map(self._fields, range(len(self)))}
 
     def __repr__(self) -> str:
         return f"<Decodings: {self.decoded.sum()} of {len(self)} frames decoded>"

@@ -1,14 +1,15 @@
 """Distance measures and the correction guarantee."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import Model, Seconds, from_arguments
-from pairdec.campaigns.campaign import Campaign, Progress, Workbench, run
+from pairdec.campaigns.campaign import Campaign, Progress, Workbench
+from pairdec.campaigns.running import OnProgress, run
 from pairdec.catalogue import DEFAULT_MEASURES, MEASURES, Measure
 from pairdec.codes.code import Code, quick_dimension
 from pairdec.distances.exact import check_has_words
@@ -16,6 +17,7 @@ from pairdec.distances.findings import TOLERANCE, Findings
 from pairdec.distances.fractional import measure_names
 from pairdec.distances.geometry import count_facet_regions, widest_point
 from pairdec.distances.searches import ExactSearch, FractionalSearch, Interval, Intervals, Task
+from pairdec.reports.views import Drawable
 from pairdec.runtime import clock
 
 EXACT_MEASURES = [name for name, entry in MEASURES.items() if entry.is_exact]
@@ -38,7 +40,9 @@ class MeasureBounds(Model):
     """A point that attains `upper`."""
 
 
-class Distances(Model):
+class Distances(Model, Drawable):
+    _kind: ClassVar = "distance-bound"
+
     measures: dict[Measure, MeasureBounds]
     correctable_pair_errors: int
     """The LP decoder corrects every pattern of this many. Exact measures do not raise it."""
@@ -151,9 +155,12 @@ def distance_bound(
     measures: Sequence[Measure] = DEFAULT_MEASURES,
     *,
     time_limit: float = 600,
-    on_progress: Callable[[Progress], object] | None = None,
+    workers: int | None = 1,
+    on_progress: OnProgress | None = None,
 ) -> Distances:
     """Distance measures of a code, and the pair errors that the LP decoder is sure to correct.
+
+    `workers` is how many cores to use, or None for all.
 
     >>> import pairdec
     >>> found = pairdec.distance_bound(pairdec.hamming(3), ["max_fractional_pair", "pair"])
@@ -163,5 +170,6 @@ def distance_bound(
     1
     """
     options = from_arguments(DistanceOptions, locals())
-    result: Distances = run(DistanceCampaign.plan(code, options), code, on_progress=on_progress)
+    campaign = DistanceCampaign.plan(code, options)
+    result: Distances = run(campaign, code, workers=workers, on_progress=on_progress)
     return result

@@ -1,59 +1,25 @@
 """Mean distance measures of random codes from Gallager's ensemble, by length."""
 
 import hashlib
-import statistics
-from collections.abc import Callable, Sequence
-from typing import Annotated, ClassVar, Self
-
-from pydantic import Field
+from collections.abc import Sequence
+from itertools import product
+from typing import ClassVar, Self
 
 from pairdec.basics.errors import InputError
+from pairdec.basics.files import FilePath
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
-from pairdec.basics.model import Count, Model, Seconds, Seed, from_arguments
-from pairdec.campaigns.campaign import Campaign, Output, Progress, Workbench, run
+from pairdec.basics.model import Model, from_arguments
+from pairdec.campaigns.campaign import Output, Progress, Resumable, Workbench
+from pairdec.campaigns.running import OnProgress, run
 from pairdec.catalogue import Measure
 from pairdec.codes.families import check_gallager, gallager
 from pairdec.distances.campaign import EXACT_MEASURES, DistanceCampaign, DistanceOptions, Distances
+from pairdec.experiments.means import Bounds, Ensemble, EnsembleMean, bounds_by_seed
+from pairdec.experiments.options import ENSEMBLE_MEASURES, EnsembleOptions
+from pairdec.experiments.runs import Run
+from pairdec.experiments.saving import RunFile, run_saving
 
-DEFAULT_MEASURES: tuple[Measure, ...] = ("fractional", "fractional_pair_bound")
 _MOST_CODES = 20_000
-
-
-class EnsembleOptions(Model):
-    lengths: Annotated[list[Count], Field(min_length=1, max_length=100)]
-    column_weight: Count = 3
-    row_weight: Count = 4
-    samples: Count = 10
-    """Codes of each length."""
-    measures: Annotated[list[Measure], Field(min_length=1)] = list(DEFAULT_MEASURES)
-    seed: Seed = 0
-    time_limit: Seconds = 600
-    """For each code."""
-
-
-class EnsembleMean(Model):
-    length: int
-    measure: Measure
-    samples: int
-    mean: float | None
-    """Null, as the spread is, if time ran out on any code: those that finish are not typical."""
-    std: float | None
-    """The sample standard deviation; 0 for one code."""
-    min: float | None
-    max: float | None
-    lower: float
-    """The mean of the lower bounds."""
-    upper: float
-    values: list[float | None]
-    seeds: list[int]
-    """With these, the `gallager` family gives the codes."""
-
-
-class Ensemble(Model):
-    column_weight: int
-    row_weight: int
-    seed: int
-    points: list[EnsembleMean]
 
 
 class _Draw(Model):
@@ -69,16 +35,18 @@ class _Sample(Output):
     number: int
     length: int
     seed: int
-    bounds: dict[Measure, tuple[float | None, float, float]]
+    bounds: dict[Measure, Bounds]
 
 
-class EnsembleCampaign(Campaign[_Draw, _Sample]):
+class EnsembleCampaign(Resumable[_Draw, _Sample]):
     task_type: ClassVar = _Draw
     output_type: ClassVar = _Sample
 
     options: EnsembleOptions
     issued: int = 0
     done: int = 0
+    known: list[int] = []
+    """For each code in turn, a bit for each measure that an earlier run found."""
 
     @classmethod
     def plan(cls, options: EnsembleOptions, limits: Limits) -> Self:
@@ -101,21 +69,40 @@ class EnsembleCampaign(Campaign[_Draw, _Sample]):
         }
         return cls(options=options.model_copy(update=distinct))
 
+    def go_on_from(self, earlier: Ensemble) -> list[_Sample]:
+        found = {(mean.length, mean.measure): bounds_by_seed(mean) for mean in earlier.points}
+        measures, kept, self.known = self.options.measures, [], []
+        for number, length, seed in map(self._code, range(self.progress().total)):
+            bounds = {m: b for m in measures if (b := found.get((length, m), {}).get(seed))}
+            self.known.append(sum(1 << measures.index(measure) for measure in bounds))
+            self.done += len(bounds) == len(measures)
+            if bounds:
+                kept.append(_Sample(number=number, length=length, seed=seed, bounds=bounds))
+        return kept
+
+    def _code(self, place: int) -> tuple[int, int, int]:
+        """Its number among those of its length, that length, and its seed."""
+        number, turn = divmod(place, len(self.options.lengths))
+        length = self.options.lengths[turn]
+        digest = hashlib.sha256(f"ensemble {self.options.seed} {length} {number}".encode()).digest()
+        return number, length, int.from_bytes(digest[:6], "little")
+
     def next_task(self, seconds_left: float) -> _Draw | None:
-        if self.issued == self.progress().total:
-            return None
-        options = self.options
-        sample, place = divmod(self.issued, len(options.lengths))
-        length = options.lengths[place]
-        digest = hashlib.sha256(f"ensemble {options.seed} {length} {sample}".encode()).digest()
-        self.issued += 1
+        options, missing = self.options, list[Measure]()
+        while not missing:
+            if self.issued == self.progress().total:
+                return None
+            known = self.known[self.issued] if self.known else 0
+            missing = [m for place, m in enumerate(options.measures) if not known >> place & 1]
+            self.issued += 1
+        number, length, seed = self._code(self.issued - 1)
         return _Draw(
-            number=sample,
+            number=number,
             length=length,
             column_weight=options.column_weight,
             row_weight=options.row_weight,
-            seed=int.from_bytes(digest[:6], "little"),
-            distances=DistanceOptions(measures=options.measures, time_limit=options.time_limit),
+            seed=seed,
+            distances=DistanceOptions(measures=missing, time_limit=options.time_limit),
         )
 
     @staticmethod
@@ -129,7 +116,7 @@ class EnsembleCampaign(Campaign[_Draw, _Sample]):
             found: Distances = run(campaign, code, deadline=bench.deadline)
         except InputError as error:
             raise InputError(f"at length {task.length} with seed {task.seed}, {error}") from None
-        bounds = {name: (b.value, b.lower, b.upper) for name, b in found.measures.items()}
+        bounds = {name: Bounds(b.value, b.lower, b.upper) for name, b in found.measures.items()}
         return _Sample(number=task.number, length=task.length, seed=task.seed, bounds=bounds)
 
     def absorb(self, task: _Draw, output: _Sample) -> bool:
@@ -140,10 +127,12 @@ class EnsembleCampaign(Campaign[_Draw, _Sample]):
         return Progress(done=self.done, total=self.options.samples * len(self.options.lengths))
 
     def result(self, kept: Sequence[_Sample]) -> Ensemble:
-        options, points = self.options, []
-        for length in options.lengths:
-            samples = sorted((s for s in kept if s.length == length), key=lambda s: s.number)
-            points += [_mean(length, measure, samples) for measure in options.measures if samples]
+        options, found = self.options, dict[tuple[int, Measure], dict[int, Bounds]]()
+        for sample in sorted(kept, key=lambda sample: sample.number):
+            for measure, bounds in sample.bounds.items():
+                found.setdefault((sample.length, measure), {})[sample.seed] = bounds
+        wanted = product(options.lengths, options.measures)
+        points = [EnsembleMean.of(*key, found[key]) for key in wanted if key in found]
         return Ensemble(
             column_weight=options.column_weight,
             row_weight=options.row_weight,
@@ -152,37 +141,26 @@ class EnsembleCampaign(Campaign[_Draw, _Sample]):
         )
 
 
-def _mean(length: int, measure: Measure, samples: list[_Sample]) -> EnsembleMean:
-    values, lowers, uppers = zip(*(sample.bounds[measure] for sample in samples), strict=True)
-    known = None not in values
-    return EnsembleMean(
-        length=length,
-        measure=measure,
-        samples=len(samples),
-        mean=statistics.fmean(values) if known else None,
-        std=(statistics.stdev(values) if len(values) > 1 else 0) if known else None,
-        min=min(values) if known else None,
-        max=max(values) if known else None,
-        lower=statistics.fmean(lowers),
-        upper=statistics.fmean(uppers),
-        values=list(values),
-        seeds=[sample.seed for sample in samples],
-    )
-
-
 def ensemble(
-    lengths: Sequence[int],
+    lengths: Sequence[int] | str,
     *,
     column_weight: int = 3,
     row_weight: int = 4,
     samples: int = 10,
-    measures: Sequence[Measure] = DEFAULT_MEASURES,
+    measures: Sequence[Measure] = ENSEMBLE_MEASURES,
     seed: int = 0,
     time_limit: float = 600,
-    on_progress: Callable[[Progress], object] | None = None,
+    save: FilePath | None = None,
+    name: str | None = None,
+    workers: int | None = 1,
+    on_progress: OnProgress | None = None,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> Ensemble:
-    """The mean and spread of distance measures over random regular codes of each length."""
-    options = from_arguments(EnsembleOptions, locals())
-    campaign = EnsembleCampaign.plan(options, DEFAULT_LIMITS)
-    result: Ensemble = run(campaign, None, on_progress=on_progress)
+    """The mean and spread of distance measures over random regular codes of each length.
+
+    `save`, `name` and `workers` are as for `simulate`.
+    """
+    campaign = EnsembleCampaign.plan(from_arguments(EnsembleOptions, locals()), limits)
+    file = RunFile(save, Run.asking("ensemble", None, campaign.options, name)) if save else None
+    result: Ensemble = run_saving(campaign, None, file, workers, on_progress)
     return result

@@ -1,25 +1,39 @@
-"""What a simulation is asked for."""
+"""What a simulation or an ensemble is asked for."""
 
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, ValidationInfo
 
-from pairdec.basics.columns import parse_columns
 from pairdec.basics.errors import InputError
-from pairdec.basics.model import NUMBER, Count, Number, Seconds, Seed
-from pairdec.catalogue import CHANNELS, ChannelName, DecoderName
+from pairdec.basics.model import NUMBER, Count, Model, Number, Seconds, Seed
+from pairdec.basics.ranges import parse_columns, parse_numbers
+from pairdec.catalogue import CHANNELS, ChannelName, DecoderName, Measure
 from pairdec.channels.random_frames import channel_model
 from pairdec.codes.code import Code
 from pairdec.decoding.options import BeliefOptions
 
+ENSEMBLE_MEASURES: tuple[Measure, ...] = ("fractional", "fractional_pair_bound")
+_MOST_POINTS = 100
 
-def _from_text(value: Any) -> Any:
+
+def _numbers_from_text(value: Any, field: ValidationInfo) -> Any:
+    is_text = isinstance(value, str)
+    return parse_numbers(value, str(field.field_name), _MOST_POINTS) if is_text else value
+
+
+_AXIS = Field(min_length=1, max_length=_MOST_POINTS)
+_FROM_RANGES = BeforeValidator(_numbers_from_text)
+
+
+def _columns_from_text(value: Any) -> Any:
     return parse_columns(value, "punctured") if isinstance(value, str) else value
 
 
 Columns = Annotated[
     list[Annotated[int, Field(ge=0), NUMBER]],
-    BeforeValidator(_from_text, json_schema_input_type=list[Annotated[int, Field(ge=0)]] | str),
+    BeforeValidator(
+        _columns_from_text, json_schema_input_type=list[Annotated[int, Field(ge=0)]] | str
+    ),
     AfterValidator(lambda columns: sorted(set(columns))),
 ]
 
@@ -39,8 +53,9 @@ class TrialOptions(BeliefOptions):
 
 
 class SimulationOptions(TrialOptions):
-    points: Annotated[list[Number], Field(min_length=1, max_length=100)]
-    """Values of p or, on `awgn`, of Eb/N0 in dB."""
+    points: Annotated[list[Number], _AXIS, _FROM_RANGES]
+    """Values of p or, on `awgn`, of Eb/N0 in dB. A list, or text with ranges start:step:stop, such
+    as `"0.05:0.05:0.3"`."""
     decoders: Annotated[list[DecoderName], Field(min_length=1)] = ["lp"]
     max_frames: Count = 100_000
     """For each point and decoder."""
@@ -72,3 +87,16 @@ class SimulationOptions(TrialOptions):
             )
         if len(self.punctured) == code.n:
             raise InputError("punctured holds every column, so nothing would be sent")
+
+
+class EnsembleOptions(Model):
+    lengths: Annotated[list[Count], _AXIS, _FROM_RANGES]
+    """A list, or text with ranges start:step:stop, such as `"20:20:100, 200"`."""
+    column_weight: Count = 3
+    row_weight: Count = 4
+    samples: Count = 10
+    """Codes of each length."""
+    measures: Annotated[list[Measure], Field(min_length=1)] = list(ENSEMBLE_MEASURES)
+    seed: Seed = 0
+    time_limit: Seconds = 600
+    """For each code."""

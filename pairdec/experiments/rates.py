@@ -1,9 +1,13 @@
 """A simulation's result."""
 
+from collections.abc import Sequence
+from typing import ClassVar, get_args
+
 from pairdec.basics.model import Model
 from pairdec.catalogue import ChannelName, DecoderName
-from pairdec.experiments.failures import FailedFrame
+from pairdec.experiments.failures import FailedFrame, FailureKind
 from pairdec.experiments.series import StopRule
+from pairdec.reports.views import Drawable
 from pairdec.runtime import clock
 
 
@@ -31,7 +35,9 @@ class ErrorRate(Model):
     """Frames where a codeword likelier than the one sent turned up, so that ML fails too."""
 
 
-class Simulation(Model):
+class Simulation(Model, Drawable):
+    _kind: ClassVar = "simulate"
+
     channel: ChannelName
     seed: int
     points: list[ErrorRate]
@@ -49,6 +55,31 @@ class WordsOnlyRate(ErrorRate):
 
 class WordsOnlySimulation(Simulation):
     points: list[WordsOnlyRate]  # type: ignore[assignment]
+
+
+def result_type(words_only: bool) -> type[Simulation]:
+    return WordsOnlySimulation if words_only else Simulation
+
+
+def are_reproducible(rates: Sequence[ErrorRate]) -> bool:
+    return not any(rate.timed_out or rate.stopped_by == "time_limit" for rate in rates)
+
+
+def errors_by_kind(rate: ErrorRate) -> dict[FailureKind, int]:
+    counts = {kind: getattr(rate, kind, None) or 0 for kind in get_args(FailureKind)}
+    return counts | {"proved_wrong": rate.word_errors - sum(counts.values())}
+
+
+def adds_up(rate: ErrorRate) -> bool:
+    """Whether a run could have given it."""
+    frames, errors, bits = rate.frames, rate.word_errors, rate.bit_errors
+    return (
+        0 <= rate.ml_errors_at_least <= errors <= frames <= 10**13
+        and min(errors_by_kind(rate).values()) >= 0
+        and rate.word_error_rate == (errors / frames if frames else None)
+        and 0 <= rate.interval[0] <= (rate.word_error_rate or 0) <= rate.interval[1] <= 1
+        and (not bits or (0 < bits <= 10**7 * errors and 1e-21 < (rate.bit_error_rate or 0) <= 1))
+    )
 
 
 def clopper_pearson(errors: int, frames: int) -> tuple[float, float]:

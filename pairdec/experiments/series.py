@@ -60,6 +60,13 @@ class Series(Model):
     def errors(self) -> int:
         return sum(self.failures.values())
 
+    def stop_if_ended(self, ends: Ends) -> None:
+        """For counts that an earlier run made, which may be past the ends."""
+        if self.frames > ends.frames or (self.frames == ends.frames and self.errors < ends.errors):
+            self._stop("max_frames")
+        elif self.errors >= ends.errors:
+            self._stop("max_errors")
+
     def next_span(self, ends: Ends) -> Span | None:
         """A little more than the missing errors are expected to take is worth issuing."""
         if self.stopped_by is not None:

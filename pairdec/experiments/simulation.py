@@ -1,22 +1,32 @@
 """Error rates, as a campaign in which every point and decoder has an equal share of the time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
+from pairdec.basics.files import FilePath
 from pairdec.basics.model import from_arguments
-from pairdec.campaigns.campaign import Campaign, Progress, Workbench, run
-from pairdec.catalogue import ChannelName, DecoderName
+from pairdec.campaigns.campaign import Progress, Resumable, Workbench
+from pairdec.campaigns.running import OnProgress
+from pairdec.catalogue import ChannelName, DecoderName, module_name
 from pairdec.codes.code import Code, quick_dimension
 from pairdec.experiments.failures import stops_early
 from pairdec.experiments.options import SimulationOptions, TrialOptions
-from pairdec.experiments.rates import Simulation, WordsOnlySimulation, clopper_pearson
+from pairdec.experiments.rates import (
+    Simulation,
+    are_reproducible,
+    clopper_pearson,
+    errors_by_kind,
+    result_type,
+)
+from pairdec.experiments.runs import Run
+from pairdec.experiments.saving import RunFile, run_saving
 from pairdec.experiments.series import Ends, Series
 from pairdec.experiments.trials import Tally, Trials, check_has_messages
 
 _EXAMPLES = 3
 
 
-class SimulationCampaign(Campaign[Trials, Tally]):
+class SimulationCampaign(Resumable[Trials, Tally]):
     task_type: ClassVar = Trials
     output_type: ClassVar = Tally
 
@@ -39,6 +49,20 @@ class SimulationCampaign(Campaign[Trials, Tally]):
             for decoder in dict.fromkeys(options.decoders)
         ]
         return cls(time_limit=options.time_limit, options=options, series=series)
+
+    def go_on_from(self, earlier: Simulation) -> list[Tally]:
+        rates = {(r.point, module_name(r.decoder)): r for r in earlier.points if r.frames}
+        self.message_bits, kept = 1, []  # Any number will do until there are bit errors.
+        for number, series in enumerate(self.series):
+            if rate := rates.get((series.point, module_name(series.decoder))):
+                series.frames = series.issued = rate.frames
+                series.failures, series.bit_errors = errors_by_kind(rate), rate.bit_errors
+                series.ml_errors = rate.ml_errors_at_least
+                series.stop_if_ended(self._ends)
+                if rate.bit_errors and rate.bit_error_rate:
+                    self.message_bits = round(rate.bit_errors / rate.bit_error_rate / rate.frames)
+                kept.append(Tally(series=number, examples=rate.failures[:_EXAMPLES]))
+        return kept
 
     @property
     def _ends(self) -> Ends:
@@ -96,12 +120,12 @@ class SimulationCampaign(Campaign[Trials, Tally]):
     def result(self, kept: Sequence[Tally]) -> Simulation:
         options = self.options
         rates = [self._rate(number, kept) for number in range(len(self.series))]
-        is_cut = any(rate["timed_out"] or rate["stopped_by"] == "time_limit" for rate in rates)
         shown = options.model_dump(
             include={"channel", "seed", "words_only", "punctured"}, exclude_none=True
         )
-        kind = WordsOnlySimulation if options.words_only else Simulation
-        return kind.model_validate(shown | {"points": rates, "reproducible": not is_cut})
+        result = result_type(options.words_only)(**shown, points=rates, reproducible=True)
+        result.reproducible = are_reproducible(result.points)
+        return result
 
     def _rate(self, number: int, kept: Sequence[Tally]) -> dict[str, Any]:
         series = self.series[number]
@@ -125,7 +149,7 @@ class SimulationCampaign(Campaign[Trials, Tally]):
 
 def simulate(
     code: Code,
-    points: Sequence[float],
+    points: Sequence[float] | str,
     *,
     channel: ChannelName = "symbol-pair",
     decoders: Sequence[DecoderName] = ("lp",),
@@ -139,17 +163,25 @@ def simulate(
     punctured: Sequence[int] | str | None = None,
     iterations: int = 100,
     osd_order: int = 2,
-    on_progress: Callable[[Progress], object] | None = None,
+    save: FilePath | None = None,
+    name: str | None = None,
+    workers: int | None = 1,
+    on_progress: OnProgress | None = None,
 ) -> Simulation:
     """Error rates of decoders that all see the same random codewords and noise.
 
-    `words_only` counts only word errors, and is many times quicker where frames fail.
+    `words_only` counts only word errors, and is many times quicker where frames fail. `points` may
+    be text with ranges, as "0.05:0.05:0.3". `workers` is how many cores to use, or None for all.
+
+    With `save`, counts go to that file as they come, under the label `name`. A later call with more
+    points, decoders, frames or errors goes on from it, to the counts of one unbroken run.
 
     >>> import pairdec
     >>> rate = pairdec.simulate(pairdec.hamming(3), [0.2], max_errors=10).points[0]
     >>> rate.word_errors, rate.stopped_by
     (10, 'max_errors')
     """
-    options = from_arguments(SimulationOptions, locals())
-    result: Simulation = run(SimulationCampaign.plan(code, options), code, on_progress=on_progress)
+    campaign = SimulationCampaign.plan(code, from_arguments(SimulationOptions, locals()))
+    file = RunFile(save, Run.asking("simulate", code, campaign.options, name)) if save else None
+    result: Simulation = run_saving(campaign, code, file, workers, on_progress)
     return result

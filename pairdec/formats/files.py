@@ -5,12 +5,11 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from pairdec.basics.errors import InputError
+from pairdec.basics.files import FilePath
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
 from pairdec.basics.model import from_arguments
-from pairdec.channels.reads import format_pairs
+from pairdec.channels.reads import as_argument
 from pairdec.codes.code import Code
 from pairdec.formats.frames import read_frames
 from pairdec.formats.matrices import WRITERS, read_matrix
@@ -18,7 +17,7 @@ from pairdec.formats.options import MatrixOptions
 
 
 def load(
-    path: str | os.PathLike[str],
+    path: FilePath,
     *,
     format: str | None = None,
     transpose: bool | None = None,
@@ -39,7 +38,7 @@ def load(
 
 
 def load_frames(
-    path: str | os.PathLike[str],
+    path: FilePath,
     code: Code,
     *,
     input: str | None = None,
@@ -53,25 +52,20 @@ def load_frames(
     """
     reads, assumed = read_frames(_contents(path, limits), input, code.n, limits, variable)
     _warn(path, assumed)
-    frames = reads.values
-    if reads.kind == "received" and frames.max() > 3:  # An array of bits has no erasures.
-        return {"received": list(map(format_pairs, frames))}
-    return {
-        reads.kind: np.stack([frames >> 1, frames & 1], -1) if reads.kind == "received" else frames
-    }
+    return as_argument(reads)
 
 
-def _contents(path: str | os.PathLike[str], limits: Limits) -> bytes:
+def _contents(path: FilePath, limits: Limits) -> bytes:
     with Path(path).open("rb") as file:
         return file.read(limits.max_bytes + 1)
 
 
-def _warn(path: str | os.PathLike[str], messages: list[str]) -> None:
+def _warn(path: FilePath, messages: list[str]) -> None:
     for message in messages:
         warnings.warn(f"{os.fspath(path)}: {message}", stacklevel=3)
 
 
-def save(code: Code, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+def save(code: Code, path: FilePath, *, format: str | None = None) -> None:
     """Write H as `alist`, `mtx` or `json`: by default, as the file's suffix says."""
     format = format or Path(path).suffix.removeprefix(".").lower()
     if format not in WRITERS:

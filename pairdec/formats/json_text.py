@@ -9,7 +9,7 @@ import orjson
 
 from pairdec.basics.errors import InputError, LimitError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
-from pairdec.codes.code import Code
+from pairdec.codes.code import Code, family_of
 from pairdec.formats.json_brackets import find_brackets
 from pairdec.formats.source import decode_text
 
@@ -93,6 +93,10 @@ def as_json(code: Code) -> dict[str, Any]:
     return {"n": code.n, "rows": code.rows} | (
         {"punctured": code.punctured} if code.punctured else {}
     )
+
+
+def as_request(code: Code) -> dict[str, Any]:
+    return family_of(code) or as_json(code)
 
 
 def write(code: Code) -> str:

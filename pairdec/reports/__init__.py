@@ -1,1 +1,1 @@
-"""Results as tables and figures, for the API and the command line alike."""
+"""Results, as JSON, made into tables and figures: for the API, the commands and notebooks alike."""

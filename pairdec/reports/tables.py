@@ -1,32 +1,30 @@
-"""A result as CSV."""
+"""A result as rows, and those as CSV or HTML."""
 
 import csv
 import io
 from collections.abc import Callable, Iterator
+from html import escape
+from itertools import islice, starmap
 from typing import Any
 
-from pairdec.basics.columns import format_columns
+from pairdec.basics.ranges import format_columns
 
 Row = dict[str, Any]
+
+
+_LISTS = ("codeword", "error_positions", "pseudocodeword", "warnings")
+_MOST_ROWS_SHOWN, _MOST_CHARACTERS_SHOWN = 100, 60
 
 
 def _frames(result: Any) -> Iterator[Row]:
     for number, frame in enumerate(result.get("frames", [result])):
         scalars = {name: value for name, value in frame.items() if name not in _LISTS}
-        # Spaced, or a spreadsheet would read the word as one large number.
-        yield {"frame": number, **scalars, **{name: _spaced(frame[name]) for name in _LISTS}}
-
-
-_LISTS = ("codeword", "error_positions", "pseudocodeword", "warnings")
-
-
-def _spaced(values: list[Any] | None) -> str:
-    return " ".join(map(str, values or []))
+        yield {"frame": number, **scalars, **{name: frame[name] for name in _LISTS}}
 
 
 def _distances(result: Any) -> Iterator[Row]:
     for measure, bounds in result["measures"].items():
-        yield {"measure": measure, **bounds, "witness": _spaced(bounds["witness"])}
+        yield {"measure": measure, **bounds}
 
 
 _BESIDE_WORD_ERRORS = ("not_converged", "bit_errors", "bit_error_rate", "ml_errors_at_least")
@@ -39,14 +37,15 @@ def _error_rates(result: Any) -> Iterator[Row]:
         del row["failures"]
         for name in _BESIDE_WORD_ERRORS:  # Last, so that the other columns keep their places.
             row[name] = row.pop(name)
-        # With a word, or a spreadsheet would take 10:20 for a time of day.
-        punctured = result["punctured"] and f"columns {format_columns(result['punctured'])}"
-        yield row | {"words_only": result["words_only"], "punctured": punctured or ""}
+        yield row | {"words_only": result["words_only"], "punctured": result["punctured"]}
+
+
+_OF_EACH_CODE = ("values", "seeds", "open_bounds")
 
 
 def _means(result: Any) -> Iterator[Row]:
     for point in result["points"]:
-        yield {name: value for name, value in point.items() if name not in ("values", "seeds")}
+        yield {name: value for name, value in point.items() if name not in _OF_EACH_CODE}
 
 
 TABLES: dict[str, Callable[[Any], Iterator[Row]]] = {
@@ -65,8 +64,35 @@ def as_csv(kind: str, result: Any, name: str | None = None) -> str:
     for number, row in enumerate(TABLES[kind](result)):
         if number == 0:
             writer.writerow(row | label)
-        writer.writerow((row | label).values())
+        writer.writerow(starmap(_cell, (row | label).items()))
     return text.getvalue()
+
+
+def as_html(rows: Iterator[Row]) -> str:
+    """The first rows, without the columns that are empty in all of them."""
+    first = list(islice(rows, _MOST_ROWS_SHOWN))
+    names = (
+        [name for name in first[0] if any(_brief(name, row[name]) for row in first)]
+        if first
+        else []
+    )
+    lines = ["".join(f"<th>{name}</th>" for name in names)]
+    lines += ["".join(f"<td>{escape(_brief(n, row[n]))}</td>" for n in names) for row in first]
+    note = f"<p>The first {len(first)} rows.</p>" if next(rows, None) else ""
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>{note}"
+
+
+def _brief(name: str, value: Any) -> str:
+    text = f"{value:.6g}" if isinstance(value, float) else str(_cell(name, value))
+    return text[:_MOST_CHARACTERS_SHOWN] + "…" * (len(text) > _MOST_CHARACTERS_SHOWN)
+
+
+def _cell(name: str, value: Any) -> Any:
+    if name == "punctured" and value:  # With a word, or 10:20 would be taken for a time of day.
+        return f"columns {format_columns(value)}"
+    if isinstance(value, list):  # Spaced, or a word would be taken for one large number.
+        return " ".join(map(str, value))
+    return "" if value is None else value
 
 
 def _inert(text: str) -> str:

@@ -9,7 +9,6 @@ import hashlib
 import os
 import pickle
 import re
-import secrets
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -19,6 +18,8 @@ from typing import Any
 
 import numba
 from numba.core import caching, compiler, runtime, serialize
+
+from pairdec.basics.files import replacing
 
 _PACKAGE = Path(__file__).parents[1]
 _OWN_FOLDER = _PACKAGE / "__pycache__" / "kernels"
@@ -95,9 +96,5 @@ def _write(path: Path, data: bytes) -> None:
     if path.parent == _OWN_FOLDER:  # The others may serve several versions.
         for outdated in path.parent.glob(f"{path.name.rpartition('-')[0]}-*"):
             outdated.unlink(missing_ok=True)
-    draft = path.with_name(f"draft-{secrets.token_hex(8)}")
-    try:
-        draft.write_bytes(data)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(path) as file:
+        file.write(data)

@@ -1,9 +1,10 @@
-"""Putting off Ctrl-C until a step that must not be broken has ended."""
+"""Ctrl-C: putting it off during a step that must not be broken, and keeping the result so far."""
 
 import _signal as signal  # type: ignore[import-not-found]  # Its wrapper is ten times slower.
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 @contextmanager
@@ -25,3 +26,13 @@ def ctrl_c_deferred() -> Iterator[None]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         if is_pending:
             raise KeyboardInterrupt
+
+
+def attach_result(interrupt: KeyboardInterrupt, result: Any) -> None:
+    """Not by a subclass: Python ends by the signal only for this very class."""
+    vars(interrupt)["result"] = result
+
+
+def attached_result(interrupt: KeyboardInterrupt) -> Any:
+    """What was known when the work was interrupted, or None."""
+    return vars(interrupt).get("result")

@@ -42,7 +42,7 @@ def run(*arguments, stdin=None):
             "0,5:6",
         ],
         ["decode", MATRIX, RECEIVED, "--decoder", "bp", "--iterations", "2"],
-        ["ensemble", "--lengths", "12,16", "--samples", "2"],
+        ["ensemble", "--lengths", "12:4:16", "--samples", "2"],
     ],
     ids=lambda arguments: arguments[0],
 )
@@ -81,13 +81,17 @@ def test_encode_pipes_into_decode():
         (["info", "absent.alist"], 2, "neither a file nor one of the families"),
         (["info", "gallager:n=61"], 2, "not a multiple of row_weight"),
         (["info", "hamming:three"], 2, "code.order is 'three'"),
-        (["simulate", "golay", "--points", "a"], 2, "--points takes numbers"),
+        (["simulate", "golay", "--points", "a"], 2, "points takes numbers"),
         (["simulate", "golay", "--points", "0.1", "--plot", "a.gif"], 2, "must end in .svg"),
         (
             ["simulate", "golay", "--points", "0.1", "--csv", f"{MATRIX}/t.csv"],
             2,
             "cannot be written",
         ),
+        (["simulate", "golay", "--points", "0.1", "--workers", "0"], 2, "workers is 0"),
+        (["simulate", "golay", "--points", "0.1", "--save", "a", "--csv", "a"], 2, "would be lost"),
+        (["plot", "absent.json", "--out", "a.pdf"], 2, "absent.json cannot be read"),
+        (["plot", MATRIX, "--out", "a.pdf"], 2, "it is no saved run"),
         (["worker"], 2, "pass --redis-url"),
         (["serve", "--port", "99999"], 2, "the setting port is 99999"),
     ],
@@ -139,6 +143,7 @@ def test_long_work_shows_a_bar_and_ctrl_c_keeps_its_result(client, tmp_path, is_
     reader, terminal = pty.openpty()
     arguments = ["--points", "0.01", "--max-frames", "1e12", "--max-errors", "0", "--json"]
     arguments += ["--csv", tmp_path / "t.csv"] + ["--server", str(client.base_url)] * is_remote
+    arguments += ["--save", tmp_path / "run.json"]
     with subprocess.Popen(
         [PAIRDEC, "simulate", "golay", *arguments],
         stdout=subprocess.PIPE,
@@ -155,4 +160,5 @@ def test_long_work_shows_a_bar_and_ctrl_c_keeps_its_result(client, tmp_path, is_
     os.close(reader)
     assert (process.returncode, rate["stopped_by"]) == (130, None)
     assert f",lp,{rate['frames']}," in (tmp_path / "t.csv").read_text()
+    assert pairdec.load_run(tmp_path / "run.json").points[0].frames == rate["frames"]
     assert client.get("/jobs?status=running&kind=simulate").json()["jobs"] == []

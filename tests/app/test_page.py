@@ -266,3 +266,82 @@ def test_with_an_api_key_and_the_keyboard_alone(visit, start, redis):
     page.reload()
     verdict(page).to_be_visible()
     assert "open-sesame" not in page.content()
+
+
+def simulate(page, **fields):
+    page.get_by_role("link", name="Simulate").click()
+    for name, value in ({"points": "0.2:0.1:0.3", "max_errors": "5"} | fields).items():
+        page.locator(f"#simulate form [name={name}]").fill(value)
+    return after_pressing(page, "Simulate")
+
+
+def after_pressing(page, name):
+    """The id of the job that it starts, once that has succeeded."""
+    before = page.url
+    press(page, name)
+    page.wait_for_url(lambda address: address != before)
+    job_id = page.url.rpartition("/")[2]
+    expect(page.locator(f"section:visible .job-head:has([href$='{job_id}'])")).to_contain_text(
+        "succeeded"
+    )
+    return job_id
+
+
+def test_a_result_says_whose_it_is_once_its_code_or_form_has_changed(page):
+    use_hamming(page)
+    simulate(page)
+    notice = page.locator("#simulate .stale")
+    expect(notice).to_be_hidden()
+    page.get_by_label("Seed", exact=True).last.fill("7")
+    expect(notice).to_contain_text("the earlier one, on the hamming code with order = 3")
+    page.get_by_label("Seed", exact=True).last.fill("0")
+    expect(notice).to_be_hidden()
+    page.get_by_label("Family").select_option("golay")
+    expect(page.locator("#code-facts")).to_contain_text("n = 23")
+    expect(notice).to_be_visible()
+    press(page, "Go back to its settings")
+    expect(page.locator("#code-facts")).to_contain_text("n = 7")
+    expect(notice).to_be_hidden()
+    page.get_by_role("link", name="Distances").click()
+    after_pressing(page, "Find distances")
+    page.get_by_label("Order", exact=True).fill("0")
+    page.keyboard.press("Tab")
+    expect(page.locator("#distance-bound .stale")).to_be_visible()
+
+
+def test_simulations_are_extended_and_compared(page, client):
+    use_hamming(page)
+    first = simulate(page, name="short code")
+    job = client.job(after_pressing(page, "Extend"))
+    assert (job["request"]["resumed_from"], job["request"]["max_errors"]) == (first, 50)
+    page.get_by_label("Points").fill("0.1:0.1:0.3")
+    job = client.job(after_pressing(page, "Extend"))
+    assert (job["request"]["points"], job["request"]["max_errors"]) == ([0.1, 0.2, 0.3], 50)
+    page.get_by_label("Family").select_option("golay")
+    press(page, "Extend")
+    expect(page.locator("#simulate form .error")).to_contain_text("the code's id is")
+    simulate(page, name="longer code")
+    page.get_by_text("Compare", exact=True).click()
+    page.get_by_label("short code").first.check()
+    with page.expect_download() as download:
+        press(page, "SVG")
+    drawn = download.value.path().read_text()
+    assert ("short code, ilp" in drawn, "longer code, ilp" in drawn) == (True, True)
+    page.get_by_label("Error rates of").select_option("bit")
+    expect(page.locator("#simulate .job > .error")).to_contain_text("has no bit errors")
+
+
+@pytest.mark.parametrize(("channel", "point"), [("symbol-pair", "0.3"), ("awgn", "0")])
+def test_a_failing_frame_opens_in_the_decoder(page, client, channel, point):
+    use_hamming(page)
+    page.get_by_role("link", name="Simulate").click()
+    page.get_by_label("Channel").select_option(channel)
+    rates = client.job(simulate(page, points=point))["result"]["points"]
+    failure = next(rate for rate in rates if rate["decoder"] == "ilp")["failures"][1]
+    job = client.job(after_pressing(page, f"Open frame {failure['frame']} of ilp at {point}"))
+    assert all(job["request"].get(reads) == failure[reads] for reads in ("received", "llr"))
+    verdict(page).to_contain_text("Yet it is not the word that was sent")
+    page.locator("#decode").get_by_label("Decoder").select_option("bp-osd")
+    expect(page.locator("#decode .stale")).to_be_visible()
+    again = client.job(after_pressing(page, "Decode"))["request"]
+    assert all(again.get(reads) == failure[reads] for reads in ("received", "llr"))

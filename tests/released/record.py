@@ -1,4 +1,4 @@
-"""Records what a release promises: `python -m tests.released.record surface NUMBER`, or `data`.
+"""Records what a release promises: `python -m tests.released.record surface NUMBER`, `data` or `runs`.
 
 Each release that adds to the surface gets new files, and so does each version of the stored format.
 The old files stay as they are.
@@ -16,6 +16,7 @@ import typer
 import pairdec
 from app.api.factory import create_app
 from app.cli import commands
+from pairdec.experiments.runs import RUN_FORMAT
 from tests.support.service import EASY, GALLAGER, HAMMING, Client, Program, RedisServer
 from workers.jobs.kinds import KINDS
 from workers.processes.runner import Runner
@@ -43,7 +44,9 @@ def _parameters(label, function):
 
 
 def _members(label, kind):
-    for key in getattr(kind, "model_fields", vars(kind)):
+    ours = [base for base in kind.__mro__ if base.__module__.startswith("pairdec.reports")]
+    own = [*getattr(kind, "model_fields", vars(kind)), *getattr(kind, "__dataclass_fields__", ())]
+    for key in [*own, *(key for base in ours for key in vars(base))]:
         if not key.startswith("_") or key in ("__contains__", "__getitem__", "__len__", "__eq__"):
             yield f"{label}.{key}"
             if callable(method := getattr(kind, key, None)) and key[0] != "_":
@@ -59,7 +62,7 @@ def surface():
     for name in [*pairdec.__all__, "__version__"]:
         value = getattr(pairdec, name)
         names.append(f"pairdec.{name}")
-        if inspect.isfunction(value) or value in (pairdec.Code, pairdec.Limits):
+        if inspect.isfunction(value) or value in (pairdec.Code, pairdec.Limits, pairdec.Client):
             names += _parameters(f"pairdec.{name}", value)
         if inspect.isclass(value):
             names += _members(f"pairdec.{name}", value)
@@ -150,6 +153,11 @@ if __name__ == "__main__":
     if sys.argv[1] == "surface":
         (HERE / f"openapi-{sys.argv[2]}.json").write_text(json.dumps(openapi(), indent=1) + "\n")
         _write(f"surface-{sys.argv[2]}.json", {"names": surface()})
+    elif sys.argv[1] == "runs":
+        asked = {"channel": "awgn", "decoders": ["lp", "bp"], "max_frames": 40, "punctured": [2]}
+        path = HERE / f"run-{RUN_FORMAT}-simulation.json"
+        pairdec.simulate(pairdec.hamming(3), [0, 9], **asked, name="é", save=path)
+        pairdec.ensemble([12], samples=2, save=HERE / f"run-{RUN_FORMAT}-ensemble.json")
     else:
         with tempfile.TemporaryDirectory() as folder:
             server = RedisServer(folder)

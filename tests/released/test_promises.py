@@ -2,9 +2,12 @@
 
 import copy
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 
+import pairdec
 from tests.released.record import HERE, dump, openapi, restore, surface
 from tests.support.service import EASY, EASY_ANSWER, HAMMING, eventually, holds, without_times
 
@@ -101,3 +104,14 @@ def test_a_newer_format_is_refused_and_left_untouched(start, connect, redis):
     assert client.result("/decode", EASY)["codeword"] == EASY_ANSWER
     assert stored() == before
     assert len(before) == 3
+
+
+@each_file("run-*.json")
+def test_a_saved_run_opens_whole_and_goes_on(file, tmp_path):
+    released, path = json.loads(file.read_text()), Path(shutil.copy(file, tmp_path))
+    assert holds(pairdec.load_run(path).model_dump(mode="json"), released["result"])
+    asked, function = released["request"], getattr(pairdec, released["kind"])
+    if "code" in asked:
+        asked["code"] = pairdec.Code(**asked["code"])
+    more = {name: 2 * asked[name] for name in ("max_frames", "samples") if name in asked}
+    assert function(**asked | more, save=path) == function(**asked | more)

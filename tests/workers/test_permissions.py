@@ -4,10 +4,10 @@ import re
 
 import pytest
 
+from pairdec import ServiceError
 from tests.released.record import dump
 from tests.support.service import EASY, EASY_ANSWER, ENDLESS, HAMMING, HARD, eventually
 from tests.support.shared import ROOT
-from workers.errors import ServiceError
 from workers.jobs.kinds import KINDS
 from workers.store import layout
 from workers.store.permissions import check_permissions

@@ -7,7 +7,6 @@ A length of 0 ends them, and the SHA-256 of all before it ends the file.
 import hashlib
 import os
 import re
-import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, TypeAlias
@@ -15,6 +14,7 @@ from typing import IO, TypeAlias
 from msgspec import DecodeError, Struct, msgpack
 
 from pairdec import InputError
+from pairdec.basics.files import replacing
 
 _VERSION = 1
 _MAGIC = b"pairdec backup "
@@ -52,19 +52,12 @@ def write_archive(path: Path, entries: Iterable[Entry]) -> None:
     """The file appears whole or not at all, and replaces nothing but an earlier backup."""
     if path.exists() and not _may_be_replaced(path):
         raise InputError(f"{path} exists and is no pairdec backup: remove it, or name another")
-    path, digest = path.resolve(), hashlib.sha256()
-    descriptor, partial = tempfile.mkstemp(".partial", f"{path.name}.", path.parent)
-    try:
-        with os.fdopen(descriptor, "wb") as file:
-            for part in _parts(entries):
-                digest.update(part)
-                file.write(part)
-            file.write(digest.digest())
-            file.flush()
-            os.fsync(descriptor)
-        Path(partial).replace(path)
-    finally:
-        Path(partial).unlink(missing_ok=True)
+    digest = hashlib.sha256()
+    with replacing(path, 0o600) as file:
+        for part in _parts(entries):
+            digest.update(part)
+            file.write(part)
+        file.write(digest.digest())
 
 
 def _may_be_replaced(path: Path) -> bool:

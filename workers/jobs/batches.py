@@ -1,4 +1,4 @@
-"""Decoding as a campaign: frames are stored in blocks, and each task decodes a range of them."""
+"""Decoding on the service: frames are stored in blocks, and their answers are kept packed."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import TypeAdapter
 
-from pairdec.basics.model import Model
-from pairdec.campaigns.campaign import Campaign, Output, Pace, Progress, Workbench
+from pairdec.campaigns.campaign import Workbench
 from pairdec.channels.reads import ReadKind, Reads, check_p
 from pairdec.decoding.answers import count_solvers
 from pairdec.decoding.batch import decode_reads
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import Report
+from pairdec.decoding.sharing import DecodedRange, FrameRange, RangesCampaign
 from pairdec.runtime import clock
 from workers.jobs.packing import PackedReads, PackedReport
 
@@ -27,11 +27,8 @@ _FRAMES_PER_BLOCK = 2**12
 _BLOCKS_PER_TASK = 64
 
 
-class _Range(Model):
-    start: int
-    count: int
+class _Range(FrameRange):
     block_size: int
-    options: DecodeOptions
 
     def reads(self, bench: Workbench) -> Iterator[Reads]:
         end = self.start + self.count
@@ -43,26 +40,19 @@ class _Range(Model):
                 first += run.frames
 
 
-class _Decoded(Output):
-    start: int
+class _Decoded(DecodedRange):
     reports: list[PackedReport]
     solvers: dict[str, int]
-    seconds: float
 
     def frames_by_solver(self) -> dict[str, int]:
         return self.solvers
 
 
-class BatchCampaign(Campaign[_Range, _Decoded]):
+class BatchCampaign(RangesCampaign[_Range, _Decoded]):
     task_type: ClassVar = _Range
     output_type: ClassVar = _Decoded
 
-    options: DecodeOptions
-    frames: int
     block_size: int
-    issued: int = 0
-    done: int = 0
-    pace: Pace = Pace()
 
     @classmethod
     def plan(cls, frames: Iterable[Frame], options: DecodeOptions) -> tuple[Self, list[bytes]]:
@@ -81,14 +71,8 @@ class BatchCampaign(Campaign[_Range, _Decoded]):
         return cls(options=options, frames=count, block_size=size), blocks
 
     def next_task(self, seconds_left: float) -> _Range | None:
-        left = self.frames - self.issued
-        if left == 0:
-            return None
-        first_size = 16 if self.options.accelerate and self.options.decoder == "lp" else 1
-        count = min(self.pace.size(first_size), _BLOCKS_PER_TASK * self.block_size, left)
-        self.issued += count
-        start = self.issued - count
-        return _Range(start=start, count=count, block_size=self.block_size, options=self.options)
+        span = self._next_range(_BLOCKS_PER_TASK * self.block_size)
+        return _Range(**span, block_size=self.block_size) if span else None
 
     @staticmethod
     def perform(task: _Range, bench: Workbench) -> _Decoded:
@@ -101,14 +85,6 @@ class BatchCampaign(Campaign[_Range, _Decoded]):
             solvers.update(count_solvers(found.solvers))
         seconds = clock.now() - started
         return _Decoded(start=task.start, reports=reports, solvers=solvers, seconds=seconds)
-
-    def absorb(self, task: _Range, output: _Decoded) -> bool:
-        self.pace.record(task.count, output.seconds)
-        self.done += task.count
-        return True
-
-    def progress(self) -> Progress:
-        return Progress(done=self.done, total=self.frames)
 
     def result(self, kept: Sequence[_Decoded]) -> Any:
         """The frames up to the first that is not done, so that positions are never in doubt."""

@@ -10,7 +10,7 @@ from pydantic import Field, SkipValidation, StrictBool
 import pairdec
 from pairdec import Code, InputError, Limits
 from pairdec.basics.model import Count, Model, Seed, checked
-from pairdec.codes.code import with_punctured
+from pairdec.codes.code import with_family, with_punctured
 from pairdec.codes.duals import DERIVED, dual
 from pairdec.formats.json_text import from_json
 
@@ -129,7 +129,8 @@ def build_code(value: Any, limits: Limits, find_stored: FindCode) -> Code:
         raise InputError(f"code.family is {name!r:.40}, not one of {', '.join(FAMILIES)}")
     family = checked(FAMILIES[name], value, "code")
     arguments = family.model_dump(exclude={"family"})
-    return _naming_the_field(lambda: type(family).build(**arguments, limits=limits))
+    code = _naming_the_field(lambda: type(family).build(**arguments, limits=limits))
+    return with_family(code, value)
 
 
 def _written(form: Written, limits: Limits) -> Code:

@@ -1,19 +1,20 @@
 """The body of each job route, and the campaign that it asks for."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 from pydantic import Field, SkipValidation, StringConstraints
 
 from pairdec import Code, Decoding, InputError, LimitError, Limits
 from pairdec.basics.model import Model
-from pairdec.campaigns.campaign import Campaign
+from pairdec.campaigns.campaign import Campaign, Output, Resumable
 from pairdec.channels.reads import choose_kind, format_pairs, parse_frame
 from pairdec.decoding.options import DecodeOptions
 from pairdec.distances.campaign import DistanceCampaign, DistanceOptions
-from pairdec.experiments.ensembles import EnsembleCampaign, EnsembleOptions
-from pairdec.experiments.options import SimulationOptions
+from pairdec.experiments.ensembles import EnsembleCampaign
+from pairdec.experiments.options import EnsembleOptions, SimulationOptions
+from pairdec.experiments.runs import Run, RunKind
 from pairdec.experiments.simulation import SimulationCampaign
 from pairdec.formats.frames import read_frames
 from pairdec.formats.json_pieces import LongList
@@ -31,6 +32,8 @@ class Plan(NamedTuple):
     inputs: list[bytes]
     shown: dict[str, Any]
     """The request with its defaults filled in, and without its bulk."""
+    kept: Sequence[Output] = ()
+    """Outputs that an earlier run has made already."""
 
 
 class JobRequest(Model):
@@ -75,8 +78,8 @@ class DecodeRequest(DecodeOptions, FrameRequest, _OnCode):
         values, options = parse_frame(kind, value, code.n, kind), self._options(DecodeOptions)
         campaign, inputs = FrameCampaign.plan([(kind, values)], options)
         plan = self._plan(campaign, code, options, inputs)
-        if kind == "received":
-            plan.shown["received"] = format_pairs(values)
+        if kind != "costs":
+            plan.shown[kind] = format_pairs(values) if kind == "received" else values.tolist()
         return plan
 
 
@@ -141,14 +144,34 @@ class DistanceRequest(DistanceOptions, _OnCode):
         return self._plan(DistanceCampaign.plan(code, options), code, options, [])
 
 
-class SimulationRequest(SimulationOptions, _OnCode):
+class ResumableRequest(Model):
+    resume: SkipValidation[str | Run | None] = None
+    """A job's id, or a saved run, to go on from. This request may ask for more than that one did,
+    and must otherwise be the same."""
+
+    def resumed(self, kind: RunKind, plan: Plan, find_run: Callable[[str], Run]) -> Plan:
+        if self.resume is None:
+            return plan
+        assert isinstance(plan.campaign, Resumable)
+        asked = Run(kind=kind, code_id=plan.code.id if plan.code else None, request=plan.shown)
+        job_id = self.resume if isinstance(self.resume, str) else None
+        try:
+            earlier = Run.parse(self.resume) if job_id is None else find_run(job_id)
+            asked.check_continues(earlier)
+        except InputError as error:
+            raise InputError(f"resume: {error}") from None
+        found, shown = earlier.found(), plan.shown | {"resumed_from": job_id or "a saved run"}
+        return plan._replace(shown=shown, kept=plan.campaign.go_on_from(found) if found else ())
+
+
+class SimulationRequest(ResumableRequest, SimulationOptions, _OnCode):
     def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
         code = build_code(self.code, settings.limits, find_stored)
         options = self._options(SimulationOptions).for_code(code)
         return self._plan(SimulationCampaign.plan(code, options), code, options, [])
 
 
-class EnsembleRequest(EnsembleOptions, JobRequest):
+class EnsembleRequest(ResumableRequest, EnsembleOptions, JobRequest):
     def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
         options = self._options(EnsembleOptions)
         campaign = EnsembleCampaign.plan(options, settings.limits)

@@ -16,8 +16,8 @@ from urllib.parse import quote
 
 from redis import BusyLoadingError, RedisError
 
+from pairdec import ServiceError
 from pairdec.runtime.resources import usable_memory
-from workers.errors import ServiceError
 from workers.processes.supervisor import Process
 from workers.settings import Settings
 from workers.store import layout

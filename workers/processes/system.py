@@ -3,7 +3,7 @@
 import os
 from importlib.util import find_spec
 
-from workers.errors import ServiceError
+from pairdec import ServiceError
 
 
 def require_unix(what: str, otherwise: str) -> None:

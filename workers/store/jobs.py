@@ -9,10 +9,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, Self
 
+import orjson
 from redis import Redis
 
 from pairdec import InputError
 from pairdec.codes.code import to_bytes
+from pairdec.experiments.runs import RUN_KINDS, Run
 from pairdec.formats.json_pieces import canonical_text
 from workers.jobs.kinds import JobKind, result_json
 from workers.jobs.requests import Plan
@@ -99,8 +101,7 @@ class JobStore:
             hold_matrix(change.pipe, plan.code.id, to_bytes(plan.code), job_id)
         for block in plan.inputs:
             change.pipe.rpush(record.keys.inputs, block)
-        change.issue(plan.campaign, 0)
-        change.save(plan.campaign)
+        change.begin(plan.campaign, list(plan.kept))
         most = self._settings.max_queued_jobs
         has_room = Condition(("ZRANGE", layout.ACTIVE, most - 1, most - 1))
         conditions = [has_room]
@@ -143,13 +144,20 @@ class JobStore:
             *("format", "record", "campaign", "result"),
         )
         record = Record.parse(job_id, format, stored)
-        if record.started_at is None:
+        if record.started_at is None and not record.progress["done"]:
             return record, b"null"
         if result is None:
             result = result_json(record.campaign(campaign).result(record.outputs(outputs)))
         elif int(format) < layout.FORMAT:
             result = record.job_kind.with_later_fields(result)
         return record, result
+
+    def as_run(self, job_id: str) -> Run:
+        if (kind := self.record(job_id).kind) not in RUN_KINDS:
+            raise InputError(f"job {job_id} is a {kind} job, which has nothing to go on from")
+        record, result = self.with_result(job_id)
+        facts = {"code_id": record.code_id, "request": record.request}
+        return Run.model_validate(facts | {"kind": kind, "result": orjson.loads(result)})
 
     def page(
         self, kinds: Sequence[str], statuses: Sequence[str], after: str | None, limit: int

@@ -6,7 +6,7 @@ from typing import Any
 from redis import Redis, RedisError
 from redis.exceptions import AuthenticationError, NoPermissionError
 
-from workers.errors import ServiceError
+from pairdec import ServiceError
 from workers.store import layout
 
 # For the start of a script. Redis 6 cannot say beforehand.

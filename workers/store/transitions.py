@@ -69,6 +69,19 @@ class Transition:
             stored["campaign"] = campaign.model_dump_json()
         self.pipe.hset(self.record.keys.record, mapping={**stored, "record": self.record.dump()})
 
+    def begin(self, campaign: Campaign[Any, Any], kept: list[Any]) -> None:
+        """Outputs of an earlier run count as tasks that are done. They may leave nothing to do."""
+        record = self.record
+        record.tasks_issued = len(kept)
+        self.issue(campaign, 0)
+        if record.tasks_out:
+            for output in kept:
+                self.pipe.rpush(record.keys.outputs, output.model_dump_json())
+            self.save(campaign)
+        else:
+            record.started_at = self.now
+            self.end("succeeded", campaign, kept)
+
     def issue(self, campaign: Campaign[Any, Any], elapsed: float) -> None:
         """Keep one task more out than there are workers: none idles, and jobs take turns."""
         record = self.record

@@ -22,6 +22,6 @@ def read(source: Source) -> Code:
     last_start = np.maximum.accumulate(np.where(body < 0, np.arange(len(body)), 0))
     rows, columns = -1 - body[last_start][body >= 0], body[body >= 0] - 1
     is_inside = (rows >= 0) & (rows < m) & (columns >= 0) & (columns < n)
-    if m < 0 or n < 1 or not is_inside.all() or len(np.unique(rows * n + columns)) < len(rows):
+    if m < 0 or n < 1 or not is_inside.all() or not np.diff(np.sort(rows * n + columns)).all():
         raise InputError(f"the .pchk file is damaged: its entries do not fit {m} × {n}")
     return from_entries(m, n, rows, columns)

@@ -206,6 +206,14 @@ def test_intervals_are_clopper_pearson(errors, frames):
         ({"points": [0.1, 0.8]}, r"points\[1\] is 0.8"),
         ({"points": [0], "channel": "bsc"}, r"points\[0\] is 0"),
         ({"points": []}, "points is"),
+        ({"points": "0.05:0.3:0.05"}, "the order is start:step:stop"),
+        ({"points": "0.3:0.1:0.1"}, "does not lead from its start to its stop"),
+        ({"points": "0.1:0:0.2"}, "does not lead from its start to its stop"),
+        ({"points": "0.1:0.2"}, "points takes numbers and ranges start:step:stop, not '0.1:0.2'"),
+        ({"points": "0.1:1e-99:0.2"}, "more than 100 values"),
+        ({"points": "nan"}, "points takes numbers"),
+        ({"points": "1e999"}, "too large"),
+        ({"points": [0.1], "workers": 0}, "workers is 0"),
         ({"points": [1], "channel": "awgn", "punctured": [32]}, "punctured holds 32, but columns"),
         ({"points": [1], "channel": "awgn", "punctured": range(32)}, "every column"),
         ({"points": [1], "channel": "awgn", "punctured": "1-3"}, "punctured holds '1-3'"),
@@ -215,6 +223,20 @@ def test_intervals_are_clopper_pearson(errors, frames):
 def test_bad_options_are_named(options, message):
     with pytest.raises(InputError, match=message):
         pairdec.simulate(CODE, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "points"),
+    [
+        ("0.05:0.05:0.3", [0.05, 0.1, 0.15, 0.2, 0.25, 0.3]),
+        ("-0.3 : .1 : 0.1; 2", [-0.3, -0.2, -0.1, 0.0, 0.1, 2]),
+        ("[0.3:-1e-1:-0.05]", [0.3, 0.2, 0.1, 0.0]),
+        ("1:1:2", [1, 2]),
+    ],
+)
+def test_a_range_counts_as_its_list(text, points):
+    options = {"channel": "awgn", "max_frames": 30}
+    assert pairdec.simulate(CODE, text, **options) == pairdec.simulate(CODE, points, **options)
 
 
 def test_an_ensemble_averages_codes_that_can_be_rebuilt():

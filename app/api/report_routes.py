@@ -1,0 +1,72 @@
+"""A job's result so far, as a table or a figure."""
+
+from typing import Annotated, Any
+
+import orjson
+from fastapi import APIRouter, HTTPException, Query, Response
+from pydantic import Field
+
+from app.api.bodies import download_headers
+from app.api.problems import documented
+from app.api.services import Services, Shared
+from pairdec import InputError
+from pairdec.reports.drawings import DRAWINGS, Subject
+from pairdec.reports.figures import MEDIA_TYPES, FigureFormat, Look, Plot
+from pairdec.reports.tables import as_csv
+from workers.store.layout import NotFoundError
+from workers.store.record import Record
+
+router = APIRouter(tags=["jobs"], responses=documented(404, 409, 422))
+
+
+class FigureQuery(Look, extra="ignore"):
+    compare: Annotated[list[str], Field(max_length=20)] = []
+    """The ids of more jobs of its kind, to draw beside it."""
+
+
+def _result(services: Services, job_id: str) -> tuple[Record, Any]:
+    record, result = services.jobs.with_result(job_id)
+    if result == b"null":
+        raise HTTPException(409, f"job {job_id} is {record.status}, and has no result")
+    return record, orjson.loads(result)
+
+
+def _name(record: Record) -> str:
+    return record.name or f"{record.kind}-{record.id[:8]}"
+
+
+@router.get(
+    "/jobs/{id}/result.csv",
+    summary="The result so far as a table",
+    response_class=Response,
+    responses={200: {"content": {"text/csv": {}}}},
+)
+def job_table(id: str, services: Shared) -> Response:
+    record, result = _result(services, id)
+    headers = download_headers(_name(record), "csv")
+    return Response(as_csv(record.kind, result, record.name), 200, headers, "text/csv")
+
+
+@router.get(
+    "/jobs/{id}/plot.{format}",
+    summary="The result so far as a figure",
+    response_class=Response,
+    responses={200: {"content": {media_type: {} for media_type in MEDIA_TYPES.values()}}},
+)
+def job_figure(
+    id: str, format: FigureFormat, services: Shared, asked: Annotated[FigureQuery, Query()]
+) -> Response:
+    first, *others = map(services.jobs.record, dict.fromkeys([id, *asked.compare]))
+    if first.kind not in DRAWINGS:
+        raise NotFoundError(f"a {first.kind} job has no figure; {', '.join(DRAWINGS)} jobs do")
+    for other in others:
+        if other.kind != first.kind:
+            raise InputError(f"compare holds a {other.kind} job, but this is a {first.kind} job")
+    subjects = [
+        Subject(_result(services, job.id)[1], job.name or job.id[:8] if others else None)
+        for job in (first, *others)
+    ]
+    figure = Plot(first.kind, subjects, asked, None if others else first.name).as_bytes(format)
+    headers = download_headers(_name(first), format)
+    headers["Content-Security-Policy"] = "script-src 'none'"
+    return Response(figure, 200, headers, MEDIA_TYPES[format])

@@ -1,0 +1,74 @@
+// What can be done with a simulation that is on screen: compare, extend, and open a failing frame.
+
+import { call } from "./api.js";
+import { button, element } from "./dom.js";
+
+const RATES = { all: "words and bits", word: "words", bit: "bits" };
+const GROWTH = 10;
+const MOST_FRAMES = 1e13;
+
+// They outlast a job's panel, so that an extended run keeps its company.
+const compared = new Set();
+let rate = "all";
+
+export function figureQuery(job) {
+  const others = [...compared].filter((id) => id !== job.id);
+  return [["rate", rate], ...others.map((id) => ["compare", id])];
+}
+
+export function comparing(job, redraw, guarded) {
+  const choice = element("select", { onchange: () => ((rate = choice.value), redraw()) },
+    ...Object.entries(RATES).map(([value, label]) => new Option(label, value, false, value === rate)));
+  const list = element("fieldset", { className: "others" });
+  const tick = (other) => element("label", {},
+    element("input", {
+      type: "checkbox", checked: compared.has(other.id),
+      onchange: ({ target }) => (compared[target.checked ? "add" : "delete"](other.id), redraw()),
+    }),
+    ` ${other.name ?? other.id.slice(0, 8)} `, element("small", {}, new Date(other.created_at).toLocaleString()));
+  const fill = async () => {
+    const { jobs } = await call("GET", "jobs?kind=simulate&limit=100");
+    const others = jobs.filter((other) => other.id !== job.id && other.started_at);
+    const gone = [...compared].filter((id) => !jobs.some((other) => other.id === id));
+    gone.forEach((id) => compared.delete(id));
+    if (gone.length) redraw();
+    list.replaceChildren(element("legend", {}, others.length ? "Draw these too" : "There is no other simulation yet."), ...others.map(tick));
+  };
+  const panel = element("details", { open: compared.size > 0 || rate !== "all", ontoggle: () => panel.open && guarded(fill) },
+    element("summary", {}, "Compare"), element("div", { className: "fields" }, element("label", {}, "Error rates of", choice)), list);
+  return panel;
+}
+
+// With a form that asks for no more than the job has, it asks for ten times as much.
+export function extendButton(job, form, submit, isFormChanged) {
+  const extend = button("Extend", () => {
+    if (!isFormChanged() && job.status === "succeeded") {
+      for (const field of [form.max_frames, form.max_errors].filter(({ value }) => value.trim())) {
+        field.value = Math.min(GROWTH * Number(field.value), MOST_FRAMES);
+      }
+    }
+    submit({ resume: job.id });
+  });
+  extend.title = "Go on from these counts, to what the form asks for. If it is unchanged: ten times the frames and errors.";
+  return extend;
+}
+
+export function failureButtons({ request }, { point, decoder, failures }, guarded) {
+  const open = async ({ frame, received, llr, sent }) => {
+    const { code, iterations, osd_order, accelerate, frame_time_limit: time_limit } = request;
+    const body = {
+      code, decoder, iterations, osd_order, accelerate, time_limit, name: `Frame ${frame} at ${point}`,
+      ...(received ? { received, p: point } : { llr }),
+    };
+    const { id } = await call("POST", "decode", { body, wait: 1 });
+    sessionStorage.setItem("pairdec-sent", JSON.stringify({ id, sent }));
+    location.hash = `#/jobs/${id}`;
+  };
+  return element("div", { className: "failures" }, ...failures.map((failure) =>
+    Object.assign(button(String(failure.frame), () => guarded(() => open(failure))), { ariaLabel: `Open frame ${failure.frame} of ${decoder} at ${point}` })));
+}
+
+export function sentIn(job) {
+  const opened = JSON.parse(sessionStorage.getItem("pairdec-sent"));
+  return opened?.id === job.id ? opened.sent : null;
+}

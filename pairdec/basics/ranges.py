@@ -1,0 +1,66 @@
+"""Lists as people write them, with the end of a range included: `0, 96:127` or `0.1:0.05:0.3`."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import groupby
+
+from pairdec.basics.errors import InputError
+
+_MOST_COLUMNS = 10**6
+_DECIMAL = re.compile(r"[+-]?([0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})([eE][+-]?[0-9]{1,3})?")
+
+
+def _parts(text: str) -> list[str]:
+    return re.sub(" ?: ?", ":", " ".join(re.sub(r"[,;\[\]]", " ", text).split())).split()
+
+
+def parse_numbers(text: str, name: str, most: int) -> list[float]:
+    """A range steps in decimals, so it gives the very numbers that its list would.
+
+    >>> parse_numbers("0.01, 0.1:0.1:0.3", "points", 100)
+    [0.01, 0.1, 0.2, 0.3]
+    """
+    numbers: list[float] = []
+    for part in _parts(text.replace("−", "-")):
+        pieces = part.split(":")
+        if len(pieces) not in (1, 3) or not all(map(_DECIMAL.fullmatch, pieces)):
+            raise InputError(f"{name} takes numbers and ranges start:step:stop, not {part!r:.40}")
+        start, step, stop = map(Fraction, pieces if len(pieces) == 3 else (part, "1", part))
+        steps = (stop - start) // step if step else -1
+        if steps < (len(pieces) == 3):
+            raise InputError(
+                f"{name} holds {part!r:.40}, whose step does not lead from its start to its stop: "
+                "the order is start:step:stop"
+            )
+        if len(numbers) + steps >= most:
+            raise InputError(f"{name} holds more than {most} values")
+        if max(abs(start), abs(stop)) > 1e300:
+            raise InputError(f"{name} holds {part!r:.40}, which is too large")
+        numbers += [float(start + count * step) for count in range(steps + 1)]
+    return numbers
+
+
+def parse_columns(text: str, name: str) -> list[int]:
+    if text.strip() == "none":
+        return []
+    columns: list[int] = []
+    for part in _parts(text):
+        found = re.fullmatch("([0-9]{1,9})(?::([0-9]{1,9}))?", part)
+        span = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
+        if not span:
+            raise InputError(f"{name} holds {part!r:.40}, not a column or a range first:last")
+        if len(columns) + len(span) > _MOST_COLUMNS:
+            raise InputError(f"{name} holds more than {_MOST_COLUMNS:,} columns")
+        columns += span
+    return columns
+
+
+def format_columns(columns: Sequence[int]) -> str:
+    """Of sorted columns.
+
+    >>> format_columns([0, 3, 4, 5])
+    '0 3:5'
+    """
+    runs = [list(run) for _, run in groupby(enumerate(columns), lambda pair: pair[1] - pair[0])]
+    return " ".join(f"{run[0][1]}" + f":{run[-1][1]}" * (len(run) > 1) for run in runs)

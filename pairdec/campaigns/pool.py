@@ -1,0 +1,106 @@
+"""A campaign's tasks on several cores: one thread of this process, and helpers for the rest.
+
+A helper takes over a second to start, so none is started for short work, and the thread works
+meanwhile. They are not multiprocessing's, which run the caller's script again and outlive a kill.
+"""
+
+import threading
+import warnings
+from collections.abc import Callable
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from pairdec.campaigns.campaign import Campaign, Workbench
+from pairdec.campaigns.helper import Helper, HelperLostError
+from pairdec.codes.code import Code
+from pairdec.runtime import clock
+from pairdec.runtime.deadline import Deadline
+from pairdec.runtime.interrupts import ctrl_c_deferred
+
+_SECONDS_ALONE = 0.3
+_TICK_SECONDS = 0.1
+_NO_MORE = object()
+
+
+class Pool:
+    def __init__(
+        self, kind: type[Campaign[Any, Any]], code: Code | None, deadline: Deadline, size: int
+    ) -> None:
+        self._kind, self._code, self._size = kind, code, size
+        self._deadline = Deadline(deadline.remaining())  # Its own, since closing cancels it.
+        self._tasks, self._done = SimpleQueue[Any](), SimpleQueue[tuple[Any, Any]]()
+        self._threads: list[threading.Thread] = []
+        self._helpers: list[Helper] = []
+        self._out, self._began = 0, clock.now()
+
+    @property
+    def has_room(self) -> bool:
+        """One task waits beside those at work, so that nobody idles."""
+        return self._out <= 1 + sum(helper.is_ready for helper in self._helpers)
+
+    @property
+    def is_idle(self) -> bool:
+        return self._out == 0
+
+    def give(self, task: Any) -> None:
+        if not self._threads:
+            self._start(self._work_here)
+        self._out += 1
+        self._tasks.put(task)
+
+    def take(self) -> tuple[Any, Any] | None:
+        """A task and its output, or None if none comes within a moment."""
+        if self._out > 1 and clock.now() - self._began > _SECONDS_ALONE:
+            while len(self._threads) < self._size:
+                self._helpers.append(helper := Helper())
+                self._start(self._work_through, helper)
+        try:
+            task, output = self._done.get(timeout=_TICK_SECONDS)
+        except Empty:
+            return None
+        if isinstance(output, HelperLostError):
+            warnings.warn(f"{output}, so the others do its work", RuntimeWarning, stacklevel=1)
+            if task is not None:
+                self._tasks.put(task)
+            return None
+        if isinstance(output, BaseException):
+            raise output
+        self._out -= 1
+        return task, output
+
+    def close(self) -> None:
+        with ctrl_c_deferred():
+            for helper in self._helpers:
+                helper.kill()
+            for _ in self._threads:
+                self._tasks.put(_NO_MORE)
+        for thread in self._threads:
+            while thread.is_alive():
+                self._deadline.cancel()
+                thread.join(_TICK_SECONDS)
+
+    def _start(self, work: Callable[..., None], *arguments: Any) -> None:
+        with ctrl_c_deferred():
+            self._threads.append(threading.Thread(target=work, args=arguments, daemon=True))
+            self._threads[-1].start()
+
+    def _work_here(self) -> None:
+        bench = Workbench.of(self._code, self._deadline)
+        self._serve(lambda task: self._kind.perform(task, bench))
+
+    def _work_through(self, helper: Helper) -> None:
+        try:
+            helper.start(self._kind, self._code)
+            self._serve(lambda task: helper.perform(task, self._deadline.remaining()))
+        except HelperLostError as error:
+            self._done.put((None, error))
+        finally:
+            helper.close()
+
+    def _serve(self, perform: Callable[[Any], Any]) -> None:
+        for task in iter(self._tasks.get, _NO_MORE):
+            try:
+                self._done.put((task, perform(task)))
+            except BaseException as error:  # The caller's thread raises it.
+                self._done.put((task, error))
+                return

@@ -1,0 +1,74 @@
+"""Running a campaign on this machine."""
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+from numbers import Integral
+from typing import Any, TypeAlias
+
+from pairdec.basics.errors import InputError
+from pairdec.campaigns.campaign import Campaign, Progress, Workbench
+from pairdec.campaigns.pool import Pool
+from pairdec.codes.code import Code
+from pairdec.runtime.deadline import Deadline
+from pairdec.runtime.interrupts import attach_result, ctrl_c_deferred
+from pairdec.runtime.resources import usable_cores
+
+OnProgress: TypeAlias = Callable[[Progress], object]
+
+_MOST_WORKERS = 1024
+
+
+def count_workers(workers: int | None) -> int:
+    if workers is None:
+        return usable_cores()
+    if not isinstance(workers, Integral) or not 1 <= workers <= _MOST_WORKERS:
+        raise InputError(
+            f"workers is {workers!r:.40}, not a whole number from 1 to {_MOST_WORKERS}"
+        )
+    return int(workers)
+
+
+def run(
+    campaign: Campaign[Any, Any],
+    code: Code | None,
+    *,
+    workers: int | None = 1,
+    on_progress: OnProgress | None = None,
+    deadline: Deadline | None = None,
+    kept: list[Any] | None = None,
+) -> Any:
+    """Its result. Outputs gather in `kept`, which may hold earlier ones."""
+    count, kept = count_workers(workers), [] if kept is None else kept
+    deadline = (deadline or Deadline()).within(campaign.seconds_left(0))
+    bench = Workbench.of(code, deadline)
+    done = _in_turn(campaign, bench) if count == 1 else _at_once(campaign, code, deadline, count)
+    try:
+        with closing(done):
+            for task, output in done:
+                with ctrl_c_deferred():  # Or frames could be counted without their errors.
+                    if campaign.absorb(task, output):
+                        kept.append(output)
+                if on_progress:
+                    on_progress(campaign.progress())
+    except KeyboardInterrupt as interrupt:
+        attach_result(interrupt, campaign.result(kept))
+        raise
+    return campaign.result(kept)
+
+
+def _in_turn(campaign: Campaign[Any, Any], bench: Workbench) -> Generator[tuple[Any, Any]]:
+    while (task := campaign.next_task(bench.deadline.remaining())) is not None:
+        yield task, campaign.perform(task, bench)
+
+
+def _at_once(
+    campaign: Campaign[Any, Any], code: Code | None, deadline: Deadline, workers: int
+) -> Generator[tuple[Any, Any]]:
+    with closing(Pool(type(campaign), code, deadline, workers)) as pool:
+        while True:
+            while pool.has_room and (task := campaign.next_task(deadline.remaining())) is not None:
+                pool.give(task)
+            if pool.is_idle:
+                return
+            if done := pool.take():
+                yield done

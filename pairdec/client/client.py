@@ -1,0 +1,246 @@
+"""`Client`."""
+
+import functools
+import inspect
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
+from urllib.parse import quote
+
+import pairdec
+from pairdec.basics.errors import InputError, ServiceError
+from pairdec.basics.model import Model, from_arguments
+from pairdec.campaigns.campaign import Progress
+from pairdec.campaigns.running import OnProgress
+from pairdec.client.connection import Connection, UnknownError, new_key
+from pairdec.client.translation import ROUTES, Arguments, Body, Job, body_of, frames_of, job_of
+from pairdec.decoding.decode import many_frames
+from pairdec.decoding.results import Listed
+from pairdec.experiments.options import EnsembleOptions, SimulationOptions
+from pairdec.experiments.runs import Run, RunKind
+from pairdec.experiments.saving import RunFile
+from pairdec.formats.json_text import as_request
+from pairdec.runtime.interrupts import attach_result
+
+# Of frames in one job, which keeps a request far below the body limit.
+_BYTES_PER_JOB, _FRAMES_PER_JOB = 2**23, 100_000
+_SECONDS_PER_LOOK = 1
+
+Parameters = ParamSpec("Parameters")
+Answer = TypeVar("Answer")
+
+
+def _bound(function: Callable[..., Any], *arguments: Any, **options: Any) -> Arguments:
+    call = inspect.signature(function).bind(*arguments, **options)
+    call.apply_defaults()
+    return call.arguments
+
+
+def _like(
+    function: Callable[Parameters, Answer],
+) -> Callable[
+    [Callable[["Client", Arguments], Any]], Callable[Concatenate["Client", Parameters], Answer]
+]:
+    """Gives a method the library function's signature. It gets the arguments by their names."""
+
+    def decorate(method: Callable[["Client", Arguments], Any]) -> Any:
+        @functools.wraps(function, assigned=("__name__", "__doc__"))
+        def call(self: "Client", /, *arguments: Any, **options: Any) -> Any:
+            return method(self, _bound(function, *arguments, **options))
+
+        theirs = inspect.signature(function)
+        own = inspect.Parameter("self", inspect.Parameter.POSITIONAL_OR_KEYWORD)
+        vars(call)["__signature__"] = theirs.replace(parameters=[own, *theirs.parameters.values()])
+        return call
+
+    return decorate
+
+
+class Client:
+    """The library's functions, with the same arguments and results, on a service's workers.
+
+    `api_key` is `PAIRDEC_API_KEY` by default. A service that goes away is waited for, up to
+    `patience` seconds. `workers` and `limits` are the service's own, whatever a call says.
+    """
+
+    def __init__(self, url: str, api_key: str | None = None, *, patience: float = 300) -> None:
+        self._connection = Connection(str(url), api_key, patience)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._connection.close()
+
+    def __repr__(self) -> str:
+        return f"<Client of {self._connection.url}>"
+
+    @_like(pairdec.decode)
+    def decode(self, arguments: Arguments) -> Any:
+        return job_of(self._run("decode", ROUTES["decode"].body(arguments))).result
+
+    @_like(pairdec.decode_batch)
+    def decode_batch(self, arguments: Arguments) -> Any:
+        (reads, options), report = many_frames(arguments), arguments["on_progress"]
+        step = max(1, min(_FRAMES_PER_JOB, _BYTES_PER_JOB // reads.values[0].nbytes))
+        body, answers = body_of(arguments, options), list[Body]()
+
+        def on_progress(progress: Progress) -> None:
+            report(Progress(done=len(answers) + progress.done, total=len(reads)))
+
+        for first in range(0, len(reads), step):
+            part = body | {"frames": frames_of(reads[first : first + step])}
+            answers += self._run("decode-batch", part, report and on_progress)["result"]["frames"]
+        return pairdec.Decodings(Listed(answers, arguments["code"].n))
+
+    @_like(pairdec.distance_bound)
+    def distance_bound(self, arguments: Arguments) -> Any:
+        body = ROUTES["distance-bound"].body(arguments)
+        return job_of(self._run("distance-bound", body, arguments["on_progress"])).result
+
+    @_like(pairdec.simulate)
+    def simulate(self, arguments: Arguments) -> Any:
+        options = from_arguments(SimulationOptions, arguments).for_code(arguments["code"])
+        return self._run_saving("simulate", arguments, options)
+
+    @_like(pairdec.ensemble)
+    def ensemble(self, arguments: Arguments) -> Any:
+        return self._run_saving("ensemble", arguments, from_arguments(EnsembleOptions, arguments))
+
+    @_like(pairdec.encode)
+    def encode(self, arguments: Arguments) -> Any:
+        body = {**arguments, "code": as_request(arguments["code"])}
+        return pairdec.Encoding(**self._connection.call("POST", "/encode", body))
+
+    def submit(
+        self,
+        function: Callable[..., Any] | str,
+        /,
+        *arguments: Any,
+        name: str | None = None,
+        resume: str | None = None,
+        **options: Any,
+    ) -> str:
+        """Start a job without waiting, as in `submit(pairdec.simulate, code, [0.1])`. Gives its id.
+
+        `resume` is the id of a simulation or an ensemble that this one goes on from.
+        """
+        called = function if isinstance(function, str) else getattr(function, "__name__", "")
+        if (kind := called.replace("_", "-")) not in ROUTES:
+            names = ", ".join(ROUTES).replace("-", "_")
+            raise InputError(f"a job is one of {names}, not {called or function!r:.40}")
+        given = _bound(getattr(pairdec, kind.replace("-", "_")), *arguments, **options)
+        for option in ("save", "on_progress"):
+            if given.get(option):
+                raise InputError(f"{option} needs a call that waits: use the client's {called}")
+        body = ROUTES[kind].body({**given, "name": name}) | ({"resume": resume} if resume else {})
+        return str(self._connection.call("POST", ROUTES[kind].path, body, new_key())["id"])
+
+    def job(self, job_id: str) -> Job:
+        """As it is now, with its result so far."""
+        return job_of(self._connection.call("GET", _path(job_id)))
+
+    def wait(
+        self, job_id: str, timeout: float | None = None, *, on_progress: OnProgress | None = None
+    ) -> Any:
+        """Its result. Raises `ServiceError` if it fails or is cancelled, and `TimeoutError`.
+
+        The job goes on after a timeout, or Ctrl-C.
+        """
+        end = time.monotonic() + (math.inf if timeout is None else timeout)
+        job = self._connection.call("GET", f"{_path(job_id)}?result=false", patience=timeout)
+        return job_of(self._follow(job, on_progress, None, end)).result
+
+    def cancel(self, job_id: str) -> Job:
+        """Stop it, if it has not ended. It keeps its result so far."""
+        return job_of(self._connection.call("POST", f"{_path(job_id)}/cancel"))
+
+    def _run_saving(self, kind: RunKind, arguments: Arguments, options: Model) -> Any:
+        body, file = ROUTES[kind].body(arguments), None
+        if arguments["save"]:
+            asked = Run.asking(kind, arguments.get("code"), options, arguments["name"])
+            file = RunFile(arguments["save"], asked)
+            file.write(self._left_behind(file))
+            if file.found:
+                body["resume"] = file.run.model_dump(exclude={"request": {"code"}})
+        return job_of(self._run(kind, body, arguments["on_progress"], file)).result
+
+    def _left_behind(self, file: RunFile) -> Any:
+        """The counts of a job that went on after its caller was killed."""
+        with suppress(UnknownError):
+            if file.run.job_id:
+                return self.cancel(file.run.job_id).result
+        return None
+
+    def _run(
+        self,
+        kind: str,
+        body: Body,
+        on_progress: OnProgress | None = None,
+        file: RunFile | None = None,
+    ) -> Body:
+        """A job that has succeeded. Ctrl-C cancels it."""
+        key, job = new_key(), None
+        post = functools.partial(self._connection.call, "POST", ROUTES[kind].path, body)
+        try:
+            job = post(key | ({} if file else {"Prefer": f"wait={_SECONDS_PER_LOOK}"}))
+            if file:
+                file.run.job_id = job["id"]
+                file.write()
+            return self._follow(job, on_progress, file)
+        except KeyboardInterrupt as interrupt:
+            with suppress(ServiceError, InputError):
+                path = _path((job or post(key, patience=0))["id"])
+                stopped = self._connection.call("POST", f"{path}/cancel", patience=0)
+                _save(file, stopped)
+                attach_result(interrupt, job_of(stopped).result)
+            raise
+
+    def _follow(
+        self,
+        job: Body,
+        on_progress: OnProgress | None,
+        file: RunFile | None,
+        end: float = math.inf,
+    ) -> Body:
+        path = _path(job["id"])
+        while _is_active(job):
+            if (left := end - time.monotonic()) <= 0:
+                raise TimeoutError(f"job {job['id']} is still {job['status']}")
+            if on_progress:
+                on_progress(Progress(**job["progress"]))
+            wait = {"Prefer": f"wait={min(_SECONDS_PER_LOOK, left):.3f}"}
+            query = "" if file and file.is_due else "?result=false"
+            job = self._connection.call("GET", path + query, None, wait, patience=left)
+            if job["result"] and _is_active(job):
+                _save(file, job)
+        job = job if job["result"] else self._connection.call("GET", path)
+        _save(file, job)
+        if job["status"] != "succeeded":
+            cause = f": {job['error']['detail']}" if job["error"] else ""
+            raise ServiceError(f"job {job['id']} is {job['status']}{cause}")
+        if on_progress:
+            on_progress(Progress(**job["progress"]))
+        return job
+
+
+def _path(job_id: str) -> str:
+    return f"/jobs/{quote(job_id, safe='')}"
+
+
+def _is_active(job: Body) -> bool:
+    return job["status"] in ("queued", "running")
+
+
+def _save(file: RunFile | None, job: Body) -> None:
+    if file:
+        file.run.job_id = job["id"] if _is_active(job) else None
+        file.write(job_of(job).result)
+
+
+def store_code(client: Client, code: pairdec.Code) -> Body:
+    """For `pairdec info`, and no part of the public surface."""
+    described: Body = client._connection.call("POST", "/codes", as_request(code))
+    return described

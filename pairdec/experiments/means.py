@@ -1,0 +1,81 @@
+"""An ensemble's result."""
+
+import statistics
+from itertools import chain
+from typing import ClassVar, NamedTuple, Self
+
+from pairdec.basics.model import Model
+from pairdec.catalogue import Measure
+from pairdec.reports.views import Drawable
+
+
+class Bounds(NamedTuple):
+    value: float | None
+    lower: float
+    upper: float
+
+
+class EnsembleMean(Model):
+    length: int
+    measure: Measure
+    samples: int
+    mean: float | None
+    """Null, as the spread is, if time ran out on any code: those that finish are not typical."""
+    std: float | None
+    """The sample standard deviation; 0 for one code."""
+    min: float | None
+    max: float | None
+    lower: float
+    """The mean of the lower bounds."""
+    upper: float
+    values: list[float | None]
+    seeds: list[int]
+    """With these, the `gallager` family gives the codes."""
+    open_bounds: dict[int, tuple[float, float]] = {}
+    """The lower and upper bound of each code whose value is null, by its seed."""
+
+    @classmethod
+    def of(cls, length: int, measure: Measure, by_seed: dict[int, Bounds]) -> Self:
+        values, lowers, uppers = zip(*by_seed.values(), strict=True)
+        known = None not in values
+        return cls(
+            length=length,
+            measure=measure,
+            samples=len(values),
+            mean=statistics.fmean(values) if known else None,
+            std=(statistics.stdev(values) if len(values) > 1 else 0) if known else None,
+            min=min(values) if known else None,
+            max=max(values) if known else None,
+            lower=statistics.fmean(lowers),
+            upper=statistics.fmean(uppers),
+            values=list(values),
+            seeds=list(by_seed),
+            open_bounds={seed: b[1:] for seed, b in by_seed.items() if b.value is None},
+        )
+
+
+class Ensemble(Model, Drawable):
+    _kind: ClassVar = "ensemble"
+
+    column_weight: int
+    row_weight: int
+    seed: int
+    points: list[EnsembleMean]
+
+
+def bounds_by_seed(mean: EnsembleMean) -> dict[int, Bounds]:
+    """Without the codes whose bounds an earlier release did not keep."""
+    found = {seed: Bounds(None, *bounds) for seed, bounds in mean.open_bounds.items()}
+    known = zip(mean.seeds, mean.values, strict=True)
+    return found | {seed: Bounds(x, x, x) for seed, x in known if x is not None}
+
+
+def adds_up(mean: EnsembleMean) -> bool:
+    if not (len(mean.values) == len(mean.seeds) == mean.samples > 0 and mean.lower >= 0):
+        return False
+    values = [value for value in mean.values if value is not None]
+    if not all(0 < x < 1e13 for x in chain(values, *mean.open_bounds.values())):
+        return False
+    if len(values) < mean.samples:
+        return mean.mean is None
+    return mean.mean == statistics.fmean(values) and mean.std is not None and mean.std >= 0

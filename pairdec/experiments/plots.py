@@ -1,0 +1,83 @@
+"""`plot`: any number of runs on one figure."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from pairdec.basics.errors import InputError
+from pairdec.basics.files import FilePath, naming_faults, replacing
+from pairdec.basics.model import from_arguments
+from pairdec.catalogue import RateName
+from pairdec.experiments.means import Ensemble
+from pairdec.experiments.rates import Simulation
+from pairdec.experiments.saving import read_result
+from pairdec.formats.curves import read_curves
+from pairdec.reports.drawings import Curve, Subject
+from pairdec.reports.figures import ONE_COLUMN, Look, Plot, figure_bytes, format_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Plottable: TypeAlias = Simulation | Ensemble | FilePath
+
+
+def plot(
+    runs: Plottable | Sequence[Plottable],
+    ax: "Axes | None" = None,
+    *,
+    labels: Sequence[str] | None = None,
+    rate: RateName = "word",
+    reference: FilePath | Sequence[FilePath] = (),
+    title: str | None = None,
+    width: float = ONE_COLUMN,
+    out: FilePath | None = None,
+) -> "Axes":
+    """Draw simulations, or ensembles, together. Each of `runs` is a result or a saved file.
+
+    A run's label is by default its name, or its file's. `reference` is a CSV of points and values,
+    or several. `width` is in inches. `out` is a .pdf, .svg or .png to write.
+    """
+    look, format = from_arguments(Look, locals()), out and format_of(out, "out")
+    is_one = isinstance(runs, Simulation | Ensemble | str | os.PathLike)
+    found = [_named(run, number) for number, run in enumerate([runs] if is_one else runs, 1)]  # type: ignore[arg-type]
+    kinds = {result._kind for result, _ in found}
+    if len(kinds) != 1:
+        raise InputError("a figure needs one or more runs: all simulations, or all ensembles")
+    if labels is None:
+        names = [name for _, name in found] if len(found) > 1 else [""]
+    elif len(names := [labels] if isinstance(labels, str) else list(labels)) != len(found):
+        raise InputError(f"there are {len(found)} runs, so give as many labels, not {len(names)}")
+    subjects = [Subject(r.model_dump(), name) for (r, _), name in zip(found, names, strict=True)]
+    wanted: list[str] = (
+        ["mean"] if kinds == {"ensemble"} else ["word", "bit"] if rate == "all" else [rate]
+    )
+    paths = [reference] if isinstance(reference, str | os.PathLike) else reference
+    curves = [curve for path in paths for curve in _curves(path, wanted)]
+    figure = Plot(kinds.pop(), subjects, look, title, curves)
+    axes = figure.offscreen() if out and ax is None else figure.show(ax)
+    if out and format:
+        with naming_faults(out, "written"), replacing(Path(out)) as file:
+            file.write(figure_bytes(axes, format))
+    return axes
+
+
+def _named(run: Plottable, number: int) -> tuple[Simulation | Ensemble, str]:
+    if isinstance(run, Simulation | Ensemble):
+        return run, f"run {number}"
+    if not isinstance(run, str | os.PathLike):
+        raise InputError(f"run {number} is {run!r:.40}, not a Simulation, an Ensemble or a path")
+    result, name = read_result(run)
+    return result, name or Path(run).stem
+
+
+def _curves(path: FilePath, wanted: list[str]) -> list[Curve]:
+    with naming_faults(path, "read"):
+        curves = read_curves(Path(path).read_bytes(), wanted)
+        for label, _, values in curves:
+            if wanted != ["mean"] and not 0 <= min(values) <= max(values) <= 1:
+                raise InputError(
+                    f"{label or 'its second column'} holds values outside 0 to 1: head the column "
+                    "of error rates FER or BER"
+                )
+    return [Curve(", ".join(filter(None, [Path(path).stem, c.label])), c.x, c.y) for c in curves]

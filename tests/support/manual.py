@@ -1,0 +1,38 @@
+"""Running the examples of the README and the manual."""
+
+import json
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+from tests.support.service import PAIRDEC, environment
+from tests.support.shared import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language, pages=PAGES):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.MULTILINE | re.DOTALL)
+    return [block for page in pages for block in pattern.findall(page.read_text())]
+
+
+def shell(command, folder=ROOT, pairdec=PAIRDEC):
+    variables = environment()
+    variables["PATH"] = f"{Path(pairdec).parent}:{variables['PATH']}"
+    command = command.replace("scripts/run ", "pairdec ")
+    run = subprocess.run(
+        command, shell=True, cwd=folder, env=variables, capture_output=True, text=True
+    )
+    assert run.returncode in (0, 3), run.stderr
+    return run.stdout
+
+
+def follow_walk_through(folder, pairdec=PAIRDEC):
+    shutil.copy(ROOT / "examples" / "ldpc-60.alist", folder / "my.alist")
+    for block in blocks("sh", [ROOT / "docs" / "walk-through.md"]):
+        shell(f"set -e\n{block}", folder, pairdec)
+    rates = json.loads((folder / "my.json").read_text())["result"]["points"]
+    assert (len(rates), rates[-1]["word_errors"]) == (10, 100)
+    figure = (folder / "figure.pdf").read_bytes()
+    assert (figure[:4], b"/Type3" in figure) == (b"%PDF", False)
