@@ -15,7 +15,7 @@ def _row(work, function, answer):
         with on_cores(cores):
             answers.append(answer(function(workers=cores)))
 
-    two, one = in_turns(partial(on, 2), partial(on, 1), rounds=2)
+    two, one = in_turns(partial(on, 2), partial(on, 1), rounds=1)
     assert all(each == answers[0] for each in answers), work
     return Row(
         f"Two cores: {work}", duration(two), f"{duration(one)}, one core", one / two, 1.6, 1.9
@@ -23,7 +23,7 @@ def _row(work, function, answer):
 
 
 def cores():
-    curve = {"decoders": ["lp", "bp"], "words_only": True, "max_frames": 30_000}
+    curve = {"decoders": ["lp", "bp"], "words_only": True, "max_frames": 80_000}
     yield _row(
         "`simulate`, `lp` and `bp`, n = 1008, six points",
         partial(pairdec.simulate, CODES[1008], "0.15:0.02:0.25", **curve),
@@ -31,16 +31,16 @@ def cores():
     )
     yield _row(
         "`decode_batch`, n = 204, p = 0.18",
-        partial(pairdec.decode_batch, CODES[204], noisy_frames(CODES[204], 0.18, 8000)[1]),
+        partial(pairdec.decode_batch, CODES[204], noisy_frames(CODES[204], 0.18, 15_000)[1]),
         lambda result: result.objectives.tobytes(),
     )
     yield _row(
         "`ensemble`, n = 100 and 200",
-        partial(pairdec.ensemble, [100, 200], samples=40),
+        partial(pairdec.ensemble, [100, 200], samples=50),
         lambda result: result,
     )
     yield _row(
-        "`distance_bound`, n = 1008",
-        partial(pairdec.distance_bound, CODES[1008]),
+        "`distance_bound`, n = 2004",
+        partial(pairdec.distance_bound, pairdec.gallager(2004, 3, 6, seed=1)),
         lambda result: [round(bounds.value, 6) for bounds in result.measures.values()],
     )

@@ -7,8 +7,9 @@ import shutil
 
 import pytest
 
+import pairdec
 from tests.support.manual import PAGES, blocks, follow_walk_through, shell
-from tests.support.service import without_times
+from tests.support.service import EASY_ANSWER, without_times
 from tests.support.shared import ROOT
 from workers.settings import Settings
 
@@ -38,6 +39,12 @@ def test_curl_gets_what_is_shown(client):
     shown = json.loads(blocks("json", PAGES[:1])[0])
     assert without_times(decode["result"]) == without_times(shown)
     assert (upload["name"], upload["k"]) == ("mine", 17)
+
+
+def test_the_clients_example_runs(client, capsys):
+    (block,) = blocks("python")
+    exec(block.replace("localhost:8000", client.base_url.netloc.decode()), {"pairdec": pairdec})
+    assert capsys.readouterr().out == f"{EASY_ANSWER}\n20\n"
 
 
 @pytest.mark.slow

@@ -47,7 +47,7 @@ export function extendButton(job, form, submit, isFormChanged) {
         field.value = Math.min(GROWTH * Number(field.value), MOST_FRAMES);
       }
     }
-    submit({ resume: job.id });
+    submit({ resume: job.id, accelerate: job.request.accelerate });
   });
   extend.title = "Go on from these counts, to what the form asks for. If it is unchanged: ten times the frames and errors.";
   return extend;

@@ -18,6 +18,8 @@ from pairdec.campaigns.campaign import Campaign, Workbench
 from pairdec.codes.code import Code, from_bytes, to_bytes
 from pairdec.runtime.deadline import Deadline
 
+# Imports make many objects and no garbage.
+_PROGRAM = f"import gc; gc.set_threshold(50_000); import {__name__} as helper; helper.serve()"
 _PIPE_FAULTS = (OSError, EOFError, pickle.UnpicklingError)
 
 
@@ -39,7 +41,7 @@ class Helper:
                 raise HelperLostError
             try:
                 self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", __name__],
+                    [sys.executable, "-P", "-c", _PROGRAM],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     env=os.environ | added,
@@ -91,7 +93,7 @@ def _listen(messages: SimpleQueue[Any]) -> None:
         os._exit(0)
 
 
-def _serve() -> None:
+def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows has no sessions.
     answers, messages = os.fdopen(os.dup(1), "wb"), SimpleQueue[Any]()
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # What a solver prints must not get among them.
@@ -108,7 +110,3 @@ def _serve() -> None:
                 error.add_note(f"In a worker process:\n{traceback.format_exc()}")
                 answer = error
     os._exit(0)
-
-
-if __name__ == "__main__":
-    _serve()

@@ -17,7 +17,7 @@ from pairdec.runtime import clock
 from pairdec.runtime.deadline import Deadline
 from pairdec.runtime.interrupts import ctrl_c_deferred
 
-_SECONDS_ALONE = 0.3
+_SECONDS_ALONE = 0.2
 _TICK_SECONDS = 0.1
 _NO_MORE = object()
 

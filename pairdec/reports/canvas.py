@@ -62,10 +62,12 @@ class JournalFigure(Figure):
         handles, labels = axes.get_legend_handles_labels()
         if not labels:
             return
-        inside = axes.legend(handles, labels, **_LEGEND)
+        inside = axes.legend(handles, labels, loc="center", **_LEGEND)  # The best place is slow.
         if np.prod(self._inches(inside)) > _MOST_SHARE_COVERED * self.get_figwidth() ** 2:
             inside.remove()
             self._legend_below(handles, labels)
+        else:
+            inside.set_loc("best")
 
     def _legend_below(self, handles: list[Artist], labels: list[str]) -> None:
         for columns in range(min(len(labels), _MOST_COLUMNS), 0, -1):

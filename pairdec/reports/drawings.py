@@ -97,10 +97,18 @@ def _word_error_rates(axes: "Axes", rates: list[Any], style: dict[str, Any]) -> 
     if seen:
         bars = np.abs(np.array([rate["interval"] for rate in seen]).T - values)
         axes.errorbar(points, values, bars, fmt="none", color=style["color"], **BARS)
-    for rate in rates:
-        if rate["frames"] and not rate["word_errors"]:
-            top, marks = rate["interval"][1], {name: style[name] for name in ("color", "marker")}
-            axes.errorbar(rate["point"], top, 0.5 * top, uplims=True, **marks, **THIN, **BARS)
+    clean = [rate for rate in rates if rate["frames"] and not rate["word_errors"]]
+    _arrows(axes, {rate["point"]: rate["interval"][1] for rate in clean}, -0.5, style)
+
+
+def _arrows(axes: "Axes", limits: dict[float, float], share: float, style: dict[str, Any]) -> None:
+    """Where only a limit is known. Each is `share` of its limit long, and points to the truth."""
+    if limits:
+        heights = np.array(list(limits.values()))
+        look: dict[str, Any] = (
+            THIN | BARS | {"uplims" if share < 0 else "lolims": True, "color": style["color"]}
+        )
+        axes.errorbar(list(limits), heights, abs(share) * heights, fmt=style["marker"], **look)
 
 
 def _bit_error_rates(rates: list[Any]) -> tuple[list[float], list[float]]:
@@ -143,10 +151,7 @@ def _means(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> None:
         axes.plot(lengths, means, label=label, **style)
         if known:
             axes.errorbar(lengths, means, spreads, fmt="none", color=style["color"], **BARS)
-        for point in points:
-            if point["mean"] is None:
-                low, marks = point["lower"], {name: style[name] for name in ("color", "marker")}
-                axes.errorbar(point["length"], low, 0.1 * low, lolims=True, **marks, **THIN, **BARS)
+        _arrows(axes, {p["length"]: p["lower"] for p in points if p["mean"] is None}, 0.1, style)
     axes.set_ylim(bottom=0, auto=None)
     weights = {(s.result["column_weight"], s.result["row_weight"]) for s in subjects}
     axes.set_xlabel(f"Length n of {weights.pop()} codes" if len(weights) == 1 else "Length n")

@@ -1,4 +1,4 @@
-"""Records what a release promises: `python -m tests.released.record surface NUMBER`, `data` or `runs`.
+"""Records promises: `python -m tests.released.record surface NUMBER`, or `data`, or `runs`.
 
 Each release that adds to the surface gets new files, and so does each version of the stored format.
 The old files stay as they are.

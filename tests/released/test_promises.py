@@ -74,6 +74,15 @@ def test_stored_data_opens_whole_and_unfinished_jobs_finish(file, start, connect
     for job in unfinished:
         assert holds(client.ended(job["id"])["result"], without_times(results[job["kind"]]))
 
+    done = next(j for j in jobs if (j["kind"], j["status"]) == ("simulate", "succeeded"))
+    more = done["request"]["max_frames"] + 5
+    extended = client.result(
+        "/simulate", done["request"] | {"max_frames": more, "resume": done["id"]}
+    )
+    for old, new in zip(done["result"]["points"], extended["points"], strict=True):
+        assert (new["frames"], new["word_errors"] - old["word_errors"] in range(6)) == (more, True)
+        assert (new["bit_errors"] is None) == (old.get("bit_errors") is None)
+
 
 def test_a_newer_format_is_refused_and_left_untouched(start, connect, redis):
     client = connect(start("api", redis_url=redis.url))

@@ -30,7 +30,11 @@ def helped(monkeypatch):
 
 def helpers(parent=None):
     children = psutil.Process(parent).children()
-    return [c for c in children if not is_gone(c) and "pairdec.campaigns.helper" in c.cmdline()]
+    return [
+        c
+        for c in children
+        if not is_gone(c) and "pairdec.campaigns.helper" in " ".join(c.cmdline())
+    ]
 
 
 def values(distances):

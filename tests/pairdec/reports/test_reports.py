@@ -120,6 +120,7 @@ TABLES = {
     "spaces and decimal commas": "1 0,1\n2,5 0,001\n",
     "bars": "# Eb/N0 | BER | FER\n# ------|-----|----\n 1.00 | 1e-2 | 1e-1\n 2.50 | 1e-5 | 1e-3\n",
     "pandas": ",point,word_error_rate\n0,1.0,0.1\n1,2.5,0.001\n",
+    "an empty column": ",1,0.1\n,2.5,0.001\n",
     "tabs": "p\tBLER\n1\t0.1\n2.5\t0.001\n",
 }
 
@@ -143,6 +144,8 @@ def test_our_own_table_is_a_reference_with_a_curve_for_each_decoder(run):
         ("", "no curve"),
         ("0.1\n0.2\n", "no curve"),
         ("1,0.1\n2,0.0x1\n3,0.01\n", "line 2: '0.0x1' is not a number"),
+        ("#DIV/0!,0.1\n2,0.01\n3,0.001\n", "line 1: '#DIV/0!' is not a number"),
+        ("p,FER\n,0.1\n2,0.01\n", "line 2: it has a value, but no point"),
         ("1,0.1\n2,0.01,7\n", "line 2: it has 3 cells"),
         ("p,BER\n1,0.1\n", "it has BER, but the figure shows the word column"),
     ],
