@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 
 from pairdec.basics.errors import InputError
 from pairdec.campaigns.campaign import Campaign, Progress, Workbench
-from pairdec.campaigns.pool import Pool
 from pairdec.codes.code import Code
 from pairdec.runtime.deadline import Deadline
 from pairdec.runtime.interrupts import attach_result, ctrl_c_deferred
@@ -64,6 +63,8 @@ def _in_turn(campaign: Campaign[Any, Any], bench: Workbench) -> Generator[tuple[
 def _at_once(
     campaign: Campaign[Any, Any], code: Code | None, deadline: Deadline, workers: int
 ) -> Generator[tuple[Any, Any]]:
+    from pairdec.campaigns.pool import Pool  # A short command should not wait for this import.
+
     with closing(Pool(type(campaign), code, deadline, workers)) as pool:
         while True:
             while pool.has_room and (task := campaign.next_task(deadline.remaining())) is not None:

@@ -12,7 +12,6 @@ from pairdec.codes.code import Code
 from pairdec.decoding.batch import decode_reads
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import Decoding, Decodings, Report
-from pairdec.decoding.sharing import FramesInMemory
 from pairdec.runtime.deadline import Deadline
 
 
@@ -68,6 +67,8 @@ def decode_batch(
         if on_progress:
             on_progress(Progress(done=1, total=1))
     else:
+        from pairdec.decoding.sharing import FramesInMemory  # Its models are slow to make.
+
         campaign = FramesInMemory(options=options, frames=len(reads), reads=reads)
         answers = run(campaign, code, workers=workers, on_progress=on_progress)
     return Decodings(Report.of(reads, answers, options.p))

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -68,15 +69,20 @@ def facet_regions(code: Code, start: int, count: int) -> Iterator[Region]:
     for number in range(start, start + count):
         row = bisect_right(firsts, number) - 1
         members = columns[starts[row] : starts[row + 1]].tolist()
-        rank, places = number - firsts[row], []
-        for size in (3, 2, 1):  # The combinatorial number system.
-            places.append(bisect_right(range(len(members)), rank, key=_choose(size)) - 1)
-            rank -= math.comb(places[-1], size)
-        last = places[0]
-        inside = tuple(members[place] for place in reversed(places))
-        outside = tuple(members[place] for place in range(last) if place not in places)
-        undecided = tuple(members[last + 1 :])
-        yield Region(inside, outside, undecided)
+        first, second, last = _triple(number - firsts[row])
+        outside = (*members[:first], *members[first + 1 : second], *members[second + 1 : last])
+        inside = members[first], members[second], members[last]
+        yield Region(inside, outside, tuple(members[last + 1 :]))
+
+
+@lru_cache(maxsize=2**12)
+def _triple(rank: int) -> tuple[int, ...]:
+    """Three rising places, in the combinatorial number system."""
+    places = []
+    for size in (3, 2, 1):
+        places.append(bisect_right(range(rank + size), rank, key=_choose(size)) - 1)
+        rank -= math.comb(places[-1], size)
+    return tuple(reversed(places))
 
 
 def _choose(size: int) -> Callable[[int], int]:
