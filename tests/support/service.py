@@ -56,6 +56,17 @@ def is_gone(process):
         return True
 
 
+def descendants(parent, *words):
+    """The live ones whose command line holds all of `words`. Any may end while we look."""
+    found = []
+    with suppress(psutil.Error):
+        for child in psutil.Process(parent).children(recursive=True):
+            with suppress(psutil.Error):
+                line = " ".join(child.cmdline())
+                found += [child] * (all(word in line for word in words) and not is_gone(child))
+    return found
+
+
 class Program:
     """A `pairdec` command in the background, with everything that it starts."""
 
@@ -86,15 +97,8 @@ class Program:
         return eventually(announced, 240)[0]
 
     def children(self, *words):
-        """The live ones whose command line holds all of `words`."""
-        found = []
-        with suppress(psutil.Error):
-            for child in psutil.Process(self.process.pid).children(recursive=True):
-                self._seen.add(child)
-                with suppress(psutil.Error):
-                    line = " ".join(child.cmdline())
-                    found += [child] * (all(word in line for word in words) and not is_gone(child))
-        return found
+        self._seen.update(descendants(self.process.pid))
+        return descendants(self.process.pid, *words)
 
     def kill(self, processes=None):
         """SIGKILL for some of its processes, or all."""

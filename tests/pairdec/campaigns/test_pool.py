@@ -6,7 +6,6 @@ import subprocess
 import sys
 from typing import ClassVar
 
-import psutil
 import pytest
 
 import pairdec
@@ -16,7 +15,7 @@ from pairdec.campaigns import pool
 from pairdec.campaigns.campaign import Campaign, Output, Progress
 from pairdec.campaigns.running import run
 from tests.support.references import noisy_frames
-from tests.support.service import eventually, is_gone, without_times
+from tests.support.service import descendants, eventually, is_gone, without_times
 
 CODE = pairdec.gallager(60, seed=1)
 
@@ -29,12 +28,7 @@ def helped(monkeypatch):
 
 
 def helpers(parent=None):
-    children = psutil.Process(parent).children()
-    return [
-        c
-        for c in children
-        if not is_gone(c) and "pairdec.campaigns.helper" in " ".join(c.cmdline())
-    ]
+    return descendants(parent, "pairdec.campaigns.helper")
 
 
 def values(distances):
