@@ -15,7 +15,7 @@ def _row(work, function, answer):
         with on_cores(cores):
             answers.append(answer(function(workers=cores)))
 
-    two, one = in_turns(partial(on, 2), partial(on, 1), rounds=1)
+    two, one = in_turns(partial(on, 2), partial(on, 1), rounds=3)
     assert all(each == answers[0] for each in answers), work
     return Row(
         f"Two cores: {work}", duration(two), f"{duration(one)}, one core", one / two, 1.6, 1.9
