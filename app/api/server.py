@@ -6,6 +6,7 @@ import socket
 import sys
 import threading
 import time
+import warnings
 from contextlib import suppress
 from typing import Any
 
@@ -32,6 +33,8 @@ class _Server(uvicorn.Server):
 
 def serve(settings: Settings, listener: socket.socket, follow_input: bool = False) -> None:
     """With `follow_input`, it stops when standard input closes."""
+    # FastAPI silences this only for a moment, which the warm-up's thread can cut short.
+    warnings.filterwarnings("ignore", "The 'alias' attribute with value", module="pydantic")
     app = create_app(settings)
     config = uvicorn.Config(
         app,

@@ -30,6 +30,7 @@ def test_stopping_leaves_no_process_and_a_restart_finds_the_jobs(start, connect,
     assert first.process.wait(60) == 0
     assert all(map(is_gone, children))
     assert "Traceback" not in first.log
+    assert "Warning:" not in first.log
 
     client = connect(start("serve", "--workers", 0, "--data-dir", folder))
     assert client.job(done["id"]) == done
