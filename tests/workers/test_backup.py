@@ -9,14 +9,13 @@ from redis import Redis
 
 import pairdec
 from tests.released.record import HERE, dump, restore
+from tests.support.lasting import under_way, undisturbed
 from tests.support.service import (
     EASY,
     EASY_ANSWER,
-    GALLAGER,
     HAMMING,
     PAIRDEC,
     environment,
-    eventually,
     holds,
     without_times,
 )
@@ -29,7 +28,6 @@ from workers.store.ledger import Ledger
 
 pytestmark = pytest.mark.slow
 
-OPTIONS = {"points": [0.25], "max_frames": 4000, "max_errors": None}
 BATCH = {"code": HAMMING, "frames": [{"received": EASY["received"]}, {"llr": [1] * 7}] * 20}
 KEY = {"Idempotency-Key": "kept"}
 
@@ -59,9 +57,8 @@ def test_a_running_service_moves_to_another_redis_and_back(start, connect, redis
     code = client.post("/codes?name=mine", json=HAMMING).headers["Location"]
     done = [client.submit("/decode", EASY, headers=KEY), client.submit("/decode/batch", BATCH)]
     jobs, shown_code = [client.ended(job_id) for job_id in done], client.get(code).json()
-    unfinished = client.submit("/simulate", {"code": GALLAGER, **OPTIONS})
-    eventually(lambda: client.job(unfinished)["progress"]["done"])
     (worker,) = program.children("horse", "bulk")
+    unfinished = under_way(client)
     worker.suspend()
     assert "saved 1 code and 3 jobs" in run("backup", file, "--data-dir", first)
     assert client.job(unfinished)["status"] == "running"
@@ -72,11 +69,10 @@ def test_a_running_service_moves_to_another_redis_and_back(start, connect, redis
         assert [client.job(job_id) for job_id in done] == jobs
         assert client.get(code).json() == shown_code
         assert client.submit("/decode", EASY, headers=KEY) == done[0]
-        assert client.ended(unfinished)["result"] == expected
+        assert client.ended(unfinished)["result"] == undisturbed()
         listed = client.get("/jobs?status=succeeded").json()["jobs"]
         assert [job["id"] for job in listed] == [own, unfinished, *done[::-1]]
 
-    expected = pairdec.simulate(pairdec.gallager(60, seed=1), **OPTIONS).model_dump(mode="json")
     redis.client.set("another application's", "key")
     client = connect(start("serve", workers=1, redis_url=redis.url))
     own = client.ended(client.submit("/decode", EASY))["id"]

@@ -6,33 +6,17 @@ import signal
 import time
 import zlib
 from contextlib import suppress
-from functools import cache
 
 import httpx
 import pytest
 from rq import Callback, Queue
 from rq.serializers import JSONSerializer
 
-import pairdec
-from tests.support.service import EASY, EASY_ANSWER, GALLAGER, HAMMING, HARD, eventually, is_gone
+from tests.support.lasting import FRAMES, under_way, undisturbed
+from tests.support.service import EASY, EASY_ANSWER, HAMMING, HARD, eventually, is_gone
 
 # In one process, which starts on them early and works out the undisturbed result once.
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("faults")]
-
-OPTIONS = {"points": [0.25], "max_frames": 4000, "max_errors": None}
-SIMULATION = {"code": GALLAGER, **OPTIONS}
-
-
-@cache
-def undisturbed():
-    return pairdec.simulate(pairdec.gallager(60, seed=1), **OPTIONS).model_dump(mode="json")
-
-
-def under_way(client):
-    """A new simulation, just after its first few frames."""
-    job_id = client.submit("/simulate", SIMULATION)
-    eventually(lambda: client.job(job_id)["progress"]["done"])
-    return job_id
 
 
 def is_up(client):
@@ -80,7 +64,7 @@ def test_a_whole_worker_dies_and_a_frozen_one_is_not_counted_twice(start, connec
     job_id = under_way(client)
     second.kill()
     assert client.ended(job_id)["result"] == undisturbed()
-    assert client.metric("pairdec_frames_total") == (runs + 1) * OPTIONS["max_frames"]
+    assert client.metric("pairdec_frames_total") == (runs + 1) * FRAMES
     first.process.kill()
     eventually(lambda: all(map(is_gone, horses)))
 
