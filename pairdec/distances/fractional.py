@@ -27,9 +27,11 @@ from pairdec.engines.admm.attempts import Frames, affordable_sweeps, attempt
 from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities, joined
 from pairdec.engines.simplex.glop import Program
 from pairdec.runtime.deadline import Deadline
+from pairdec.runtime.lanes import LANES
 
 _CLOSE = TOLERANCE / 10
 _FIRST_SWEEPS = 64
+_CHEAP_SWEEPS_PER_COLUMN = 2.5  # A solve on GLOP takes about as long as 7.
 _PENALTY = 3.0
 _SCREENED_AT_ONCE = 64
 # The kernel's bound holds on Q, and a point of K whose largest entry is 1 lies in (3/2)·Q.
@@ -97,13 +99,17 @@ class _Prover:
                 regions = self._screen(regions, sweeps)
                 if not regions:
                     break
-            before = self.target
-            if not self._solve(regions.pop()):
+            before, longer = self.target, min(8 * sweeps, most_sweeps)
+            if not self._is_cheap(regions, longer) and not self._solve(regions.pop()):
                 return False
             worth_screening = self.target < before - _CLOSE
             if not worth_screening and sweeps < most_sweeps:
-                sweeps, worth_screening = min(8 * sweeps, most_sweeps), True
+                sweeps, worth_screening = longer, True
         return True
+
+    def _is_cheap(self, regions: list[Region], sweeps: int) -> bool:
+        """Whether to screen on before solving: most regions that are left only need more sweeps."""
+        return sweeps * math.ceil(len(regions) / LANES) <= _CHEAP_SWEEPS_PER_COLUMN * self._code.n
 
     def _screen(self, regions: list[Region], sweeps: int) -> list[Region]:
         """The regions that the kernel cannot close, the likeliest to hold a light point last."""
