@@ -8,7 +8,7 @@ from benchmarks.measuring import Row, duration, in_turns, on_cores
 from tests.support.references import noisy_frames
 
 
-def _row(work, function, answer, targets=(1.6, 1.9)):
+def _row(work, function, answer):
     answers = []
 
     def on(cores):
@@ -18,7 +18,7 @@ def _row(work, function, answer, targets=(1.6, 1.9)):
     two, one = in_turns(partial(on, 2), partial(on, 1), rounds=3)
     assert all(each == answers[0] for each in answers), work
     return Row(
-        f"Two cores: {work}", duration(two), f"{duration(one)}, one core", one / two, *targets
+        f"Two cores: {work}", duration(two), f"{duration(one)}, one core", one / two, 1.6, 1.9
     )
 
 
@@ -53,5 +53,4 @@ def cores():
         "`distance_bound`, (3, 6), n = 2004",
         partial(pairdec.distance_bound, pairdec.gallager(2004, 3, 6, seed=1)),
         _values,
-        targets=(),
     )
