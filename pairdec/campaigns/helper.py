@@ -3,6 +3,7 @@
 It ends as soon as its standard input closes, which happens however its parent ends.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -10,6 +11,7 @@ import subprocess
 import sys
 import threading
 import traceback
+import warnings
 from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO, Any
@@ -27,10 +29,59 @@ class HelperLostError(Exception):
     pass
 
 
-class Helper:
+class _Fork:
+    """A copy of this process, with all its imports and kernels, and as much of Popen as we use."""
+
     def __init__(self) -> None:
+        (their_input, our_output), (our_input, their_output) = os.pipe(), os.pipe()
+        self.stdin, self.stdout = os.fdopen(our_output, "wb"), os.fdopen(our_input, "rb")
+        self._code: int | None = None
+        try:
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                self._pid = os.fork()  # It warns of the pool's thread, which is at rest.
+            if self._pid == 0:
+                self._become_helper(their_input, their_output)
+        finally:
+            os.close(their_input)
+            os.close(their_output)
+
+    @staticmethod
+    def _become_helper(its_input: int, its_output: int) -> None:
+        try:
+            gc.freeze()  # The parent's garbage may own files and folders.
+            os.setsid()
+            for number in signal.valid_signals():
+                if callable(signal.getsignal(number)):
+                    signal.signal(number, signal.SIG_DFL)
+            os.dup2(its_input, 0)
+            os.dup2(its_output, 1)
+            os.closerange(3, os.sysconf("SC_OPEN_MAX"))
+            sys.stdout, sys.stderr = (open(n, "w", closefd=False) for n in (1, 2))  # noqa: SIM115
+            serve()
+        finally:
+            os._exit(1)
+
+    def kill(self) -> None:
+        if self._code is None:
+            with suppress(ProcessLookupError):
+                os.kill(self._pid, signal.SIGKILL)
+
+    def wait(self) -> int:
+        if self._code is None:
+            self._code = 0  # Before its id is free for another process.
+            with suppress(ChildProcessError):
+                self._code = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
+        return self._code
+
+
+class Helper:
+    def __init__(self, may_fork: bool = False) -> None:
+        """Forking saves a second, but is safe only while no other thread is at work."""
         self.is_ready = False
         self._process: Any = None
+        if may_fork:
+            with suppress(OSError):
+                self._process = _Fork()
         self._is_killed, self._lock = False, threading.Lock()
 
     def start(self, kind: type[Campaign[Any, Any]], code: Code | None) -> None:
@@ -40,7 +91,7 @@ class Helper:
             if self._is_killed:
                 raise HelperLostError
             try:
-                self._process = subprocess.Popen(
+                self._process = self._process or subprocess.Popen(
                     [sys.executable, "-P", "-c", _PROGRAM],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
@@ -64,8 +115,10 @@ class Helper:
     def close(self) -> None:
         self.kill()
         if self._process is not None:
-            with suppress(OSError), self._process:  # Closes the pipes, and waits for its end.
-                pass
+            for pipe in (self._process.stdin, self._process.stdout):
+                with suppress(OSError):
+                    pipe.close()
+            self._process.wait()
 
     def _ask(self, *message: Any) -> Any:
         try:
@@ -87,8 +140,9 @@ def _send(pipe: IO[bytes], message: Any) -> None:
 
 def _listen(messages: SimpleQueue[Any]) -> None:
     try:
+        pipe = os.fdopen(0, "rb")
         while True:
-            messages.put(pickle.load(sys.stdin.buffer))
+            messages.put(pickle.load(pipe))
     finally:
         os._exit(0)
 

@@ -1,9 +1,11 @@
 """A campaign's tasks on several cores: one thread of this process, and helpers for the rest.
 
-A helper takes over a second to start, so none is started for short work, and the thread works
-meanwhile. They are not multiprocessing's, which run the caller's script again and outlive a kill.
+No helper is started for short work. Where it is safe they are forked, and otherwise take a second
+to start, while the thread works. They are not multiprocessing's, which run the caller's script
+again and outlive a kill.
 """
 
+import sys
 import threading
 import warnings
 from collections.abc import Callable
@@ -17,9 +19,14 @@ from pairdec.runtime import clock
 from pairdec.runtime.deadline import Deadline
 from pairdec.runtime.interrupts import ctrl_c_deferred
 
-_SECONDS_ALONE = 0.2
-_TICK_SECONDS = 0.1
+_SECONDS_ALONE = _TICK_SECONDS = 0.05
+_PATIENCE_SECONDS = 0.4
 _NO_MORE = object()
+
+
+def _can_fork() -> bool:
+    """Any thread but the caller's and the pool's own might hold a lock, as a notebook's do."""
+    return sys.platform == "linux" and len(sys._current_frames()) <= 2
 
 
 class Pool:
@@ -32,6 +39,8 @@ class Pool:
         self._threads: list[threading.Thread] = []
         self._helpers: list[Helper] = []
         self._out, self._began = 0, clock.now()
+        # Holding the first keeps the thread from its next task. It holds the second during one.
+        self._gate, self._at_work = threading.Lock(), threading.Lock()
 
     @property
     def has_room(self) -> bool:
@@ -50,10 +59,8 @@ class Pool:
 
     def take(self) -> tuple[Any, Any] | None:
         """A task and its output, or None if none comes within a moment."""
-        if self._out > 1 and clock.now() - self._began > _SECONDS_ALONE:
-            while len(self._threads) < self._size:
-                self._helpers.append(helper := Helper())
-                self._start(self._work_through, helper)
+        if not self._helpers and self._out > 1 and clock.now() - self._began > _SECONDS_ALONE:
+            self._start_helpers()
         try:
             task, output = self._done.get(timeout=_TICK_SECONDS)
         except Empty:
@@ -79,6 +86,16 @@ class Pool:
                 self._deadline.cancel()
                 thread.join(_TICK_SECONDS)
 
+    def _start_helpers(self) -> None:
+        with ctrl_c_deferred():
+            with self._gate:
+                may_fork = _can_fork() and self._at_work.acquire(timeout=_PATIENCE_SECONDS)
+                if may_fork:
+                    self._at_work.release()
+                self._helpers = [Helper(may_fork) for _ in range(self._size - 1)]
+            for helper in self._helpers:
+                self._start(self._work_through, helper)
+
     def _start(self, work: Callable[..., None], *arguments: Any) -> None:
         with ctrl_c_deferred():
             self._threads.append(threading.Thread(target=work, args=arguments, daemon=True))
@@ -86,7 +103,16 @@ class Pool:
 
     def _work_here(self) -> None:
         bench = Workbench.of(self._code, self._deadline)
-        self._serve(lambda task: self._kind.perform(task, bench))
+
+        def perform(task: Any) -> Any:
+            with self._gate:
+                self._at_work.acquire()
+            try:
+                return self._kind.perform(task, bench)
+            finally:
+                self._at_work.release()
+
+        self._serve(perform)
 
     def _work_through(self, helper: Helper) -> None:
         try:

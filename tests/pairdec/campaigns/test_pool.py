@@ -6,6 +6,7 @@ import subprocess
 import sys
 from typing import ClassVar
 
+import psutil
 import pytest
 
 import pairdec
@@ -20,15 +21,21 @@ from tests.support.service import descendants, eventually, is_gone, without_time
 CODE = pairdec.gallager(60, seed=1)
 
 
+@pytest.fixture(params=["forked", "spawned"])
+def either_start(request, monkeypatch):
+    monkeypatch.setattr(pool, "_can_fork", lambda: request.param == "forked")
+
+
 @pytest.fixture
-def helped(monkeypatch):
+def helped(monkeypatch, either_start):
     """The helpers start at once, and do all the work."""
     monkeypatch.setattr(pool, "_SECONDS_ALONE", 0)
     monkeypatch.setattr(pool.Pool, "_work_here", lambda self: None)
 
 
 def helpers(parent=None):
-    return descendants(parent, "pairdec.campaigns.helper")
+    forked = descendants(parent, " ".join(psutil.Process(parent).cmdline()))
+    return forked + descendants(parent, "pairdec.campaigns.helper")
 
 
 def values(distances):
@@ -107,21 +114,45 @@ class Chores(Campaign[Chore, Output]):
 
 
 @pytest.mark.slow
-def test_a_helper_that_dies_loses_no_task():
+def test_a_helper_that_dies_loses_no_task(either_start):
     with pytest.warns(RuntimeWarning, match="ended with code -9, so the others do its work"):
         assert run(Chores(fault="dies"), None, workers=2) == 0
 
 
 @pytest.mark.slow
-def test_an_error_in_a_helper_is_the_callers():
+def test_an_error_in_a_helper_is_the_callers(either_start):
     with pytest.raises(InputError, match="not this one"):
         run(Chores(fault="raises"), None, workers=2)
     assert helpers() == []
 
 
+FORKING = """
+import atexit, sys, tempfile, os, pairdec
+from pairdec.campaigns import pool
+pool._SECONDS_ALONE, pool._PATIENCE_SECONDS = 0, 600
+forks = []
+os.register_at_fork(after_in_parent=lambda: forks.append(1))
+atexit.register(print, "ended")
+with tempfile.TemporaryDirectory() as folder, open(folder + "/log", "w") as log:
+    print("once", file=log)
+    print("unflushed")
+    pairdec.simulate(pairdec.gallager(60), [0.2], max_errors=300, workers=3)
+    log.flush()
+    print(open(folder + "/log").read(), len(forks))
+"""
+
+
+@pytest.mark.slow
+def test_a_forked_helper_repeats_nothing_of_the_callers():
+    printed = subprocess.check_output([sys.executable, "-c", FORKING], text=True)
+    assert printed == "unflushed\nonce\n 2\nended\n"
+
+
 # As in a notebook: no file to import again, no guard, and the interpreter lives on after Ctrl-C.
 SCRIPT = """
-import signal, sys, psutil, pairdec
+import signal, sys, threading, psutil, pairdec
+if sys.argv[1] == "threaded":
+    threading.Thread(target=threading.Event().wait, daemon=True).start()
 signal.signal(signal.SIGINT, signal.default_int_handler)
 print("started", flush=True)
 try:
@@ -133,14 +164,16 @@ except KeyboardInterrupt:
 
 @pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
-def test_no_process_is_left_behind(number):
+@pytest.mark.parametrize("caller", ["alone", "threaded"])
+def test_no_process_is_left_behind(number, caller):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen(
-        [sys.executable, "-c", SCRIPT], start_new_session=True, **pipes
+        [sys.executable, "-c", SCRIPT, caller], start_new_session=True, **pipes
     ) as parent:
         try:
             eventually(lambda: sum(h.cpu_times().user > 2 for h in helpers(parent.pid)) == 2, 120)
             started = helpers(parent.pid)
+            assert caller == "alone" or started == descendants(parent.pid, "campaigns.helper")
         finally:
             os.killpg(parent.pid, number)
         printed = parent.stdout.read()
