@@ -48,7 +48,7 @@ def cores():
         partial(pairdec.distance_bound, pairdec.gallager(2048, 4, 16, seed=1)),
         _values,
     )
-    # The worst case that we know: a few solves, each of which wants the last one's result.
+    # The worst case that we know: short passes that wait for one another, and a few long solves.
     yield _row(
         "`distance_bound`, (3, 6), n = 2004",
         partial(pairdec.distance_bound, pairdec.gallager(2004, 3, 6, seed=1)),

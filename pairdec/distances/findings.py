@@ -1,6 +1,6 @@
 """What one task of a distance search reports."""
 
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from pairdec.basics.arrays import Bits, Floats
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Output
 from pairdec.catalogue import Measure
+from pairdec.distances.geometry import Region
 
 # Bounds this near each other have met.
 TOLERANCE = 1e-6
@@ -31,9 +32,17 @@ class Witness(Model):
         return point
 
 
+class Lead(NamedTuple):
+    """A region that is still open."""
+
+    region: Region
+    floor: float  # none of its points weighs less
+
+
 class Findings(Output):
     bound: float
-    """Nothing that the task covered weighs less."""
+    """Nothing that the task covered weighs less, outside its leads."""
+    leads: list[Lead] = []
     witnesses: dict[Measure, Witness]
     complete: bool
     """False if time ran out."""

@@ -14,7 +14,7 @@ from pairdec.basics.arrays import Floats
 from pairdec.basics.model import Model
 from pairdec.catalogue import Measure
 from pairdec.codes.code import Code, checks_of
-from pairdec.distances.findings import TOLERANCE, Findings, Witness
+from pairdec.distances.findings import TOLERANCE, Findings, Lead, Witness
 from pairdec.distances.geometry import (
     Region,
     facet_regions,
@@ -23,8 +23,9 @@ from pairdec.distances.geometry import (
     weight_table,
     widest_point,
 )
-from pairdec.engines.admm.attempts import Frames, affordable_sweeps, attempt
-from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities, joined
+from pairdec.engines.admm.attempts import OPEN, Attempts, Frames, affordable_sweeps, attempt
+from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities, joined, parity_inequalities
+from pairdec.engines.points import lift_into_cone, polytope_of
 from pairdec.engines.simplex.glop import Program
 from pairdec.runtime.deadline import Deadline
 from pairdec.runtime.lanes import LANES
@@ -36,6 +37,9 @@ _PENALTY = 3.0
 _SCREENED_AT_ONCE = 64
 # The kernel's bound holds on Q, and a point of K whose largest entry is 1 lies in (3/2)·Q.
 _CONE_SCALE = 1.5
+_MUCH_LOWER = 0.99
+# Far enough that the kernel's point only sets a target, and a vertex is the witness in the end.
+_INSIDE_THE_CONE = 2e-6
 
 
 def measure_names(pair: bool) -> tuple[Measure, Measure]:
@@ -49,24 +53,31 @@ class FractionalTask(Model):
     kind: Literal["fractional"] = "fractional"
     measure: Measure
     facets: bool
-    start: int
-    count: int
+    start: int = 0
+    count: int = 0
+    near: list[int] = []
+    """Columns whose checks' facets are numbered first."""
+    leads: list[Lead] = []
+    """In the place of a range."""
+    may_leave: int = 0
+    """How many regions it may hand back as leads, rather than spend long on them."""
     target: float
-    is_first: bool
+    is_first: bool = False
 
     def perform(self, code: Code, deadline: Deadline) -> Findings:
         prover = _Prover(code, self, deadline)
         if self.is_first:
             prover.offer(widest_point(code))
         if self.facets:
-            regions = list(facet_regions(code, self.start, self.count))
+            regions = list(facet_regions(code, self.start, self.count, self.near))
         else:
             regions = [Region((column,)) for column in range(self.start, self.start + self.count)]
-        complete = prover.prove(regions)
+        leads = prover.prove(self.leads + [Lead(region, 0) for region in regions], self.may_leave)
         return Findings(
-            bound=min(prover.weakest, prover.target) if complete else 0,
+            bound=0 if leads is None else min(prover.weakest, prover.target),
+            leads=leads or [],
             witnesses=prover.witnesses,
-            complete=complete,
+            complete=leads is not None,
         )
 
 
@@ -77,6 +88,7 @@ class _Prover:
         self.target = task.target
         self.weakest = math.inf
         self.witnesses: dict[Measure, Witness] = {}
+        self._settled_sweeps = max(_FIRST_SWEEPS, min(8 * _FIRST_SWEEPS, code.n // 2))
 
     def offer(self, point: Floats) -> None:
         """Any point of K but 0 bounds both measures from above, once scaled."""
@@ -90,85 +102,101 @@ class _Prover:
         sought = measure_names(self._pair)[self._facets]
         self.target = min(self.target, self.witnesses[sought].value)
 
-    def prove(self, regions: list[Region]) -> bool:
-        """Whether every region was dealt with in time."""
+    def prove(self, leads: list[Lead], may_leave: int) -> list[Lead] | None:
+        """The leads that are left, or None if time ran out."""
         sweeps, most_sweeps = _FIRST_SWEEPS, 10 * self._code.n
         worth_screening = True
-        while regions:
+        while leads:
+            before = self.target
             if worth_screening:
-                regions = self._screen(regions, sweeps)
-                if not regions:
-                    break
-            before, longer = self.target, min(8 * sweeps, most_sweeps)
-            if not self._is_cheap(regions, longer) and not self._solve(regions.pop()):
-                return False
-            worth_screening = self.target < before - _CLOSE
+                leads = self._screen(leads, sweeps)
+                if not leads or (len(leads) > 1 and self.target < _MUCH_LOWER * before):
+                    continue
+            if len(leads) <= may_leave and sweeps >= self._settled_sweeps:
+                break
+            before, longer, parts = self.target, min(8 * sweeps, most_sweeps), list[Lead]()
+            if sweeps == most_sweeps or not self._is_cheap(leads, longer):
+                if (found := self._solve(leads.pop())) is None:
+                    return None
+                leads += (parts := found)
+            worth_screening = self.target < before - _CLOSE or bool(parts)
             if not worth_screening and sweeps < most_sweeps:
                 sweeps, worth_screening = longer, True
-        return True
+        return leads
 
-    def _is_cheap(self, regions: list[Region], sweeps: int) -> bool:
+    def _is_cheap(self, leads: list[Lead], sweeps: int) -> bool:
         """Whether to screen on before solving: most regions that are left only need more sweeps."""
-        return sweeps * math.ceil(len(regions) / LANES) <= _CHEAP_SWEEPS_PER_COLUMN * self._code.n
+        return sweeps * math.ceil(len(leads) / LANES) <= _CHEAP_SWEEPS_PER_COLUMN * self._code.n
 
-    def _screen(self, regions: list[Region], sweeps: int) -> list[Region]:
-        """The regions that the kernel cannot close, the likeliest to hold a light point last."""
-        price = self.target / regions[0].level
-        table = weight_table(self._pair) + np.outer([0, -price, price], [0, 0, 1, 1])
-        table -= table.min(axis=1, keepdims=True)
-        gaps = np.full(len(regions), np.inf)
-        for first in range(0, len(regions), _SCREENED_AT_ONCE):
+    def _screen(self, leads: list[Lead], sweeps: int) -> list[Lead]:
+        """Those that the kernel cannot close, the likeliest to hold a light point last."""
+        gaps, points = np.full(len(leads), np.inf), []
+        for first in range(0, len(leads), _SCREENED_AT_ONCE):
             if self._deadline.passed():
                 break
-            group = regions[first : first + _SCREENED_AT_ONCE]
-            index = np.zeros((len(group), self._code.n), np.int32)
-            for row, region in zip(index, group, strict=True):
-                row[list(region.inside)], row[list(region.outside)] = 1, 2
-            frames = Frames(
-                table,
-                index,
-                np.full(len(group), _PENALTY),
-                np.full(len(group), _CLOSE / 2),
-                0.0,
-                min(sweeps, affordable_sweeps(self._code, self._deadline.remaining())),
-            )
-            attempts = attempt(*checks_of(self._code), frames, None, self._deadline.cancelled)
-            zero_cost = table[1, 0] * len(group[0].inside)
-            gaps[first : first + len(group)] = _CONE_SCALE * (zero_cost - attempts.bounds)
-        closed = gaps <= _CLOSE
-        if closed.any():
-            self.weakest = min(self.weakest, self.target - max(0.0, gaps[closed].max()))
+            group = slice(first, first + _SCREENED_AT_ONCE)
+            gaps[group], attempts = self._attempt([lead.region for lead in leads[group]], sweeps)
+            if sweeps >= self._settled_sweeps:
+                points += list(attempts.estimates[attempts.endings == OPEN].astype(np.float64))
+        floors = np.maximum(self.target - np.maximum(gaps, 0), [lead.floor for lead in leads])
+        for point in points:
+            lift_into_cone(polytope_of(self._code), point, _INSIDE_THE_CONE)
+            self.offer(point)
+        closed = floors >= self.target - _CLOSE
+        self.weakest = min(self.weakest, floors[closed].min(initial=np.inf))
         # Symmetric regions tie but for the kernel's noise, which must not choose the witness.
-        order = np.argsort(-gaps.round(2), kind="stable")[::-1]
-        return [regions[place] for place in order if not closed[place]]
+        ranked = sorted((-gaps[i].round(2), leads[i].region, i) for i in np.flatnonzero(~closed))
+        return [Lead(region, floors[place]) for _, region, place in reversed(ranked)]
 
-    def _solve(self, whole: Region) -> bool:
-        """Branch and bound over the region's undecided columns, on GLOP."""
-        table = np.tile(weight_table(self._pair), (self._code.n, 1))
+    def _attempt(self, regions: list[Region], sweeps: int) -> tuple[Floats, Attempts]:
+        """How far below the target each region may reach, and what the kernel found."""
+        levels, kinds = np.unique([region.level for region in regions], return_inverse=True)
+        prices = np.outer(self.target / levels, [0, -1, 1])
+        table = weight_table(self._pair) + np.outer(prices, [0, 0, 1, 1])
+        table -= table.min(axis=1, keepdims=True)
+        index = np.empty((len(regions), self._code.n), np.int32)
+        for row, kind, region in zip(index, 3 * kinds, regions, strict=True):
+            row[:], row[list(region.inside)], row[list(region.outside)] = kind, kind + 1, kind + 2
+        frames = Frames(
+            table,
+            index,
+            np.full(len(regions), _PENALTY),
+            np.full(len(regions), _CLOSE / 2),
+            0.0,
+            min(sweeps, affordable_sweeps(self._code, self._deadline.remaining())),
+        )
+        attempts = attempt(*checks_of(self._code), frames, None, self._deadline.cancelled)
+        zero_costs = table[3 * kinds + 1, 0] * [len(region.inside) for region in regions]
+        return (1 if self._facets else _CONE_SCALE) * (zero_costs - attempts.bounds), attempts
+
+    def _solve(self, lead: Lead) -> list[Lead] | None:
+        """One LP on GLOP. Returns the parts that it leaves open, or None if time ran out."""
+        if self._deadline.passed():
+            return None
+        region, others, hints = lead.region, [], NO_INEQUALITIES
+        attempts = self._attempt([region], self._settled_sweeps)[1]
+        if attempts.endings[0] == OPEN:
+            hints = parity_inequalities(*checks_of(self._code), attempts.odd_sets[0])
+            point = attempts.estimates[0].astype(np.float64)
+            if region.undecided and weight(point, self._pair) < self.target * region.reach(point):
+                *others, region = region.dive(point)
         # Halved, a point of K whose largest entry is 1 lies in Q, so one LP serves both.
         scale = 1.0 if self._facets else 0.5
-        pending = [(whole, NO_INEQUALITIES)]
-        while pending:
-            if self._deadline.passed():
-                return False
-            region, hints = pending.pop()
-            signs = [1.0] * len(region.inside) + [-1.0] * len(region.outside)
-            defining = Inequalities(
-                np.array([0, len(signs)], np.int32),
-                np.array(region.inside + region.outside, np.int32),
-                np.array(signs),
-                np.array([scale * region.level]),
-            )
-            rows = joined(defining, hints)
-            program = Program(self._code, table, rows, penalty=self._code.n + 1)
-            solution = program.solve(self._deadline)
-            if not solution.optimal:
-                return False
-            self.offer(solution.bits)
-            bound = solution.bound / scale
-            if bound < self.target - _CLOSE and region.undecided:
-                binding = program.binding(skip=1)
-                pending += [(half, binding) for half in region.split(solution.bits)]
-            else:
-                self.weakest = min(self.weakest, bound)
-        return True
+        signs = [1.0] * len(region.inside) + [-1.0] * len(region.outside)
+        defining = Inequalities(
+            np.array([0, len(signs)], np.int32),
+            np.array(region.inside + region.outside, np.int32),
+            np.array(signs),
+            np.array([scale * region.level]),
+        )
+        table = np.tile(weight_table(self._pair), (self._code.n, 1))
+        program = Program(self._code, table, joined(defining, hints), penalty=self._code.n + 1)
+        solution = program.solve(self._deadline)
+        if not solution.optimal:
+            return None
+        self.offer(solution.bits)
+        parts, bound = [Lead(other, lead.floor) for other in others], solution.bound / scale
+        if bound < self.target - _CLOSE and region.undecided:
+            return parts + [Lead(half, bound) for half in region.split(solution.bits)]
+        self.weakest = min(self.weakest, bound)
+        return parts

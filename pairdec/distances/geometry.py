@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
@@ -49,6 +49,17 @@ class Region(NamedTuple):
         ]
         return [half for half in halves if rest or len(half.inside) % 2]
 
+    def dive(self, point: Floats) -> list["Region"]:
+        """Split until one part, the last, is a single facet that `point` nearly meets."""
+        parts = [self]
+        while parts[-1].undecided:
+            parts += sorted(parts.pop().split(point), key=lambda half: half.reach(point))
+        return parts
+
+    def reach(self, point: Floats) -> float:
+        """1 where the point just meets the region."""
+        return float(point[list(self.inside)].sum() - point[list(self.outside)].sum()) / self.level
+
 
 def count_facet_regions(code: Code) -> int:
     return sum(_regions_by_row(code))
@@ -58,18 +69,20 @@ def _regions_by_row(code: Code) -> list[int]:
     return [math.comb(size, 3) for size in np.diff(checks_of(code)[0]).tolist()]
 
 
-def facet_regions(code: Code, start: int, count: int) -> Iterator[Region]:
+def facet_regions(code: Code, start: int, count: int, near: Sequence[int]) -> Iterator[Region]:
     """A range of the regions that cover all parity facets that miss 0.
 
     A check of weight d has 2^(d − 1) facets but only C(d, 3) regions, one for each choice of the
-    first three members of the odd set.
+    first three members of the odd set. The checks on the columns `near` come first.
     """
     starts, columns = checks_of(code)
-    firsts = [0, *accumulate(_regions_by_row(code))]
+    is_near = np.diff(np.append(0, np.isin(columns, near).cumsum())[starts]) > 0
+    rows, sizes = np.argsort(~is_near, kind="stable").tolist(), _regions_by_row(code)
+    firsts = [0, *accumulate(sizes[row] for row in rows)]
     for number in range(start, start + count):
-        row = bisect_right(firsts, number) - 1
-        members = columns[starts[row] : starts[row + 1]].tolist()
-        first, second, last = _triple(number - firsts[row])
+        place = bisect_right(firsts, number) - 1
+        members = columns[starts[rows[place]] : starts[rows[place] + 1]].tolist()
+        first, second, last = _triple(number - firsts[place])
         outside = (*members[:first], *members[first + 1 : second], *members[second + 1 : last])
         inside = members[first], members[second], members[last]
         yield Region(inside, outside, tuple(members[last + 1 :]))

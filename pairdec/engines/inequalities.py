@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairdec.basics.arrays import Bits, Flags, Floats, Indices
+from pairdec.basics.arrays import Bits, Floats, Indices
 from pairdec.runtime.compiled import compiled
 
 IN_ODD_SET, OUT_OF_ODD_SET = 1, 2
@@ -35,15 +35,6 @@ def joined(first: Inequalities, second: Inequalities) -> Inequalities:
         np.concatenate((first.variables, second.variables)),
         np.concatenate((first.coefficients, second.coefficients)),
         np.concatenate((first.least, second.least)),
-    )
-
-
-def chosen(rows: Inequalities, keep: Flags) -> Inequalities:
-    sizes = np.diff(rows.starts)
-    entries = np.repeat(keep, sizes)
-    starts = np.concatenate([[0], np.cumsum(sizes[keep])]).astype(np.int32)
-    return Inequalities(
-        starts, rows.variables[entries], rows.coefficients[entries], rows.least[keep]
     )
 
 

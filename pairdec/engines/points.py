@@ -11,7 +11,7 @@ import numpy as np
 from pairdec.basics.arrays import Bits, Flags, Floats, Indices
 from pairdec.codes.code import Code, checks_of
 from pairdec.codes.structure import equal_bits, live_bits
-from pairdec.runtime.compiled import inlined, subroutine
+from pairdec.runtime.compiled import compiled, inlined, subroutine
 
 _ROUNDING = 2.0**-52
 # Each mending step goes this much further, which is far more than rounding can take back.
@@ -42,6 +42,26 @@ def _meet_equalities(polytope: Polytope, point: Floats, largest: float) -> None:
         point[i] = min(value, largest) if live[i] and value > 0 else 0.0
 
 
+@compiled
+def lift_into_cone(polytope: Polytope, point: Floats, beyond: float) -> float:
+    """Raise all live bits alike, to the fundamental cone and `beyond`. Returns the largest."""
+    starts, columns, live = polytope.starts, polytope.columns, polytope.live
+    _meet_equalities(polytope, point, 2.0)
+    lift = longest = 0.0
+    for row in range(starts.size - 1):
+        total, largest, weight = 0.0, 0.0, 0
+        for edge in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
+            column = np.uint32(columns[edge])
+            total, largest = total + point[column], max(largest, point[column])
+            weight += live[column]
+        if weight > 2:
+            lift = max(lift, (2 * largest - total) / (weight - 2))
+    for i in range(point.size):
+        point[i] += (lift + beyond) * live[i]
+        longest = max(longest, point[i])
+    return longest
+
+
 @subroutine
 def leads_below(
     polytope: Polytope, table: Floats, index: Indices, sent: Bits, away: Floats, margin: float
@@ -51,20 +71,7 @@ def leads_below(
     `away` says how far each bit moves, and is spoilt. Once it lies in the fundamental cone, a short
     step along it stays in the LP. The cost must fall by `margin` where the largest move is 1.
     """
-    starts, columns, live, n = polytope.starts, polytope.columns, polytope.live, index.size
-    _meet_equalities(polytope, away, 2.0)
-    lift = longest = 0.0
-    for row in range(starts.size - 1):
-        total, largest, weight = 0.0, 0.0, 0
-        for edge in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
-            column = np.uint32(columns[edge])
-            total, largest = total + away[column], max(largest, away[column])
-            weight += live[column]
-        if weight > 2:
-            lift = max(lift, (2 * largest - total) / (weight - 2))
-    for i in range(n):
-        away[i] += (lift + _SAFETY) * live[i]
-        longest = max(longest, away[i])
+    n, longest = index.size, lift_into_cone(polytope, away, _SAFETY)
     slope = mass = 0.0
     for i in range(n):
         following = i + 1 if i + 1 < n else 0

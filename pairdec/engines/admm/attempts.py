@@ -63,7 +63,7 @@ class Attempts(NamedTuple):
     costs: Floats  # its cost, or infinity if there was none
     bounds: Floats  # no point of the LP costs less
     odd_sets: Bits  # if open: for each one of H, its side in a tight inequality, or 0
-    estimates: Singles  # if fractional: the optimum, very nearly
+    estimates: Singles  # if open, the last iterate; if fractional, the optimum, very nearly
     sweeps: Integers
 
 
@@ -138,6 +138,7 @@ def attempt(
                 endings[frame] = CERTIFIED
             elif last:
                 _copy_odd_sets(state, lane, odd_sets[frame])
+                _copy_estimate(state, lane, result.estimates[frame])
             else:
                 continue
             frame_in[lane], finished = -1, finished + 1
@@ -212,8 +213,9 @@ def _bracket(
     table, index = frames.table, frames.rows[frame]
     lower = _bound(state, lane, table, index, frames.penalties[frame], 0.0, tilt)
     estimate, point = result.estimates[frame], tilt[: index.size]
+    _copy_estimate(state, lane, estimate)
     for i in range(index.size):
-        point[i] = estimate[i] = min(max(state.totals[i, lane] * state.share[i], 0), 1)
+        point[i] = estimate[i]
     upper = points.cost_near(shortcuts.polytope, table, index, point)
     if upper - lower > _NARROW_BRACKET:
         return False
@@ -258,6 +260,12 @@ def _bound(
             constant += multiplier * (1 - size)
             mass += multiplier * (np.int64(stop - first) + size)
     return dual_bound(table, index, tilt, constant, mass, used)
+
+
+@subroutine
+def _copy_estimate(state: sweeps.State, lane: int, estimate: Singles) -> None:
+    for i in range(estimate.size):
+        estimate[i] = min(max(state.totals[i, lane] * state.share[i], 0), 1)
 
 
 @subroutine

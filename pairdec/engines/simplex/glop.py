@@ -10,7 +10,7 @@ from pairdec.basics.arrays import Floats
 from pairdec.basics.errors import SolverError
 from pairdec.codes.code import Code, checks_of
 from pairdec.engines.certificates import bound_from_rows
-from pairdec.engines.inequalities import Inequalities, chosen, joined, violated
+from pairdec.engines.inequalities import Inequalities, joined, violated
 from pairdec.engines.simplex import formulation
 from pairdec.runtime.clock import imported
 from pairdec.runtime.deadline import Deadline
@@ -81,12 +81,6 @@ class Program:
                 raise SolverError("GLOP's optimum violates a row that it was given")
             self.add(rows)
         return Solution(np.empty(0), self._bound(), optimal=False)
-
-    def binding(self, skip: int = 0) -> Inequalities:
-        """The rows on which the last optimum rests, after the first `skip` rows."""
-        keep = np.zeros(len(self.rows.least), np.bool_)
-        keep[skip : len(self._multipliers)] = self._multipliers[skip:] > 0
-        return chosen(self.rows, keep)
 
     def _has_differences(self, rows: Inequalities) -> bool:
         """Such a row may press s up, so that it needs all of τ ≥ 0."""

@@ -1,4 +1,6 @@
 import math
+from collections import Counter
+from itertools import chain, product
 
 import numpy as np
 import pytest
@@ -8,7 +10,7 @@ import pairdec
 from benchmarks import literal
 from pairdec import Code, InputError
 from pairdec.campaigns.campaign import Workbench
-from pairdec.distances import exact
+from pairdec.distances import exact, fractional, geometry
 from pairdec.distances.campaign import DistanceCampaign, DistanceOptions, _ceiling
 from pairdec.runtime.deadline import Deadline
 from tests.support.references import all_codewords, pairs_of, small_codes
@@ -100,8 +102,31 @@ def test_column_order_changes_the_pair_distance():
     assert [pairdec.distance_bound(c, ["pair"]).measures["pair"].value for c in codes] == [5, 4]
 
 
-def test_bounds_are_true_after_every_task_in_any_order():
-    code = pairdec.gallager(48, 3, 6, seed=4)
+def test_regions_that_are_left_as_leads_and_dived_into(monkeypatch):
+    calls = []
+    for owner, name in [(fractional.FractionalTask, "perform"), (geometry.Region, "dive")]:
+        original = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *a, f=original: calls.append(a[0]) or f(*a))
+    check_against_literal(pairdec.gallager(36, 3, 6, seed=2))
+    assert {task.facets for task in calls if getattr(task, "leads", None)} == {False, True}
+    assert any(isinstance(call, geometry.Region) for call in calls)
+
+
+def test_a_dive_shares_out_all_the_facets_of_its_region():
+    def facets(region):
+        choices = product(*([(), (column,)] for column in region.undecided))
+        sets = [frozenset(sum(chosen, region.inside)) for chosen in choices]
+        return [inside for inside in sets if len(inside) % 2]
+
+    whole = geometry.Region((0, 2, 3), (1,), (4, 5, 6, 7))
+    for point in np.random.default_rng(0).random((20, 8)):
+        parts = whole.dive(point)
+        assert Counter(chain.from_iterable(map(facets, parts))) == Counter(facets(whole))
+        assert len(facets(parts[-1])) == 1
+
+
+@pytest.mark.parametrize("code", [pairdec.gallager(48, 3, 6, seed=4), pairdec.gallager(40, seed=1)])
+def test_bounds_are_true_after_every_task_in_any_order(code):
     options = DistanceOptions(measures=[*LITERAL, "pair", "hamming"])
     truth = pairdec.distance_bound(code, options.measures).measures
     campaign, kept, out = DistanceCampaign.plan(code, options), [], []
