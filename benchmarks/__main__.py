@@ -2,7 +2,17 @@
 
 import sys
 
-from benchmarks import cores, library, memory, operation, over_http, reading, starting, waterfall
+from benchmarks import (
+    cores,
+    library,
+    memory,
+    operation,
+    over_http,
+    reading,
+    starting,
+    trellises,
+    waterfall,
+)
 from benchmarks.measuring import HEADER
 from workers.processes.warm_up import warm_up
 
@@ -14,6 +24,8 @@ BENCHMARKS = {
         waterfall.words_only,
         waterfall.beliefs,
         waterfall.exact,
+        trellises.trellises,
+        trellises.tabulated_distances,
         library.scaling,
         library.distance,
         cores.cores,

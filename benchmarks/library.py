@@ -99,7 +99,7 @@ def distance():
 
     with on_cores(1):
         value, (seconds,) = ours(), in_turns(ours)
-        programs = list(literal.facet_programs(code.n, code.rows, pair=True))
+        programs = list(literal.facet_programs(code.n, code.rows, window=2))
         sample = programs[::100]
         name = fastest(LP_SOLVERS, sample, [literal.on_or_tools(lp) for lp in sample])
         theirs, optima = timed(lambda: list(map(LP_SOLVERS[name], programs)))

@@ -60,6 +60,69 @@ def decoding_program(n, rows, costs):
     )
 
 
+def flow_program(code, window, costs, plus, times):
+    """A unit flow round the ring, and one through each check's partial sums, that agree.
+
+    `costs[i, w, s, t]` is for window w after the hidden state s, in the state t. `plus` and `times`
+    are the field's tables. A binary check is its parity inequalities, which solve faster.
+    """
+    n, q, costs = code.n, code.q, np.asarray(costs)
+    overlaps, hidden = q ** (window - 1), costs.shape[2]
+    sizes, entries, sides = [n * q], [], []
+
+    def variables(count):
+        sizes.append(count)
+        return sum(sizes) - count + np.arange(count)
+
+    def equations(count, side=0.0):
+        sides.append(np.full(count, side))
+        return sum(map(len, sides)) - count
+
+    def put(rows, columns, sign):
+        rows, columns = (np.ravel(each) for each in np.broadcast_arrays(rows, columns))
+        entries.append((rows, columns, np.full(len(rows), float(sign))))
+
+    def tie(flows, positions, symbols, sections, of_sections):
+        first = equations(len(positions) * q)
+        put(first + q * of_sections + symbols, flows, 1)
+        put(
+            first + q * sections[:, None] + np.arange(q),
+            positions[:, None] + n * np.roll(np.arange(q), 1),
+            -1,
+        )
+
+    # The use of symbol a at position i is variable i + n·(a − 1 mod q), so bits come first.
+    i, w, s, t = np.indices(costs.shape).reshape(4, -1)
+    flows, nodes = variables(costs.size), equations(n * overlaps * hidden)
+    put(nodes + (i * overlaps + w // q) * hidden + s, flows, 1)
+    put(nodes + ((i + 1) % n * overlaps + w % overlaps) * hidden + t, flows, -1)
+    put(equations(1, 1.0), flows[i == 0], 1)
+    tie(flows, np.arange(n), w // overlaps, np.arange(n), i)
+    for row, values in zip(code.rows, code.values, strict=True) if q > 2 else ():
+        if weight := len(row):
+            e, total, a = np.indices((weight, q, q)).reshape(3, -1)
+            after = plus[total, times[np.array(values)[e], a]]
+            exists = ((e > 0) | (total == 0)) & ((e < weight - 1) | (after == 0))
+            e, total, a, after = e[exists], total[exists], a[exists], after[exists]
+            flows, nodes = variables(len(e)), equations(weight * q)
+            put(nodes + e * q + total, flows, 1)
+            put(nodes + (e + 1) % weight * q + after, flows, -1)
+            tie(flows, np.array(row), a, np.arange(weight), e)
+    rows, columns, signs = map(np.concatenate, zip(*entries, strict=True))
+    sides, width = np.concatenate(sides), sum(sizes)
+    matrix = sparse.csr_matrix((signs, (rows, columns)), (len(sides), width))
+    matrix.eliminate_zeros()
+    parity, most = parity_rows(code.rows if q == 2 else [], width)
+    objective = np.zeros(width)
+    objective[n * q : n * q + costs.size] = costs.ravel()
+    return Program(
+        objective,
+        sparse.vstack([matrix, parity], "csr"),
+        np.concatenate([sides, np.full(len(most), -np.inf)]),
+        np.concatenate([sides, most]),
+    )
+
+
 def on_or_tools(program, solver_name="glop", parameters="", integers=0):
     """The optimum, or infinity if there is no feasible point. The first `integers` are whole."""
     size = len(program.objective)
@@ -131,15 +194,14 @@ def on_cp_sat(n, rows, costs, parameters):
     return solver.objective_value
 
 
-def _weight_program(n, rows, pair, cone):
-    """Minimise Σ x, or Σ w with w_i ≥ x_i and w_i ≥ x_{i+1}, over the polytope or its cone."""
+def _weight_program(n, rows, window, cone):
+    """Minimise Σ w, with w_i at least each x in window i, over the polytope or its cone."""
     parity, sides = parity_rows(rows, 2 * n)
     if cone:
         parity, sides = parity[sides == 0], sides[sides == 0]
     identity = sparse.identity(n, format="csr")
-    following = identity[np.roll(np.arange(n), -1)] if pair else identity
-    above = sparse.bmat([[identity, -identity], [following, -identity]])
-    upper = np.concatenate([sides, np.zeros(2 * n)])
+    above = sparse.bmat([[identity[np.roll(np.arange(n), -k)], -identity] for k in range(window)])
+    upper = np.concatenate([sides, np.zeros(window * n)])
     matrix = sparse.vstack([parity, above], "csr")
     return Program(np.repeat([0.0, 1.0], n), matrix, np.full(len(upper), -np.inf), upper)
 
@@ -154,9 +216,9 @@ def _on_faces(program, n):
         )
 
 
-def facet_programs(n, rows, pair):
+def facet_programs(n, rows, window):
     """One LP for each facet of the fundamental polytope that misses 0."""
-    program = _weight_program(n, rows, pair, cone=False)
+    program = _weight_program(n, rows, window, cone=False)
     yield from _on_faces(program, n)
     for row in np.flatnonzero(program.upper > 0):
         lower = program.lower.copy()
@@ -164,6 +226,6 @@ def facet_programs(n, rows, pair):
         yield program._replace(lower=lower)
 
 
-def cone_programs(n, rows, pair):
+def cone_programs(n, rows, window):
     """One LP for each choice of the largest entry of a point of the fundamental cone."""
-    return _on_faces(_weight_program(n, rows, pair, cone=True), n)
+    return _on_faces(_weight_program(n, rows, window, cone=True), n)

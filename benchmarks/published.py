@@ -3,6 +3,7 @@
 Words choose among the cases. A case stops after ten minutes, with the counts that it has.
 """
 
+import re
 import sys
 import warnings
 from typing import NamedTuple
@@ -19,6 +20,9 @@ _SIGNIFICANCE = 1e-3
 
 def public_code(name):
     with warnings.catch_warnings(action="ignore"):
+        if sizes := re.fullmatch(r"Reed-Solomon \((\d+),(\d+)\) over GF\((\d+)\)", name):
+            n, k, q = map(int, sizes.groups())
+            return pairdec.reed_solomon(q, n, k)
         return pairdec.tanner() if name == "tanner" else pairdec.load(SHARED / "codes" / name)
 
 
@@ -37,7 +41,7 @@ class Case(NamedTuple):
     def is_quick(self):
         if self.options["decoders"] == ["bp"]:
             return self.frames < 1000 or (self.frames < 70_000 and "_64_" in self.code)
-        return self.frames < 50_000 and self.code[0] in "B9"
+        return self.frames < 50_000 and self.code[0] in "B9R"
 
     def run(self):
         options = self.options | {"max_frames": 10**9, "max_errors": self.errors, "time_limit": 600}
@@ -61,8 +65,7 @@ def cases():
         is_same = row["decoder"] == "layered sum-product"
         yield Case(row["file"], *counts(row), {"decoders": ["bp"], **options}, is_same)
     for row in table("cases/ml_awgn_longer.tsv"):
-        if "GF" not in row["code"]:
-            yield Case(row["code"], *counts(row), {"decoders": ["ilp"], "words_only": True})
+        yield Case(row["code"], *counts(row), {"decoders": ["ilp"], "words_only": True})
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ def _files():
 
 
 def _read_llr(data):
-    return read_frames(data, "llr", 1008, pairdec.Limits())
+    return read_frames(data, "llr", pairdec.Code(1008, []), pairdec.Limits())
 
 
 def _for_each_byte(read, data):

@@ -4,7 +4,16 @@ from .channels.transmission import Encoding, encode
 from .client.client import Client
 from .client.translation import Job
 from .codes.code import Code
-from .codes.families import bch, cyclic, gallager, golay, hamming, tanner
+from .codes.families import (
+    bch,
+    constacyclic,
+    cyclic,
+    gallager,
+    golay,
+    hamming,
+    reed_solomon,
+    tanner,
+)
 from .decoding.decode import decode, decode_batch
 from .decoding.results import Decoding, Decodings
 from .distances.campaign import Distances, distance_bound
@@ -34,6 +43,7 @@ __all__ = [
     "Simulation",
     "SolverError",
     "bch",
+    "constacyclic",
     "cyclic",
     "decode",
     "decode_batch",
@@ -47,6 +57,7 @@ __all__ = [
     "load_frames",
     "load_run",
     "plot",
+    "reed_solomon",
     "save",
     "simulate",
     "tanner",

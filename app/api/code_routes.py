@@ -32,6 +32,8 @@ class Upload(MatrixOptions):
 
 class StoredCode(CodeInfo):
     rows: list[list[int]]
+    values: list[list[int]] | None = None
+    """The entries of H at `rows`, where q > 2."""
 
 
 class CodeList(Model):
@@ -120,7 +122,9 @@ def get_code(id: str, services: Shared, format: ExportName = "json") -> Response
     info = services.codes.info(id)
     code = services.codes.matrix(id)
     if format == "json":
-        whole = orjson.dumps({**info.model_dump(), "rows": code.rows})
+        whole = orjson.dumps(
+            {**info.model_dump(), "rows": code.rows, "values": code.values if code.q > 2 else None}
+        )
         return Response(whole, media_type="application/json")
     headers = download_headers(info.name or id, format)
     return Response(WRITERS[format](code), 200, headers, "text/plain")

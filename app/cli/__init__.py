@@ -50,7 +50,7 @@ def _main(
         bool, typer.Option("--version", callback=_show_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """LP and ML decoding of binary linear codes on the symbol-pair read channel."""
+    """LP and ML decoding of linear codes on the symbol-pair read channel, and its kin."""
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ import typer
 
 import pairdec
 from pairdec import InputError
-from pairdec.catalogue import MATRIX_FORMATS, MEASURES, described
+from pairdec.catalogue import MATRIX_FORMATS, MEASURES, TARGETS, described
 
 if TYPE_CHECKING:
     from pairdec import Code
@@ -23,7 +23,8 @@ CodeName = Annotated[
     typer.Argument(
         metavar="CODE",
         help="A matrix file, or a family: `gallager:n=60,column_weight=3,row_weight=4,seed=1`, "
-        "`cyclic:15,721`, `hamming:3`, `bch:15,7`, `golay`, `tanner`.",
+        "`cyclic:15,721`, `hamming:3`, `bch:15,7`, `golay`, `tanner`, `reed-solomon:16,15,11`, "
+        "`constacyclic:q=5,n=6,generator=[2,1,1],constant=2`.",
     ),
 ]
 Format = Annotated[
@@ -44,6 +45,30 @@ Generator = Annotated[
 ]
 Lifting = Annotated[
     int | None, typer.Option(help="A base matrix's block size Z.", rich_help_panel=_FILE_PANEL)
+]
+Field = Annotated[
+    int | None,
+    typer.Option("--q", "-q", help="The field, if it does not say.", rich_help_panel=_FILE_PANEL),
+]
+Polynomial = Annotated[
+    str | None, typer.Option(help="That of the field, as `x^3+x+1`.", rich_help_panel=_FILE_PANEL)
+]
+Entries = Annotated[
+    str | None,
+    typer.Option(
+        help="Of a non-binary file: `values` or `exponents`.", rich_help_panel=_FILE_PANEL
+    ),
+]
+Window = Annotated[int | None, typer.Option(help="The symbols that one read covers; 2 by default.")]
+Markov = Annotated[
+    str | None,
+    typer.Option(
+        help="Errors in bursts: the rows of transitions and then each state's p, as "
+        "`'0.9,0.1; 0.25,0.75; 0.05,0.6'`. Or the API's JSON, or a file of it."
+    ),
+]
+Taps = Annotated[
+    str | None, typer.Option(help=f"Of interference: numbers with commas, or {', '.join(TARGETS)}.")
 ]
 Server = Annotated[
     str | None,
@@ -104,6 +129,14 @@ def listed(values: list[str] | None) -> list[str] | None:
     return " ".join(values).replace(",", " ").split() if values else None
 
 
+def chain_in(text: str | None) -> Any:
+    if text is None:
+        return None
+    from app.cli.inputs import read_chain
+
+    return read_chain(text)
+
+
 def reading_code(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the argument CODE and the options for its file. It gets the code, read."""
     name, *file_options = inspect.signature(_load_code).parameters.values()
@@ -128,6 +161,9 @@ def _load_code(
     index_base: IndexBase = None,
     generator: Generator = None,
     lifting: Lifting = None,
+    q: Field = None,
+    polynomial: Polynomial = None,
+    entries: Entries = None,
 ) -> NamedCode:
     arguments = dict(locals())
     from app.cli.inputs import read_code

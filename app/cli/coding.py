@@ -7,7 +7,7 @@ import typer
 
 import pairdec
 from app.cli import arguments as shared
-from app.cli.arguments import given, listed, load_settings, place_of_work
+from app.cli.arguments import chain_in, given, listed, load_settings, place_of_work
 from app.cli.console import (
     NOT_DECODED,
     cell,
@@ -44,17 +44,27 @@ def decode(
     accelerate: shared.Accelerate = True,
     iterations: shared.Iterations = None,
     osd_order: shared.OsdOrder = None,
+    window: shared.Window = None,
+    markov: shared.Markov = None,
+    taps: shared.Taps = None,
+    noise_variance: Annotated[
+        float | None, typer.Option(help="Of samples, for `bp`; by default it is estimated.")
+    ] = None,
     workers: shared.Workers = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
 ) -> None:
     """Decode received vectors. Exits with 3 if any is fractional, not converged or out of time."""
     from app.cli.inputs import read_file
+    from pairdec.basics.model import checked
+    from pairdec.channels.forms import ReadOptions
     from pairdec.channels.reads import as_argument
     from pairdec.formats.frames import read_frames
 
-    limits = load_settings().limits
-    reads, warnings = read_frames(read_file(received), input, code.built.n, limits, frames_variable)
+    form, limits = given(window=window, markov=chain_in(markov), taps=taps), load_settings().limits
+    reads, warnings = read_frames(
+        read_file(received), input, code.built, limits, frames_variable, checked(ReadOptions, form)
+    )
     options = given(
         decoder=decoder,
         p=p,
@@ -62,6 +72,8 @@ def decode(
         accelerate=accelerate,
         iterations=iterations,
         osd_order=osd_order,
+        noise_variance=noise_variance,
+        **form,
     )
     with progress_bar("Decoding") as show:
         found = place_of_work(server).decode_batch(
@@ -75,27 +87,33 @@ def decode(
         print_json({"frames": answers})
     else:
         for number, answer in enumerate(answers):
-            print(f"frame {number}: {_in_words(answer)}")
+            print(f"frame {number}: {_in_words(answer, code.built.q, _noun(window))}")
         print(f"{done} of {len(answers)} frames {_SUMMARIES[decoder_entry(decoder).proves]}")
     if done < len(answers):
         raise typer.Exit(NOT_DECODED)
 
 
-def _bits(word: list[int]) -> str:
-    return "".join(map(str, word))
+def _spelled(word: list[int], q: int) -> str:
+    return ("," * (q > 10)).join(map(str, word))
 
 
-def _in_words(answer: dict[str, Any]) -> str:
+def _noun(window: int | None) -> str:
+    return "pair" if window in (None, 2) else "window"
+
+
+def _in_words(answer: dict[str, Any], q: int, noun: str) -> str:
     if answer["outcome"] == "fractional":
         return f"fractional, objective {cell(answer['objective'])} (`--decoder ilp` is exact)"
     parts = [answer["outcome"].replace("_", " ")]
     if answer["codeword"] is not None:
-        parts[0] += f" {_bits(answer['codeword'])}"
+        parts[0] += f" {_spelled(answer['codeword'], q)}"
         if answer["pair_errors"] is None:
             parts.append(f"cost {cell(answer['objective'])}")
         else:
             places = " ".join(map(str, answer["error_positions"]))
-            parts.append(f"pair errors {answer['pair_errors']}" + (places and f" at {places}"))
+            parts.append(f"{noun} errors {answer['pair_errors']}" + (places and f" at {places}"))
+    if answer.get("states"):
+        parts.append(f"states {_spelled(answer['states'], max(answer['states']) + 1)}")
     if answer["log_likelihood"] is not None:
         parts.append(f"log-likelihood {cell(answer['log_likelihood'])}")
     if answer["outcome"] == "time_limit":
@@ -107,13 +125,16 @@ def _in_words(answer: dict[str, Any]) -> str:
 def distance_bound(
     code: shared.NamedCode,
     measures: shared.Measures = None,
+    window: shared.Window = None,
     time_limit: Annotated[float, typer.Option(help="Seconds; then bounds are given.")] = 600,
     workers: shared.Workers = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
 ) -> None:
     """Distance measures, and the pair errors that the LP decoder is sure to correct."""
-    options = given(code=code.built, measures=listed(measures), time_limit=time_limit)
+    options = given(
+        code=code.built, measures=listed(measures), window=window, time_limit=time_limit
+    )
     with result_so_far(place_of_work(server).distance_bound, **options, workers=workers) as result:
         (print_json if as_json else _print_distances)(result)
 
@@ -122,28 +143,38 @@ def _print_distances(result: Any) -> None:
     columns = ["value", "lower", "upper", "corrects"]
     rows = [[name, *(bounds[c] for c in columns)] for name, bounds in result["measures"].items()]
     print_table(["measure", *columns], rows)
-    print(f"\nPair errors that the LP decoder always corrects: {result['correctable_pair_errors']}")
-    print(f"The pair distance is at least {result['pair_distance_at_least']}")
+    noun, corrected = _noun(result["window"]), result["correctable_pair_errors"]
+    print(f"\n{noun.title()} errors that the LP decoder always corrects: {corrected}")
+    print(f"The {noun} distance is at least {result['pair_distance_at_least']}")
+    for name, bounds in result["measures"].items():
+        if bounds["is_mds"] is not None:
+            print(f"By the measure {name}, the code is {'MDS' if bounds['is_mds'] else 'not MDS'}")
 
 
 @shared.reading_code
 def encode(
     code: shared.NamedCode,
-    message: Annotated[str | None, typer.Argument(help="k bits. Left out, it is random.")] = None,
+    message: Annotated[
+        str | None, typer.Argument(help="k bits, or symbols. Left out, it is random.")
+    ] = None,
     p: Annotated[float | None, typer.Option("--p", "-p", help="The pair error rate.")] = None,
     seed: Annotated[int | None, typer.Option(help="For the message and the errors.")] = None,
+    window: shared.Window = None,
+    markov: shared.Markov = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
 ) -> None:
     """Encode a message, and read it through the channel. The output can be piped to `decode`."""
-    result = place_of_work(server).encode(code.built, message, p=p, seed=seed).model_dump()
+    options = given(p=p, seed=seed, window=window, markov=chain_in(markov))
+    result = place_of_work(server).encode(code.built, message, **options).model_dump()
     if as_json:
         print_json(result)
         return
-    print(f"# message   {_bits(result['message'])}\n# codeword  {_bits(result['codeword'])}")
-    if p is not None:
+    for field in ("message", "codeword"):
+        print(f"# {field:10}{_spelled(result[field], code.built.q)}")
+    if has_errors := p is not None or markov is not None:
         print("# errors at", " ".join(map(str, result["error_positions"])) or "none")
-    if p is not None or message is None:
+    if has_errors or message is None:
         print(f"# seed      {result['seed']}")
     print(result["received"])
 
@@ -174,7 +205,7 @@ def info(
     if as_json:
         print_json(result)
         return
-    for field in ("n", "m", "k", "ones", "format", "id"):
+    for field in ("n", "m", "k", "ones", *["q"] * (result.get("q", 2) > 2), "format", "id"):
         print(f"{field:7}{cell(result[field])}")
 
 

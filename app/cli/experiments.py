@@ -10,7 +10,7 @@ import typer
 
 import pairdec
 from app.cli import arguments as shared
-from app.cli.arguments import given, listed, load_settings, place_of_work
+from app.cli.arguments import chain_in, given, listed, load_settings, place_of_work
 from app.cli.console import print_json, print_table, result_so_far, say
 from pairdec import InputError
 from pairdec.catalogue import CHANNELS, DECODERS, described
@@ -49,6 +49,12 @@ def simulate(
     ] = None,
     iterations: shared.Iterations = None,
     osd_order: shared.OsdOrder = None,
+    window: shared.Window = None,
+    markov: shared.Markov = None,
+    taps: shared.Taps = None,
+    ignore_memory: Annotated[
+        bool | None, typer.Option("--ignore-memory", help="Keep `--markov` from the decoders.")
+    ] = None,
     name: Name = None,
     save: Save = None,
     table: shared.CsvPath = None,
@@ -72,6 +78,10 @@ def simulate(
         punctured=" ".join(punctured) if punctured else None,
         iterations=iterations,
         osd_order=osd_order,
+        window=window,
+        markov=chain_in(markov),
+        taps=taps,
+        ignore_memory=ignore_memory,
         name=name,
         save=save,
     )
@@ -96,6 +106,10 @@ def ensemble(
     row_weight: int = 4,
     samples: Annotated[int, typer.Option(help="Codes of each length.")] = 10,
     measures: shared.Measures = None,
+    window: shared.Window = None,
+    q: Annotated[
+        int | None, typer.Option("--q", "-q", help="The codes' field; 2 by default.")
+    ] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for each code.")] = 600,
     seed: Seed = 0,
     name: Name = None,
@@ -113,6 +127,8 @@ def ensemble(
         row_weight=row_weight,
         samples=samples,
         measures=listed(measures),
+        window=window,
+        q=q,
         time_limit=time_limit,
         seed=seed,
         name=name,

@@ -1,5 +1,6 @@
 """Reading the codes and the files that a command names."""
 
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,8 @@ from app.cli.console import say
 from pairdec import InputError
 from pairdec.basics.files import naming_faults
 from pairdec.basics.model import from_arguments
+from pairdec.basics.ranges import parse_numbers
+from pairdec.formats.json_text import parse_json
 from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import MatrixOptions
 from workers.jobs.code_forms import FAMILIES, build_code, no_stored_codes
@@ -27,6 +30,7 @@ def read_code(code: str, arguments: dict[str, Any]) -> NamedCode:
     family, _, parameters = code.partition(":")
     if family.lower() in FAMILIES and not Path(code).is_file():
         form = _family_form(family.lower(), parameters)
+        form |= options.model_dump(include={"q", "polynomial"}, exclude_none=True)
         return NamedCode(build_code(form, limits, no_stored_codes), family.lower(), [])
     if code != "-" and not Path(code).exists():
         raise InputError(f"{code} is neither a file nor one of the families {', '.join(FAMILIES)}")
@@ -38,15 +42,29 @@ def read_code(code: str, arguments: dict[str, Any]) -> NamedCode:
     return NamedCode(built, found, warnings)
 
 
+def read_chain(text: str) -> Any:
+    if re.fullmatch(r"[\d\s.,;eE+-]+", text):
+        *transitions, p = (parse_numbers(row, "markov", 100) for row in text.strip("; ").split(";"))
+        return {"transitions": transitions, "p": p}
+    data = text.encode() if text.lstrip().startswith("{") else read_file(text)
+    with naming_faults("markov", "read"):
+        return parse_json(data)
+
+
 def _family_form(family: str, parameters: str) -> dict[str, Any]:
     """Parameters are in the order of the family's fields, or named."""
     fields = [name for name in FAMILIES[family].model_fields if name != "family"]
-    parts = parameters.replace(":", ",").replace(",", " ").split()
+    parts = re.findall(r"(?:\[[^\]]*\]|[^\s,:])+", parameters)
     if len(parts) > len(fields):
         raise InputError(f"the family {family} takes {', '.join(fields) or 'no parameters'}")
     form: dict[str, Any] = {"family": family}
     for field, part in zip(fields, parts, strict=False):
         name, _, value = part.rpartition("=")
         name = name.replace("-", "_") or field
-        form[name] = int(value) if value.isdecimal() and name != "generator" else value
+        if value.startswith("[") and value.endswith("]"):
+            form[name] = [
+                int(x) if x.isdecimal() else x for x in re.findall(r"[^\s,]+", value[1:-1])
+            ]
+        else:
+            form[name] = int(value) if value.isdecimal() and name != "generator" else value
     return form

@@ -3,18 +3,21 @@
 import { ApiError, call, curl } from "./api.js";
 import { count, element } from "./dom.js";
 import { attempt, number } from "./forms.js";
+import { numberList } from "./reads.js";
 
 const FAMILIES = {
-  gallager: { n: 60, column_weight: 3, row_weight: 4, seed: 1 },
+  gallager: { n: 60, column_weight: 3, row_weight: 4, seed: 1, q: 2 },
   hamming: { order: 3 },
   bch: { n: 15, k: 7 },
   cyclic: { n: 15, generator: "721" },
   golay: { n: 23 },
   tanner: {},
+  "reed-solomon": { q: 8, n: 7, k: 3 },
+  constacyclic: { q: 5, n: 15, generator: [1, 4, 0, 4, 1], constant: 1 },
 };
 const LABELS = {
   n: "Length n", k: "Dimension k", column_weight: "Column weight", row_weight: "Row weight",
-  seed: "Seed", order: "Order", generator: "Generator (octal)",
+  seed: "Seed", order: "Order", generator: "Generator (octal)", q: "Field size q", constant: "Constant",
 };
 const PICTURE_PIXELS = 280;
 
@@ -22,6 +25,7 @@ const form = document.querySelector("#code-form");
 const listeners = [];
 const names = new Map();
 let chosen = null;
+let fieldSize = 2;
 let loading = Promise.resolve();
 let stopLoading = new AbortController();
 let file = null;
@@ -30,6 +34,7 @@ let file = null;
 export const onCodeChange = (listener) => listeners.push(listener);
 
 export const shownCode = () => chosen;
+export const shownField = () => fieldSize;
 
 export function inWords({ family, id, ...parameters }) {
   const settings = Object.entries(parameters).map(([name, value]) => `${name} = ${value}`).join(", ");
@@ -46,7 +51,7 @@ export function showCode(code = { family: "gallager" }, byUser = false) {
   if (JSON.stringify(code) === JSON.stringify(chosen)) return loading;
   if (code.family) {
     showFields(code.family, code);
-    return useFamily(byUser);
+    return useFamily(byUser, code.polynomial);
   }
   showFields("file");
   return load(byUser, async (signal) => [code, await call("GET", `codes/${code.id}`, { signal })]);
@@ -55,17 +60,20 @@ export function showCode(code = { family: "gallager" }, byUser = false) {
 function showFields(family, values = {}) {
   form.family.value = family;
   const fields = Object.entries(FAMILIES[family] ?? {}).map(([name, usual]) =>
-    element("label", {}, LABELS[name], element("input", { name, value: values[name] ?? usual, inputMode: "numeric" })));
+    element("label", {}, Array.isArray(usual) ? "Generator, from x⁰" : LABELS[name],
+      element("input", { name, value: [values[name] ?? usual].flat().join(" "), inputMode: Array.isArray(usual) ? "text" : "numeric" })));
   form.querySelector("#family-fields").replaceChildren(...fields);
 }
 
 const typed = (name) => form.querySelector(`#family-fields [name=${name}]`).value;
 
-function useFamily(byUser) {
-  const code = { family: form.family.value };
-  for (const name of Object.keys(FAMILIES[code.family])) {
-    code[name] = name === "generator" ? typed(name).trim() : number(typed(name));
+function useFamily(byUser, polynomial) {
+  const code = { family: form.family.value, ...(polynomial && { polynomial }) };
+  for (const [name, usual] of Object.entries(FAMILIES[code.family])) {
+    const text = typed(name).trim();
+    code[name] = Array.isArray(usual) ? numberList(text) : typeof usual === "string" ? text : number(text);
   }
+  if (code.family === "gallager" && code.q === 2) delete code.q;
   file = null;
   form.file.value = "";
   return store("codes", code, byUser);
@@ -78,7 +86,7 @@ function useFile(picked) {
   file = picked;
   showFields("file");
   const query = new URLSearchParams({ name: file.name.slice(0, 200) });
-  for (const name of ["transpose", "index_base", "format", "variable", "generator", "lifting"]) {
+  for (const name of ["transpose", "index_base", "format", "variable", "generator", "lifting", "q", "polynomial", "entries"]) {
     if (option(name)) query.set(name, option(name));
   }
   return store(`codes?${query}`, file, true);
@@ -101,7 +109,7 @@ function load(byUser, fetchCode) {
   listeners.forEach((listener) => listener(false));
   loading = attempt(form, async () => {
     const [code, facts] = await fetchCode(signal);
-    chosen = code;
+    [chosen, fieldSize] = [code, facts.q];
     names.set(facts.id, facts.name);
     describe(facts);
     listeners.forEach((listener) => listener(byUser));
@@ -112,7 +120,7 @@ function load(byUser, fetchCode) {
 function describe(facts) {
   const name = form.family.value === "file" && facts?.name ? `${facts.name}: ` : "";
   form.querySelector("#code-facts").textContent =
-    facts ? `${name}n\xa0=\xa0${facts.n}, k\xa0=\xa0${facts.k ?? "unknown"}, ${count(facts.m, "check")}` : "";
+    facts ? `${name}n\xa0=\xa0${facts.n}, k\xa0=\xa0${facts.k ?? "unknown"}, ${count(facts.m, "check")}${facts.q > 2 ? `, over GF(${facts.q})` : ""}` : "";
   const warnings = (facts?.warnings ?? []).map((warning) => element("li", {}, warning));
   form.querySelector("#code-warnings").replaceChildren(...warnings);
   const canvas = form.querySelector("#matrix");

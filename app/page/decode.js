@@ -2,28 +2,33 @@
 
 import { call } from "./api.js";
 import catalogue from "./catalogue.js";
-import { readyCode } from "./code.js";
+import { readyCode, shownField } from "./code.js";
 import { button, count, element, rounded, verdict } from "./dom.js";
 import { attempt, clearErrors, fill, number, numbers } from "./forms.js";
 import { stopFollowing } from "./job.js";
-import { onPairClick, showPairs } from "./strip.js";
+import { fillReadOptions, nounFor, numberList, openReadOptions, readOptions, spelled } from "./reads.js";
+import { onWindowClick, showWindows } from "./strip.js";
 import { sentIn } from "./studies.js";
 
-const NEXT_PAIR = { "00": "01", "01": "10", "10": "11" };
 const SVG = "http://www.w3.org/2000/svg";
 
 const section = document.querySelector("#decode");
 const form = section.querySelector(".job-form");
 const channel = section.querySelector("#channel-form");
 let sent = null;
-let knownP = null; // Of a simulation's frame, for as long as it is the one on show.
+let known = {}; // Of the channel that a frame came through, for as long as it is the one on show.
 
-const isSoft = () => form.reads.value === "llr";
+const isSoft = () => form.reads.value !== "received";
+const typedReads = () => ({ [form.reads.value]: isSoft() ? numberList(form.received.value) : form.received.value });
 
-const typedPairs = () => (!isSoft() && form.received.value.replace(/[^01?]/g, "").match(/../g)) || [];
+// Each is a list of its symbols, as text.
+function windowsIn(text, size, q) {
+  const symbols = text.match(q > 10 ? /\d+|\?/g : /[\d?]/g) ?? [];
+  const length = size >= 1 ? Math.floor(symbols.length / size) : 0;
+  return Array.from({ length }, (_, place) => symbols.slice(place * size, (place + 1) * size));
+}
 
-const typedReads = () =>
-  (isSoft() ? { llr: form.received.value.split(/[\s,;[\]]+/).filter(Boolean).map(number) } : { received: form.received.value });
+const typedWindows = () => (isSoft() ? [] : windowsIn(form.received.value, Number(form.window.value), shownField()));
 
 function showReads(kind, text = form.received.value) {
   form.reads.value = kind;
@@ -33,6 +38,7 @@ function showReads(kind, text = form.received.value) {
 
 form.reads.addEventListener("change", () => {
   showReads(form.reads.value);
+  if (form.reads.value === "samples") openReadOptions(form);
   showUndecoded();
 });
 
@@ -48,15 +54,15 @@ form.decoder.addEventListener("change", () => chooseDecoder(form.decoder.value))
 function showUndecoded() {
   if (!section.hidden) stopFollowing();
   section.querySelector(".job").replaceChildren();
-  showPairs(typedPairs());
+  showWindows(typedWindows(), shownField());
 }
 
 export function sendRandomWord() {
   return attempt(channel, async () => {
     const before = form.received.value;
-    const word = await call("POST", "encode", { body: { code: await readyCode(), p: number(channel.p.value) } });
+    const word = await call("POST", "encode", { body: { code: await readyCode(), p: number(channel.p.value), ...readOptions(form, "received") } });
     if (form.received.value !== before) return; // The user has typed meanwhile.
-    [sent, knownP] = [word.codeword, null];
+    [sent, known] = [word.codeword, form.markov.value.trim() ? { p: number(channel.p.value) } : {}];
     showReads("received", word.received);
     clearErrors(form);
     form.dispatchEvent(new Event("input"));
@@ -71,14 +77,17 @@ channel.addEventListener("submit", async (event) => {
 });
 
 form.received.addEventListener("input", () => {
-  sent = knownP = null;
+  [sent, known] = [null, {}];
   showUndecoded();
 });
 
-onPairClick((position) => {
-  const pairs = typedPairs();
-  pairs[position] = NEXT_PAIR[pairs[position]] ?? "00";
-  form.received.value = pairs.join(" ");
+onWindowClick((position) => {
+  const [windows, q] = [typedWindows(), shownField()];
+  const symbols = windows[position];
+  // It counts up, as a number in base q.
+  const last = symbols.includes("?") ? -1 : symbols.findLastIndex((symbol) => symbol < q - 1);
+  windows[position] = symbols.map((symbol, place) => (place > last ? 0 : Number(symbol) + (place === last)));
+  form.received.value = windows.map((window) => spelled(window, q)).join(" ");
   form.requestSubmit();
 });
 
@@ -99,7 +108,7 @@ function bars(point, label) {
   const outline = (belongs) => point.map((x, i) => (belongs(x) ? `M${i} 1v${-x}h${width}V1z` : "")).join("");
   const chart = shape("svg", {
     class: "bars", viewBox: `0 0 ${point.length} 1`, preserveAspectRatio: "none",
-    role: "img", "aria-label": `${label}: one bar for each bit, from 0 to 1`,
+    role: "img", "aria-label": `${label}, from 0 to 1`,
   });
   chart.append(
     shape("path", { d: outline((x) => x === 1) }),
@@ -109,29 +118,32 @@ function bars(point, label) {
 }
 
 function inWords({ result, request }) {
+  const isBinary = !Array.isArray(result.pseudocodeword?.[0]);
+  const point = isBinary ? result.pseudocodeword : result.pseudocodeword.map((shares) => Math.max(...shares));
+  const meaning = isBinary ? "one bar for each bit" : "the largest share at each position";
   if (result.outcome === "fractional") {
-    const between = result.pseudocodeword.filter((x) => x > 0 && x < 1).length;
-    const stronger = request.decoder === "lp" ? ["lp-cuts", "ilp"] : ["ilp"];
+    const between = point.filter((x) => x > 0 && x < 1).length;
+    const stronger = request.decoder === "lp" && isBinary ? ["lp-cuts", "ilp"] : ["ilp"];
     return [
       verdict("", "Not decoded: the optimum is fractional.",
-        `The best point costs ${rounded(result.objective)}, but it is no codeword: ${between} of its bits lie between 0 and 1.`),
-      bars(result.pseudocodeword, "The LP's optimum"),
+        `The best point costs ${rounded(result.objective)}, but it is no codeword: ${between} of its ${isBinary ? "bits lie between 0 and 1" : "symbols are mixed"}.`),
+      bars(point, `The LP's optimum: ${meaning}`),
       element("div", { className: "fields" }, ...stronger.map(retryWith)),
     ];
   }
   if (result.outcome === "not_converged") {
     return [
       verdict("", "Not decoded: the beliefs did not converge.", `No codeword turned up in ${count(request.iterations, "iteration")}.`),
-      bars(result.pseudocodeword, "The beliefs"),
-      element("div", { className: "fields" }, ...["bp-osd", "ilp"].map(retryWith)),
+      bars(point, `The beliefs: ${meaning}`),
+      element("div", { className: "fields" }, ...(isBinary ? ["bp-osd", "ilp"] : ["ilp"]).map(retryWith)),
     ];
   }
   if (result.outcome === "time_limit") {
     const best = result.codeword ? `The best word so far costs ${rounded(result.objective)}.` : "No word was found.";
     return [verdict("", "Time ran out.", `${best} No codeword costs less than ${rounded(result.lower_bound)}.`)];
   }
-  const corrected = result.pair_errors === null ? "" : `, correcting ${count(result.pair_errors, "pair error")}`;
-  const isWrong = sent && sent.join("") !== result.codeword.join("");
+  const corrected = result.pair_errors === null ? "" : `, correcting ${count(result.pair_errors, `${nounFor(request.window)} error`)}`;
+  const isWrong = sent && sent.join() !== result.codeword.join();
   const comparison = !sent ? "" : isWrong ? " Yet it is not the word that was sent." : " It is the word that was sent.";
   if (result.outcome === "unproved") {
     return [
@@ -139,26 +151,37 @@ function inWords({ result, request }) {
       element("div", { className: "fields" }, retryWith("ilp")),
     ];
   }
-  return [verdict(isWrong ? "" : "good", `Decoded${corrected}.`, `No codeword is more likely, and that is proved.${comparison}`)];
+  const rival = request.markov ? "codeword with any path of states" : "codeword";
+  return [verdict(isWrong ? "" : "good", `Decoded${corrected}.`, `No ${rival} is more likely, and that is proved.${comparison}`)];
 }
 
 export const view = {
-  options: () => ({ decoder: form.decoder.value, ...(usesBeliefs() && numbers(form, "iterations", "osd_order")) }),
-  body: () => ({ ...typedReads(), ...view.options(), ...(knownP && { p: knownP }) }),
+  options: () => ({
+    decoder: form.decoder.value,
+    ...(usesBeliefs() && numbers(form, "iterations", "osd_order")),
+    ...readOptions(form, form.reads.value),
+  }),
+  body: () => ({ ...typedReads(), ...view.options(), ...known }),
   restore(job) {
-    const { received, llr, p } = job.request;
-    [sent, knownP] = [sentIn(job), p];
-    showReads(llr ? "llr" : "received", llr?.join(" ") ?? received ?? "");
+    const { p, noise_variance } = job.request;
+    const kind = ["llr", "samples"].find((name) => job.request[name]) ?? "received";
+    [sent, known] = [sentIn(job), { ...(p && { p }), ...(noise_variance && { noise_variance }) }];
+    showReads(kind, [job.request[kind] ?? ""].flat().join(" "));
+    fillReadOptions(form, job.request);
     fill(form, { iterations: job.request.iterations, osd_order: job.request.osd_order });
     chooseDecoder(job.request.decoder);
-    showPairs(typedPairs(), job.result);
+    showWindows(typedWindows(), shownField(), job.result);
   },
   render(job) {
     const { result, request } = job;
-    showPairs(request.received?.split(" ") ?? [], result);
-    const word = result.codeword && element("div", { className: "quiet" }, "Codeword",
-      element("pre", { className: "codeword", tabIndex: 0 }, result.codeword.join("")));
+    // A job's code may still be loading, so its own symbols tell how they are written.
+    const q = request.received?.includes(",") || result.codeword?.some((symbol) => symbol > 9) ? 256 : shownField();
+    const windows = request.received?.split(" ").map((text) => (request.window === 1 ? [text] : text.split(text.includes(",") ? "," : "")));
+    showWindows(windows ?? [], q, result);
+    const listed = (label, symbols, base) => symbols && element("div", { className: "quiet" }, label,
+      element("pre", { className: label === "Codeword" ? "codeword" : "", tabIndex: 0 }, spelled(symbols, base)));
+    const lists = [listed("Codeword", result.codeword, q), listed("Hidden states", result.states, request.markov?.p.length)];
     const warnings = element("ul", { className: "warnings" }, ...result.warnings.map((text) => element("li", {}, text)));
-    return [...inWords(job), warnings, word].filter(Boolean);
+    return [...inWords(job), warnings, ...lists].filter(Boolean);
   },
 };

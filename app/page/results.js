@@ -4,6 +4,7 @@ import catalogue from "./catalogue.js";
 import { count, element, rounded, table, verdict } from "./dom.js";
 import { fill, number, numbers, ticked } from "./forms.js";
 import { isActive } from "./job.js";
+import { fillReadOptions, nounFor, readOptions } from "./reads.js";
 import { comparing, failureButtons, figureQuery } from "./studies.js";
 
 const WITH_FIGURE = ["result.csv", "plot.svg", "plot.png", "plot.pdf"];
@@ -15,20 +16,22 @@ const COUNTS = {
 const STOPS = { max_frames: "frames", max_errors: "errors", time_limit: "time" };
 
 export const distances = {
-  body: (form) => ({ measures: ticked(form, "measures"), time_limit: number(form.time_limit.value) }),
-  restore: (job, form) => fill(form, job.request),
+  body: (form) => ({ measures: ticked(form, "measures"), ...numbers(form, "window", "time_limit") }),
+  restore: (job, form) => fill(form, { window: 2, ...job.request }),
   render(job) {
     const { measures, correctable_pair_errors: errors, pair_distance_at_least: distance } = job.result;
+    const noun = nounFor(job.result.window);
     const entries = Object.entries(measures);
     const isOpen = entries.some(([, bounds]) => bounds.value === null);
     const promise = entries.every(([name]) => catalogue.measures[name].is_exact) ? "Only a fractional measure gives the LP decoder a guarantee."
-      : errors ? `The LP decoder corrects every pattern of up to ${count(errors, "pair error")}.`
+      : errors ? `The LP decoder corrects every pattern of up to ${count(errors, `${noun} error`)}.`
       : "These bounds promise no correction.";
     const caveat = !isOpen ? "" : ` That holds for certain, and ${isActive(job) ? "may still rise" : "more time might raise it"}.`;
+    const mds = entries.filter(([, bounds]) => bounds.is_mds).map(([name]) => ` By the measure ${name}, the code is MDS.`);
     const rows = entries.map(([name, bounds]) =>
       [name, rounded(bounds.value), rounded(bounds.lower), rounded(bounds.upper), bounds.corrects]);
     return [
-      verdict(isOpen ? "" : "good", promise, `Any two codewords differ in at least ${count(distance, "pair")}.${caveat}`),
+      verdict(isOpen ? "" : "good", promise, `Any two codewords differ in at least ${count(distance, noun)}.${caveat}${mds.join("")}`),
       table(["Measure", "Value", "At least", "At most", "Corrects"], rows),
     ];
   },
@@ -39,6 +42,8 @@ export const simulation = {
   body: (form) => ({
     channel: form.channel.value,
     points: form.points.value,
+    ...readOptions(form, catalogue.channels[form.channel.value].reads),
+    ...(form.ignore_memory.checked && { ignore_memory: true }),
     decoders: ticked(form, "decoders"),
     words_only: form.words_only.checked,
     ...numbers(form, "max_frames", "seed", "frame_time_limit", "iterations", "osd_order"),
@@ -46,7 +51,10 @@ export const simulation = {
     max_errors: form.max_errors.value.trim() ? number(form.max_errors.value) : null,
     ...(form.elements.name.value && { name: form.elements.name.value }),
   }),
-  restore: (job, form) => fill(form, { words_only: false, punctured: [], ...job.request, name: job.name }),
+  restore(job, form) {
+    fill(form, { words_only: false, ignore_memory: false, punctured: [], ...job.request, name: job.name });
+    fillReadOptions(form, job.request);
+  },
   figureQuery,
   controls: comparing,
   render(job, guarded) {
@@ -86,7 +94,7 @@ export const batch = {
     const decoded = result.frames.filter((frame) => ["decoded", "unproved"].includes(frame.outcome)).length;
     const tone = decoded === result.frames.length ? "good" : "";
     const rows = result.frames.slice(0, 50).map((frame, place) =>
-      [place, frame.outcome.replace("_", " "), rounded(frame.objective), frame.codeword?.join("") ?? "–"]);
+      [place, frame.outcome.replace("_", " "), rounded(frame.objective), frame.codeword?.join(frame.codeword.some((symbol) => symbol > 9) ? "," : "") ?? "–"]);
     return [
       verdict(tone, `${decoded} of ${count(result.frames.length, "frame")} decoded.`, "The CSV has each one."),
       table(["Frame", "Outcome", "Cost", "Codeword"], rows),

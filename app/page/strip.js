@@ -1,31 +1,36 @@
-// The received pairs as a strip of buttons, with one stop for the Tab key.
+// The received windows as a strip of buttons, with one stop for the Tab key.
 
 import { element } from "./dom.js";
+import { nounFor, spelled } from "./reads.js";
 
 const MOST_SHOWN = 4096;
 const strip = document.querySelector("#strip");
 const note = document.querySelector("#strip-note");
 let current = 0;
 
-export function showPairs(pairs, answer = null) {
+export function showWindows(windows, q, answer = null) {
   const hadFocus = strip.contains(document.activeElement);
   const { scrollTop } = strip;
   const corrected = new Set(answer?.error_positions ?? []);
-  const cells = pairs.slice(0, MOST_SHOWN).map((pair, position) => {
-    const cell = element("button", { type: "button", tabIndex: -1, title: `Pair ${position}: ${pair}` }, pair);
+  const noun = nounFor(windows[0]?.length);
+  const cells = windows.slice(0, MOST_SHOWN).map((symbols, position) => {
+    const text = spelled(symbols, q);
+    const title = `${noun[0].toUpperCase()}${noun.slice(1)} ${position}: ${text}`;
+    const cell = element("button", { type: "button", tabIndex: -1, title }, text);
     if (corrected.has(position)) {
-      const right = `${answer.codeword[position]}${answer.codeword[(position + 1) % pairs.length]}`;
-      cell.replaceChildren(element("s", {}, pair), element("b", {}, right));
+      const right = spelled(symbols.map((_, offset) => answer.codeword[(position + offset) % windows.length]), q);
+      cell.replaceChildren(element("s", {}, text), element("b", {}, right));
       cell.className = "corrected";
       cell.title += `, corrected to ${right}`;
     }
     cell.ariaLabel = cell.title;
     return cell;
   });
+  strip.style.setProperty("--characters", (windows[0]?.length ?? 2) * (q > 100 ? 4 : q > 10 ? 3 : 1));
   strip.replaceChildren(...cells);
   strip.scrollTop = scrollTop;
-  const cut = pairs.length > MOST_SHOWN ? ` The first ${MOST_SHOWN} of ${pairs.length} are shown.` : "";
-  note.textContent = pairs.length ? `Click a pair to corrupt it and decode again.${cut}` : "";
+  const cut = windows.length > MOST_SHOWN ? ` The first ${MOST_SHOWN} of ${windows.length} are shown.` : "";
+  note.textContent = windows.length ? `Click a ${noun} to corrupt it and decode again.${cut}` : "";
   if (cells.length) moveTo(current, hadFocus);
 }
 
@@ -37,7 +42,7 @@ function moveTo(position, withFocus) {
   if (withFocus) cells[current].focus();
 }
 
-export function onPairClick(listener) {
+export function onWindowClick(listener) {
   strip.addEventListener("click", ({ target }) => {
     const position = [...strip.children].indexOf(target.closest("button"));
     if (position < 0) return;

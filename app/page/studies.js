@@ -54,11 +54,12 @@ export function extendButton(job, form, submit, isFormChanged) {
 }
 
 export function failureButtons({ request }, { point, decoder, failures }, guarded) {
-  const open = async ({ frame, received, llr, sent }) => {
-    const { code, iterations, osd_order, accelerate, frame_time_limit: time_limit } = request;
+  const open = async ({ frame, received, llr, samples, noise_variance, sent }) => {
+    const { code, window, taps, iterations, osd_order, accelerate, frame_time_limit: time_limit } = request;
+    const markov = request.ignore_memory ? null : request.markov;
     const body = {
       code, decoder, iterations, osd_order, accelerate, time_limit, name: `Frame ${frame} at ${point}`,
-      ...(received ? { received, p: point } : { llr }),
+      ...(received ? { received, window, markov, p: point } : samples ? { samples, taps, noise_variance } : { llr }),
     };
     const { id } = await call("POST", "decode", { body, wait: 1 });
     sessionStorage.setItem("pairdec-sent", JSON.stringify({ id, sent }));

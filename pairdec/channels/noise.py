@@ -1,22 +1,38 @@
-"""What a channel model works from: 64 random bits for each position, and the code's rate."""
+"""What a channel model works from: 64 random bits for each read, and the link's settings."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats, Words
+from pairdec.channels.forms import ReadForm
 from pairdec.runtime import clock
 
 
-class Rate(NamedTuple):
-    message_bits: int
-    sent_bits: int
+class Link(NamedTuple):
+    form: ReadForm
+    message_symbols: int
+    sent_symbols: int
+
+    def variance(self, decibels: float) -> float:
+        """Of the noise at this Eb/N0, beside a signal of unit energy."""
+        return float(self.sent_symbols / (2 * self.message_symbols * 10 ** (decibels / 10)))
+
+    def bits_of(self, words: Bits) -> Bits:
+        """A symbol of GF(2^m) is m bits, lowest first."""
+        if self.form.q == 2:
+            return words
+        bits = np.unpackbits(words[..., None], axis=-1, count=self.form.bits, bitorder="little")
+        return bits.reshape(len(words), -1)
 
 
 def below(noise: Words, probability: float) -> Bits:
     return (noise < np.uint64(probability * 2**64)).view(np.uint8)
 
 
+def uniform(noise: Words) -> Floats:
+    return np.asarray(((noise >> np.uint64(12)) + 0.5) / 2**52)
+
+
 def gaussian(noise: Words) -> Floats:
-    uniform = ((noise >> np.uint64(12)) + 0.5) / 2**52
-    return np.asarray(clock.imported("scipy.special").ndtri(uniform))
+    return np.asarray(clock.imported("scipy.special").ndtri(uniform(noise)))

@@ -1,16 +1,19 @@
-"""One message to its codeword and pairs, and through the symbol-pair channel."""
+"""One message to its codeword and windows, and through the symbol-pair channel."""
 
+import re
 import secrets
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from pairdec.basics.errors import InputError
-from pairdec.basics.model import Model
+from pairdec.basics.model import Model, checked
+from pairdec.channels.forms import ReadOptions
+from pairdec.channels.likelihoods import errors_in
 from pairdec.channels.models import symbol_pair
-from pairdec.channels.noise import Rate
+from pairdec.channels.noise import Link
 from pairdec.channels.random_frames import draw
-from pairdec.channels.reads import check_p, format_pairs, pair_symbols
 from pairdec.codes.code import Code
 
 
@@ -28,37 +31,53 @@ class Encoding(Model):
 
 
 def encode(
-    code: Code, message: Any = None, *, p: float | None = None, seed: int | None = None
+    code: Code,
+    message: Any = None,
+    *,
+    p: float | None = None,
+    seed: int | None = None,
+    window: int = 2,
+    markov: Any = None,
 ) -> Encoding:
-    """Encode k bits (a list or a string), or a random message, and read it with pair errors at p.
+    """Encode k symbols (a list or a string), or a random message, and read it with errors at p.
+
+    With `markov` they come at its states' rates, scaled to a mean of p if that is given.
 
     >>> import pairdec
     >>> pairdec.encode(pairdec.hamming(3), "1101").pairs
     '11 10 01 10 00 00 01'
+    >>> pairdec.encode(pairdec.hamming(3), "1101", window=3).pairs
+    '110 101 010 100 000 001 011'
     """
+    form = checked(ReadOptions, {"window": window, "markov": markov}).form_for(code, "received")
     if p is not None:
-        check_p(p)
+        form.check_p(p)
     if seed is None:
         seed = secrets.randbits(32)
-    random_messages, noise = draw(code, 0, seed, 0, 1)
+    random_messages, noise = draw(code, 0, seed, 0, 1, code.n)
     if isinstance(message, str):
-        digits = [character for character in message if character not in " \t\r\n,;[]()"]
-        for position, digit in enumerate(digits):
-            if digit not in "01":
-                raise InputError(f"message[{position}] is {digit!r}, not 0 or 1")
-        message = [int(digit) for digit in digits]
+        message = _symbols_in(message, code.q)
     word = code.encode(random_messages[0] if message is None else message)
     if word.ndim != 1:
-        raise InputError("message must be one list of bits")
-    pairs = pair_symbols(word)
-    received = symbol_pair.read(word[None], noise, p or 0, Rate(code.k, code.n)).values[0]
-    errors = np.flatnonzero(received != pairs).tolist()
+        raise InputError(f"message must be one list of {'bits' if code.q == 2 else 'symbols'}")
+    clean = symbol_pair.read(word[None], noise, None, Link(replace(form, markov=None), 1, 1))
+    received = symbol_pair.read(word[None], noise, p, Link(form, 1, 1))
+    errors = np.flatnonzero(errors_in(received, word[None])).tolist()
     return Encoding(
         message=word[code.message_positions].tolist(),
         codeword=word.tolist(),
-        pairs=format_pairs(pairs),
-        received=format_pairs(received),
+        pairs=clean.as_json(0),
+        received=received.as_json(0),
         pair_errors=len(errors),
         error_positions=errors,
         seed=seed,
     )
+
+
+def _symbols_in(text: str, q: int) -> list[int]:
+    symbols = re.findall(r"[^\s,;\[\]()]" + "+" * (q > 10), text)
+    for position, symbol in enumerate(symbols):
+        if not re.fullmatch("[0-9]{1,3}", symbol) or int(symbol) >= q:
+            allowed = "0 or 1" if q == 2 else f"a symbol from 0 to {q - 1}"
+            raise InputError(f"message[{position}] is {symbol[:20]!r}, not {allowed}")
+    return list(map(int, symbols))

@@ -14,6 +14,7 @@ from pairdec.basics.errors import InputError, ServiceError
 from pairdec.basics.model import Model, from_arguments
 from pairdec.campaigns.campaign import Progress
 from pairdec.campaigns.running import OnProgress
+from pairdec.channels.forms import ReadOptions
 from pairdec.client.connection import Connection, UnknownError, new_key
 from pairdec.client.translation import ROUTES, Arguments, Body, Job, body_of, frames_of, job_of
 from pairdec.decoding.decode import many_frames
@@ -111,7 +112,8 @@ class Client:
 
     @_like(pairdec.encode)
     def encode(self, arguments: Arguments) -> Any:
-        body = {**arguments, "code": as_request(arguments["code"])}
+        body = {name: arguments[name] for name in ("message", "p", "seed")}
+        body |= body_of(arguments, from_arguments(ReadOptions, {**arguments, "taps": None}))
         return pairdec.Encoding(**self._connection.call("POST", "/encode", body))
 
     def submit(

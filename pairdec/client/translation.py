@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from pairdec.basics.model import Model, from_arguments
 from pairdec.campaigns.campaign import Progress
-from pairdec.channels.reads import Reads, format_pairs
+from pairdec.channels.reads import Reads
 from pairdec.decoding.decode import many_frames, one_frame
-from pairdec.decoding.results import Decoding, Decodings, Listed
+from pairdec.decoding.results import Decodings, Listed, decoding_of
 from pairdec.distances.campaign import DistanceOptions, Distances
 from pairdec.experiments.options import EnsembleOptions, SimulationOptions
 from pairdec.experiments.runs import parse_result
@@ -27,8 +27,7 @@ def body_of(arguments: Arguments, options: Model) -> Body:
 
 
 def frames_of(reads: Reads) -> list[Body]:
-    is_text = reads.kind == "received"
-    return [{reads.kind: format_pairs(frame) if is_text else frame} for frame in reads.values]
+    return [{reads.kind: reads.as_json(frame)} for frame in range(len(reads))]
 
 
 def _one_frame(arguments: Arguments) -> Body:
@@ -53,7 +52,7 @@ class Route(NamedTuple):
 
 # By the kind of job, which is its function's name with dashes.
 ROUTES = {
-    "decode": Route("/decode", _one_frame, lambda result: Decoding(**result)),
+    "decode": Route("/decode", _one_frame, decoding_of),
     "decode-batch": Route("/decode/batch", _many_frames, lambda r: Decodings(Listed(r["frames"]))),
     "distance-bound": Route(
         "/distance-bound", partial(_options, DistanceOptions), lambda result: Distances(**result)

@@ -1,4 +1,4 @@
-"""A binary linear code, given by a sparse parity-check matrix."""
+"""A linear code over a finite field, given by a sparse parity-check matrix."""
 
 import copy
 import hashlib
@@ -15,7 +15,9 @@ from numpy.typing import ArrayLike, NDArray
 from pairdec.basics.arrays import Bits, Indices, holds_no_text
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.codes import gfq
 from pairdec.codes.elimination import Encoder, Triangulation
+from pairdec.codes.fields import BINARY, Field, field_of
 from pairdec.runtime.compiled import compiled
 
 if TYPE_CHECKING:
@@ -24,48 +26,74 @@ if TYPE_CHECKING:
 # A few seconds of one core.
 _QUICK_ELIMINATION_WORK = 2**35
 
+OTHER_FIELD = "; for a code over GF(q), pass q"
+
 
 class Code:
-    """The words c of length n with H·c = 0 over GF(2).
+    """The words c of length n with H·c = 0 over GF(q).
 
-    Each of `rows` lists the columns, from 0, in which one row of H is 1. Rows and columns keep
+    Each of `rows` lists the columns, from 0, in which one row of H is not 0. Rows and columns keep
     their order, since the order of columns changes every pair quantity.
+
+    `values` has those entries, in the same shape; by default they are 1. An element of GF(p^m) is
+    the integer whose base-p digits are its coefficients, modulo `polynomial`: by default the least
+    primitive one.
 
     >>> code = Code(3, [[0, 1], [1, 2], [0, 2]])
     >>> code.n, code.m, code.k
     (3, 3, 1)
+    >>> Code(3, [[0, 1, 2]], values=[[1, 2, 3]], q=4).encode([1, 1]).tolist()
+    [1, 1, 1]
     """
 
     _punctured: tuple[int, ...] = ()
     _family: dict[str, Any] | None = None
 
     def __init__(
-        self, n: int, rows: Iterable[Iterable[int]], *, limits: Limits = DEFAULT_LIMITS
+        self,
+        n: int,
+        rows: Iterable[Iterable[int]],
+        *,
+        values: Iterable[Iterable[int]] | None = None,
+        q: int = 2,
+        polynomial: Any = None,
+        limits: Limits = DEFAULT_LIMITS,
     ) -> None:
+        field = field_of(q, polynomial)
         if not _is_whole(n) or n < 1:
             raise InputError(f"n is {n!r:.40}, but a code has a whole length of at least 1")
         listed = [list(row) for row in rows]
         weights = [len(row) for row in listed]
         limits.check_code(n=int(n), m=len(listed), ones=sum(weights))
         _check_rows(n, listed)
-        self._set(
-            n,
-            np.cumsum([0, *weights]),
-            np.fromiter(chain.from_iterable(map(sorted, listed)), np.int32),
-        )
+        columns = np.fromiter(chain.from_iterable(map(sorted, listed)), np.int32)
+        entries = None if values is None else _sorted_values(listed, values, field)
+        self._set(n, np.cumsum([0, *weights]), columns, entries, field)
 
-    def _set(self, n: int, starts: ArrayLike, columns: ArrayLike) -> None:
-        self.n = int(n)
+    def _set(
+        self,
+        n: int,
+        starts: ArrayLike,
+        columns: ArrayLike,
+        values: ArrayLike | None = None,
+        field: Field = BINARY,
+    ) -> None:
+        self.n, self.q, self._field = int(n), field.q, field
         self._starts: Indices = np.array(starts, np.int32)
         self._columns: Indices = np.array(columns, np.int32)
+        self._values: Bits = np.ones(len(self._columns), np.uint8)
+        if values is not None:
+            self._values[:] = values
         self.m = len(self._starts) - 1
 
     @classmethod
-    def from_matrix(cls, matrix: Any, *, limits: Limits = DEFAULT_LIMITS) -> Self:
+    def from_matrix(
+        cls, matrix: Any, *, q: int = 2, polynomial: Any = None, limits: Limits = DEFAULT_LIMITS
+    ) -> Self:
         """The code of H, given as nested lists, a numpy array or a scipy sparse matrix."""
-        is_sparse = hasattr(matrix, "tocoo")
+        field, is_sparse = field_of(q, polynomial), hasattr(matrix, "tocoo")
         if not is_sparse:
-            matrix = _dense(matrix)
+            matrix = _dense(matrix, field)
         if matrix.ndim != 2:
             raise InputError(f"matrix has {matrix.ndim} dimensions, but H has rows and columns")
         m, n = matrix.shape
@@ -81,27 +109,37 @@ class Code:
         else:
             rows, columns = np.nonzero(matrix)
             values = matrix[rows, columns]
-        for wrong in np.flatnonzero(values != 1)[:1]:
+        for wrong in np.flatnonzero(~_are_symbols(values, field.q))[:1]:
             raise InputError(
-                f"matrix[{rows[wrong]}][{columns[wrong]}] is {values[wrong]}, not 0 or 1"
+                f"matrix[{rows[wrong]}][{columns[wrong]}] is {values[wrong]}, not {any_of(field)}"
+                + OTHER_FIELD * bool(field.q == 2 and _are_symbols(values, 256).all())
             )
-        code = cls.__new__(cls)
-        code._set(n, *_compressed(m, rows, columns))
-        return code
+        return cls._like(from_entries(m, n, rows, columns, values, field))
 
     @classmethod
-    def from_generator(cls, matrix: Any, *, limits: Limits = DEFAULT_LIMITS) -> Self:
+    def from_generator(
+        cls, matrix: Any, *, q: int = 2, polynomial: Any = None, limits: Limits = DEFAULT_LIMITS
+    ) -> Self:
         """The code spanned by the rows of G, given as H is to `from_matrix`.
 
         Its H is as sparse as is quick to find. A `UserWarning` says that results depend on it.
         """
         from pairdec.codes.duals import DERIVED, dual  # That module builds on this one.
 
-        code = cls.__new__(cls)
-        derived = dual(Code.from_matrix(matrix, limits=limits), limits)
-        code._set(derived.n, *checks_of(derived))
+        derived = dual(Code.from_matrix(matrix, q=q, polynomial=polynomial, limits=limits), limits)
         warnings.warn(DERIVED, stacklevel=2)
+        return cls._like(derived)
+
+    @classmethod
+    def _like(cls, other: "Code") -> Self:
+        code = cls.__new__(cls)
+        vars(code).update(vars(other))
         return code
+
+    @property
+    def polynomial(self) -> list[int] | None:
+        """That of the field, as coefficients from x⁰ up. None if q is prime."""
+        return self._field.polynomial
 
     @property
     def punctured(self) -> list[int]:
@@ -111,44 +149,53 @@ class Code:
     @property
     def rows(self) -> list[list[int]]:
         """The sorted column indices of each row."""
-        columns = self._columns.tolist()
-        return [columns[start:stop] for start, stop in pairwise(self._starts.tolist())]
+        return self._by_row(self._columns.tolist())
+
+    @property
+    def values(self) -> list[list[int]]:
+        """The entries of H at `rows`."""
+        return self._by_row(self._values.tolist())
+
+    def _by_row(self, entries: list[int]) -> list[list[int]]:
+        return [entries[start:stop] for start, stop in pairwise(self._starts.tolist())]
 
     @property
     def matrix(self) -> "sparse.csr_array[np.uint8]":
         """H as a scipy sparse array."""
         from scipy import sparse  # Slow to import, and most runs never need it.
 
-        ones = np.ones(len(self._columns), np.uint8)
-        return sparse.csr_array((ones, self._columns, self._starts), (self.m, self.n), copy=True)
+        arrays = self._values, self._columns, self._starts
+        return sparse.csr_array(arrays, (self.m, self.n), copy=True)
 
     @cached_property
     def id(self) -> str:
-        """A hash of n and the rows."""
+        """A hash of n and the rows, and of the field and the values if q > 2."""
         return hashlib.sha256(to_bytes(self)).hexdigest()[:32]
 
     @property
     def k(self) -> int:
         """The dimension: n less the rank of H."""
-        return len(self._encoder.message_positions)
+        return len(self._any_encoder.message_positions)
 
     @property
     def message_positions(self) -> list[int]:
         """Where a codeword holds its message."""
-        return list(self._encoder.message_positions.tolist())
+        return list(self._any_encoder.message_positions.tolist())
 
     def encode(self, message: ArrayLike) -> Bits:
-        """The codeword of k message bits, or one for each row of a matrix of messages."""
-        bits = as_bits(message, "message")
-        if bits.shape[-1] != self.k:
-            raise InputError(f"message has {bits.shape[-1]} bits, but the code has k = {self.k}")
-        words = self._encoder.encode(np.atleast_2d(bits))
-        return words[0] if bits.ndim == 1 else words
+        """The codeword of k message symbols, or one for each row of a matrix of messages."""
+        symbols = as_symbols(message, "message", self._field)
+        if (count := symbols.shape[-1]) != self.k:
+            raise InputError(
+                f"message has {count} {_noun(self._field)}, but the code has k = {self.k}"
+            )
+        words = encoded(self, np.atleast_2d(symbols))
+        return words[0] if symbols.ndim == 1 else words
 
     def __contains__(self, word: ArrayLike) -> bool:
         """Whether `word` is a codeword."""
-        bits = as_bits(word, "word")
-        return bits.shape == (self.n,) and all_satisfy(self._starts, self._columns, bits[None])
+        symbols = as_symbols(word, "word", self._field)
+        return symbols.shape == (self.n,) and are_codewords(self, symbols[None])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Code) and self.id == other.id
@@ -157,7 +204,8 @@ class Code:
         return hash(self.id)
 
     def __repr__(self) -> str:
-        return f"<Code n={self.n} m={self.m} ones={len(self._columns)}>"
+        over = f" q={self.q}" * (self.q > 2)
+        return f"<Code n={self.n} m={self.m} ones={len(self._columns)}{over}>"
 
     @cached_property
     def _triangulation(self) -> Triangulation:
@@ -165,22 +213,47 @@ class Code:
 
     @cached_property
     def _encoder(self) -> Encoder:
+        assert self.q == 2
         return Encoder(self._triangulation)
+
+    @cached_property
+    def _dense_encoder(self) -> gfq.Encoder:
+        return gfq.Encoder(dense_checks(self), self._field.arithmetic)
+
+    @property
+    def _any_encoder(self) -> Encoder | gfq.Encoder:
+        return self._encoder if self.q == 2 else self._dense_encoder
 
 
 # The functions below are the project's own access to a code, and no part of the public surface.
 
 
-def from_entries(m: int, n: int, rows: NDArray[Any], columns: NDArray[Any]) -> Code:
-    """For ones that are known to be distinct, in range and within the limits."""
-    code = Code.__new__(Code)
-    code._set(n, *_compressed(m, rows, columns))
+def from_entries(
+    m: int,
+    n: int,
+    rows: NDArray[Any],
+    columns: NDArray[Any],
+    values: NDArray[Any] | None = None,
+    field: Field = BINARY,
+) -> Code:
+    """For entries that are known to be distinct, in range and within the limits."""
+    code, order = Code.__new__(Code), np.lexsort((columns, rows))
+    starts = np.searchsorted(rows[order], np.arange(m + 1))
+    code._set(n, starts, columns[order], None if values is None else values[order], field)
     return code
 
 
-def _compressed(m: int, rows: NDArray[Any], columns: NDArray[Any]) -> tuple[ArrayLike, ArrayLike]:
-    order = np.lexsort((columns, rows))
-    return np.searchsorted(rows[order], np.arange(m + 1)), columns[order]
+def from_dense(matrix: Any, field: Field, limits: Limits) -> Code:
+    return Code.from_matrix(matrix, q=field.q, polynomial=field.polynomial, limits=limits)
+
+
+def support_of(code: Code) -> Code:
+    """The binary code whose H is 1 wherever this one's is not 0."""
+    if code.q == 2:
+        return code
+    support = Code.__new__(Code)
+    support._set(code.n, *checks_of(code))
+    return support
 
 
 def with_punctured(code: Code, columns: Any) -> Code:
@@ -208,25 +281,60 @@ def checks_of(code: Code) -> tuple[Indices, Indices]:
     return code._starts, code._columns
 
 
+def values_of(code: Code) -> Bits:
+    """The entries of H, in the order of `checks_of`. Not to be written to."""
+    return code._values
+
+
+def dense_checks(code: Code) -> Bits:
+    return gfq.dense(code.n, *checks_of(code), code._values)
+
+
+def alphabet_of(code: Code) -> Field:
+    return code._field
+
+
 def encoder_of(code: Code) -> Encoder:
+    """Of a binary code, with packed bits."""
     return code._encoder
+
+
+def dense_encoder_of(code: Code) -> gfq.Encoder:
+    return code._dense_encoder
+
+
+def encoded(code: Code, messages: Bits) -> Bits:
+    return code._any_encoder.encode(messages)
+
+
+def are_codewords(code: Code, words: Bits) -> bool:
+    if code.q == 2:
+        return all_satisfy(*checks_of(code), words)
+    return gfq.all_satisfy(*checks_of(code), code._values, code._field.arithmetic, words)
 
 
 def quick_dimension(code: Code) -> int | None:
     """k, or None where finding it would take more than a few seconds."""
-    return code.k if code._triangulation.work <= _QUICK_ELIMINATION_WORK else None
+    m, n = code.m, code.n
+    work = code._triangulation.work if code.q == 2 else m * n * max(8 * min(m, n), 256)
+    return code.k if work <= _QUICK_ELIMINATION_WORK else None
 
 
 def to_bytes(code: Code) -> bytes:
-    """n, m, the m + 1 row starts and the columns, as little-endian 32-bit integers."""
-    return np.concatenate([[code.n, code.m], *checks_of(code)]).astype("<i4").tobytes()
+    """n, m, the m + 1 row starts and the columns, as little-endian 32-bit integers.
+
+    If q > 2, there follow q, the field's polynomial and the values.
+    """
+    field = [[code.q, code._field.modulus], code._values] if code.q > 2 else []
+    return np.concatenate([[code.n, code.m], *checks_of(code), *field]).astype("<i4").tobytes()
 
 
 def from_bytes(data: bytes) -> Code:
     numbers = np.frombuffer(data, "<i4")
     n, m = numbers[:2]
     code = Code.__new__(Code)
-    code._set(n, numbers[2 : m + 3], numbers[m + 3 :])
+    starts, columns, rest = np.split(numbers[2:], [m + 1, m + 1 + numbers[m + 2]])
+    code._set(n, starts, columns, *((rest[2:], field_of(*rest[:2])) if len(rest) else ()))
     return code
 
 
@@ -246,17 +354,29 @@ def all_satisfy(starts: Indices, columns: Indices, words: Bits) -> bool:
     return not violated
 
 
-def as_bits(values: ArrayLike, name: str) -> Bits:
-    """A vector or matrix of bits, or an error that names the first entry that is not one."""
+def _noun(field: Field) -> str:
+    return "bits" if field.q == 2 else "symbols"
+
+
+def any_of(field: Field) -> str:
+    return "0 or 1" if field.q == 2 else f"an element of {field}, from 0 to {field.q - 1}"
+
+
+def _are_symbols(array: NDArray[Any], q: int) -> NDArray[np.bool_]:
+    return np.asarray((array == 0) | (array == 1) if q == 2 else np.isin(array, np.arange(q)))
+
+
+def as_symbols(values: ArrayLike, name: str, field: Field) -> Bits:
+    """A vector or matrix of symbols, or an error that names the first entry that is not one."""
     try:
         array = np.asarray(values if holds_no_text(values) else None)
     except ValueError:
         raise InputError(f"{name} has rows of different lengths") from None
     if array.ndim not in (1, 2) or array.dtype.kind not in "biuf":
-        raise InputError(f"{name} must be a list of bits")
-    for position in np.argwhere((array != 0) & (array != 1))[:1]:
+        raise InputError(f"{name} must be a list of {_noun(field)}")
+    for position in np.argwhere(~_are_symbols(array, field.q))[:1]:
         where = "".join(f"[{index}]" for index in position)
-        raise InputError(f"{name}{where} is {array[tuple(position)]}, not 0 or 1")
+        raise InputError(f"{name}{where} is {array[tuple(position)]}, not {any_of(field)}")
     return np.array(array, np.uint8, order="C")
 
 
@@ -281,7 +401,26 @@ def _check_rows(n: int, rows: list[list[int]]) -> None:
             seen.add(index)
 
 
-def _dense(matrix: Any) -> NDArray[Any]:
+def _sorted_values(rows: list[list[int]], values: Any, field: Field) -> list[int]:
+    if not np.iterable(values) or len(values := list(values)) != len(rows):
+        raise InputError(f"values must have a list for each of the {len(rows)} rows")
+    entries = []
+    for number, (row, given) in enumerate(zip(rows, values, strict=True)):
+        if not np.iterable(given) or len(given := list(given)) != len(row):
+            raise InputError(
+                f"values[{number}] must have {len(row)} entries, as rows[{number}] has"
+            )
+        for place, value in enumerate(given):
+            if not _is_whole(value) or not 0 < value < field.q:
+                raise InputError(
+                    f"values[{number}][{place}] is {value!r:.40}, but the elements of {field} that "
+                    f"are not 0 run from 1 to {field.q - 1}"
+                )
+        entries += [value for _, value in sorted(zip(row, given, strict=True))]
+    return entries
+
+
+def _dense(matrix: Any, field: Field) -> NDArray[Any]:
     if isinstance(matrix, Sequence) and all(hasattr(row, "__len__") for row in matrix):
         if len(matrix) == 0:
             raise InputError("matrix has no rows")
@@ -294,9 +433,12 @@ def _dense(matrix: Any) -> NDArray[Any]:
         if holds_no_text(matrix) and (array := np.asarray(matrix)).dtype.kind in "biuf":
             return array
     if not isinstance(matrix, Sequence | np.ndarray) or not all(map(np.iterable, matrix)):
-        raise InputError("matrix must be a list of rows, each a list of 0s and 1s")
+        raise InputError(
+            "matrix must be a list of rows, each a list of "
+            + ("0s and 1s" if field.q == 2 else "symbols")
+        )
     for number, row in enumerate(matrix):
         for place, value in enumerate(row):
-            if not np.isscalar(value) or value not in (0, 1):
-                raise InputError(f"matrix[{number}][{place}] is {value!r:.40}, not 0 or 1")
-    return np.array(matrix, np.bool_)
+            if not np.isscalar(value) or value not in range(field.q):
+                raise InputError(f"matrix[{number}][{place}] is {value!r:.40}, not {any_of(field)}")
+    return np.array(matrix, np.uint8)

@@ -5,12 +5,15 @@ A polynomial over GF(2) is an integer whose bit i is the coefficient of x^i.
 
 import hashlib
 import re
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
-from pairdec.codes.code import Code
+from pairdec.codes.code import Code, as_symbols, from_dense, from_entries
+from pairdec.codes.fields import field_of, in_words
 
 _LARGEST_FIELD_ORDER = 20
 
@@ -21,12 +24,15 @@ def gallager(
     row_weight: int = 4,
     seed: int = 0,
     *,
+    q: int = 2,
+    polynomial: Any = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Code:
     """A code from Gallager's regular ensemble.
 
     The first band of rows covers the columns in order, `row_weight` at a time. Each of the other
-    `column_weight` − 1 bands does the same after a random permutation.
+    `column_weight` − 1 bands does the same after a random permutation. Over GF(q) the entries
+    are in the same places, with random values.
 
     >>> gallager(60, 3, 4, seed=1).m
     45
@@ -37,7 +43,11 @@ def gallager(
         # A hash, since numpy does not promise to keep its permutations.
         keys = hashlib.shake_128(f"gallager {seed} {band}".encode()).digest(8 * n)
         orders.append(np.argsort(np.frombuffer(keys, "<u8"), kind="stable"))
-    return Code(n, np.concatenate(orders).reshape(-1, row_weight).tolist(), limits=limits)
+    rows, values = np.concatenate(orders).reshape(-1, row_weight), None
+    if (field := field_of(q, polynomial)).q > 2:
+        keys = hashlib.shake_128(f"gallager {seed} values".encode()).digest(8 * rows.size)
+        values = (np.frombuffer(keys, "<u8") % (field.q - 1) + 1).reshape(rows.shape).tolist()
+    return Code(n, rows.tolist(), values=values, q=q, polynomial=polynomial, limits=limits)
 
 
 def check_gallager(
@@ -118,6 +128,67 @@ def tanner(*, limits: Limits = DEFAULT_LIMITS) -> Code:
         for shift in range(31)
     ]
     return Code(155, rows, limits=limits)
+
+
+def constacyclic(
+    q: int,
+    n: int,
+    generator: Sequence[int],
+    constant: int = 1,
+    *,
+    polynomial: Any = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Code:
+    """The multiples of a divisor of x^n − `constant` over GF(q), whose roots may repeat.
+
+    `generator` has its coefficients from x⁰ up. H is the shifts of the reciprocal check polynomial.
+
+    >>> constacyclic(5, 6, [2, 1, 1], constant=2).k
+    4
+    """
+    field = field_of(q, polynomial)
+    if n < 1:
+        raise InputError(f"n is {n}, but must be at least 1")
+    if constant not in range(1, field.q):
+        raise InputError(f"constant is {constant!r:.40}, but must be from 1 to {field.q - 1}")
+    divisor = np.trim_zeros(as_symbols(generator, "generator", field).ravel(), "b")[::-1]
+    degree, (_, minus, times, inverse) = len(divisor) - 1, field.arithmetic
+    limits.check_code(n=n, m=min(degree, n))
+    remainder, quotient = np.zeros(n + 1, np.uint8), []
+    remainder[[0, n]] = 1, minus[0, int(constant)]
+    for step in range(n + 1 - degree if len(divisor) else 0):
+        quotient.append(times[remainder[step], inverse[divisor[0]]])
+        part = remainder[step : step + degree + 1]
+        part[:] = minus[part, times[quotient[-1], divisor]]
+    if remainder.any():
+        shown = in_words(divisor[::-1].tolist())
+        raise InputError(f"generator {shown:.60} does not divide x^{n} - {constant} over {field}")
+    places = np.flatnonzero(quotient)
+    limits.check_code(ones=degree * len(places))
+    rows, columns = np.indices((degree, len(places))).reshape(2, -1)
+    values = np.array(quotient)[places[columns]]
+    return from_entries(degree, n, rows, rows + places[columns], values, field)
+
+
+def reed_solomon(
+    q: int, n: int, k: int, *, polynomial: Any = None, limits: Limits = DEFAULT_LIMITS
+) -> Code:
+    """The Reed-Solomon code whose words have the roots α, α², …, α^(n − k).
+
+    It is shortened if n < q − 1. For n = q or q + 1 it is extended, from the roots 1, α, α², …
+
+    >>> reed_solomon(8, 7, 3).values[0]
+    [1, 2, 4, 3, 6, 7, 5]
+    """
+    field = field_of(q, polynomial)
+    if not 1 <= n <= field.q + 1:
+        raise InputError(f"n is {n}, but a Reed-Solomon code over {field} has 1 to {q + 1} symbols")
+    if not 1 <= k <= n:
+        raise InputError(f"k is {k}, but must be from 1 to n = {n}")
+    roots = np.arange(n - k) + (n < field.q)
+    matrix = field.powers[np.outer(roots, np.arange(field.q - 1)) % (field.q - 1)]
+    ends = np.stack([roots == 0, roots == n - k - 1], axis=1)
+    return from_dense(np.hstack([matrix, ends])[:, :n], field, limits)
 
 
 def _cyclic(n: int, generator: int, limits: Limits) -> Code:

@@ -10,7 +10,9 @@ from pairdec.basics.arrays import Bits, Flags, Floats
 
 # Stored batches hold places in these two, so add only at their ends.
 Outcome: TypeAlias = Literal["decoded", "fractional", "time_limit", "unproved", "not_converged"]
-Solver: TypeAlias = Literal["admm", "glop", "cp-sat", "enumeration", "bp", "osd", "branch-and-cut"]
+Solver: TypeAlias = Literal[
+    "admm", "glop", "cp-sat", "enumeration", "bp", "osd", "branch-and-cut", "dual-ascent"
+]
 
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 SOLVERS: tuple[Solver, ...] = get_args(Solver)
@@ -30,6 +32,7 @@ class Answers:
     objectives: Floats
     bounds: Floats
     seconds: Floats
+    states: Bits  # each word's path of hidden states; with no columns if there are none
     pseudocodewords: dict[int, Floats] = field(default_factory=dict)
 
     @classmethod
@@ -42,6 +45,7 @@ class Answers:
             objectives=np.full(count, np.nan),
             bounds=np.zeros(count),
             seconds=np.zeros(count),
+            states=np.zeros((count, 0), np.uint8),
         )
 
     @classmethod

@@ -11,8 +11,10 @@ from pairdec.basics.arrays import Bits, Floats, Integers
 from pairdec.basics.errors import SolverError
 from pairdec.catalogue import module_name
 from pairdec.channels.costs import Costs, surely_below
-from pairdec.channels.reads import ReadKind, Reads
-from pairdec.codes.code import Code, all_satisfy, checks_of
+from pairdec.channels.forms import ReadForm, ReadKind
+from pairdec.channels.reads import Reads
+from pairdec.channels.trellis import path_costs
+from pairdec.codes.code import Code, are_codewords, checks_of
 from pairdec.decoding.answers import OUTCOMES, REFUTED, SOLVERS, TIME_LIMIT, Answers
 from pairdec.decoding.frame import OpenFrame
 from pairdec.decoding.options import DecodeOptions
@@ -34,19 +36,25 @@ class Decoder(Protocol):
 
 
 def decode_reads(code: Code, reads: Reads, options: DecodeOptions, deadline: Deadline) -> Answers:
-    step, parts = frames_at_once(code, options.decoder, reads.kind), []
+    step, parts = frames_at_once(code, options.decoder, reads.kind, reads.form), []
     for first in range(0, len(reads), step):
         batch = Batch(code, reads[first : first + step], options, deadline)
         for place in batch.start():
             batch.finish(place, options.time_limit)
-        parts.append(batch.checked_answers())
+        parts.append(answers := batch.checked_answers())
+        if reads.form.markov:
+            costs = batch.costs
+            answers.states = path_costs(costs.trellis, costs.table, costs.index, answers.words)[1]
     answers = Answers.joined(parts)
     answers.words[~answers.has_word] = 0
     return answers
 
 
-def frames_at_once(code: Code, decoder: str, kind: ReadKind) -> int:
+def frames_at_once(code: Code, decoder: str, kind: ReadKind, form: ReadForm) -> int:
     """Tables of soft costs take more memory."""
+    if not form.is_plain:
+        size = len(checks_of(code)[1]) * code.q + code.n * form.trellis.branches
+        return max(1, min(4096, _EDGES_AT_ONCE // size // (1 if kind == "received" else 4)))
     has_tables = kind == "costs" or (kind == "llr" and decoder != "bp")
     edges = len(checks_of(code)[1]) + 2 * code.n
     return max(16, min(4096, _EDGES_AT_ONCE // edges // (4 if has_tables else 1)))
@@ -93,7 +101,7 @@ class Batch:
         seconds[place] += clock.now() - started
 
     def checked_answers(self) -> Answers:
-        if not all_satisfy(*checks_of(self.code), self.answers.words):
+        if not are_codewords(self.code, self.answers.words):
             raise SolverError("a solver returned a word that fails a parity check")
         return self.answers
 

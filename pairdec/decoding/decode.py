@@ -7,7 +7,7 @@ from pairdec.basics.model import LONGEST_SECONDS, from_arguments
 from pairdec.campaigns.campaign import Progress
 from pairdec.campaigns.running import OnProgress, count_workers, run
 from pairdec.catalogue import DecoderName
-from pairdec.channels.reads import Reads, check_p, choose_kind, parse_frame, parse_frames
+from pairdec.channels.reads import Reads, choose_kind, parse_frame, parse_frames
 from pairdec.codes.code import Code
 from pairdec.decoding.batch import decode_reads
 from pairdec.decoding.options import DecodeOptions
@@ -21,17 +21,24 @@ def decode(
     *,
     costs: Any = None,
     llr: Any = None,
+    samples: Any = None,
     decoder: DecoderName = "lp",
     p: float | None = None,
     time_limit: float = 60,
     accelerate: bool = True,
     iterations: int = 100,
     osd_order: int = 2,
+    window: int = 2,
+    markov: Any = None,
+    taps: Any = None,
+    noise_variance: float | None = None,
 ) -> Decoding:
     """Decode one frame: by the LP of Horii, Matsushima and Hirasawa, unless `decoder` says not.
 
-    Give one of `received` (n pairs, as a string or a list; `?` is an erased bit), `costs` (n rows
-    of four, for 00 01 10 11; lower is likelier) and `llr` (n values of ln P(0)/P(1)).
+    Give one of `received` (n pairs, as a string or a list; `?` is erased), `costs` (n rows of four,
+    for 00 01 10 11; lower is likelier), `llr` (ln P(0)/P(1) for each bit) and `samples` (n values
+    through the filter `taps`). With `window` = b, a read covers b symbols, and `costs` has rows of
+    q^b. `markov` is `{"transitions": …, "p": …}`, for errors in bursts.
 
     >>> import pairdec
     >>> answer = pairdec.decode(pairdec.hamming(3), "11 10 01 10 11 00 01")
@@ -48,12 +55,17 @@ def decode_batch(
     *,
     costs: Any = None,
     llr: Any = None,
+    samples: Any = None,
     decoder: DecoderName = "lp",
     p: float | None = None,
     time_limit: float = 60,
     accelerate: bool = True,
     iterations: int = 100,
     osd_order: int = 2,
+    window: int = 2,
+    markov: Any = None,
+    taps: Any = None,
+    noise_variance: float | None = None,
     workers: int | None = 1,
     on_progress: OnProgress | None = None,
 ) -> Decodings:
@@ -76,16 +88,15 @@ def decode_batch(
 
 def one_frame(arguments: Mapping[str, Any]) -> tuple[Reads, DecodeOptions]:
     """The arguments of `decode`, checked."""
-    kind, value = choose_kind(arguments["received"], arguments["costs"], arguments["llr"])
-    return Reads(kind, parse_frame(kind, value, arguments["code"].n, kind)[None]), _options(
-        arguments
-    )
+    (kind, value), options, code = choose_kind(arguments), _options(arguments), arguments["code"]
+    form = options.form_for(code, kind)
+    return Reads(kind, parse_frame(kind, value, code.n, form, kind)[None], form=form), options
 
 
 def many_frames(arguments: Mapping[str, Any]) -> tuple[Reads, DecodeOptions]:
     """The arguments of `decode_batch`, checked."""
-    kind, value = choose_kind(arguments["received"], arguments["costs"], arguments["llr"])
-    return parse_frames(kind, value, arguments["code"].n), _options(arguments)
+    (kind, value), options, code = choose_kind(arguments), _options(arguments), arguments["code"]
+    return parse_frames(kind, value, code.n, options.form_for(code, kind)), options
 
 
 def _options(arguments: Mapping[str, Any]) -> DecodeOptions:
@@ -94,7 +105,4 @@ def _options(arguments: Mapping[str, Any]) -> DecodeOptions:
         "time_limit": min(arguments["time_limit"], LONGEST_SECONDS),
         "accelerate": bool(arguments["accelerate"]),
     }
-    options = from_arguments(DecodeOptions, {**arguments, **lenient})
-    if options.p is not None:
-        check_p(options.p)
-    return options
+    return from_arguments(DecodeOptions, {**arguments, **lenient})

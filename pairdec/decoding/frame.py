@@ -21,6 +21,7 @@ class OpenFrame:
     options: DecodeOptions
     deadline: Deadline
     hints: Inequalities = NO_INEQUALITIES  # likely to be tight at the LP's optimum
+    prices: Floats | None = None  # likewise near the dual optimum, where q > 2
     leanings: Floats | None = None  # of beliefs that met no codeword, for ordered statistics
     refuted_below: float = 0.0  # a codeword this cheap shows that the answer is not the one sent
     outcome: Outcome = "time_limit"

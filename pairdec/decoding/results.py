@@ -1,6 +1,7 @@
 """Decoded frames as users see them."""
 
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self, overload
@@ -9,7 +10,9 @@ import numpy as np
 
 from pairdec.basics.arrays import Bits, Flags, Floats
 from pairdec.basics.model import Model
-from pairdec.channels.reads import ReadKind, Reads, pair_symbols
+from pairdec.channels import likelihoods
+from pairdec.channels.forms import ReadKind
+from pairdec.channels.reads import Reads
 from pairdec.decoding.answers import DECODED, OUTCOMES, SOLVERS, UNPROVED, Answers, Outcome, Solver
 from pairdec.reports.views import Tabular
 
@@ -22,7 +25,11 @@ _WARNINGS = {
     ],
     "received": [
         "some pairs have one bit erased: each counts as a whole error if its other bit is "
-        "contradicted, so the certificate is for the fewest pair errors, whatever p is"
+        "contradicted, so the certificate is for the fewest pair errors, whatever p is",
+        "some windows are partly erased: each counts as a whole error if another of its symbols "
+        "is contradicted, so the certificate is for the fewest window errors, whatever p is",
+        "with hidden states, the certificate is for the likeliest word and path of states "
+        "together, which need not be the likeliest word",
     ],
 }
 
@@ -40,10 +47,11 @@ class Decoding(Model, Tabular):
     ml_certificate: bool
     """No codeword is more likely. Another may be as likely."""
     pair_errors: int | None
-    """How many received pairs `codeword` contradicts. Null for `costs` and `llr`."""
+    """How many received pairs, or windows, `codeword` contradicts. Null for other reads."""
     error_positions: list[int] | None
     objective: float | None
-    """The cost of `codeword` or `pseudocodeword`: pair errors, or the caller's units."""
+    """The cost of `codeword` or `pseudocodeword`: pair errors, the squared distance from `samples`,
+    −ln P(states, received | codeword) with `markov`, or the caller's units."""
     lower_bound: float
     """No codeword costs less."""
     pseudocodeword: list[float] | None
@@ -51,8 +59,23 @@ class Decoding(Model, Tabular):
     solver: Solver
     seconds: float
     log_likelihood: float | None = None
-    """ln P(received | codeword), where `p` was given."""
+    """ln P(received | codeword), where `p` or `markov` was given."""
     warnings: list[str] = []
+    states: list[int] | None = None
+    """With `markov`: the likeliest path of hidden states, given `codeword`."""
+
+
+# Apart from the one above, so that a program for binary codes never meets a list of lists.
+class FieldDecoding(Decoding):
+    """The answer for one frame, over a larger field than GF(2)."""
+
+    pseudocodeword: list[list[float]]  # type: ignore[assignment]
+    """For each position, the share of each of the q symbols."""
+
+
+def decoding_of(fields: dict[str, Any]) -> Decoding:
+    has_rows = fields["pseudocodeword"] and isinstance(fields["pseudocodeword"][0], list)
+    return (FieldDecoding if has_rows else Decoding)(**fields)
 
 
 @dataclass(frozen=True)
@@ -67,22 +90,23 @@ class Report:
 
     @classmethod
     def of(cls, reads: Reads, answers: Answers, p: float | None) -> Self:
-        values, errors, likelihoods = reads.values, None, None
+        values, form, errors, chances = reads.values, reads.form, None, None
         warned = np.zeros(len(values), np.uint8)
         if reads.kind == "llr":
             first = np.flatnonzero((values[:, 0] >= 0) & (values[:, 0] <= 1))
             small = first[((values[first] >= 0) & (values[first] <= 1)).all(axis=1)]
             warned[small] = np.where(np.isin(values[small], (0, 1)).all(axis=1), 1, 2)
         elif reads.kind == "received":
-            erased = values >> 2
-            errors = (values ^ pair_symbols(answers.words)) & ~erased & 3 != 0
-            half_erased = (erased == 1) | (erased == 2)
-            warned[:] = half_erased.any(axis=1) & (
-                answers.outcomes < UNPROVED
-            )  # Beliefs are exact there.
-            if p is not None:
-                likelihoods = _log_likelihoods(erased == 0, half_erased, errors, p)
-        return cls(reads.kind, answers, errors, likelihoods, warned)
+            errors, erased = (
+                likelihoods.errors_in(reads, answers.words),
+                likelihoods.erasures(reads),
+            )
+            is_partly_erased = ((erased > 0) & (erased < form.window)).any(axis=1)
+            warned[:] = 3 if form.markov else is_partly_erased * (1 if form.has_pairs else 2)
+            warned[answers.outcomes >= UNPROVED] = 0  # Beliefs are exact in both cases.
+            if p is not None or form.markov:
+                chances = likelihoods.log_likelihoods(reads, errors, p)
+        return cls(reads.kind, answers, errors, chances, warned)
 
     def __len__(self) -> int:
         return len(self.warned)
@@ -90,13 +114,14 @@ class Report:
     def fields(self, frame: int) -> dict[str, Any]:
         """Those of `Decoding`, with arrays in the place of lists."""
         answers = self.answers
-        word = positions = likelihood = None
+        word = positions = likelihood = states = None
         if answers.has_word[frame]:
             word = answers.words[frame]
+            states = answers.states[frame] if answers.states.size else None
             if self.errors is not None:
                 positions = self.errors[frame].nonzero()[0]
             if self.log_likelihoods is not None:
-                likelihood = float(self.log_likelihoods[frame])
+                likelihood = max(float(self.log_likelihoods[frame]), -sys.float_info.max)
         objective = float(answers.objectives[frame])
         outcome = OUTCOMES[answers.outcomes[frame]]
         return {
@@ -114,6 +139,7 @@ class Report:
             "warnings": [_WARNINGS[self.kind][warning - 1]]
             if (warning := self.warned[frame])
             else [],
+            "states": states,
         }
 
 
@@ -176,7 +202,7 @@ class Decodings(Sequence[Decoding], Tabular):
         chosen = range(len(self))[frame]
         if isinstance(chosen, range):
             return [self[number] for number in chosen]
-        return Decoding(**self._fields(chosen))
+        return decoding_of(self._fields(chosen))
 
     def _fields(self, frame: int) -> dict[str, Any]:
         fields = self._report.fields(frame)
@@ -187,14 +213,3 @@ class Decodings(Sequence[Decoding], Tabular):
 
     def __repr__(self) -> str:
         return f"<Decodings: {self.decoded.sum()} of {len(self)} frames decoded>"
-
-
-def _log_likelihoods(whole: Flags, half: Flags, errors: Flags, p: float) -> Floats:
-    """Erased bits are summed over, so a pair with both erased adds nothing."""
-    total = (
-        (whole & errors).sum(axis=1) * (math.log(p) - math.log(3))
-        + (whole & ~errors).sum(axis=1) * math.log1p(-p)
-        + (half & errors).sum(axis=1) * (math.log(p) + math.log(2 / 3))
-        + (half & ~errors).sum(axis=1) * math.log1p(-2 * p / 3)
-    )
-    return np.asarray(total, np.float64)

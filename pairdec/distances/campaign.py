@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, ClassVar, Self, TypeAlias
 
 from pydantic import Field
 
@@ -11,20 +11,36 @@ from pairdec.basics.model import Model, Seconds, from_arguments
 from pairdec.campaigns.campaign import Campaign, Progress, Workbench
 from pairdec.campaigns.running import OnProgress, run
 from pairdec.catalogue import DEFAULT_MEASURES, MEASURES, Measure
+from pairdec.channels.forms import Window, check_window
+from pairdec.channels.trellis import Trellis
 from pairdec.codes.code import Code, quick_dimension
-from pairdec.distances.exact import check_has_words
-from pairdec.distances.findings import TOLERANCE, Findings
-from pairdec.distances.fractional import measure_names
-from pairdec.distances.geometry import count_facet_regions, widest_point
-from pairdec.distances.searches import ExactSearch, FractionalSearch, Interval, Intervals, Task
+from pairdec.distances.exact.search import ExactSearch, ExactTask
+from pairdec.distances.exact.tasks import check_has_words
+from pairdec.distances.findings import TOLERANCE, Findings, Interval, Intervals
+from pairdec.distances.fractional.search import FractionalSearch
+from pairdec.distances.fractional.tasks import FractionalTask, measure_names
+from pairdec.distances.geometry import count_facet_regions, widest_point, window_of
 from pairdec.reports.views import Drawable
 from pairdec.runtime import clock
 
 EXACT_MEASURES = [name for name, entry in MEASURES.items() if entry.is_exact]
+Task: TypeAlias = FractionalTask | ExactTask
+
+
+def measures_over(q: int, measures: list[Measure], defaults: Sequence[Measure]) -> list[Measure]:
+    """Without repeats. The defaults give way to those that apply, and others are refused."""
+    others = {m: other for m in measures if q > 2 and (other := MEASURES[m].over_any_field)}
+    for measure, other in others.items() if measures != list(defaults) else ():
+        raise InputError(
+            f"the measure {measure} needs a binary code, and this one is over GF({q}): use {other}"
+        )
+    return list(dict.fromkeys(others.get(measure, measure) for measure in measures))
 
 
 class DistanceOptions(Model):
     measures: Annotated[list[Measure], Field(min_length=1)] = list(DEFAULT_MEASURES)
+    """Where q > 2, the default is `max_fractional_pair` alone."""
+    window: Window = 2
     time_limit: Seconds = 600
 
 
@@ -37,7 +53,9 @@ class MeasureBounds(Model):
     """From `lower` alone: the pair errors that `lp` always corrects or, for an exact measure, that
     `ilp` does."""
     witness: list[int] | list[float] | None
-    """A point that attains `upper`."""
+    """A point that attains `upper`. Where q > 2, a fractional one has the shares not on 0."""
+    is_mds: bool | None = None
+    """For an exact measure: whether it is n − k + its window. Null while that is open."""
 
 
 class Distances(Model, Drawable):
@@ -47,6 +65,8 @@ class Distances(Model, Drawable):
     correctable_pair_errors: int
     """The LP decoder corrects every pattern of this many. Exact measures do not raise it."""
     pair_distance_at_least: int
+    window: int = 2
+    """What all that is named for pairs counts."""
 
 
 class DistanceCampaign(Campaign[Task, Findings]):
@@ -58,21 +78,28 @@ class DistanceCampaign(Campaign[Task, Findings]):
     intervals: Intervals
     searches: list[Annotated[FractionalSearch | ExactSearch, Field(discriminator="kind")]]
     thousandths: int = 0
+    window: int = 2
+    dimension: int | None = None
 
     @classmethod
     def plan(cls, code: Code, options: DistanceOptions) -> Self:
-        measures = list(dict.fromkeys(options.measures))
+        measures, window = measures_over(code.q, options.measures, DEFAULT_MEASURES), options.window
+        check_window(window, code.n)
         searches: list[FractionalSearch | ExactSearch] = []
         tracked = [measure for measure in measures if measure in EXACT_MEASURES]
         if tracked and code.m >= code.n:
             check_has_words(quick_dimension(code))
-        searches += [ExactSearch(measure=measure) for measure in tracked]
+        searches += [ExactSearch(measure=measure, window=window) for measure in tracked]
         for pair in (False, True):
             columns, facets = measure_names(pair)
             if columns in measures or facets in measures:
+                if window_of(columns, window) > 2:
+                    Trellis(2, window).check_size(code.n)
                 regions = count_facet_regions(code) if facets in measures else None
                 searches.append(
-                    FractionalSearch(measure=columns, facet_regions=regions, regions=code.n)
+                    FractionalSearch(
+                        measure=columns, window=window, facet_regions=regions, regions=code.n
+                    )
                 )
                 tracked += [columns, facets]
         if not widest_point(code).any():
@@ -80,6 +107,7 @@ class DistanceCampaign(Campaign[Task, Findings]):
         return cls(
             time_limit=options.time_limit,
             n=code.n,
+            window=window,
             measures=measures,
             intervals={measure: Interval(upper=code.n) for measure in tracked},
             searches=searches,
@@ -90,7 +118,7 @@ class DistanceCampaign(Campaign[Task, Findings]):
         # Searches share the time. Each gets one task even if none is left, to have a witness.
         for search in sorted(self.searches, key=lambda search: (search.started, search.seconds)):
             if seconds_left > 0 or not search.started:
-                task = search.next_task(self.intervals, share)
+                task = search.next_task(self.intervals, share * seconds_left)
                 if task is not None:
                     return task
         return None
@@ -111,6 +139,7 @@ class DistanceCampaign(Campaign[Task, Findings]):
                 is_useful |= measure in self.measures
         search = next(search for search in self.searches if search.measure == task.measure)
         search.seconds += output.seconds
+        self.dimension = output.dimension or self.dimension
         search.absorb(task, output, self.intervals)
         done = sum(search.fraction_done(self.intervals) for search in self.searches)
         self.thousandths = max(self.thousandths, int(1000 * done / len(self.searches)))
@@ -124,6 +153,7 @@ class DistanceCampaign(Campaign[Task, Findings]):
         guarantees = [bounds[m].corrects for m in self.measures if m not in EXACT_MEASURES]
         return Distances(
             measures=bounds,
+            window=self.window,
             correctable_pair_errors=max(guarantees, default=0),
             pair_distance_at_least=max(_ceiling(self.intervals[m].lower) for m in self.measures),
         )
@@ -135,13 +165,17 @@ class DistanceCampaign(Campaign[Task, Findings]):
         if witnesses:
             dense = min(witnesses, key=lambda witness: witness.value).dense(self.n)
             point = (dense.astype(int) if measure in EXACT_MEASURES else dense).tolist()
-        upper = round(interval.upper, 9)
+        upper, is_mds = round(interval.upper, 9), None
+        if measure in EXACT_MEASURES and self.dimension is not None:
+            singleton = self.n - self.dimension + window_of(measure, self.window)
+            is_mds = upper == singleton if interval.is_closed or upper < singleton else None
         return MeasureBounds(
             value=upper if interval.is_closed else None,
             lower=upper if interval.is_closed else interval.lower,
             upper=upper,
             corrects=_ceiling(interval.lower / 2) - 1,
             witness=point,
+            is_mds=is_mds,
         )
 
 
@@ -154,12 +188,14 @@ def distance_bound(
     code: Code,
     measures: Sequence[Measure] = DEFAULT_MEASURES,
     *,
+    window: int = 2,
     time_limit: float = 600,
     workers: int | None = 1,
     on_progress: OnProgress | None = None,
 ) -> Distances:
     """Distance measures of a code, and the pair errors that the LP decoder is sure to correct.
 
+    With `window`, what is named for pairs counts windows of that many symbols.
     `workers` is how many cores to use, or None for all.
 
     >>> import pairdec

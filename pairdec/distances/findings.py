@@ -1,6 +1,6 @@
-"""What one task of a distance search reports."""
+"""What a distance search knows, and what one of its tasks reports."""
 
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,30 @@ from pairdec.distances.geometry import Region
 
 # Bounds this near each other have met.
 TOLERANCE = 1e-6
+
+
+class Interval(Model):
+    lower: float = 1
+    upper: float
+    has_witness: bool = False
+
+    @property
+    def is_closed(self) -> bool:
+        return self.has_witness and self.upper - self.lower <= TOLERANCE
+
+    def raise_lower(self, bound: float) -> None:
+        self.lower = max(self.lower, min(bound, self.upper))
+
+
+Intervals: TypeAlias = dict[Measure, Interval]
+
+
+class Search(Model):
+    measure: Measure
+    window: int = 2
+    seconds: float = 0
+    started: bool = False
+    ended: bool = False
 
 
 class Witness(Model):
@@ -39,6 +63,28 @@ class Lead(NamedTuple):
     floor: float  # none of its points weighs less
 
 
+class Positions(NamedTuple):
+    places: tuple[int, ...]  # rising, and going on past n
+    by_rank: bool = False
+
+
+class Walk(NamedTuple):
+    set: int
+    level: int
+    size: int
+    seconds: float  # roughly
+    bound: int  # once it and all before it are done
+
+
+class Schedule(Model):
+    """What an exact search can do on its code."""
+
+    sets: list[Positions] = []
+    walks: list[Walk] = []
+    has_probes: bool = False
+    has_sat: bool = False
+
+
 class Findings(Output):
     bound: float
     """Nothing that the task covered weighs less, outside its leads."""
@@ -48,4 +94,6 @@ class Findings(Output):
     """False if time ran out."""
     seconds: float = 0
     next_level: int | None = None
-    """For an exact measure: the next number of message bits worth trying, if any."""
+    """Not used since format 2."""
+    schedule: Schedule | None = None
+    dimension: int | None = None

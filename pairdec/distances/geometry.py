@@ -10,18 +10,25 @@ from typing import NamedTuple
 import numpy as np
 
 from pairdec.basics.arrays import Floats, Indices
+from pairdec.catalogue import Measure
 from pairdec.codes.code import Code, checks_of
 from pairdec.codes.structure import live_bits
 from pairdec.runtime.compiled import compiled
 
 
-def weight_table(pair: bool) -> Floats:
-    """Costs under which a point costs Σ max(x_i, x_{i+1}), or else Σ x_i."""
-    return np.array([0.0, float(pair), 1.0, 1.0])
+def window_of(measure: Measure, window: int) -> int:
+    """Over how many symbols a measure counts."""
+    return window if "pair" in measure else 1
 
 
-def weight(point: Floats, pair: bool) -> float:
-    return float(np.maximum(point, np.roll(point, -1)).sum() if pair else point.sum())
+def weight_table(window: int) -> Floats:
+    """Costs under which a point costs its `weight`. Single bits are written as pairs."""
+    return np.array([0.0, 0, 1, 1]) if window == 1 else np.minimum(np.arange(2.0**window), 1)
+
+
+def weight(point: Floats, window: int) -> float:
+    """The sum of each window's largest entry."""
+    return float(np.max([np.roll(point, -offset) for offset in range(window)], axis=0).sum())
 
 
 class Region(NamedTuple):

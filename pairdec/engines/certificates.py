@@ -57,8 +57,16 @@ def dual_bound(
 def bound_from_rows(table: Floats, rows: Inequalities, multipliers: Floats) -> float:
     """`dual_bound` for one frame's table, and multipliers for the first of `rows`."""
     n = table.shape[0]
-    tilt, constant, mass = np.zeros(2 * n), 0.0, 0.0
-    used = 0
+    tilt, constant, mass, used = priced_rows(rows, multipliers, 2 * n)
+    return dual_bound(table, np.arange(n).astype(np.int32), tilt, constant, mass, used)
+
+
+@compiled
+def priced_rows(
+    rows: Inequalities, multipliers: Floats, size: int
+) -> tuple[Floats, float, float, int]:
+    """The last four arguments of `dual_bound`."""
+    tilt, constant, mass, used = np.zeros(size), 0.0, 0.0, 0
     for row, multiplier in enumerate(multipliers):
         if multiplier > 0:
             used += 1
@@ -67,4 +75,4 @@ def bound_from_rows(table: Floats, rows: Inequalities, multipliers: Floats) -> f
             for entry in range(rows.starts[row], rows.starts[row + 1]):
                 tilt[rows.variables[entry]] -= multiplier * rows.coefficients[entry]
                 mass += multiplier * abs(rows.coefficients[entry])
-    return dual_bound(table, np.arange(n).astype(np.int32), tilt, constant, mass, used)
+    return tilt, constant, mass, used

@@ -58,6 +58,14 @@ def parity_inequalities(starts: Indices, columns: Indices, sides: Bits) -> Inequ
     return Inequalities(row_starts[: count + 1], variables[:size], signs[:size], least[:count])
 
 
+def inequalities_behind(starts: Indices, columns: Indices, prices: Floats) -> Inequalities:
+    """Those that could give a check these prices for a 1: negative just on the odd set."""
+    is_negative = prices < 0
+    is_odd = np.diff(np.append(0, is_negative.cumsum())[starts]) % 2
+    sides = np.where(is_negative, IN_ODD_SET, OUT_OF_ODD_SET) * is_odd.repeat(np.diff(starts))
+    return parity_inequalities(starts, columns, sides.astype(np.uint8))
+
+
 @compiled
 def violated(starts: Indices, columns: Indices, point: Floats) -> Inequalities:
     sides = np.zeros(columns.size, np.uint8)

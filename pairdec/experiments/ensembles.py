@@ -12,8 +12,16 @@ from pairdec.basics.model import Model, from_arguments
 from pairdec.campaigns.campaign import Output, Progress, Resumable, Workbench
 from pairdec.campaigns.running import OnProgress, run
 from pairdec.catalogue import Measure
+from pairdec.channels.forms import check_window
 from pairdec.codes.families import check_gallager, gallager
-from pairdec.distances.campaign import EXACT_MEASURES, DistanceCampaign, DistanceOptions, Distances
+from pairdec.codes.fields import field_of
+from pairdec.distances.campaign import (
+    EXACT_MEASURES,
+    DistanceCampaign,
+    DistanceOptions,
+    Distances,
+    measures_over,
+)
 from pairdec.experiments.means import Bounds, Ensemble, EnsembleMean, bounds_by_seed
 from pairdec.experiments.options import ENSEMBLE_MEASURES, EnsembleOptions
 from pairdec.experiments.runs import Run
@@ -28,6 +36,7 @@ class _Draw(Model):
     column_weight: int
     row_weight: int
     seed: int
+    q: int = 2
     distances: DistanceOptions
 
 
@@ -53,6 +62,7 @@ class EnsembleCampaign(Resumable[_Draw, _Sample]):
         for place, n in enumerate(options.lengths):
             name = f"lengths[{place}]"
             check_gallager(n, options.column_weight, options.row_weight, limits, name)
+            check_window(options.window, n)
         if options.row_weight < 2:
             raise InputError("row_weight is 1, which forces every bit to 0: there is no distance")
         is_exact = set(options.measures) & set(EXACT_MEASURES)
@@ -65,7 +75,7 @@ class EnsembleCampaign(Resumable[_Draw, _Sample]):
             raise InputError(f"samples × lengths is past the limit of {_MOST_CODES:,} codes a job")
         distinct = {
             "lengths": list(dict.fromkeys(options.lengths)),
-            "measures": list(dict.fromkeys(options.measures)),
+            "measures": measures_over(field_of(options.q).q, options.measures, ENSEMBLE_MEASURES),
         }
         return cls(options=options.model_copy(update=distinct))
 
@@ -102,7 +112,10 @@ class EnsembleCampaign(Resumable[_Draw, _Sample]):
             column_weight=options.column_weight,
             row_weight=options.row_weight,
             seed=seed,
-            distances=DistanceOptions(measures=missing, time_limit=options.time_limit),
+            q=options.q,
+            distances=DistanceOptions(
+                measures=missing, window=options.window, time_limit=options.time_limit
+            ),
         )
 
     @staticmethod
@@ -110,7 +123,9 @@ class EnsembleCampaign(Resumable[_Draw, _Sample]):
         ones = task.length * task.column_weight
         # The size was checked when the campaign was planned, against the limits in force there.
         limits = Limits(max_length=task.length, max_checks=ones, max_ones=ones)
-        code = gallager(task.length, task.column_weight, task.row_weight, task.seed, limits=limits)
+        code = gallager(
+            task.length, task.column_weight, task.row_weight, task.seed, q=task.q, limits=limits
+        )
         try:
             campaign = DistanceCampaign.plan(code, task.distances)
             found: Distances = run(campaign, code, deadline=bench.deadline)
@@ -138,6 +153,8 @@ class EnsembleCampaign(Resumable[_Draw, _Sample]):
             row_weight=options.row_weight,
             seed=options.seed,
             points=points,
+            window=options.window,
+            q=options.q,
         )
 
 
@@ -150,6 +167,8 @@ def ensemble(
     measures: Sequence[Measure] = ENSEMBLE_MEASURES,
     seed: int = 0,
     time_limit: float = 600,
+    window: int = 2,
+    q: int = 2,
     save: FilePath | None = None,
     name: str | None = None,
     workers: int | None = 1,

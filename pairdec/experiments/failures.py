@@ -9,8 +9,7 @@ from pairdec.basics.errors import SolverError
 from pairdec.basics.model import Model
 from pairdec.catalogue import decoder_entry
 from pairdec.channels.costs import Costs, surely_below
-from pairdec.channels.reads import format_pairs
-from pairdec.codes.code import encoder_of
+from pairdec.codes.code import alphabet_of
 from pairdec.decoding.answers import (
     DECODED,
     FRACTIONAL,
@@ -42,13 +41,18 @@ class Failure(NamedTuple):
 
 
 class FailedFrame(Model):
-    """Post its `received`, with the point as `p`, or its `llr` to /decode to replay it."""
+    """To replay it, post its read to /decode with the run's `window`, `markov` or `taps`.
+
+    With `received`, give the point as `p`.
+    """
 
     frame: int
     kind: FailureKind
     sent: list[int]
     received: str | None = None
     llr: list[float] | None = None
+    samples: list[float] | None = None
+    noise_variance: float | None = None
 
 
 def stops_early(decoder: str, words_only: bool) -> bool:
@@ -93,12 +97,21 @@ def _compare(batch: Batch, sent: Bits, places: Integers, first: int, where: str)
 
 
 def _bit_errors(batch: Batch, sent: Bits, places: Integers) -> Integers:
-    """A point is rounded, and a half is wrong. So is every bit of a frame that has no answer."""
-    answers, message = batch.answers, encoder_of(batch.code).message_positions
-    guesses = np.where(answers.has_word[places, None], answers.words[places], 0.5)
-    for guess, place in zip(guesses, places.tolist(), strict=True):
-        guess[:] = answers.pseudocodewords.get(place, guess)
-    return np.asarray((np.abs(guesses - sent[places])[:, message] > 0.5 - 1e-6).sum(axis=1))
+    """A point is rounded, and a half is wrong. So is every bit of a frame that has no answer.
+
+    Over GF(p^m), each of a symbol's m digits counts as a bit.
+    """
+    answers, message = batch.answers, batch.code.message_positions
+    digits = alphabet_of(batch.code).digits.astype(np.uint8)
+    meant = digits[sent[places][:, message]]
+    is_wrong = digits[answers.words[places][:, message]] != meant
+    is_wrong[~answers.has_word[places]] = True
+    for number, place in enumerate(places.tolist()):
+        if (point := answers.pseudocodewords.get(place)) is not None:
+            shares = (point if point.ndim == 2 else np.column_stack([1 - point, point]))[message]
+            right = (shares[..., None] * (digits == meant[number, :, None])).sum(axis=1)
+            is_wrong[number] = right < 0.5 + 1e-6
+    return np.asarray(is_wrong.sum(axis=(1, 2)))
 
 
 def example(batch: Batch, place: int, failure: Failure) -> FailedFrame:
@@ -106,7 +119,12 @@ def example(batch: Batch, place: int, failure: Failure) -> FailedFrame:
     sent, reads = batch.sent.words[place].tolist(), batch.reads
     shown = FailedFrame(frame=failure.frame, kind=failure.kind, sent=sent)
     if reads.kind == "received":
-        shown.received = format_pairs(reads.values[place])
+        shown.received = reads.as_json(place)
+    elif reads.kind == "samples":
+        shown.samples, shown.noise_variance = (
+            reads.values[place].tolist(),
+            reads.form.noise_variance,
+        )
     else:  # Only beliefs depend on the scale, and the others do better with whole costs.
         scale = 1 if decoder_entry(batch.options.decoder).proves else reads.nats
         shown.llr = (scale * reads.values[place]).tolist()

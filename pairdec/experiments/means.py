@@ -61,6 +61,8 @@ class Ensemble(Model, Drawable):
     row_weight: int
     seed: int
     points: list[EnsembleMean]
+    window: int = 2
+    q: int = 2
 
 
 def bounds_by_seed(mean: EnsembleMean) -> dict[int, Bounds]:

@@ -8,9 +8,10 @@ from pairdec.basics.errors import InputError
 from pairdec.basics.model import NUMBER, Count, Model, Number, Seconds, Seed
 from pairdec.basics.ranges import parse_columns, parse_numbers
 from pairdec.catalogue import CHANNELS, ChannelName, DecoderName, Measure
+from pairdec.channels.forms import ReadForm, ReadOptions, Window
 from pairdec.channels.random_frames import channel_model
 from pairdec.codes.code import Code
-from pairdec.decoding.options import BeliefOptions
+from pairdec.decoding.options import BeliefOptions, check_decoder
 
 ENSEMBLE_MEASURES: tuple[Measure, ...] = ("fractional", "fractional_pair_bound")
 _MOST_POINTS = 100
@@ -38,7 +39,7 @@ Columns = Annotated[
 ]
 
 
-class TrialOptions(BeliefOptions):
+class TrialOptions(ReadOptions, BeliefOptions):
     """All that a frame's fate depends on, but for its point and its decoder."""
 
     channel: ChannelName = "symbol-pair"
@@ -50,12 +51,19 @@ class TrialOptions(BeliefOptions):
     frame_time_limit: Seconds = 60
     seed: Seed = 0
     accelerate: StrictBool = True
+    ignore_memory: StrictBool = False
+    """With `markov`: the errors come in bursts, but the decoders take them to be independent."""
+
+    def form(self, code: Code) -> ReadForm:
+        if self.ignore_memory and not self.markov:
+            raise InputError("ignore_memory needs markov, on the channel symbol-pair")
+        return self.form_for(code, CHANNELS[self.channel].reads, f"the channel {self.channel}")
 
 
 class SimulationOptions(TrialOptions):
     points: Annotated[list[Number], _AXIS, _FROM_RANGES]
-    """Values of p or, on `awgn`, of Eb/N0 in dB. A list, or text with ranges start:step:stop, such
-    as `"0.05:0.05:0.3"`."""
+    """Values of p (with `markov`, the mean) or, on `awgn` and `isi`, of Eb/N0 in dB. A list, or
+    text with ranges start:step:stop, such as `"0.05:0.05:0.3"`."""
     decoders: Annotated[list[DecoderName], Field(min_length=1)] = ["lp"]
     max_frames: Count = 100_000
     """For each point and decoder."""
@@ -66,7 +74,7 @@ class SimulationOptions(TrialOptions):
 
     def for_code(self, code: Code) -> Self:
         """Checked against the code, and with its punctured columns unless others were given."""
-        usual = code.punctured if CHANNELS[self.channel].reads_single_bits else []
+        usual = code.punctured if CHANNELS[self.channel].reads == "llr" else []
         options = (
             self if self.punctured is not None else self.model_copy(update={"punctured": usual})
         )
@@ -74,12 +82,15 @@ class SimulationOptions(TrialOptions):
         return options
 
     def _check(self, code: Code) -> None:
+        form = self.form(code)
+        for decoder in self.decoders:
+            check_decoder(decoder, code)
         for place, point in enumerate(self.points):
-            channel_model(self.channel).check_point(point, f"points[{place}]")
+            channel_model(self.channel).check_point(point, form, f"points[{place}]")
         if not self.punctured:
             return
-        if not CHANNELS[self.channel].reads_single_bits:
-            others = " or ".join(name for name, c in CHANNELS.items() if c.reads_single_bits)
+        if CHANNELS[self.channel].reads != "llr":
+            others = " or ".join(name for name, c in CHANNELS.items() if c.reads == "llr")
             raise InputError(f"punctured needs the channel {others}, not {self.channel}")
         if self.punctured[-1] >= code.n:
             raise InputError(
@@ -100,3 +111,6 @@ class EnsembleOptions(Model):
     seed: Seed = 0
     time_limit: Seconds = 600
     """For each code."""
+    window: Window = 2
+    q: Count = 2
+    """The field of the codes."""

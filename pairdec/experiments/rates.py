@@ -5,6 +5,7 @@ from typing import ClassVar, get_args
 
 from pairdec.basics.model import Model
 from pairdec.catalogue import ChannelName, DecoderName
+from pairdec.channels.memory import Markov
 from pairdec.experiments.failures import FailedFrame, FailureKind
 from pairdec.experiments.series import StopRule
 from pairdec.reports.views import Drawable
@@ -29,7 +30,8 @@ class ErrorRate(Model):
     """The first few failing frames."""
     not_converged: int = 0
     bit_errors: int | None = None
-    """In the message bits. A fractional point or a belief is rounded, and a half is wrong."""
+    """In the message bits. A fractional point or a belief is rounded, and a half is wrong. Over
+    GF(p^m), in the symbols' base-p digits."""
     bit_error_rate: float | None = None
     ml_errors_at_least: int = 0
     """Frames where a codeword likelier than the one sent turned up, so that ML fails too."""
@@ -45,6 +47,10 @@ class Simulation(Model, Drawable):
     """False if a time limit intervened, so that another run may count differently."""
     words_only: bool = False
     punctured: list[int] = []
+    window: int = 2
+    markov: Markov | None = None
+    taps: list[float] | None = None
+    ignore_memory: bool = False
 
 
 # Apart from the two above, so that a program which never asks for `words_only` never meets a null.

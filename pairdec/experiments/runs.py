@@ -17,7 +17,7 @@ from pairdec.experiments import means, rates
 from pairdec.experiments.options import EnsembleOptions, SimulationOptions
 from pairdec.formats.json_text import as_request
 
-RUN_FORMAT = 1
+RUN_FORMAT = 2
 
 RunKind: TypeAlias = Literal["simulate", "ensemble"]
 Result: TypeAlias = rates.Simulation | means.Ensemble
@@ -67,7 +67,7 @@ RUN_KINDS = tuple(_RULES)
 class Run(Model):
     """What `--save` writes."""
 
-    format: int = RUN_FORMAT
+    format: int = 1
     release: str = ""
     """Of the pairdec that wrote it."""
     kind: RunKind
@@ -83,13 +83,13 @@ class Run(Model):
     def asking(cls, kind: RunKind, code: Code | None, options: Model, name: str | None) -> Self:
         request = ({"code": as_request(code)} if code else {}) | options.model_dump(mode="json")
         asked = {"kind": kind, "name": name, "code_id": code and code.id, "request": request}
-        return checked(cls, asked | {"release": pairdec.__version__})
+        return checked(cls, asked | {"format": RUN_FORMAT, "release": pairdec.__version__})
 
     @classmethod
     def parse(cls, value: Any) -> Self:
         if not isinstance(value, dict) or type(value.get("format")) is not int:
             raise InputError("it is no saved run")
-        if value["format"] != RUN_FORMAT:
+        if not 1 <= value["format"] <= RUN_FORMAT:
             raise InputError(
                 f"it is in format version {value['format']}, and this release reads up to version "
                 f"{RUN_FORMAT}: upgrade pairdec to open it"
@@ -108,7 +108,7 @@ class Run(Model):
         is_bound = found is not None and any(map(rules.was_cut_short, found.points))
         free = rules.may_change | (set() if is_bound else {rules.limit})
         differences = [
-            f"{name} is {_shown(then[name])} there and {_shown(value)} here"
+            f"{name} is {_shown(name, then[name])} there and {_shown(name, value)} here"
             + ", after time ran out there" * (name == rules.limit)
             for name, value in now.items()
             if name not in free and then[name] != value
@@ -128,10 +128,10 @@ class Run(Model):
         return options | ({"punctured": []} if options.get("punctured", []) is None else {})
 
 
-def _shown(value: Any) -> str:
-    if isinstance(value, list):
+def _shown(name: str, value: Any) -> str:
+    if name == "punctured":
         return format_columns(value)[:60] or "none"
-    return str(value).lower()
+    return str(value).lower()[:100]
 
 
 def parse_result(kind: str, value: dict[str, Any]) -> Result:

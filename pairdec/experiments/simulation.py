@@ -121,7 +121,7 @@ class SimulationCampaign(Resumable[Trials, Tally]):
         options = self.options
         rates = [self._rate(number, kept) for number in range(len(self.series))]
         shown = options.model_dump(
-            include={"channel", "seed", "words_only", "punctured"}, exclude_none=True
+            include=Simulation.model_fields.keys() - {"points"}, exclude_none=True
         )
         result = result_type(options.words_only)(**shown, points=rates, reproducible=True)
         result.reproducible = are_reproducible(result.points)
@@ -163,6 +163,10 @@ def simulate(
     punctured: Sequence[int] | str | None = None,
     iterations: int = 100,
     osd_order: int = 2,
+    window: int = 2,
+    markov: Any = None,
+    taps: Any = None,
+    ignore_memory: bool = False,
     save: FilePath | None = None,
     name: str | None = None,
     workers: int | None = 1,
@@ -172,6 +176,7 @@ def simulate(
 
     `words_only` counts only word errors, and is many times quicker where frames fail. `points` may
     be text with ranges, as "0.05:0.05:0.3". `workers` is how many cores to use, or None for all.
+    `window`, `markov` and `taps` are as for `decode`. `ignore_memory` hides the chain from it.
 
     With `save`, counts go to that file as they come, under the label `name`. A later call with more
     points, decoders, frames or errors goes on from it, to the counts of one unbroken run.

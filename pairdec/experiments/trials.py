@@ -1,13 +1,13 @@
 """One stretch of a simulation: make frames, decode them, and list the failures."""
 
 from collections import Counter
+from dataclasses import replace
 
 from pairdec.basics.errors import InputError
 from pairdec.campaigns.campaign import Output
 from pairdec.catalogue import CHANNELS, DecoderName
 from pairdec.channels.random_frames import random_frames
-from pairdec.channels.reads import ReadKind
-from pairdec.codes.code import Code
+from pairdec.codes.code import Code, alphabet_of
 from pairdec.decoding.answers import TIME_LIMIT, count_solvers
 from pairdec.decoding.batch import Batch, Sent, frames_at_once
 from pairdec.decoding.options import DecodeOptions
@@ -58,7 +58,8 @@ class Trials(TrialOptions):
 
     def perform(self, code: Code, deadline: Deadline) -> Tally:
         check_has_messages(code.k)
-        started, tally = clock.now(), Tally(series=self.series, message_bits=code.k)
+        started, digits = clock.now(), code.k * alphabet_of(code).degree
+        tally = Tally(series=self.series, message_bits=digits)
         turn = deadline.within(_TURN_SECONDS)
         while tally.frames < self.count and len(tally.failures) < self.enough_failures:
             tally.out_of_time |= deadline.passed()
@@ -69,14 +70,14 @@ class Trials(TrialOptions):
         return tally
 
     def _run(self, code: Code, deadline: Deadline, tally: Tally) -> None:
-        kind: ReadKind = "llr" if CHANNELS[self.channel].reads_single_bits else "received"
-        first, count = (
-            self.start + tally.frames,
-            min(self.count - tally.frames, frames_at_once(code, self.decoder, kind)),
-        )
+        form, first = self.form(code), self.start + tally.frames
+        most = frames_at_once(code, self.decoder, CHANNELS[self.channel].reads, form)
+        count, punctured = min(self.count - tally.frames, most), self.punctured or ()
         sent, reads = random_frames(
-            code, self.channel, self.point, self.seed, first, count, self.punctured or ()
+            code, self.channel, self.point, self.seed, first, count, punctured, form
         )
+        if self.ignore_memory:
+            reads = replace(reads, form=replace(reads.form, markov=None))
         options = DecodeOptions(
             decoder=self.decoder,
             p=self.point if reads.kind == "received" else None,
@@ -91,6 +92,8 @@ class Trials(TrialOptions):
         places = failed_places(batch.checked_answers(), sent)
         places = places[places < count]
         failures = failures_in(batch, places, first, f"at point {self.point} with seed {self.seed}")
+        if self.markov:  # No decoder here seeks the likeliest word on that channel.
+            failures = [failure._replace(defeats_ml=False) for failure in failures]
         for place, failure in zip(
             places[: self.examples_wanted - len(tally.examples)], failures, strict=False
         ):

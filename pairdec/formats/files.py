@@ -8,7 +8,8 @@ from typing import Any
 from pairdec.basics.errors import InputError
 from pairdec.basics.files import FilePath
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
-from pairdec.basics.model import from_arguments
+from pairdec.basics.model import checked, from_arguments
+from pairdec.channels.forms import ReadOptions
 from pairdec.channels.reads import as_argument
 from pairdec.codes.code import Code
 from pairdec.formats.frames import read_frames
@@ -25,6 +26,9 @@ def load(
     index_base: int | None = None,
     generator: bool | None = None,
     lifting: int | None = None,
+    q: int | None = None,
+    polynomial: Any = None,
+    entries: str | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Code:
     """Read a code's matrix, in a format that is told from the file's content.
@@ -43,16 +47,20 @@ def load_frames(
     *,
     input: str | None = None,
     variable: str | None = None,
+    window: int = 2,
+    taps: Any = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> dict[str, Any]:
     """Read a file of frames, as the argument that `decode_batch(code, **frames)` takes.
 
-    `input` is `received`, `llr`, `costs` or `probabilities`. By default the array's name tells, and
-    otherwise it is `received`. Whatever had to be assumed is a `UserWarning`.
+    `input` is `received`, `llr`, `costs`, `probabilities` or `samples`. By default `taps` or the
+    array's name tells, and otherwise it is `received`. A `window` or `taps` that is given is among
+    the arguments too. Whatever had to be assumed is a `UserWarning`.
     """
-    reads, assumed = read_frames(_contents(path, limits), input, code.n, limits, variable)
+    options = checked(ReadOptions, {"window": window, "taps": taps})
+    reads, assumed = read_frames(_contents(path, limits), input, code, limits, variable, options)
     _warn(path, assumed)
-    return as_argument(reads)
+    return as_argument(reads) | options.model_dump(exclude_defaults=True)
 
 
 def _contents(path: FilePath, limits: Limits) -> bytes:

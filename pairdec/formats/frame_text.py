@@ -1,5 +1,6 @@
 """Frames in text: one a line or in brackets, or a stream; under a header, or beside an index."""
 
+import math
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -10,7 +11,9 @@ from numpy.typing import NDArray
 
 from pairdec.basics.arrays import Floats
 from pairdec.basics.errors import InputError, LimitError
-from pairdec.channels.reads import ReadKind, Reads, parse_frame, parse_pairs
+from pairdec.channels.forms import ReadForm, ReadKind
+from pairdec.channels.reads import Reads, parse_frame
+from pairdec.channels.windows import parse_windows
 from pairdec.formats.lines import Line, as_number, drop_titles, uncommented
 
 OTHER_INPUT = "; if these are soft values, pass input=llr or input=costs"
@@ -21,10 +24,11 @@ _DECLARATION = re.compile(
 )
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 _COMMA_NUMBER = r"[+-]?\d++(?:,\d++)?(?:[eE][+-]?\d++)?"
-_WIDTHS = {"received": 2, "costs": 4, "llr": 1}
 
 
-def values_of(text: str, kind: ReadKind, n: int, warnings: list[str]) -> Reads | Floats:
+def values_of(
+    text: str, kind: ReadKind, n: int, form: ReadForm, warnings: list[str]
+) -> Reads | Floats:
     """The frames or, if the rows are not frames, their numbers for the caller to cut."""
     lines = list(islice(uncommented(text), _MOST_LINES + 1))
     if len(lines) > _MOST_LINES:
@@ -34,12 +38,15 @@ def values_of(text: str, kind: ReadKind, n: int, warnings: list[str]) -> Reads |
     rows = [row for row in _rows(lines) if not re.fullmatch(r"[\s\[\](),;]*", row.text)]
     if not rows:
         raise InputError("there are no frames: the input is empty, or has no lines of numbers")
+    width = math.prod(form.shape(kind, n)) // n
     if kind != "received":
-        rows = _with_decimal_points(rows, n * _WIDTHS[kind])
-    rows = _without_labels(rows, titles[-1:], kind, n, warnings)
+        rows = _with_decimal_points(rows, n * width)
+    # Symbols of a larger field may count up by chance, so only a marked header tells of labels.
+    if kind != "received" or form.q == 2 or _has_corner([*titles[-1:], rows[0]]):
+        rows = _without_labels(rows, titles[-1:], kind, n, width, warnings)
     if kind == "received":
-        return _pairs(rows, n, warnings)
-    return _numbers(rows, kind, n, warnings)
+        return _windows(rows, n, form, warnings)
+    return _numbers(rows, kind, n, form, warnings)
 
 
 def as_hard_bits(bits: NDArray[Any], warnings: list[str]) -> Reads:
@@ -137,24 +144,27 @@ def _counts_up(cells: list[str]) -> bool:
     )
 
 
+def _has_corner(lines: list[Line]) -> bool:
+    return any(re.match(r'(?:"")?[,;\t]', line.text) for line in lines)
+
+
 def _without_labels(
-    rows: list[Line], titles: list[Line], kind: ReadKind, n: int, warnings: list[str]
+    rows: list[Line], titles: list[Line], kind: ReadKind, n: int, position: int, warnings: list[str]
 ) -> list[Line]:
     """As pandas and R write them: a row of column numbers, and a column of row labels."""
     names, header = rows[0].tokens(), titles[0] if titles else None
-    has_corner = re.match(r'(?:"")?[,;\t]', rows[0].text) is not None
     if len(rows) > 1 and _counts_up(names):
         # A header as wide as one position is told from a value only by the count of rows.
-        is_position = len(names) == _WIDTHS[kind] and n > 1
+        is_position = len(names) == position and n > 1
         is_header = len(rows) % n == 1 if is_position else len(names) > 2
         is_series = names == ["0"] and kind == "received" and len(rows[1].tokens()) <= 2
-        if is_header or has_corner or is_series:
+        if is_header or _has_corner(rows[:1]) or is_series:
             header, rows = rows[0], rows[1:]
             warnings.append(f"line {header.number} was skipped as a header of column numbers")
     parts = [re.match(r'\s*+"?([^\s,;"]*+)"?\s*+[,;]?(.*)', row.text, re.DOTALL) for row in rows]
     labels = [part[1] if part else "" for part in parts]
-    is_marked = header is not None and re.match(r'(?:"")?[,;\t]', header.text) is not None
-    width, position = len(rows[0].tokens()), _WIDTHS[kind]
+    is_marked = header is not None and _has_corner([header])
+    width = len(rows[0].tokens())
     is_unnamed = header is not None and len(header.tokens()) == width - 1 > 2
     if kind == "received":  # From the third row on, a label is no bit.
         may_be_index = len(rows) > 2 or is_unnamed
@@ -187,27 +197,27 @@ def _streamed(values: NDArray[Any], n: int, rows: int, warnings: list[str]) -> l
     return np.split(values, count)
 
 
-def _pairs(rows: list[Line], n: int, warnings: list[str]) -> Reads:
-    if n > 2 and all(_holds_bits(row, n) for row in rows):
+def _windows(rows: list[Line], n: int, form: ReadForm, warnings: list[str]) -> Reads:
+    if n > 2 and form.is_plain and all(_holds_bits(row, n) for row in rows):
         text = "".join(re.sub(r"\.0*(e\+0+)?|[^01?]", "", row.text) for row in rows)
         bits = np.array([0, 1, 0.5])[np.frombuffer(text.replace("?", "2").encode(), np.uint8) - 48]
         return as_hard_bits(bits.reshape(-1, n), warnings)
     if all(len(row.text.strip(" ,;[]")) == 1 for row in rows) and len(rows) > 1:
         joined = Line(rows[0].number, " ".join(row.text.strip(" ,;[]") for row in rows))
-        return _pairs([joined], n, warnings)
+        return _windows([joined], n, form, warnings)
     frames = []
     for row in rows:
         try:
-            frames.append(parse_pairs(row.text, "received"))
+            frames.append(parse_windows(row.text, form, "received"))
         except InputError as error:
             raise row.error(f"{error}{_hint(row, n)}") from None
     if _is_stream(list(map(len, frames)), 1, n):
         frames = _streamed(np.concatenate(frames), n, len(rows), warnings)
     for row, frame in zip(rows, frames, strict=False):
         if len(frame) != n:
-            count = f"{len(frame)} pair{'s' * (len(frame) != 1)}"
+            count = f"{len(frame)} {form.noun}{'s' * (len(frame) != 1)}"
             raise row.error(f"received has {count}, but the code has length {n}{_hint(row, n)}")
-    return Reads("received", np.stack(frames))
+    return Reads("received", np.stack(frames), form=form)
 
 
 def _holds_bits(row: Line, n: int) -> bool:
@@ -225,8 +235,11 @@ def _hint(row: Line, n: int) -> str:
     return OTHER_INPUT * (len(tokens) in (1, n, 4 * n) and bool(re.search(r"\.\d|-\d", row.text)))
 
 
-def _numbers(rows: list[Line], kind: ReadKind, n: int, warnings: list[str]) -> Reads | Floats:
-    width = _WIDTHS[kind]
+def _numbers(
+    rows: list[Line], kind: ReadKind, n: int, form: ReadForm, warnings: list[str]
+) -> Reads | Floats:
+    shape = form.shape(kind, n)
+    width = math.prod(shape) // n
     values = list(map(_floats, rows))
     sizes = list(map(len, values))
     if _is_stream(sizes, width, n * width):
@@ -236,13 +249,14 @@ def _numbers(rows: list[Line], kind: ReadKind, n: int, warnings: list[str]) -> R
         return np.array(values)
     frames = []
     for row, frame in zip(rows, values, strict=True):
-        if len(frame) % width:
-            raise row.error(f"there are {len(frame)} costs, but each pair has four")
+        if kind == "costs" and len(frame) % width:
+            each = "four" if width == 4 else width
+            raise row.error(f"there are {len(frame)} costs, but each {form.noun} has {each}")
         try:
-            frames.append(parse_frame(kind, frame.reshape(-1, 4) if width == 4 else frame, n, kind))
+            frames.append(parse_frame(kind, frame.reshape(-1, *shape[1:]), n, form, kind))
         except InputError as error:
             raise row.error(str(error)) from None
-    return Reads(kind, np.stack(frames))
+    return Reads(kind, np.stack(frames), form=form)
 
 
 def _floats(row: Line) -> Floats:

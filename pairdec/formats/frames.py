@@ -2,7 +2,9 @@
 
 import math
 import re
-from typing import Any
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +13,9 @@ from pairdec.basics.arrays import holds_no_text
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import Limits
 from pairdec.catalogue import FRAME_INPUTS
-from pairdec.channels.reads import ReadKind, Reads, choose_kind, parse_frame, parse_frames
+from pairdec.channels.forms import ReadForm, ReadKind, ReadOptions
+from pairdec.channels.reads import Reads, choose_kind, parse_frame, parse_frames
+from pairdec.codes.code import Code
 from pairdec.formats import frame_text
 from pairdec.formats.containers.opening import container_of, unpack
 from pairdec.formats.containers.variables import Variables, listing, named
@@ -21,18 +25,28 @@ _NAMES = {
     "received": re.compile("received|pairs", re.IGNORECASE),
     "llr": re.compile(r"llrs?(_\w*)?", re.IGNORECASE),
     "costs": re.compile("costs", re.IGNORECASE),
+    "samples": re.compile("samples", re.IGNORECASE),
 }
 _OTHER_NAMES = re.compile("frames|rx|[yrL]", re.IGNORECASE)
-_POSITIONS = {"received": (2,), "costs": (4,), "llr": ()}
+FormFor: TypeAlias = Callable[[ReadKind], ReadForm]
 
 
 def read_frames(
-    data: bytes, input: str | None, n: int, limits: Limits, variable: str | None = None
+    data: bytes,
+    input: str | None,
+    code: Code,
+    limits: Limits,
+    variable: str | None = None,
+    options: ReadOptions | None = None,
 ) -> tuple[Reads, list[str]]:
     """The frames, and what was assumed. Without `input`, an array's name may tell it."""
     if input is not None and input not in FRAME_INPUTS:
         raise InputError(f"input is {input!r:.40}, not one of {', '.join(FRAME_INPUTS)}")
-    source = Source(data, limits, variable)
+    source, n, options = Source(data, limits, variable), code.n, options or ReadOptions()
+    input, form_for = (
+        input or ("samples" if options.taps else None),
+        cache(partial(options.form_for, code)),
+    )
     unpack(source)
     container = container_of(source)
     variables = container.variables(source)
@@ -41,13 +55,14 @@ def read_frames(
     kind: Any = "llr" if told == "probabilities" else told
     value = variables[name].load()
     if isinstance(value, list) and value and isinstance(value[0], dict):
-        reads = _from_objects(value, n)
+        reads = _from_objects(value, n, form_for)
     else:
+        form = form_for(kind)
         if isinstance(value, str):
-            value = frame_text.values_of(value, kind, n, source.warnings)
-        reads = _from_array(value, kind, n, source.warnings)
+            value = frame_text.values_of(value, kind, n, form, source.warnings)
+        reads = _from_array(value, kind, n, form, source.warnings)
     if told == "probabilities":
-        return _from_probabilities(reads.values), source.warnings
+        return _from_probabilities(reads, n), source.warnings
     if reads.kind == "llr" and reads.values.min() >= 0 and 0 < reads.values.max() <= 1:
         source.warnings.append(
             "every llr is from 0 to 1, so all bits lean to 0: if these are the probabilities "
@@ -77,22 +92,21 @@ def _choose(variables: Variables, asked: str | None, input: str | None) -> str:
     raise InputError(f"the file holds {listing(variables)}: pass variable=NAME for the frames")
 
 
-def _from_objects(frames: list[Any], n: int) -> Reads:
+def _from_objects(frames: list[Any], n: int, form_for: FormFor) -> Reads:
     """As in the API's batches, and in a simulation's failures."""
     kinds, values = set(), []
     for number, frame in enumerate(frames):
         name, fields = f"frames[{number}]", frame if isinstance(frame, dict) else {}
-        kind, value = choose_kind(
-            fields.get("received"), fields.get("costs"), fields.get("llr"), name
-        )
+        kind, value = choose_kind(fields, name)
         kinds.add(kind)
-        values.append(parse_frame(kind, value, n, f"{name}.{kind}"))
+        values.append(parse_frame(kind, value, n, form_for(kind), f"{name}.{kind}"))
     if len(kinds) > 1:
         raise InputError(f"the frames mix {' and '.join(sorted(kinds))}: keep one kind in a file")
-    return Reads(kind, np.stack(values))
+    return Reads(kind, np.stack(values), form=form_for(kind))
 
 
-def _from_array(value: Any, kind: ReadKind, n: int, warnings: list[str]) -> Reads:
+def _from_array(value: Any, kind: ReadKind, n: int, form: ReadForm, warnings: list[str]) -> Reads:
+    shape = form.shape(kind, n)
     if isinstance(value, Reads):
         return value
     array = _as_numbers(value)
@@ -100,25 +114,29 @@ def _from_array(value: Any, kind: ReadKind, n: int, warnings: list[str]) -> Read
         items = value.tolist() if isinstance(value, np.ndarray) else value
         if not isinstance(items, list) or not items:
             raise InputError("there are no frames: the array is empty, or holds no numbers")
-        is_one = len(items) == n and _is_position(items[0], kind)
-        return parse_frames(kind, [items] if is_one else items, n)
+        is_one = len(items) == shape[0] and _is_position(items[0], shape, form)
+        return parse_frames(kind, [items] if is_one else items, n, form)
     array = np.atleast_1d(array if n == 1 else array.squeeze())
-    if kind == "received" and array.ndim <= 2 and array.shape[-1] == n != 2:
+    if kind == "received" and form.is_plain and array.ndim <= 2 and array.shape[-1] == n != 2:
         return frame_text.as_hard_bits(array.reshape(-1, n), warnings)
-    frames = _cut(array, (n, *_POSITIONS[kind]), warnings)
+    is_by_symbol = kind == "llr" and form.q > 2 and array.shape[-2:] == (n, form.bits)
+    frames = array.reshape(-1, *shape) if is_by_symbol else _cut(array, shape, warnings)
     if frames is None:
         raise InputError(
             f"the array's shape {array.shape} does not fit {kind} for a code of length {n}"
             + frame_text.OTHER_INPUT * (kind == "received")
         )
-    is_bits = kind == "received" and np.isin(frames, (0, 1)).all()
-    return parse_frames(kind, frames.astype(np.uint8) if is_bits else frames, n)
+    is_whole = kind == "received" and np.isin(frames, range(form.q)).all()
+    return parse_frames(kind, frames.astype(np.uint8) if is_whole else frames, n, form)
 
 
-def _is_position(item: Any, kind: ReadKind) -> bool:
-    if kind == "llr" or not isinstance(item, str | list):
+def _is_position(item: Any, shape: tuple[int, ...], form: ReadForm) -> bool:
+    if len(shape) == 1 or not isinstance(item, str | list):
         return not isinstance(item, list)
-    return len(item) == _POSITIONS[kind][0]
+    return (
+        len(re.findall(r"\d+|\?", item) if form.q > 10 and isinstance(item, str) else item)
+        == shape[1]
+    )
 
 
 def _as_numbers(value: Any) -> NDArray[Any] | None:
@@ -147,8 +165,9 @@ def _cut(array: NDArray[Any], frame: tuple[int, ...], warnings: list[str]) -> ND
     return None
 
 
-def _from_probabilities(ones: NDArray[Any]) -> Reads:
+def _from_probabilities(reads: Reads, n: int) -> Reads:
+    ones = reads.values
     for frame, place in np.argwhere((ones < 0) | (ones > 1))[:1]:
         raise InputError(f"frame {frame}, bit {place}: {ones[frame, place]} is no probability")
     with np.errstate(divide="ignore"):
-        return parse_frames("llr", np.log1p(-ones) - np.log(ones), ones.shape[1])
+        return parse_frames("llr", np.log1p(-ones) - np.log(ones), n, reads.form)

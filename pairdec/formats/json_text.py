@@ -84,15 +84,18 @@ def from_json(value: dict[str, Any], limits: Limits) -> Code:
     for number, row in enumerate(rows):
         if not isinstance(row, list):
             raise InputError(f"{field}[{number}] is {row!r:.40}, not a list")
+    over = {name: value[name] for name in ("q", "polynomial") if value.get(name) is not None}
     if field == "matrix":
-        return Code.from_matrix(rows, limits=limits)
-    return Code(value.get("n", 0), rows, limits=limits)
+        return Code.from_matrix(rows, **over, limits=limits)
+    return Code(value.get("n", 0), rows, values=value.get("values"), **over, limits=limits)
 
 
 def as_json(code: Code) -> dict[str, Any]:
-    return {"n": code.n, "rows": code.rows} | (
-        {"punctured": code.punctured} if code.punctured else {}
+    field = (
+        {"q": code.q, "polynomial": code.polynomial, "values": code.values} if code.q > 2 else {}
     )
+    extras = field | {"punctured": code.punctured}
+    return {"n": code.n, "rows": code.rows} | {name: x for name, x in extras.items() if x}
 
 
 def as_request(code: Code) -> dict[str, Any]:

@@ -9,9 +9,9 @@ import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
-from pairdec.codes.code import Code, quick_dimension, with_punctured
+from pairdec.codes.code import Code, from_dense, quick_dimension, with_punctured
 from pairdec.codes.duals import DERIVED, dual
-from pairdec.formats import json_text, names
+from pairdec.formats import fields, json_text, names
 from pairdec.formats.containers import notations
 from pairdec.formats.containers.opening import container_of, unpack
 from pairdec.formats.containers.variables import Variables, listing, named
@@ -20,6 +20,7 @@ from pairdec.formats.layouts import (
     arrays,
     coordinates,
     dense,
+    field_alist,
     flat,
     matrix_market,
     nr_table,
@@ -47,6 +48,7 @@ SELF_CONTAINED = (
 LAYOUTS = (
     Layout("5g", nr_table.matches, nr_table.read),
     Layout("coordinates", coordinates.says_so, coordinates.read),
+    Layout("alist-nonbinary", field_alist.matches, field_alist.read),
     Layout("base", quasi_cyclic.matches_base, quasi_cyclic.read_base),
     Layout("row-list", row_list.matches_weighted, row_list.read_weighted),
     Layout("alist-reduced", alist.matches_reduced, alist.read_reduced),
@@ -58,8 +60,11 @@ LAYOUTS = (
     Layout("row-list", lambda source: True, row_list.read),
 )
 
+_FOR_THE_SOURCE = {"variable", "index_base", "lifting", "q", "polynomial", "entries"}
+_TABLES = coordinates.says_so, field_alist.matches, dense.matches_csv, dense.matches
+
 WRITERS: dict[str, Callable[[Code], str]] = {
-    "alist": alist.write,
+    "alist": lambda code: (alist if code.q == 2 else field_alist).write(code),
     "mtx": matrix_market.write,
     "json": json_text.write,
 }
@@ -78,9 +83,11 @@ def read_matrix(
     format, transpose, generator = options.format, options.transpose, options.generator
     if format == "alist-transposed":
         format, transpose = "alist", True
-    source = Source(data, limits, options.variable, options.index_base, options.lifting)
+    source = Source(data, limits, **options.model_dump(include=_FOR_THE_SOURCE))
     unpack(source)
     code, found, name = _as_written(source, format, generator)
+    if code.q != source.alphabet.q:  # Its layout holds only 1s.
+        code = from_dense(code.matrix, source.alphabet, limits)
     if options.lifting and not source.is_lifted:
         raise InputError(f"lifting is for a base matrix, but this file was read as {found}")
     is_alist = found.startswith("alist")
@@ -95,7 +102,7 @@ def read_matrix(
             "pass transpose=true if it is the other way round"
         )
     if transpose:
-        code, source.punctured = Code.from_matrix(code.matrix.T, limits=limits), []
+        code, source.punctured = from_dense(code.matrix.T, source.alphabet, limits), []
     if generator or (generator is None and names.is_generator(name)):
         code = dual(code, limits)
         source.warnings.append(DERIVED + "; pass generator=false if it is H" * (not generator))
@@ -105,12 +112,15 @@ def read_matrix(
             f"the file marks {len(code.punctured)} of the {code.n} bits as punctured: simulations "
             "on bsc and awgn do not send them, unless they are given another `punctured`"
         )
-    return Reading(code, "alist-transposed" if transpose and is_alist else found, source.warnings)
+    is_turned = transpose and is_alist and found != "alist-nonbinary"
+    return Reading(code, "alist-transposed" if is_turned else found, source.warnings)
 
 
 def _as_written(source: Source, asked: str | None, generator: bool | None) -> tuple[Code, str, str]:
     """The matrix, its format and its name."""
     container = container_of(source, asked)
+    if container.name == "text" and not pchk.matches(source):
+        fields.take_stated(source)
     for layout in SELF_CONTAINED if container.name == "text" else ():
         if asked == layout.name or (asked is None and layout.matches(source)):
             comments = re.findall(rb"^%.*", source.data[:4096], re.MULTILINE)
@@ -169,6 +179,11 @@ def _choose_layout(source: Source, asked: str | None) -> Layout:
     if not source.lines.data:
         raise InputError("the file holds no matrix: it is empty, or has no lines of numbers")
     candidates = [layout for layout in LAYOUTS if asked in (None, layout.name)]
+    if asked is None and source.alphabet.q > 2 and not source.lifting and dense.is_table(source):
+        # Rows of symbols can look like shifts, indices or weights.
+        candidates = [each for each in LAYOUTS if each.matches in _TABLES]
+    if asked == "alist" and field_alist.matches(source):
+        candidates = [layout for layout in LAYOUTS if layout.read is field_alist.read]
     layout = next((each for each in candidates[:-1] if each.matches(source)), candidates[-1])
     if layout.name == "alist" and alist.is_reduced(source):
         return next(each for each in LAYOUTS if each.name == "alist-reduced")

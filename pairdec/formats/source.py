@@ -15,6 +15,7 @@ from typing import Any
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import Limits
+from pairdec.codes.fields import Field, field_of
 from pairdec.formats.lines import Lines, split_lines
 
 _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
@@ -38,11 +39,25 @@ class Source:
     variable: str | None = None
     index_base: int | None = None
     lifting: int | None = None
+    q: int | None = None
+    polynomial: Any = None
+    entries: str | None = None
     # What has been learnt of the file:
     warnings: list[str] = field(default_factory=list)
     stated_lifting: int | None = None
     is_lifted: bool = False
     punctured: list[int] = field(default_factory=list)
+
+    @property
+    def alphabet(self) -> Field:
+        return field_of(self.q or 2, self.polynomial)
+
+    def take_field(self, q: int) -> Field:
+        """That which the file states."""
+        if self.q not in (None, q):
+            raise InputError(f"the file is over GF({q}), but q is {self.q}")
+        self.q = q
+        return self.alphabet
 
     @cached_property
     def text(self) -> str:

@@ -86,6 +86,10 @@ def _axis_label(results: list[Any]) -> str:
         )
     first, counts = CHANNELS[results[0]["channel"]], {len(r["punctured"]) for r in results}
     label = first.axis_label if len(channels) == 1 else first.unit
+    if label.startswith("Pair") and any(result["window"] != 2 for result in results):
+        label = label.replace("Pair", "Window")
+    if any(result["markov"] for result in results):
+        label = f"Mean {label[0].lower()}{label[1:]}"
     is_alike = len(counts) == 1 and counts != {0}
     return f"{label}, {counts.pop():,} of the bits punctured" if is_alike else label
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 from collections.abc import Callable, Iterator
 from html import escape
 from itertools import islice, starmap
@@ -12,22 +13,25 @@ from pairdec.basics.ranges import format_columns
 Row = dict[str, Any]
 
 
-_LISTS = ("codeword", "error_positions", "pseudocodeword", "warnings")
+_LISTS = ("codeword", "error_positions", "pseudocodeword", "warnings", "states")
 _MOST_ROWS_SHOWN, _MOST_CHARACTERS_SHOWN = 100, 60
 
 
 def _frames(result: Any) -> Iterator[Row]:
     for number, frame in enumerate(result.get("frames", [result])):
         scalars = {name: value for name, value in frame.items() if name not in _LISTS}
-        yield {"frame": number, **scalars, **{name: frame[name] for name in _LISTS}}
+        yield {"frame": number, **scalars, **{name: frame.get(name) for name in _LISTS}}
 
 
 def _distances(result: Any) -> Iterator[Row]:
     for measure, bounds in result["measures"].items():
-        yield {"measure": measure, **bounds}
+        yield {"measure": measure, **bounds, "window": result["window"]}
 
 
 _BESIDE_WORD_ERRORS = ("not_converged", "bit_errors", "bit_error_rate", "ml_errors_at_least")
+
+
+_OF_THE_RUN = ("words_only", "punctured", "window", "markov", "taps", "ignore_memory")
 
 
 def _error_rates(result: Any) -> Iterator[Row]:
@@ -37,7 +41,7 @@ def _error_rates(result: Any) -> Iterator[Row]:
         del row["failures"]
         for name in _BESIDE_WORD_ERRORS:  # Last, so that the other columns keep their places.
             row[name] = row.pop(name)
-        yield row | {"words_only": result["words_only"], "punctured": result["punctured"]}
+        yield row | {name: result[name] for name in _OF_THE_RUN}
 
 
 _OF_EACH_CODE = ("values", "seeds", "open_bounds")
@@ -45,7 +49,8 @@ _OF_EACH_CODE = ("values", "seeds", "open_bounds")
 
 def _means(result: Any) -> Iterator[Row]:
     for point in result["points"]:
-        yield {name: value for name, value in point.items() if name not in _OF_EACH_CODE}
+        row = {name: value for name, value in point.items() if name not in _OF_EACH_CODE}
+        yield row | {"window": result["window"], "q": result["q"]}
 
 
 TABLES: dict[str, Callable[[Any], Iterator[Row]]] = {
@@ -90,6 +95,12 @@ def _brief(name: str, value: Any) -> str:
 def _cell(name: str, value: Any) -> Any:
     if name == "punctured" and value:  # With a word, or 10:20 would be taken for a time of day.
         return f"columns {format_columns(value)}"
+    if name == "taps" and value:  # Likewise, or a minus would start a formula.
+        return str(value)
+    if isinstance(value, dict):
+        return json.dumps(value)
+    if isinstance(value, list) and value and isinstance(value[0], list):
+        return "; ".join(_cell(name, row) for row in value)
     if isinstance(value, list):  # Spaced, or a word would be taken for one large number.
         return " ".join(map(str, value))
     return "" if value is None else value

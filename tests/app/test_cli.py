@@ -13,6 +13,7 @@ from tests.support.service import PAIRDEC, environment, without_times
 from tests.support.shared import ROOT
 
 MATRIX, RECEIVED = str(ROOT / "examples" / "ldpc-60.alist"), str(ROOT / "examples" / "received.txt")
+CHAIN = "0.9,0.1; 0.25,0.75; 0.05,0.6"
 
 
 def run(*arguments, stdin=None):
@@ -43,6 +44,11 @@ def run(*arguments, stdin=None):
         ],
         ["decode", MATRIX, RECEIVED, "--decoder", "bp", "--iterations", "2"],
         ["ensemble", "--lengths", "12:4:16", "--samples", "2"],
+        ["ensemble", "--lengths", "12", "--samples", "2", "--q", "3", "--window", "3"],
+        ["encode", "reed-solomon:16,15,11", "--markov", CHAIN, "--window", "3", "--seed", "3"],
+        ["distance-bound", "constacyclic:5,6,[2,1,1],2", "--measures", "pair", "--window", "3"],
+        ["simulate", "gallager:12,q=4", "--points", "0.3", "--markov", CHAIN, "--max-errors", "9"],
+        ["simulate", "golay", "--channel", "isi", "--taps", "1,-0.5,0.2", "--points", "2"],
     ],
     ids=lambda arguments: arguments[0],
 )
@@ -162,3 +168,26 @@ def test_long_work_shows_a_bar_and_ctrl_c_keeps_its_result(client, tmp_path, is_
     assert f",lp,{rate['frames']}," in (tmp_path / "t.csv").read_text()
     assert pairdec.load_run(tmp_path / "run.json").points[0].frames == rate["frames"]
     assert client.get("/jobs?status=running&kind=simulate").json()["jobs"] == []
+
+
+@pytest.mark.parametrize("decoder", ["lp", "ilp"])
+def test_a_code_over_a_field_from_export_to_decoding(client, tmp_path, decoder):
+    path, form = tmp_path / "code.alist", ["--window", "2", "--markov", CHAIN]
+    run("info", "gallager:12,seed=1", "--q", "16", "--export", path)
+    assert pairdec.load(path) == pairdec.gallager(12, seed=1, q=16)
+    sent = "".join(run("encode", path, *form, "--p", 0.34, "--seed", s).stdout for s in range(16))
+    here, there = (
+        json.loads(
+            run("decode", path, *form, "--decoder", decoder, "--json", *place, stdin=sent).stdout
+        )
+        for place in ([], ["--server", client.base_url])
+    )
+    assert without_times(here) == without_times(there)
+    assert {frame["outcome"] for frame in here["frames"]} == {
+        "decoded",
+        "fractional" if decoder == "lp" else "decoded",
+    }
+    words = [
+        f"# codeword  {','.join(map(str, f['codeword']))}" for f in here["frames"] if f["states"]
+    ]
+    assert sum(word in sent for word in words) >= 8

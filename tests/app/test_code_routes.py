@@ -149,3 +149,17 @@ def test_a_file_of_frames_is_uploaded_to_a_batch(client):
     ):
         refused = client.post(f"/decode/batch?code={code_id}{query}", content=llr)
         assert (refused.status_code, detail in refused.json()["detail"]) == (422, True)
+
+
+@pytest.mark.parametrize("format", ["json", "alist", "mtx"])
+def test_a_code_over_a_field_is_stored_exported_and_read_back(client, format):
+    matrix = {"q": 8, "polynomial": "x^3+x^2+1", "matrix": [[1, 4, 0], [0, 7, 2]]}
+    stored = client.post("/codes", json=matrix).json()
+    assert (stored["q"], stored["polynomial"], stored["k"]) == (8, [1, 0, 1, 1], 1)
+    exported = client.get(f"/codes/{stored['id']}?format={format}").content
+    assert client.post("/codes", content=exported).json()["id"] == stored["id"]
+    word = client.post("/encode", json={"code": {"id": stored["id"]}, "message": [5]}).json()
+    assert word["codeword"][:2] == [5, 2]
+    rows = {"q": 8, "polynomial": 13, "n": 3, "rows": [[0, 1], [1, 2]], "values": [[1, 4], [7, 2]]}
+    answer = client.result("/decode", {"code": rows, "received": word["pairs"]})
+    assert answer["codeword"] == word["codeword"]

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import pairdec
-from pairdec.channels.reads import format_pairs
+from pairdec.channels.forms import PLAIN
+from pairdec.channels.windows import format_windows
 from tests.support.references import noisy_frames
 from tests.support.resavings import ENCODINGS
 from tests.support.service import (
@@ -80,7 +81,7 @@ def test_a_time_limit_is_a_result_and_no_failure(client):
 def test_a_batch_gives_each_frame_its_own_answer_in_order(client):
     random = np.random.default_rng(0)
     pairs = noisy_frames(CODE, 0.25, 2500)[1] @ [2, 1]
-    frames = [{"received": format_pairs(symbols)} for symbols in pairs]
+    frames = [{"received": format_windows(symbols, PLAIN)} for symbols in pairs]
     frames[3] = {"received": "?" + frames[3]["received"][1:]}
     frames[700] = {"llr": random.normal(2, 2, 60).tolist()}
     frames[701] = {"costs": random.random((60, 4)).tolist()}

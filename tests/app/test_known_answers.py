@@ -26,7 +26,7 @@ def test_every_public_file_uploads_with_no_options(client):
     for row in table("codes/index.tsv"):
         answer = upload(client, row["file"]).json()
         if not row["rank"]:
-            assert "GF(64)" in answer["detail"]
+            assert (answer["format"], answer["q"], answer["k"]) == (row["format"], 64, 8)
             continue
         rows = client.get(f"/codes/{answer['id']}").json()["rows"]
         digest = hashlib.sha256("\n".join(" ".join(map(str, r)) for r in rows).encode()).hexdigest()

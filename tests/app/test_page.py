@@ -345,3 +345,52 @@ def test_a_failing_frame_opens_in_the_decoder(page, client, channel, point):
     expect(page.locator("#decode .stale")).to_be_visible()
     again = client.job(after_pressing(page, "Decode"))["request"]
     assert all(again.get(reads) == failure[reads] for reads in ("received", "llr"))
+
+
+def test_a_code_over_a_field_with_wide_windows_in_bursts(page):
+    page.get_by_label("Family").select_option("reed-solomon")
+    expect(page.locator("#code-facts")).to_contain_text("over GF(8)")
+    decode = page.locator("#decode")
+    decode.get_by_text("Wider windows").click()
+    decode.get_by_label("Window", exact=True).fill("3")
+    decode.get_by_label("Transitions").fill("0.9 0.1; 0.25 0.7")
+    decode.get_by_label("Each state").fill("0.05 0.6")
+    decode.locator("[name=decoder]").select_option("ilp")
+    decode.locator("[name=received]").fill("000 000 007 000 000 000 000")
+    press(page, "Decode")
+    expect(decode.locator(".error:visible")).to_contain_text("sums to 0.95")
+    decode.get_by_label("Transitions").fill("0.9 0.1; 0.25 0.75")
+    press(page, "Decode")
+    verdict(page).to_contain_text("correcting 1 window error")
+    expect(decode).to_contain_text("Hidden states")
+    page.locator("#strip button").nth(2).click()
+    expect(decode.locator("[name=received]")).to_have_value("000 000 010 000 000 000 000")
+    page.reload()
+    expect(decode.get_by_label("Transitions")).to_have_value("0.9 0.1; 0.25 0.75")
+    expect(page.locator("#strip .corrected")).to_have_text("010000")
+
+
+def test_a_partial_response_simulation_opens_its_failing_frame(page):
+    use_hamming(page)
+    page.get_by_role("link", name="Simulate").click()
+    simulate = page.locator("#simulate")
+    simulate.get_by_label("Channel").select_option("isi")
+    simulate.locator("[name=points]").fill("0")
+    simulate.get_by_text("Wider windows").click()
+    simulate.get_by_label("Taps").fill("pr4")
+    press(page, "Simulate")
+    simulate.get_by_role("button", name=re.compile("Open frame .* of ilp")).first.click()
+    verdict(page).to_contain_text("not the word that was sent")
+    expect(page.locator("#decode").get_by_label("Taps")).to_have_value("1 0 -1")
+
+
+def test_window_distances_say_whether_a_code_is_mds(page):
+    page.get_by_label("Family").select_option("constacyclic")
+    expect(page.locator("#strip button")).to_have_count(15)
+    page.get_by_role("link", name="Distances").click()
+    section = page.locator("#distance-bound")
+    section.locator("[value=fractional_pair_bound]").uncheck()
+    section.locator("[value=pair]").check()
+    section.get_by_label("Window").fill("3")
+    press(page, "Find distances")
+    verdict(page).to_contain_text("at least 7 windows. By the measure pair, the code is MDS")

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from pydantic import TypeAdapter
 
 from pairdec.campaigns.campaign import Workbench
-from pairdec.channels.reads import ReadKind, Reads, check_p
+from pairdec.channels.forms import ReadKind
+from pairdec.channels.reads import Reads
 from pairdec.decoding.answers import count_solvers
 from pairdec.decoding.batch import decode_reads
 from pairdec.decoding.options import DecodeOptions
@@ -57,8 +58,6 @@ class BatchCampaign(RangesCampaign[_Range, _Decoded]):
     @classmethod
     def plan(cls, frames: Iterable[Frame], options: DecodeOptions) -> tuple[Self, list[bytes]]:
         """The campaign, and the blocks that it will ask for. It holds a block's frames at most."""
-        if options.p is not None:
-            check_p(options.p)
         first = next(following := iter(frames))
         fitting = min(_BYTES_PER_BLOCK // first[1].nbytes, _FRAMES_PER_BLOCK)
         size = fitting // 16 * 16 or max(1, fitting)
@@ -79,7 +78,11 @@ class BatchCampaign(RangesCampaign[_Range, _Decoded]):
         started, code, options = clock.now(), bench.load_code(), task.options
         reports, solvers = [], Counter[str]()
         for kind, runs in groupby(task.reads(bench), key=lambda reads: reads.kind):
-            reads = Reads(kind, np.concatenate([run.values for run in runs]))
+            reads = Reads(
+                kind,
+                np.concatenate([run.values for run in runs]),
+                form=options.form_for(code, kind),
+            )
             found = decode_reads(code, reads, options, bench.deadline)
             reports.append(PackedReport.of(Report.of(reads, found, options.p)))
             solvers.update(count_solvers(found.solvers))

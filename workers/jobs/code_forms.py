@@ -17,6 +17,10 @@ from pairdec.formats.json_text import from_json
 _KEYS = {"matrix", "n", "rows", "generator", "id", "family"}
 
 FindCode: TypeAlias = Callable[[str], Code]
+Polynomial: TypeAlias = Annotated[
+    SkipValidation[list[int] | str | int | None],
+    Field(description="From x⁰ up, or as `x^3+x+1`. By default the least primitive one."),
+]
 
 
 class Written(Model):
@@ -24,6 +28,12 @@ class Written(Model):
     """Whether this is a generator matrix G, from which H is then derived."""
     punctured: SkipValidation[list[Annotated[int, Field(ge=0)]]] = []
     """Columns that a simulation on a one-bit channel does not send, unless it is told otherwise."""
+
+
+class OverField(Model):
+    q: Count = 2
+    """A prime power up to 256. An element's base-p digits are its coefficients."""
+    polynomial: Polynomial = None
 
 
 class Generator(Model):
@@ -40,6 +50,19 @@ class Rows(Written):
     n: Count
     rows: SkipValidation[list[list[Annotated[int, Field(ge=0)]]]]
     """For each row of H, the columns where it is 1, counted from 0."""
+
+
+class FieldGenerator(OverField):
+    generator: SkipValidation[list[list[int]]]
+
+
+class FieldMatrix(Written, OverField):
+    matrix: SkipValidation[list[list[int]]]
+
+
+class FieldRows(Rows, OverField):
+    values: SkipValidation[list[list[int]] | None] = None
+    """The entries of H at `rows`, in the same shape. By default they are 1."""
 
 
 class Stored(Model):
@@ -60,6 +83,8 @@ class Gallager(Family):
     column_weight: Count = 3
     row_weight: Count = 4
     seed: Seed = 0
+    q: Count = 2
+    polynomial: Polynomial = None
 
 
 class Cyclic(Family):
@@ -95,6 +120,26 @@ class Tanner(Family):
     family: Literal["tanner"]
 
 
+class Constacyclic(Family):
+    build = staticmethod(pairdec.constacyclic)
+    family: Literal["constacyclic"]
+    q: Count
+    n: Count
+    generator: SkipValidation[list[int]]
+    """Its coefficients, from x⁰ up. It divides x^n − `constant`."""
+    constant: Count = 1
+    polynomial: Polynomial = None
+
+
+class ReedSolomon(Family):
+    build = staticmethod(pairdec.reed_solomon)
+    family: Literal["reed-solomon"]
+    q: Count
+    n: Count
+    k: Count
+    polynomial: Polynomial = None
+
+
 FAMILIES: dict[str, type[Family]] = {
     get_args(family.model_fields["family"].annotation)[0]: family
     for family in Family.__subclasses__()
@@ -104,7 +149,8 @@ if TYPE_CHECKING:
     CodeForm: TypeAlias = Any
 else:
     # For the OpenAPI document only. `build_code` validates, and names faults better than a union.
-    CodeForm = SkipValidation[reduce(or_, FAMILIES.values(), Matrix | Rows | Stored | Generator)]
+    _WRITTEN = Matrix | Rows | Stored | Generator | FieldMatrix | FieldRows | FieldGenerator
+    CodeForm = SkipValidation[reduce(or_, FAMILIES.values(), _WRITTEN)]
 
 
 def no_stored_codes(code_id: str) -> Code:
@@ -121,14 +167,17 @@ def build_code(value: Any, limits: Limits, find_stored: FindCode) -> Code:
         return find_stored(checked(Stored, value, "code").id)
     if "family" not in value:
         if not value.keys() & {"matrix", "n", "rows"}:
-            value = {"matrix": checked(Generator, value, "code").generator, "generator": True}
-        form = checked(Matrix if "matrix" in value else Rows, value, "code")
+            value = value | {
+                "matrix": checked(FieldGenerator, value, "code").generator,
+                "generator": True,
+            }
+        form = checked(FieldMatrix if "matrix" in value else FieldRows, value, "code")
         return _naming_the_field(lambda: _written(form, limits))
     name = value["family"]
     if not isinstance(name, str) or name not in FAMILIES:
         raise InputError(f"code.family is {name!r:.40}, not one of {', '.join(FAMILIES)}")
     family = checked(FAMILIES[name], value, "code")
-    arguments = family.model_dump(exclude={"family"})
+    arguments = {name: given for name, given in family if name != "family"}
     code = _naming_the_field(lambda: type(family).build(**arguments, limits=limits))
     return with_family(code, value)
 

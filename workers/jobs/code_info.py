@@ -7,7 +7,7 @@ from pairdec.codes.code import checks_of, quick_dimension
 
 class CodeInfo(Model):
     id: str
-    """A hash of n and the rows."""
+    """A hash of n and the rows, and of the field and the values if q > 2."""
     name: str | None
     n: int
     m: int
@@ -19,6 +19,9 @@ class CodeInfo(Model):
     """What had to be assumed in reading it."""
     punctured: list[int] = []
     """The columns that its latest upload marks as not sent."""
+    q: int = 2
+    polynomial: list[int] | None = None
+    """That of the field, from x⁰ up. Null if q is prime."""
 
 
 def describe(code: Code, name: str | None, format: str, warnings: list[str]) -> CodeInfo:
@@ -38,4 +41,6 @@ def describe(code: Code, name: str | None, format: str, warnings: list[str]) -> 
         format=format,
         warnings=warnings,
         punctured=code.punctured,
+        q=code.q,
+        polynomial=code.polynomial,
     )

@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 from pairdec import Decoding, Distances, Ensemble, Simulation
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Campaign
+from pairdec.decoding.results import FieldDecoding
 from pairdec.distances.campaign import DistanceCampaign
 from pairdec.experiments.ensembles import EnsembleCampaign
 from pairdec.experiments.rates import WordsOnlySimulation
@@ -61,7 +62,7 @@ KINDS = {
             "Decode one received vector",
             requests.DecodeRequest,
             FrameCampaign,
-            Decoding,
+            Decoding | FieldDecoding,
             {"code": _HAMMING, "received": "11 10 01 10 11 00 01"},
             lane="quick",
         ),
@@ -70,7 +71,7 @@ KINDS = {
             "Decode many frames on one code",
             requests.BatchRequest,
             BatchCampaign,
-            requests.BatchResult,
+            requests.BatchResult | requests.FieldBatchResult,
             {
                 "code": {"matrix": [[1, 1, 0], [0, 1, 1]]},
                 "frames": [{"received": "01 11 11"}, {"llr": [0.9, -0.2, 1.4]}],

@@ -1,5 +1,6 @@
 """Frames and their answers as they are stored: bits packed, arrays little-endian, in base 64."""
 
+import math
 from typing import Any, Self
 
 import numpy as np
@@ -7,7 +8,8 @@ from numpy.typing import NDArray
 from pydantic import ConfigDict
 
 from pairdec.basics.model import Model
-from pairdec.channels.reads import ReadKind, Reads
+from pairdec.channels.forms import ReadKind
+from pairdec.channels.reads import Reads
 from pairdec.decoding.answers import Answers
 from pairdec.decoding.results import Report
 
@@ -19,9 +21,19 @@ class _Packed(Model):
     frames: int
     n: int
 
-    def _bits(self, data: bytes, planes: int = 1) -> NDArray[np.uint8]:
-        bits = np.unpackbits(np.frombuffer(data, np.uint8), count=planes * self.frames * self.n)
-        return bits.reshape(planes, self.frames, self.n)
+    def _unpacked(self, data: bytes, planes: int, *position: int) -> NDArray[Any]:
+        shape, kind = (planes, self.frames, self.n, *position), np.uint16 if position else np.uint8
+        bits = np.unpackbits(np.frombuffer(data, np.uint8), count=math.prod(shape)).reshape(shape)
+        numbers = bits[0].astype(kind, copy=False)
+        for plane in range(1, planes):
+            numbers |= bits[plane] * kind(1 << plane)
+        return np.asarray(numbers)
+
+
+def _planes(numbers: NDArray[Any]) -> tuple[int, bytes]:
+    """How many bits the largest has, and the lowest bit of each number, then the next, …."""
+    count = max(1, int(numbers.max(initial=0)).bit_length())
+    return count, np.packbits([numbers & 1 << plane for plane in range(count)]).tobytes()
 
 
 def _float_bytes(array: NDArray[Any]) -> bytes:
@@ -34,27 +46,28 @@ def _floats(data: bytes) -> NDArray[np.float64]:
 
 class PackedReads(_Packed):
     planes: int
-    """Bit planes of the symbols: 2, or 4 with erasures. 0 for numbers."""
+    """Of the bits of received windows, as `windows` keeps them. 0 for numbers."""
     values: bytes
+    position: list[int] | None = None
+    """The shape of what is read at each of the n. Null in formats 1 and 2, where the kind tells."""
 
     @classmethod
     def of(cls, reads: Reads) -> Self:
-        frames, n = reads.values.shape[:2]
+        (frames, n, *position), planes = reads.values.shape, 0
         if reads.kind == "received":
-            planes = 2 if reads.values.max() < 4 else 4
-            values = np.packbits([reads.values & 1 << plane for plane in range(planes)]).tobytes()
+            planes, values = _planes(reads.values)
         else:
-            planes, values = 0, _float_bytes(reads.values)
-        return cls(kind=reads.kind, frames=frames, n=n, planes=planes, values=values)
+            values = _float_bytes(reads.values)
+        return cls(
+            kind=reads.kind, frames=frames, n=n, planes=planes, values=values, position=position
+        )
 
     def unpack(self) -> Reads:
-        if self.kind != "received":
-            shape = (self.frames, self.n, 4) if self.kind == "costs" else (self.frames, self.n)
-            return Reads(self.kind, _floats(self.values).reshape(shape))
-        symbols = np.zeros((self.frames, self.n), np.uint8)
-        for plane, bits in enumerate(self._bits(self.values, self.planes)):
-            symbols |= bits * np.uint8(1 << plane)
-        return Reads(self.kind, symbols)
+        """Without its form, which the job's options give."""
+        position = self.position or [4] * (self.kind == "costs")
+        if self.planes:
+            return Reads(self.kind, self._unpacked(self.values, self.planes, *position))
+        return Reads(self.kind, _floats(self.values).reshape(self.frames, self.n, *position))
 
 
 class PackedReport(_Packed):
@@ -65,6 +78,8 @@ class PackedReport(_Packed):
     words: bytes
     errors: bytes | None
     pseudocodewords: dict[int, bytes]
+    word_planes: int = 1
+    states: bytes = b""
 
     @classmethod
     def of(cls, report: Report) -> Self:
@@ -73,13 +88,16 @@ class PackedReport(_Packed):
         numbers = [answers.objectives, answers.bounds, answers.seconds]
         if report.log_likelihoods is not None:
             numbers.append(report.log_likelihoods)
+        word_planes, words = _planes(answers.words)
         return cls(
             kind=report.kind,
             frames=len(report),
             n=answers.words.shape[1],
             flags=np.array(flags, np.uint8).tobytes(),
             numbers=_float_bytes(np.array(numbers)),
-            words=np.packbits(answers.words).tobytes(),
+            words=words,
+            word_planes=word_planes,
+            states=answers.states.tobytes(),
             errors=None if report.errors is None else np.packbits(report.errors).tobytes(),
             pseudocodewords={f: _float_bytes(x) for f, x in answers.pseudocodewords.items()},
         )
@@ -87,12 +105,16 @@ class PackedReport(_Packed):
     def unpack(self) -> Report:
         outcomes, solvers, has_word, warned = np.frombuffer(self.flags, np.uint8).reshape(4, -1)
         objectives, bounds, seconds, *likelihoods = _floats(self.numbers).reshape(-1, self.frames)
-        words = self._bits(self.words)[0]
+        words = self._unpacked(self.words, self.word_planes)
+        states = np.frombuffer(self.states, np.uint8).reshape(self.frames, -1)
         points = {frame: _floats(point) for frame, point in self.pseudocodewords.items()}
+        points = {f: x.reshape(self.n, -1) if len(x) > self.n else x for f, x in points.items()}
         return Report(
             self.kind,
-            Answers(outcomes, solvers, has_word > 0, words, objectives, bounds, seconds, points),
-            None if self.errors is None else self._bits(self.errors)[0].view(np.bool_),
+            Answers(
+                outcomes, solvers, has_word > 0, words, objectives, bounds, seconds, states, points
+            ),
+            None if self.errors is None else self._unpacked(self.errors, 1).view(np.bool_),
             likelihoods[0] if likelihoods else None,
             warned,
         )

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 from pydantic import Field, SkipValidation, StringConstraints
@@ -9,8 +10,11 @@ from pydantic import Field, SkipValidation, StringConstraints
 from pairdec import Code, Decoding, InputError, LimitError, Limits
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Campaign, Output, Resumable
-from pairdec.channels.reads import choose_kind, format_pairs, parse_frame
+from pairdec.channels.forms import ReadForm, ReadKind
+from pairdec.channels.reads import READ_KINDS, choose_kind, parse_frame
+from pairdec.channels.windows import format_windows
 from pairdec.decoding.options import DecodeOptions
+from pairdec.decoding.results import FieldDecoding
 from pairdec.distances.campaign import DistanceCampaign, DistanceOptions
 from pairdec.experiments.ensembles import EnsembleCampaign
 from pairdec.experiments.options import EnsembleOptions, SimulationOptions
@@ -61,25 +65,33 @@ class _OnCode(JobRequest):
 
 
 class FrameRequest(Model):
-    """Exactly one of the three."""
+    """Exactly one of the four."""
 
-    received: SkipValidation[str | list[str] | list[list[Literal[0, 1, "?"]]] | None] = None
-    """n pairs: `[[0,1],[1,1]]`, `["01","11"]` or one string. `?` is an erased bit."""
+    received: SkipValidation[
+        str | list[str] | list[list[Literal[0, 1, "?"]]] | list[list[int | None]] | None
+    ] = None
+    """n pairs: `[[0,1],[1,1]]`, `["01","11"]` or one string. `?` or null is erased. Likewise
+    for other windows and fields; where q > 10, a string parts its symbols: `"12,3 3,40"`."""
     costs: SkipValidation[list[list[float]] | None] = None
-    """n rows of four, for 00 01 10 11. Lower is likelier."""
+    """n rows of four, for 00 01 10 11; or of q^window, in that order. Lower is likelier."""
     llr: SkipValidation[list[float] | None] = None
-    """n values of ln P(0)/P(1), for plain one-bit reads."""
+    """n values of ln P(0)/P(1), for one-bit reads. Over GF(2^m), m a symbol, lowest first."""
+    samples: SkipValidation[list[float] | None] = None
+    """n values, through the filter `taps`."""
 
 
 class DecodeRequest(DecodeOptions, FrameRequest, _OnCode):
     def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
         code = build_code(self.code, settings.limits, find_stored)
-        kind, value = choose_kind(self.received, self.costs, self.llr)
-        values, options = parse_frame(kind, value, code.n, kind), self._options(DecodeOptions)
+        (kind, value), options = choose_kind(vars(self)), self._options(DecodeOptions)
+        form = options.form_for(code, kind)
+        values = parse_frame(kind, value, code.n, form, kind)
         campaign, inputs = FrameCampaign.plan([(kind, values)], options)
         plan = self._plan(campaign, code, options, inputs)
         if kind != "costs":
-            plan.shown[kind] = format_pairs(values) if kind == "received" else values.tolist()
+            plan.shown[kind] = (
+                format_windows(values, form) if kind == "received" else values.tolist()
+            )
         return plan
 
 
@@ -97,24 +109,27 @@ class BatchRequest(DecodeOptions, _OnCode):
 
     def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
         code = build_code(self.code, settings.limits, find_stored)
+        options = self._options(DecodeOptions)
+        form_for = cache(partial(options.form_for, code))
         given: Any = self.frames
         assumed: list[str] = []
         frames: Iterable[Frame]
         if isinstance(given, FramesFile):
             reads, assumed = read_frames(
-                given.data, given.input, code.n, given.limits, given.variable
+                given.data, given.input, code, given.limits, given.variable, options
             )
             count, frames = len(reads), ((reads.kind, values) for values in reads.values)
         elif isinstance(given, list | LongList) and given:
             count = len(given)
-            frames = (_frame(frame, code.n, f"frames[{i}]") for i, frame in enumerate(given))
+            frames = (
+                _frame(frame, code.n, form_for, f"frames[{i}]") for i, frame in enumerate(given)
+            )
         else:
             raise InputError("frames must be a list of one or more objects")
         if count > settings.max_frames:
             raise LimitError(
                 f"there are {count:,} frames, past the limit max_frames = {settings.max_frames:,}"
             )
-        options = self._options(DecodeOptions)
         campaign, inputs = BatchCampaign.plan(frames, options)
         plan = self._plan(campaign, code, options, inputs)
         if assumed:
@@ -127,14 +142,18 @@ class BatchResult(Model):
     """In order. Until the job has succeeded, those before the first that is not done."""
 
 
-def _frame(frame: Any, n: int, name: str) -> Frame:
+class FieldBatchResult(Model):
+    frames: list[Decoding | FieldDecoding]
+
+
+def _frame(frame: Any, n: int, form_for: Callable[[ReadKind], ReadForm], name: str) -> Frame:
     if not isinstance(frame, dict):
-        raise InputError(f"{name} must be an object that holds received, costs or llr")
+        raise InputError(f"{name} must be an object that holds received, costs, llr or samples")
     for field in frame:
-        if field not in ("received", "costs", "llr"):
+        if field not in READ_KINDS:
             raise InputError(f"{name}.{field[:100]} is not a known field")
-    kind, value = choose_kind(frame.get("received"), frame.get("costs"), frame.get("llr"), name)
-    return kind, parse_frame(kind, value, n, f"{name}.{kind}")
+    kind, value = choose_kind(frame, name)
+    return kind, parse_frame(kind, value, n, form_for(kind), f"{name}.{kind}")
 
 
 class DistanceRequest(DistanceOptions, _OnCode):
@@ -175,4 +194,4 @@ class EnsembleRequest(ResumableRequest, EnsembleOptions, JobRequest):
     def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
         options = self._options(EnsembleOptions)
         campaign = EnsembleCampaign.plan(options, settings.limits)
-        return Plan(campaign, None, [], options.model_dump(mode="json"))
+        return Plan(campaign, None, [], campaign.options.model_dump(mode="json"))

@@ -14,7 +14,11 @@ from pairdec.decoding.frame import OpenFrame
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.steps import exact
 from pairdec.decoding.steps.relaxation import Relaxation
+from pairdec.distances.exact.sets import Lightest
+from pairdec.distances.findings import Positions
 from pairdec.runtime.deadline import Deadline
+
+_CHAIN = {"transitions": [[0.9, 0.1], [0.5, 0.5]], "p": [0.1, 0.5]}
 
 
 @contextmanager
@@ -30,6 +34,21 @@ def _alone() -> Iterator[None]:
 
 def warm_up_encoder() -> None:
     pairdec.encode(pairdec.hamming(3))
+    pairdec.encode(pairdec.reed_solomon(4, 3, 2), markov=_CHAIN)
+
+
+def _warm_up_other_trellises(binary: pairdec.Code) -> None:
+    code = pairdec.reed_solomon(4, 5, 2)
+    for decoder in ("lp", "ilp", "bp"):
+        pairdec.decode(code, "01 23 30 12 21", markov=_CHAIN, decoder=decoder, iterations=1)
+    for decoder in ("lp-cuts", "bp-osd"):
+        samples = [1.5, -0.1, 0.3, -1.9, 0.2, 1.1, 0.9]
+        pairdec.decode(
+            binary, samples=samples, taps="pr4", decoder=decoder, iterations=1, accelerate=False
+        )
+    pairdec.distance_bound(binary, window=3)
+    Lightest(code, 1, code.n).walk(Positions(tuple(range(code.n)), by_rank=True), 1, 0, 1)
+    pairdec.distance_bound(code, ["pair"])
 
 
 def warm_up() -> None:
@@ -45,6 +64,7 @@ def warm_up() -> None:
         pairdec.decode(code, received, decoder="ilp", accelerate=False)
         pairdec.simulate(code, [0], channel="awgn", max_frames=1, words_only=True)
         pairdec.distance_bound(code, ["fractional_pair_bound", "pair"])
+        _warm_up_other_trellises(code)
         pairdec.encode(pairdec.Code(8000, [[i, i + 1] for i in range(7999)]))  # Made triangular.
         # No frame that is quick to decode gets as far as these.
         costs = FrameCosts(np.array([[0.0, 1, 1, 1], [1, 0, 1, 1], [1, 1, 0, 1]]), whole=True)

@@ -9,8 +9,8 @@ from redis.retry import Retry
 
 from workers.jobs.kinds import Lane
 
-FORMAT = 2
-_READABLE = (b"1", b"2")
+FORMAT = 3
+_READABLE = (b"1", b"2", b"3")
 
 ACTIVE = "pairdec:active"
 LEASES = "pairdec:leases"

@@ -1,4 +1,4 @@
-"""Belief propagation: sum-product on the checks and the ring of pairs together."""
+"""Belief propagation: sum-product on the checks and the ring together."""
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from pairdec.runtime.deadline import Deadline
 def start(batch: Batch) -> None:
     found = beliefs.decode(batch)
     for place in np.flatnonzero(~found.converged).tolist():
-        ratios = found.ratios[place].astype(np.float64)
-        batch.answers.pseudocodewords[place] = ratios / (1 + ratios)
+        batch.answers.pseudocodewords[place] = found.chances(place)
 
 
 def finish(batch: Batch, place: int, deadline: Deadline) -> None:

@@ -4,30 +4,41 @@ Their work is counted against the time limit rather than timed, and a short limi
 a moment. So `ilp` can always end with the very word that `bp-osd` would give.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats, Integers
 from pairdec.channels.costs import callers_costs
+from pairdec.channels.likelihoods import estimated_p, nats_per_error
+from pairdec.channels.trellis import PAIRS
 from pairdec.codes.code import checks_of, quick_dimension
 from pairdec.decoding.answers import NOT_CONVERGED, SOLVERS, TIME_LIMIT, UNPROVED
 from pairdec.decoding.batch import Batch
 from pairdec.decoding.frame import OpenFrame
-from pairdec.engines.beliefs.propagation import Beliefs, propagate
+from pairdec.engines.beliefs import propagation as on_pairs
 from pairdec.engines.beliefs.weights import Weights, weights_of
+from pairdec.engines.flow_bounds import ring_bound
+from pairdec.engines.graph import affordable_sweeps, graph_of
+from pairdec.engines.messages import propagation as on_trellis
 from pairdec.engines.search.basis import basis_of, elimination_seconds
-from pairdec.engines.search.ordered_statistics import best_within
+from pairdec.engines.search.ordered_statistics import best_on_trellis, best_within
 from pairdec.runtime import clock
 
 _LEAST_SECONDS = 1.0
 _SECONDS_PER_EDGE = 1e-8
 # What a typical cost is taken to be when only the ratios between costs may matter.
 _TYPICAL_NATS = 3.5
+# Larger costs are scaled down to this, or nearly all would be clipped alike.
+_MOST_TYPICAL_NATS = 32.0
+
+Beliefs: TypeAlias = on_pairs.Beliefs | on_trellis.Beliefs
 
 
 def decode(batch: Batch) -> Beliefs:
     """Answer all frames as `bp` does."""
     answers, started = batch.answers, clock.now()
-    found = _propagate(batch, _as_read(batch, slice(None)))
+    found = _propagate(batch, slice(None), as_read=True)
     is_cut_short = _iterations(batch) < batch.options.iterations
     failure = TIME_LIMIT if is_cut_short else NOT_CONVERGED
     answers.outcomes[:] = np.where(found.converged, UNPROVED, failure)
@@ -41,13 +52,10 @@ def decode(batch: Batch) -> Beliefs:
 
 def propose(batch: Batch) -> None:
     """Give the open frames their beliefs, in a way that neither p nor the costs' scale changes."""
-    places = np.flatnonzero(batch.answers.outcomes == TIME_LIMIT)
+    places, started = np.flatnonzero(batch.answers.outcomes == TIME_LIMIT), clock.now()
     if not len(places):
         return
-    reads, started = batch.reads[places], clock.now()
-    if reads.kind != "received":
-        reads = batch.costs.as_reads(places, reads.kind)
-    found = _propagate(batch, weights_of(reads, _TYPICAL_NATS / batch.costs.units[places]))
+    found = _propagate(batch, places, as_read=False)
     for number, place in enumerate(places.tolist()):
         _take(batch.open_frame(place), found, number)
     batch.answers.seconds[places] += (clock.now() - started) / len(places)
@@ -56,22 +64,26 @@ def propose(batch: Batch) -> None:
 def offer_bp_osd(batch: Batch, place: int) -> None:
     """The very word that `bp-osd` gives, which does depend on p and the scale."""
     frame = batch.open_frame(place)
-    _take(frame, _propagate(batch, _as_read(batch, slice(place, place + 1))), 0)
+    _take(frame, _propagate(batch, slice(place, place + 1), as_read=True), 0)
     reprocess(frame)
 
 
 def reprocess(frame: OpenFrame) -> bool:
     """Ordered statistics, if the beliefs gave no codeword. Returns whether it was affordable."""
-    code, leanings, frame.leanings = frame.code, frame.leanings, None
+    code, costs, leanings, frame.leanings = frame.code, frame.costs, frame.leanings, None
     if leanings is None:
         return True
     if elimination_seconds(code) > _seconds(frame.options.time_limit):
         frame.offer(_reencoded(frame, leanings))
         return False
-    table = np.minimum(frame.costs.table, frame.costs.ample_cap())
+    has_pairs, order = costs.trellis == PAIRS, frame.options.osd_order
+    table = np.minimum(costs.table, costs.ample_cap()) if has_pairs else np.zeros((code.n, 4))
     basis = basis_of(code, table, frame.deadline.without_limit(), leanings)
     assert basis is not None
-    frame.offer(basis.word(best_within(basis, frame.options.osd_order), code.n))
+    if has_pairs:
+        frame.offer(basis.word(best_within(basis, order), code.n))
+    else:
+        frame.offer(best_on_trellis(basis, order, costs))
     return True
 
 
@@ -85,25 +97,70 @@ def _reencoded(frame: OpenFrame, leanings: Floats) -> Bits:
 def _take(frame: OpenFrame, found: Beliefs, number: int) -> None:
     if found.converged[number]:
         frame.offer(found.words[number])
-    else:
+    elif frame.code.q == 2:
         frame.leanings = found.leanings[number].astype(np.float64)
 
 
-def _as_read(batch: Batch, places: slice | Integers) -> Weights:
-    reads = batch.reads[places]
-    return weights_of(reads, np.full(len(reads), reads.nats), batch.options.p)
-
-
-def _propagate(batch: Batch, weights: Weights) -> Beliefs:
-    code, cancelled = batch.code, batch.deadline.cancelled
-    found = propagate(*checks_of(code), code.n, weights, 1, _iterations(batch), cancelled)
+def _propagate(batch: Batch, places: slice | Integers, as_read: bool) -> Beliefs:
+    """Unless `as_read`, the scale of the costs is taken from their size, and p is estimated."""
+    code, cancelled, most = batch.code, batch.deadline.cancelled, _iterations(batch)
+    found: Beliefs
+    if batch.reads.form.is_plain:
+        weights = _pair_weights(batch, places, as_read)
+        found = on_pairs.propagate(*checks_of(code), code.n, weights, 1, most, cancelled)
+    else:
+        costs, nats = batch.costs, np.ascontiguousarray(_nats(batch, places, as_read))
+        graph = graph_of(code, costs.trellis)
+        found = on_trellis.propagate(graph, costs.table, costs.index[places], nats, most, cancelled)
     batch.deadline.raise_if_cancelled()
     return found
 
 
+def _pair_weights(batch: Batch, places: slice | Integers, as_read: bool) -> Weights:
+    reads = batch.reads[places]
+    if as_read:
+        return weights_of(reads, np.full(len(reads), reads.nats), batch.options.p)
+    if reads.kind != "received":
+        reads = batch.costs.as_reads(places, reads.kind == "llr")
+    return weights_of(reads, _TYPICAL_NATS / batch.costs.units[places])
+
+
+def _nats(batch: Batch, places: slice | Integers, as_read: bool) -> Floats:
+    """What a unit of each frame's costs is worth: in each section, or in all alike."""
+    reads, costs, p = batch.reads[places], batch.costs, batch.options.p
+    if reads.form.markov:
+        return np.ones((len(reads), 1))
+    if reads.kind == "received":
+        return nats_per_error(
+            reads, np.full(len(reads), p) if p and as_read else estimated_p(reads)
+        )
+    worth = np.full(len(reads), reads.nats)
+    if reads.kind == "samples":
+        variance = reads.form.noise_variance if as_read else None
+        worth /= 2 * (variance or _residual_variance(batch, places))
+    elif not as_read:
+        return np.asarray(_TYPICAL_NATS / costs.units[places, None])
+    with np.errstate(over="ignore"):
+        worth = np.ldexp(worth, costs.exponents[places])
+    return np.asarray(np.minimum(worth, _MOST_TYPICAL_NATS / costs.units[places])[:, None])
+
+
+def _residual_variance(batch: Batch, places: slice | Integers) -> Floats:
+    """Of the samples about the nearest signal, whatever the code."""
+    costs, n = batch.costs, batch.code.n
+    graph, free = graph_of(batch.code, costs.trellis), np.zeros((n, 2))
+    nearest = [
+        ring_bound(graph, costs.table, index, free, np.zeros(costs.trellis.nodes), 0.0, 0.0, 0)
+        for index in costs.index[places]
+    ]
+    return np.maximum(costs.in_callers_units(places, np.array(nearest)) / n, 1e-300)
+
+
 def _iterations(batch: Batch) -> int:
-    edges = len(checks_of(batch.code)[1]) + 2 * batch.code.n
-    affordable = _seconds(batch.options.time_limit) / (edges * _SECONDS_PER_EDGE)
+    code, seconds = batch.code, _seconds(batch.options.time_limit)
+    affordable = seconds / ((len(checks_of(code)[1]) + 2 * code.n) * _SECONDS_PER_EDGE)
+    if not batch.reads.form.is_plain:
+        affordable = affordable_sweeps(code, batch.costs.trellis, seconds)
     return int(max(1, min(batch.options.iterations, affordable)))
 
 

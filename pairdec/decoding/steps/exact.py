@@ -1,7 +1,7 @@
 """The exact searches, for one frame. Their work is counted, not timed, so that answers repeat."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -13,13 +13,15 @@ from pairdec.decoding.answers import Solver
 from pairdec.decoding.frame import OpenFrame
 from pairdec.engines import lengthening
 from pairdec.engines.branching import tree
-from pairdec.engines.search import enumeration, sat
+from pairdec.engines.network import count_branches
+from pairdec.engines.search import enumeration, sat, sequential
 from pairdec.engines.search.basis import Basis, basis_of, discrepancy, elimination_seconds
 from pairdec.engines.search.matching import Matching
 
 # A small search often finds a better word, which makes the large one far smaller.
 _SHARES_OF_LIMIT, _SMALL_SEARCH_SECONDS = (0.6, 0.8, 1.0), 1e-3
 _FEW_WORDS = 2**19
+_MOST_SAT_BRANCHES = 2**17
 _LONGEST_ELIMINATION_SECONDS = 0.02
 
 
@@ -108,8 +110,36 @@ def _capped_tables(frame: OpenFrame, solver: Solver) -> Iterator[Floats]:
         yield np.minimum(frame.costs.table, cap)
 
 
-def on_cp_sat(frame: OpenFrame) -> None:
-    """CP-SAT needs integers, so real costs are rounded down, finely enough for `precision`."""
+def in_order(frame: OpenFrame) -> Callable[[float], bool]:
+    """The sequential search, to run for so many seconds at a time. It says if all is settled."""
+    code, costs = frame.code, frame.costs
+    if not sequential.can_search(code):
+        return lambda seconds: frame.is_over
+    search = sequential.Sequential(code, costs.trellis, costs.table)
+
+    def go_on(seconds: float) -> bool:
+        steps = seconds / sequential.SECONDS_PER_STEP
+        while steps > 0 and not (frame.is_over or frame.deadline.passed()):
+            steps -= search.run(steps, frame.cost)
+            frame.offer(search.best)
+            frame.raise_bound(search.bound)
+            frame.solver = "enumeration"
+            frame.settle(WHOLE_ML_GAP)
+        return frame.is_over
+
+    return go_on
+
+
+def suits_cp_sat(frame: OpenFrame) -> bool:
+    is_small = count_branches(frame.code, frame.costs.trellis) <= _MOST_SAT_BRANCHES
+    return is_small or not sequential.can_search(frame.code)
+
+
+def on_cp_sat(frame: OpenFrame, rival: Callable[[float], bool] | None = None) -> None:
+    """CP-SAT needs integers, so real costs are rounded down, finely enough for `precision`.
+
+    A `rival` search gets as long as each of CP-SAT's turns.
+    """
     code, is_whole, hint = frame.code, frame.costs.whole, frame.word
     frame.solver = "cp-sat"
     frame.offer(np.zeros(code.n, np.uint8))
@@ -119,14 +149,17 @@ def on_cp_sat(frame: OpenFrame) -> None:
         else:
             mantissa, size = math.frexp(frame.cost)
             exponent = size + math.floor(math.log2(mantissa * precision(code.n) / (4 * code.n)))
-            at_least = 0
+            exponent, at_least = max(exponent, math.frexp(table.sum())[1] - 62), 0
         whole_table = np.floor(np.ldexp(table, -exponent)).astype(np.int64)
-        # Rounding down hides less than a unit for each pair.
+        # Rounding down hides less than a unit for each section.
         enough = math.ldexp(frame.refuted_below, -exponent) - code.n * (not is_whole)
-        found = sat.minimise(
-            code, whole_table, frame.deadline, at_least=at_least, hint=hint, enough=enough
-        )
-        if found.word is not None:
-            frame.offer(found.word)
-            hint = frame.word
-        frame.raise_bound(math.ldexp(found.bound * (1 if is_whole else 1 - 2.0**-50), exponent))
+        for found in sat.turns(
+            code, frame.costs.trellis, whole_table, frame.deadline, at_least=at_least, hint=hint
+        ):
+            frame.solver = "cp-sat"
+            if found.word is not None:
+                frame.offer(found.word)
+                hint = frame.word
+            frame.raise_bound(math.ldexp(found.bound * (1 if is_whole else 1 - 2.0**-50), exponent))
+            if found.cost < enough or found.cost <= found.bound or (rival and rival(found.seconds)):
+                break

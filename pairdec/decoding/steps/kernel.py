@@ -1,14 +1,20 @@
-"""ADMM on a whole batch."""
+"""The LP's kernels on a whole batch: ADMM on pairs, and dual ascent on any other trellis."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from pairdec.basics.arrays import Integers
+from pairdec.basics.arrays import Flags, Integers
 from pairdec.channels.costs import precision
+from pairdec.channels.trellis import PAIRS
 from pairdec.codes.code import checks_of
-from pairdec.decoding.answers import DECODED, FRACTIONAL, REFUTED, SOLVERS, TIME_LIMIT
+from pairdec.decoding.answers import DECODED, FRACTIONAL, REFUTED, SOLVERS, TIME_LIMIT, Solver
 from pairdec.decoding.batch import Batch
+from pairdec.decoding.frame import OpenFrame
 from pairdec.engines.admm import attempts
-from pairdec.engines.inequalities import parity_inequalities
+from pairdec.engines.graph import affordable_sweeps, graph_of
+from pairdec.engines.inequalities import inequalities_behind, parity_inequalities
+from pairdec.engines.messages import attempts as ascent
 from pairdec.engines.points import polytope_of
 from pairdec.runtime import clock
 
@@ -24,21 +30,53 @@ def settle(batch: Batch, whole_gap: float, may_refute: bool = False) -> None:
     """
     if not batch.options.accelerate:
         return
-    code, costs, answers = batch.code, batch.costs, batch.answers
+    if batch.costs.trellis != PAIRS:
+        _settle_by_ascent(batch, whole_gap)
+        return
+    code = batch.code
     # About where GLOP becomes the quicker way. That is later if failing frames leave early.
     sweeps = 300 + 2 * code.n if may_refute else 100 + code.n
     found = _attempt(batch, slice(None), whole_gap, _PENALTY, sweeps, may_refute)
-    answers.has_word, answers.words = found.endings == attempts.CERTIFIED, found.words
-    answers.outcomes[answers.has_word] = DECODED
-    answers.outcomes[found.endings == attempts.REFUTED] = REFUTED
-    answers.solvers[:] = SOLVERS.index("admm")
-    batch.record_costs(slice(None), found.costs, np.where(costs.whole, found.costs, found.bounds))
-    for place in np.flatnonzero(found.endings == attempts.OPEN).tolist():
+    batch.answers.outcomes[found.endings == attempts.REFUTED] = REFUTED
+    for place, frame in _record(batch, "admm", found.endings == attempts.CERTIFIED, found):
+        frame.hints = parity_inequalities(*checks_of(code), found.odd_sets[place])
+
+
+def _settle_by_ascent(batch: Batch, whole_gap: float) -> None:
+    code, costs, started = batch.code, batch.costs, clock.now()
+    sweeps = min(300 + code.n, affordable_sweeps(code, costs.trellis, batch.options.time_limit / 2))
+    found = ascent.attempt(
+        graph_of(code, costs.trellis),
+        costs.table,
+        costs.index,
+        costs.units,
+        np.where(costs.whole, whole_gap, 0.0),
+        precision(code.n),
+        sweeps,
+        batch.deadline.cancelled,
+    )
+    batch.answers.seconds += (clock.now() - started) * found.sweeps / found.sweeps.sum()
+    for place, frame in _record(batch, "dual-ascent", found.certified, found):
+        frame.prices = prices = found.prices[place].astype(np.float64) * costs.units[place]
+        if code.q == 2:
+            frame.hints = inequalities_behind(*checks_of(code), prices[:, 1] - prices[:, 0])
+
+
+def _record(
+    batch: Batch, solver: Solver, certified: Flags, found: attempts.Attempts | ascent.Attempts
+) -> Iterator[tuple[int, OpenFrame]]:
+    """Yields the frames that are left open."""
+    answers, bounds = batch.answers, np.where(batch.costs.whole, found.costs, found.bounds)
+    answers.has_word, answers.words = certified, found.words
+    answers.outcomes[certified], answers.solvers[:] = DECODED, SOLVERS.index(solver)
+    batch.record_costs(slice(None), found.costs, bounds)
+    for place in np.flatnonzero(answers.outcomes == TIME_LIMIT).tolist():
         frame = batch.open_frame(place)
         frame.raise_bound(found.bounds[place])
-        frame.hints = parity_inequalities(*checks_of(code), found.odd_sets[place])
+        frame.solver = solver
         if found.costs[place] < np.inf:
             frame.offer(found.words[place].copy())
+        yield place, frame
 
 
 def prove_fractional(batch: Batch) -> None:
@@ -49,7 +87,7 @@ def prove_fractional(batch: Batch) -> None:
     """
     answers = batch.answers
     places = np.flatnonzero((answers.outcomes == TIME_LIMIT) & batch.costs.whole)
-    if not (batch.options.accelerate and len(places)):
+    if not (batch.options.accelerate and len(places) and batch.costs.trellis == PAIRS):
         return
     found = _attempt(batch, places, 0.0, _BRACKET_PENALTY, 300 + batch.code.n, True)
     for number in np.flatnonzero(found.endings == attempts.FRACTIONAL):

@@ -4,14 +4,17 @@ import math
 
 import numpy as np
 
+from pairdec.basics.arrays import Floats
 from pairdec.basics.errors import SolverError
 from pairdec.channels.costs import WHOLE_LP_GAP, WHOLE_ML_GAP
-from pairdec.codes.code import all_satisfy, checks_of
+from pairdec.channels.trellis import PAIRS
+from pairdec.codes.code import are_codewords
 from pairdec.decoding.frame import OpenFrame
 from pairdec.engines.inequalities import Inequalities
 from pairdec.engines.simplex.cuts import CutFinder
-from pairdec.engines.simplex.formulation import point_cost
-from pairdec.engines.simplex.glop import Program, Solution
+from pairdec.engines.simplex.flows import FlowProgram
+from pairdec.engines.simplex.lazy import LazyProgram, Optimum
+from pairdec.engines.simplex.pairs import PairProgram
 
 _FRACTIONAL_PRECISION = 1e-8
 _HEADROOM = 2.0**12
@@ -24,11 +27,11 @@ class Relaxation:
 
     def __init__(self, frame: OpenFrame) -> None:
         self._frame, self._cap = frame, frame.costs.ample_cap()
-        self._program = Program(frame.code, np.minimum(frame.costs.table, self._cap), frame.hints)
-        self._optimum: Solution | None = None
+        self._program = self._capped_program(frame.hints, frame.prices)
+        self._optimum: Optimum | None = None
         frame.solver = "glop"
 
-    def solve(self, whole_gap: float = WHOLE_LP_GAP) -> Solution | None:
+    def solve(self, whole_gap: float = WHOLE_LP_GAP) -> Optimum | None:
         """The optimum, or None if time ran out.
 
         Where some costs dwarf the optimum, GLOP cannot see the small ones. Capping the large ones
@@ -38,11 +41,11 @@ class Relaxation:
         frame, table = self._frame, self._frame.costs.table
         too_low, too_high = 0.0, math.inf
         while (solution := self._solve_as_capped()) is not None:
-            cost = point_cost(table, solution.point)
+            cost = solution.cost(table)
             is_tight = cost - frame.bound <= _FRACTIONAL_PRECISION * cost
             if frame.settle(whole_gap) or (is_tight and not _is_integral(solution)):
                 break
-            if point_cost(np.minimum(table, self._cap), solution.point) < cost:
+            if solution.cost(np.minimum(table, self._cap)) < cost:
                 too_low, cap = self._cap, self._cap * _HEADROOM
             else:
                 too_high = min(self._cap, table.max())
@@ -51,8 +54,7 @@ class Relaxation:
                 break
             is_between = 2 * too_low <= cap <= too_high / 2
             self._cap = cap if is_between else math.sqrt(too_low) * math.sqrt(too_high)
-            capped = np.minimum(table, self._cap)
-            self._program = Program(frame.code, capped, self._program.rows)
+            self._program = self._capped_program(self._program.rows, None)
         self._optimum = solution
         return solution
 
@@ -61,7 +63,7 @@ class Relaxation:
         frame, solution = self._frame, self.solve(WHOLE_ML_GAP)
         if solution is None or frame.is_over or not CutFinder.fits(frame.code):
             return
-        finder, bounds = CutFinder(frame.code), [frame.bound]
+        finder, bounds = CutFinder(frame.code, len(solution.point)), [frame.bound]
         while solution and len(bounds) <= _ROUNDS and not _has_stalled(bounds, frame.cost):
             cuts = finder.find(solution.point, frame.costs, frame.offer, frame.deadline)
             if frame.settle(WHOLE_ML_GAP) or frame.is_over:
@@ -82,27 +84,35 @@ class Relaxation:
             return
         if _is_integral(optimum):
             raise SolverError("GLOP's optimum is a codeword, but its multipliers do not prove that")
-        frame.outcome, frame.pseudocodeword = "fractional", optimum.bits
-        frame.pseudocodeword_cost = point_cost(frame.costs.table, optimum.point)
+        frame.outcome, frame.pseudocodeword = "fractional", optimum.uses
+        frame.pseudocodeword_cost = optimum.cost(frame.costs.table)
 
-    def _solve_with(self, cuts: Inequalities) -> Solution | None:
+    def _capped_program(self, rows: Inequalities, prices: Floats | None) -> LazyProgram:
+        code, costs = self._frame.code, self._frame.costs
+        table = np.minimum(costs.table, self._cap)
+        if costs.trellis == PAIRS:
+            return PairProgram(code, table, rows)
+        return FlowProgram(code, costs.trellis, table, rows, prices)
+
+    def _solve_with(self, cuts: Inequalities) -> Optimum | None:
         self._program.add(cuts)
         return self.solve(WHOLE_ML_GAP)
 
-    def _solve_as_capped(self) -> Solution | None:
+    def _solve_as_capped(self) -> Optimum | None:
         frame = self._frame
         solution = self._program.solve(frame.deadline)
-        frame.raise_bound(solution.bound)
-        if not solution.optimal:
+        frame.raise_bound(self._program.bound())
+        if solution is None:
             return None
-        word = (solution.bits > 0.5).astype(np.uint8)
-        if all_satisfy(*checks_of(frame.code), word[None]):
+        uses = solution.uses
+        word = (uses > 0.5 if uses.ndim == 1 else uses.argmax(axis=1)).astype(np.uint8)
+        if are_codewords(frame.code, word[None]):
             frame.offer(word)
         return solution
 
 
-def _is_integral(solution: Solution) -> bool:
-    return bool((np.abs(solution.bits - 0.5) == 0.5).all())
+def _is_integral(solution: Optimum) -> bool:
+    return bool((np.abs(solution.uses - 0.5) == 0.5).all())
 
 
 def _has_stalled(bounds: list[float], best_cost: float) -> bool:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pairdec.basics.arrays import Bits, Flags, Indices, Integers, Singles
+from pairdec.basics.arrays import Bits, Flags, Floats, Indices, Integers, Singles
 from pairdec.engines.beliefs.weights import SUREST_BIT, SUREST_MESSAGE, Weights
 from pairdec.runtime.compiled import compiled, inlined, subroutine
 from pairdec.runtime.lanes import (
@@ -44,6 +44,11 @@ class Beliefs(NamedTuple):
     ratios: Singles  # if not: P(1)/P(0) for each bit
     leanings: Singles  # if not: a mean of its logarithm over the iterations, which sway less
     iterations: Integers
+
+    def chances(self, frame: int) -> Floats:
+        """That each bit is 1."""
+        ratios = self.ratios[frame].astype(np.float64)
+        return np.asarray(ratios / (1 + ratios))
 
 
 class _State(NamedTuple):

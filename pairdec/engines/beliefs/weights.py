@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pairdec.basics.arrays import Bits, Flags, Floats, Singles, as_kernel_input
-from pairdec.channels.reads import Reads, likelihoods_of_symbols
+from pairdec.channels.likelihoods import ALL_PAIRS, PAIR_CONTRADICTIONS, estimated_p
+from pairdec.channels.reads import Reads
+from pairdec.channels.windows import ERASED
 from pairdec.runtime.compiled import compiled, inlined
 
 # In nats. No bit is surer than the first, and no pair or check says more than the second.
@@ -26,8 +28,8 @@ def weights_of(reads: Reads, nats: Floats, p: float | None = None) -> Weights:
     """Soft reads are in units of `nats`, one for each frame. Without p, it is estimated."""
     count = len(reads)
     if reads.kind == "received":
-        rates = _estimated_p(reads.values) if p is None else np.full(count, p)
-        rows = np.maximum(likelihoods_of_symbols(rates), np.exp(-SUREST_MESSAGE), dtype=np.float32)
+        rates = estimated_p(reads) if p is None else np.full(count, p)
+        rows = np.maximum(_pair_likelihoods(rates), np.exp(-SUREST_MESSAGE), dtype=np.float32)
         return Weights(rows.reshape(count, -1), np.array(reads.values, np.uint8), True)
     values, largest = reads.values, SUREST_BIT
     if reads.kind == "costs":
@@ -40,13 +42,11 @@ def weights_of(reads: Reads, nats: Floats, p: float | None = None) -> Weights:
     return Weights(rows, np.empty((count, 0), np.uint8), reads.kind == "costs")
 
 
-def _estimated_p(symbols: Bits) -> Floats:
-    """The two reads of a bit disagree with probability 2r(1 − r), where r = 2p/3."""
-    previous = np.roll(symbols, 1, axis=1)
-    is_read_twice = (symbols >> 3 | previous >> 2) & 1 == 0
-    disagrees = is_read_twice & ((symbols >> 1 ^ previous) & 1 == 1)
-    share = (disagrees.sum(axis=1) + 0.5) / (is_read_twice.sum(axis=1) + 1)
-    return np.asarray(0.75 * (1 - np.sqrt(1 - 2 * np.minimum(share, 0.45))))
+def _pair_likelihoods(p: Floats) -> Floats:
+    """For each p, the chance of each of the 16 reads given each pair, over the greatest."""
+    p, is_half_erased = p[:, None, None], (ALL_PAIRS == ERASED).sum(axis=1, keepdims=True) == 1
+    odds = np.where(is_half_erased, 2 * p / (3 - 2 * p), p / (3 - 3 * p))
+    return np.where(PAIR_CONTRADICTIONS, odds, 1)
 
 
 def _weak_size(values: Floats) -> float:

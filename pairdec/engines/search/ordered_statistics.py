@@ -2,10 +2,15 @@
 
 import math
 from bisect import bisect_right
+from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 
-from pairdec.basics.arrays import Floats, Words
+from pairdec.basics.arrays import Bits, Floats, Integers, Words
+from pairdec.channels.costs import FrameCosts
+from pairdec.channels.trellis import path_costs
+from pairdec.codes import gf2
 from pairdec.engines.search.basis import Basis, price_of_word
 from pairdec.runtime.compiled import compiled
 
@@ -22,6 +27,23 @@ def best_within(basis: Basis, order: int) -> Words:
         count = bisect_right(*works, key=lambda rows: math.comb(rows, flips) * width) - 1
         _try_flips(basis.rows[k - count :], flips, basis.prices, basis.start, best)
     return best
+
+
+def best_on_trellis(basis: Basis, order: int, costs: FrameCosts) -> Bits:
+    """The same where a word's cost is no sum over its bits, so that each takes a walk."""
+    n, most = len(costs.table), _MOST_WORK // (4 * len(costs.table) * costs.trellis.hidden**2)
+    rows, words = basis.rows[::-1], [(basis.start ^ basis.hard)[None]]
+    for flips in range(1, min(order, len(rows)) + 1):
+        count = bisect_right(range(len(rows) + 1), most, key=lambda k: math.comb(k, flips)) - 1
+        words.append(words[0] ^ np.bitwise_xor.reduce(rows[_choices(count, flips)], axis=1))
+    tried = gf2.unpack(np.concatenate(words), n)
+    index = np.tile(costs.index, (len(tried), 1))
+    return np.array(tried[path_costs(costs.trellis, costs.table, index, tried)[0].argmin()])
+
+
+@lru_cache(maxsize=16)
+def _choices(count: int, size: int) -> Integers:
+    return np.array(list(combinations(range(count), size)), np.int64).reshape(-1, size)
 
 
 @compiled

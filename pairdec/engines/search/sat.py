@@ -1,17 +1,19 @@
 """The cheapest codeword under whole-number costs, on CP-SAT."""
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
-from itertools import cycle, product
+from itertools import cycle, pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pairdec.basics.arrays import Bits, Integers
 from pairdec.basics.errors import SolverError
-from pairdec.channels.reads import pair_symbols
+from pairdec.channels.trellis import PAIRS, Trellis, path_costs
 from pairdec.codes.code import Code
+from pairdec.engines.network import Network, network_of
 from pairdec.runtime import clock
 from pairdec.runtime.deadline import Deadline
 
@@ -29,49 +31,52 @@ _FIRST_TURN_PER_VARIABLE = 1e-4
 
 
 class Search(NamedTuple):
-    word: Bits | None
-    bound: int
+    word: Bits | None  # the best found
+    cost: float
+    bound: int  # its cost, if it is optimal
+    seconds: float  # about what the last turn was allowed
 
 
-def minimise(
+def turns(
     code: Code,
+    trellis: Trellis,
     table: Integers,
     deadline: Deadline,
     *,
     at_least: int = 0,
     hint: Bits | None = None,
-    enough: float = 0,
     nonzero: bool = False,
-) -> Search:
-    """The best word found, and a bound that is its cost if it is optimal.
+) -> Iterator[Search]:
+    """What is known after each of ever longer turns, until it is the optimum or time runs out.
 
-    Each row of `table` has least entry 0. `at_least` is a bound that is already proved. The search
-    ends early at a word that costs less than `enough`.
+    Each row of `table` has least entry 0. `at_least` is a bound that is already proved.
     """
     cp_model = clock.imported("ortools.sat.python.cp_model")
     model = cp_model.CpModel()
-    clauses = _Clauses(model.proto, code.n)
-    for row in code.rows:
+    network = None if trellis == PAIRS else network_of(code, trellis)
+    clauses = _Clauses(model.proto, code.n * (code.q if network else 1))
+    for row in code.rows if code.q == 2 else ():
         clauses.add_check(row)
         if deadline.passed():
-            return Search(hint, at_least)
+            return
     if nonzero:
-        clauses.add(list(range(code.n)))
-    weights, constant = _objective(clauses, table)
+        clauses.add(list(range(code.n * (code.q - 1))))
+    weights, constant = _flows(clauses, network, table) if network else _objective(clauses, table)
     model.proto.objective.vars.extend(list(weights))
     model.proto.objective.coeffs.extend(list(weights.values()))
     model.proto.objective.domain.extend([-constant, sum(map(abs, weights.values()))])
 
-    best, best_cost = hint, math.inf if hint is None else _cost(table, hint)
+    best, best_cost = hint, math.inf if hint is None else _cost(trellis, table, hint)
     work = _FIRST_TURN_PER_VARIABLE * len(model.proto.variables)
     for strategy in cycle(_STRATEGIES):
-        if best_cost <= at_least or best_cost < enough or deadline.passed():
+        if best_cost <= at_least or deadline.passed():
             break
         model.proto.objective.domain[0] = at_least - constant
         if best is not None:
             model.clear_hints()
-            model.proto.solution_hint.vars.extend(list(range(code.n)))
-            model.proto.solution_hint.values.extend(best.tolist())
+            values = network.values_of(best) if network else best
+            model.proto.solution_hint.vars.extend(list(range(len(values))))
+            model.proto.solution_hint.values.extend(values.tolist())
         solver = cp_model.CpSolver()
         solver.parameters.merge_text_format(
             f"""{strategy} num_workers: 1 catch_sigint_signal: false absolute_gap_limit: 0
@@ -79,8 +84,13 @@ def minimise(
         )
         status = _solve(solver, model, deadline)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            word = np.array(list(solver.response_proto.solution)[: code.n], np.uint8)
-            if (cost := _cost(table, word)) < best_cost:
+            values = np.array(list(solver.response_proto.solution), np.uint8)
+            word = (
+                network.uses(values).argmax(axis=1).astype(np.uint8)
+                if network
+                else values[: code.n]
+            )
+            if (cost := _cost(trellis, table, word)) < best_cost:
                 best, best_cost = word, cost
         elif status != cp_model.UNKNOWN:
             raise SolverError(f"CP-SAT ended with {status} on a problem that has a solution")
@@ -88,12 +98,14 @@ def minimise(
         # Stopped early enough, CP-SAT leaves its bound at 0, which then says nothing.
         if proved or status != cp_model.UNKNOWN:
             at_least = max(at_least, proved + constant)
+        yield Search(best, best_cost, at_least, work)
         work *= 2
-    return Search(best, at_least)
 
 
-def _cost(table: Integers, word: Bits) -> int:
-    return int(table[np.arange(len(word)), pair_symbols(word)].sum())
+def _cost(trellis: Trellis, table: Integers, word: Bits) -> int:
+    """Exact up to 2^53, which is far above any cost that is compared."""
+    index = np.arange(len(word), dtype=np.int32)
+    return int(path_costs(trellis, table.astype(np.float64), index[None], word[None])[0][0])
 
 
 def _solve(solver: Any, model: Any, deadline: Deadline) -> Any:
@@ -132,6 +144,12 @@ class _Clauses:
     def add(self, literals: list[int]) -> None:
         self._proto.constraints.add().bool_or.literals.extend(literals)
 
+    def add_equation(self, variables: list[int], coefficients: list[int], side: int) -> None:
+        linear = self._proto.constraints.add().linear
+        linear.vars.extend(variables)
+        linear.coeffs.extend(coefficients)
+        linear.domain.extend([side, side])
+
     def add_check(self, row: list[int]) -> None:
         """Each clause is a parity inequality, so CP-SAT's own LP is as tight as the paper's."""
         pending, first = list(row), 0
@@ -144,6 +162,17 @@ class _Clauses:
     def _forbid_odd(self, variables: list[int]) -> None:
         for pattern in _odd_patterns(len(variables)):
             self.add([_literal(v, 1 - bit) for v, bit in zip(variables, pattern, strict=True)])
+
+
+def _flows(clauses: _Clauses, network: Network, table: Integers) -> tuple[dict[int, int], int]:
+    """`_objective` for any trellis: the flow LP in whole numbers."""
+    matrix, sides, _ = network.equations(np.arange(len(network.ties)))
+    flows = [clauses.new_variable() for _ in network.ties]
+    numbers = np.concatenate([np.arange(matrix.shape[1] - len(flows)), flows])
+    variables, signs = numbers[matrix.indices].tolist(), matrix.data.astype(int).tolist()
+    for (first, end), side in zip(pairwise(matrix.indptr.tolist()), sides, strict=True):
+        clauses.add_equation(variables[first:end], signs[first:end], int(side))
+    return {f: cost for f, cost in zip(flows, table.ravel().tolist(), strict=False) if cost}, 0
 
 
 def _objective(clauses: _Clauses, table: Integers) -> tuple[dict[int, int], int]:

@@ -9,7 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats, Indices, Words
-from pairdec.channels.costs import FrameCosts, word_cost
+from pairdec.channels.costs import FrameCosts
+from pairdec.channels.trellis import Trellis, path_cost
 from pairdec.codes import gf2
 from pairdec.codes.code import Code
 from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities, violated
@@ -26,14 +27,15 @@ _FLIPPED_BITS = 256
 
 
 class CutFinder:
-    def __init__(self, code: Code) -> None:
-        self._matrix = packed_checks(code, 2 * code.n)
+    def __init__(self, code: Code, length: int) -> None:
+        """Points have `length` coordinates: the bits and, on pairs, their differences."""
+        self._matrix = packed_checks(code, length)
         # Seeded alike for every frame, so that a frame's answer depends on nothing else.
         self._random = np.random.default_rng(0)
 
     @staticmethod
     def fits(code: Code) -> bool:
-        return (code.m + code.n) * code.n // 4 <= _LARGEST_MATRIX_BYTES
+        return code.q == 2 and (code.m + code.n) * code.n // 4 <= _LARGEST_MATRIX_BYTES
 
     def find(
         self, point: Floats, costs: FrameCosts, offer: Callable[[Bits], None], deadline: Deadline
@@ -49,7 +51,9 @@ class CutFinder:
             if pivots is None:
                 break
             reduced = self._matrix[: len(pivots)]
-            offer(_reencode(reduced, pivots, order, rounded, costs.table, costs.index))
+            offer(
+                _reencode(reduced, pivots, order, rounded, costs.trellis, costs.table, costs.index)
+            )
             checks |= {check.tobytes(): check for check in _cutting(reduced, doubt, rounded)}
             if len(checks) >= _CUTS_PER_ROUND // 2:
                 break
@@ -108,12 +112,18 @@ def _cutting(rows: Words, doubt: Floats, rounded: Words) -> Words:
 
 @compiled
 def _reencode(
-    rows: Words, pivots: Indices, order: Indices, rounded: Words, table: Floats, index: Indices
+    rows: Words,
+    pivots: Indices,
+    order: Indices,
+    rounded: Words,
+    trellis: Trellis,
+    table: Floats,
+    index: Indices,
 ) -> Bits:
     """The cheapest codeword that keeps all the surest coordinates, or all but one of them."""
-    n = index.size
-    base, is_pivot = np.empty(2 * n, np.uint8), np.zeros(2 * n, np.bool_)
-    for position in range(2 * n):
+    n, states = index.size, np.empty(index.size, np.uint8)
+    base, is_pivot = np.empty(order.size, np.uint8), np.zeros(order.size, np.bool_)
+    for position in range(order.size):
         base[position] = gf2.bit(rounded, position)
     for row, pivot in enumerate(pivots):
         overlap = np.uint64(0)
@@ -122,7 +132,7 @@ def _reencode(
         base[pivot] ^= gf2.count_ones(overlap) & np.uint64(1)
         is_pivot[pivot] = True
     best = base[:n].copy()
-    best_cost, tried = word_cost(table, index, best), 0
+    best_cost, tried = path_cost(trellis, table, index, best, states), 0
     for position in order:
         if is_pivot[position] or tried == _FLIPPED_BITS:
             continue
@@ -132,7 +142,7 @@ def _reencode(
         part, shift = position >> 6, np.uint64(position & 63)
         for row, pivot in enumerate(pivots):
             word[pivot] ^= (rows[row, part] >> shift) & np.uint64(1)
-        cost = word_cost(table, index, word[:n].copy())
+        cost = path_cost(trellis, table, index, word[:n], states)
         if cost < best_cost:
             best, best_cost = word[:n].copy(), cost
     return best

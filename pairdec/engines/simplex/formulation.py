@@ -13,7 +13,7 @@ from pairdec.basics.arrays import Floats
 from pairdec.engines.inequalities import Inequalities
 from pairdec.runtime.compiled import compiled
 
-_NOISE = 1e-10
+NOISE = 1e-10
 
 
 @compiled
@@ -102,7 +102,7 @@ def as_point(values: Floats, couplings: Floats, has_all_rows: bool) -> Floats:
         else:
             point[n + i] = 2 * kept - first + second
     for i in range(2 * n):
-        point[i] = 0.0 if point[i] < _NOISE else 1.0 if point[i] > 1 - _NOISE else point[i]
+        point[i] = 0.0 if point[i] < NOISE else 1.0 if point[i] > 1 - NOISE else point[i]
     return point
 
 
@@ -114,6 +114,6 @@ def point_cost(table: Floats, point: Floats) -> float:
         first, second = point[i], point[(i + 1) % n]
         both = (first + second - point[n + i]) / 2
         for pair, tau in enumerate((1 - first - second + both, second - both, first - both, both)):
-            if tau > _NOISE:  # Rounding noise must not pick up a huge cost.
+            if tau > NOISE:  # Rounding noise must not pick up a huge cost.
                 total += tau * table[i, pair]
     return total

@@ -9,6 +9,16 @@ from pairdec.formats.containers.variables import Variable, Variables
 from pairdec.formats.json_text import parse_json
 from pairdec.formats.source import Source, decode_text
 
+_PARTS_OF_A_CODE = (
+    "matrix",
+    "rows",
+    "shape",
+    "data",
+    "code",
+    "punctured",
+    "polynomial",
+    "warnings",
+)
 _COMMENT = r"//[^\r\n]*+|#[^\r\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?"
 _START = re.compile(rf'(?:\s++|{_COMMENT})*+(?:\[\s*+)?\{{(?:\s++|{_COMMENT})*+["}}]')
 _STRING_OR_EXTRA = re.compile(rf'("(?:[^"\\\n]++|\\.)*+"?)|{_COMMENT}|,(?=\s*+[\]}}])')
@@ -56,7 +66,7 @@ def _flattened(value: dict[str, Any]) -> Iterator[tuple[str, Variable]]:
     for key, item in value.items():
         if isinstance(item, int | float):
             yield key, Variable.holding(item, ())
-        elif key not in ("matrix", "rows", "shape", "data", "code", "punctured", "warnings"):
+        elif key not in _PARTS_OF_A_CODE and not (key == "values" and "rows" in value):
             yield key, Variable.holding(item if item else [], None if _is_nested(item) else (1,))
 
 

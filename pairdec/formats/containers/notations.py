@@ -21,8 +21,9 @@ _DECORATION = re.compile(
     r"|(?<!\\)\\[\[\]()!,; ]|\$"
 )
 _STYLED = re.compile(r"\\(?:math[a-z]{2,3}|text[a-z]{0,2}|bm|boldsymbol)\s?\{([^{}\n]{0,40})\}")
-_KEYWORDS = re.compile(r",?\s{0,80}\bdtype ?[=:] ?[\w.'\"<]{1,20}|,\s{0,80}order=2(?=\))")
-_FIELD = re.compile(r"\border=(\d[\d^]*+)\)|\(GF\((\d[\d^]*+)\),|\bZ\((\d[\d^]*+)\)")
+_KEYWORDS = re.compile(
+    r",?\s{0,80}\bdtype ?[=:] ?[\w.'\"<]{1,20}|,\s{0,80}order=\d[\d^*]{0,9}(?=\))"
+)
 _SCALE = re.compile(r"^[ \t]*+(1\.0e[+-]\d{1,3}) \*[ \t]*+$", re.MULTILINE)
 _COLUMNS = re.compile(
     r"[ \t]*+(?:Columns? \d+(?: (?:through|to|and) \d+)?:?|(?:\[,\d+\][ \t]*+)++)[ \t]*+"
@@ -34,9 +35,6 @@ def plain(text: str) -> str:
         text = text.translate(_GLYPHS).replace("∞", "inf")
     if "\\begin{" in text:
         text = _from_latex(text)
-    for field in _FIELD.finditer(text[:2000] + text[-200:]):
-        if (order := field[field.lastindex or 0]) != "2":
-            raise InputError(f"this is over GF({order[:20]}), and only binary codes are supported")
     if "Z(2)" in text:
         text = re.sub(r"Z\(2\)(\^[01])?", "1", text.replace("0*Z(2)", "0"))
     if "dtype" in text or "order=" in text:

@@ -47,7 +47,7 @@ def matches_reduced(source: Source) -> bool:
 
 def read(source: Source) -> Code:
     n, m, _ = _header(source)
-    body = _Body(source.lines.data)
+    body = Body(source.lines.data[1:])
     column_weights, row_weights = body.weights(n, "column"), body.weights(m, "row")
     source.limits.check_code(ones=max(sum(column_weights), sum(row_weights)))
     rows: list[list[int]] = [[] for _ in range(m)]
@@ -68,7 +68,7 @@ def read(source: Source) -> Code:
 
 def read_reduced(source: Source) -> Code:
     n, m, _ = _header(source)
-    body = _Body(source.lines.data)
+    body = Body(source.lines.data[1:])
     rows: list[list[int]] = [[] for _ in range(m)]
     ones = 0
     for column in range(n):
@@ -111,9 +111,12 @@ def _header(source: Source) -> tuple[int, int, int]:
     return n, m, lines[1].integers()[0]
 
 
-class _Body:
+class Body:
+    """The lines after the first one given."""
+
     def __init__(self, lines: list[Line]) -> None:
-        self.last, self._rest = lines[1], deque(lines[2:])
+        self.last, self._rest = lines[0], deque(lines[1:])
+        self.is_padded = False
 
     def weights(self, count: int, side: str) -> list[int]:
         """They may be wrapped over several lines."""
@@ -127,9 +130,27 @@ class _Body:
         return weights
 
     def indices(self, owner: str, weight: int | None, most: int) -> list[int]:
+        indices = [index for index in self._list(owner, weight) if index]
+        return self._checked(indices, owner, weight, most)
+
+    def entries(self, owner: str, weight: int, most: int, q: int) -> dict[int, int]:
+        """From pairs of an index and an entry."""
+        if len(numbers := self._list(owner, weight)) % 2:
+            raise self.last.error(f"{owner} has an index without its entry")
+        pairs = [pair for pair in zip(numbers[::2], numbers[1::2], strict=True) if pair != (0, 0)]
+        self.is_padded |= 0 < 2 * len(pairs) < len(numbers)
+        for _, entry in pairs:
+            if not 0 <= entry < q:
+                raise self.last.error(f"{owner} has the entry {entry}, outside GF({q})")
+        indices = self._checked([index for index, _ in pairs], owner, weight, most)
+        return {index: entry for index, (_, entry) in zip(indices, pairs, strict=True)}
+
+    def _list(self, owner: str, weight: int | None) -> list[int]:
         if weight == 0 and (not self._rest or any(self._rest[0].integers())):
             return []  # Without padding, its line is blank.
-        indices = [index for index in self._take(f"the list of {owner}") if index]
+        return self._take(f"the list of {owner}")
+
+    def _checked(self, indices: list[int], owner: str, weight: int | None, most: int) -> list[int]:
         for index in indices:
             if not 1 <= index <= most:
                 raise self.last.error(f"{owner} has the index {index}, outside 1 to {most}")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pairdec.basics.errors import InputError
-from pairdec.codes.code import Code
+from pairdec.codes.code import Code, from_dense
 from pairdec.formats import json_text
 from pairdec.formats.containers.variables import blaming_the_file
 from pairdec.formats.layouts import quasi_cyclic
@@ -17,13 +17,16 @@ _LARGEST_BASE = 2**20
 def read(matrix: Any, source: Source) -> Code:
     if isinstance(matrix, dict):
         source.punctured = matrix.get("punctured") or []
+        source.polynomial = source.polynomial or matrix.get("polynomial")
+        if matrix.get("q") is not None:
+            source.take_field(matrix["q"])
         if "matrix" not in matrix and "rows" in matrix:
-            return json_text.from_json(matrix, source.limits)
+            return _from_json(matrix, source)
         matrix = matrix["matrix"] if "matrix" in matrix else _shaped(matrix)
     if not hasattr(matrix, "dtype"):
         if quasi_cyclic.are_shifts(matrix, source):
             return quasi_cyclic.lifted_as_told(matrix, source)
-        return json_text.from_json({"matrix": matrix}, source.limits)
+        return _from_json({"matrix": matrix}, source)
     if matrix.dtype.kind not in "biuf":
         raise InputError(f"the array holds {matrix.dtype.name} values, not 0s and 1s")
     if hasattr(matrix, "check_format"):
@@ -37,7 +40,13 @@ def read(matrix: Any, source: Source) -> Code:
     )
     if is_small and quasi_cyclic.are_shifts(matrix.tolist(), source):
         return quasi_cyclic.lifted_as_told(matrix.tolist(), source)
-    return Code.from_matrix(matrix, limits=source.limits)
+    return from_dense(matrix, source.alphabet, source.limits)
+
+
+def _from_json(value: dict[str, Any], source: Source) -> Code:
+    return json_text.from_json(
+        value | {"q": source.q, "polynomial": source.polynomial}, source.limits
+    )
 
 
 def _shaped(value: dict[str, Any]) -> list[Any]:

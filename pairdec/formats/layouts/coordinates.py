@@ -10,7 +10,7 @@ import numpy as np
 
 from pairdec.basics.arrays import Integers
 from pairdec.basics.errors import InputError
-from pairdec.codes.code import Code, from_entries
+from pairdec.codes.code import Code, any_of, from_entries
 from pairdec.formats.lines import Line, as_number
 from pairdec.formats.source import Source
 
@@ -45,7 +45,7 @@ def matches(source: Source) -> bool:
 
 
 def read(source: Source) -> Code:
-    lines, settings = _entry_lines(source), _settings(source)
+    lines, settings, field = _entry_lines(source), _settings(source), source.alphabet
     if not lines:
         raise InputError("there are no entries")
     entries = [Line(line.number, line.text.replace("->", " ")).integers() for line in lines]
@@ -56,8 +56,8 @@ def read(source: Source) -> Code:
     for line, entry in zip(lines, entries, strict=True):
         if len(entry) != len(entries[0]) or len(entry) not in (2, 3) or min(entry) < 0:
             raise line.error("an entry is a row and a column, and perhaps a value")
-        if entry[2:] not in ([], [0], [1]):
-            raise line.error(f"the value is {entry[2]}, not 0 or 1")
+        if max(entry[2:], default=0) >= field.q:
+            raise line.error(f"the value is {entry[2]}, not {any_of(field)}")
         source.limits.check_code(m=entry[0] - 1, n=entry[1] - 1)
     table = np.array(entries, np.int64)
     if (title := _title(source)) and title["first"].startswith("col"):
@@ -76,8 +76,10 @@ def read(source: Source) -> Code:
             "pass index_base to count otherwise, or format=row-list if each line is a check"
         )
     _check_settings(source, settings, len(table))
-    ones = places[table[:, 2] == 1] if table.shape[1] == 3 else places
-    return from_entries(m, n, ones[:, 0], ones[:, 1])
+    values = table[:, 2] if table.shape[1] == 3 else np.ones(len(table), np.int64)
+    return from_entries(
+        m, n, places[values > 0, 0], places[values > 0, 1], values[values > 0], field
+    )
 
 
 def _check_places(lines: list[Line], places: Integers, m: int, n: int, base: int) -> None:

@@ -1,19 +1,22 @@
-"""One row of 0s and 1s a line, as people, numpy, MATLAB and spreadsheets write it."""
+"""One row a line, as people, numpy, MATLAB and spreadsheets write it."""
 
 import re
 from collections.abc import Iterator
 
 from pairdec.basics.errors import InputError
-from pairdec.codes.code import Code
+from pairdec.codes.code import OTHER_FIELD, Code
 from pairdec.formats.lines import Line, as_number
 from pairdec.formats.source import Source
 
 _LIST_OF_RUNS = re.compile(r"""[\s"']*+[01]{3,}+(?:[\s"']*+[,;][\s"']*+[01]{3,}+)++[\s"';]*+""")
+_DIGITS = bytes.maketrans(b"0123456789", bytes(range(10)))
 _QUOTES = str.maketrans("", "", "\"'“”‘’(){}")
 
 
 def matches(source: Source) -> bool:
     """Mostly bits, so that one bad entry is reported rather than read as an index."""
+    if source.alphabet.q > 2:
+        return True
     lines = list(_rows(source.lines.data))
     sample = [_cells(Line(0, line.text[:2000])) for line in lines[1:21] or lines]
     sample = [[cell for cell in cells if cell] for cells in sample]
@@ -26,6 +29,11 @@ def matches(source: Source) -> bool:
     return in_runs or 3 * sum(bits) > 2 * total or (2 * sum(bits) >= total and max(bits) > 2)
 
 
+def is_table(source: Source) -> bool:
+    """Whether its lines are alike in length, after the first."""
+    return len({len(line.tokens()) for line in source.lines.data[1:50]}) <= 1
+
+
 def matches_csv(source: Source) -> bool:
     return (
         matches(source) and re.search("[,;]", source.lines.data[-1].text.rstrip("; ")) is not None
@@ -33,39 +41,50 @@ def matches_csv(source: Source) -> bool:
 
 
 def read(source: Source) -> Code:
-    lines = list(_rows(source.lines.data))
+    lines, field = list(_rows(source.lines.data)), source.alphabet
     header = source.lines.titles[-1] if source.lines.titles else None
-    if len(lines) > 1 and _is_header(lines[0], lines[1], len(lines) - 1):
+    if len(lines) > 1 and _is_header(lines[0], lines[1], len(lines) - 1, field.q):
         header = lines.pop(0)
         source.warnings.append(f"line {header.number} was skipped as a header")
     source.limits.check_code(m=len(lines))
-    skip = _has_index_column(header, lines)
+    skip = _has_index_column(header, lines, field.q)
     if skip:
         source.warnings.append("the first column was skipped as row labels")
 
     rows: list[list[int]] = []
+    values: list[list[int]] = []
     ones = 0
     for line in lines:
         cells = _cells(line)
         blanks = [place for place, cell in enumerate(cells) if not cell] if "" in cells else []
-        bits = _bits(line, [cell for cell in cells if cell][skip:], skip)
+        symbols = _symbols(line, [cell for cell in cells if cell][skip:], skip, field.q)
         if not rows:
-            n, first_blanks = len(bits), blanks
+            n, first_blanks = len(symbols), blanks
             source.limits.check_code(n=n)
             if blanks and re.search("[,;]", line.text):
                 source.warnings.append(f"column {blanks[0] + 1} is empty, and was left out")
-        elif len(bits) != n:
-            raise line.error(f"there are {len(bits)} entries, but line {lines[0].number} has {n}")
+        elif len(symbols) != n:
+            raise line.error(
+                f"there are {len(symbols)} entries, but line {lines[0].number} has {n}"
+            )
         elif _inner(blanks, n) != _inner(first_blanks, n):
             raise line.error(f"its empty cells differ from those of line {lines[0].number}")
-        ones += bits.count("1")
+        ones += n - symbols.count(0)
         source.limits.check_code(ones=ones)
-        rows.append([match.start() for match in re.finditer("1", bits)])
+        rows.append([match.start() for match in re.finditer(b"[^\0]", symbols)])
+        values.append([symbols[column] for column in rows[-1]])
     if n == 0:
         raise InputError("the file holds row labels but no matrix")
     if len(rows) == 1 and ones < n:
         source.warnings.append("this is one check; if it is a flat list, put `m n` on a line above")
-    return Code(n, rows, limits=source.limits)
+    return Code(
+        n,
+        rows,
+        values=values if field.q > 2 else None,
+        q=field.q,
+        polynomial=field.polynomial,
+        limits=source.limits,
+    )
 
 
 def _rows(lines: list[Line]) -> Iterator[Line]:
@@ -100,16 +119,19 @@ def _value(cell: str) -> float | None:
     return as_number(re.sub(r"^(\d),(0+(?:[eE].*)?)$", r"\1.\2", cell))
 
 
-def _bits(line: Line, cells: list[str], skipped: int) -> str:
+def _symbols(line: Line, cells: list[str], skipped: int, q: int) -> bytes:
     joined = "".join(cells)
-    in_runs = len(cells) == 1 or min(map(len, cells[:-1]), default=0) > 3
-    if (len(joined) == len(cells) or in_runs) and not joined.strip("01"):
-        return joined
+    in_runs = q <= 10 and (len(cells) == 1 or min(map(len, cells[:-1]), default=0) > 3)
+    if (len(joined) == len(cells) or in_runs) and not joined.strip("0123456789"[:q]):
+        return joined.encode().translate(_DIGITS)
     spelled = {cell: _value(cell) for cell in set(cells)}
     for place, cell in enumerate(cells):
-        if spelled[cell] not in (0, 1) or re.fullmatch(r"\d\d+", cell):
-            raise line.error(f"entry {place + skipped + 1} is {cell[:40]!r}, not 0 or 1")
-    return "".join("1" if spelled[cell] else "0" for cell in cells)
+        if spelled[cell] not in range(q) or (q <= 10 and re.fullmatch(r"\d\d+", cell)):
+            allowed = f"an element of GF({q}), from 0 to {q - 1}"
+            if q == 2:
+                allowed = "0 or 1" + OTHER_FIELD * (spelled[cell] in range(2, 256))
+            raise line.error(f"entry {place + skipped + 1} is {cell[:40]!r}, not {allowed}")
+    return bytes(int(spelled[cell] or 0) for cell in cells)
 
 
 def _inner(blanks: list[int], n: int) -> list[int]:
@@ -121,23 +143,23 @@ def _counts_up(cells: list[str]) -> bool:
     return values in (list(range(len(cells))), list(range(1, len(cells) + 1)))
 
 
-def _is_header(line: Line, following: Line, rows: int) -> bool:
+def _is_header(line: Line, following: Line, rows: int, q: int) -> bool:
     """Column numbers, as pandas writes them, or the matrix's size."""
     cells = _cells(line)
     filled = [cell for cell in cells if cell]
     entries = [cell for cell in _cells(following) if cell]
-    width = len(entries[0]) if len(entries) == 1 else len(entries)
+    width = len(entries[0]) if len(entries) == 1 and q <= 10 else len(entries)
     if len(filled) == 2 and max(rows, width) > 2:
         sizes = list(map(_value, filled))
-        if sizes in ([rows, width], [width, rows]):
+        if sizes in ([rows, width], [width, rows]) and (q == 2 or width != 2):
             return True
     if len(filled) > 2 and _value(filled[0]) is None:
         filled.pop(0)
-    is_no_row = len(filled) < width or _value(filled[-1]) not in (0, 1)
+    is_no_row = len(filled) < width or _value(filled[-1]) not in range(q)
     return _counts_up(filled) and width - len(filled) in (0, 1) and is_no_row
 
 
-def _has_index_column(header: Line | None, lines: list[Line]) -> bool:
+def _has_index_column(header: Line | None, lines: list[Line], q: int) -> bool:
     rows = [[cell for cell in _cells(Line(0, line.text[:200])) if cell] for line in lines]
     if not all(len(cells) > 1 for cells in rows):
         return False
@@ -146,8 +168,8 @@ def _has_index_column(header: Line | None, lines: list[Line]) -> bool:
         return len(labels) > 1 or header is not None
     if not _counts_up(labels):
         return False
-    if _value(labels[-1]) not in (0, 1):
+    if _value(labels[-1]) not in range(q):
         return True
-    # The labels 0 and 1 look like bits, so only a header without a first name tells.
+    # The first labels look like entries, so only a header without a first name tells.
     names = [cell for cell in _cells(header) if cell] if header else []
     return len(names) > 1 and len(names) + 1 == sum(map(bool, _cells(lines[0])))

@@ -7,7 +7,7 @@ from pairdec.basics.errors import InputError
 _LIST = r"(?P<list>[-\d\s,.]++)"
 _M, _N = r"(?P<m>-1|\d{1,9})", r"(?P<n>-1|\d{1,9})"
 _SHAPE = rf"[(\[]?\s*{_M}\s*,?\s*{_N}\s*[)\]]?"
-_ALGEBRA = r"(?:[Mm]atrix|Space)\((?:[A-Za-z]\w*(?:\(2\))?,\s*)?"
+_ALGEBRA = r"(?:[Mm]atrix|Space)\((?:[A-Za-z]\w*(?:\(\d[\d^]{0,9}\))?,\s*)?"
 _ORDER = r"(?:,\s*order=['\"](?P<order>[CF])['\"])?"
 # Each, and whether it fills the matrix by columns.
 _FORMS = [

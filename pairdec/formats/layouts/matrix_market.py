@@ -4,7 +4,8 @@ import io
 import re
 
 from pairdec.basics.errors import InputError
-from pairdec.codes.code import Code
+from pairdec.codes.code import Code, alphabet_of, from_dense
+from pairdec.formats import fields
 from pairdec.formats.lines import Line, as_number, uncommented
 from pairdec.formats.source import Source
 from pairdec.runtime.clock import imported
@@ -26,11 +27,7 @@ def read(source: Source) -> Code:
     kinds = _KINDS.fullmatch(" ".join(Line(0, banner[1].lower()).tokens()))
     if kinds is None or kinds.groups()[:2] == ("array", "pattern"):
         raise InputError(f"a MatrixMarket {banner[1].strip()[:60]!r} is no matrix of 0s and 1s")
-    if order := re.search(
-        r"^% *Field: *(GF\((?!2\))[^)]{1,20}\))", source.text[:4096], re.MULTILINE
-    ):
-        raise InputError(f"this matrix is over {order[1]}, and only binary codes are supported")
-    layout, field, symmetry = kinds.groups()
+    layout, kind, symmetry = kinds.groups()
     banner_number = source.text.count("\n", 0, banner.start()) + 1
     lines = (line for line in uncommented(source.text) if line.number > banner_number)
     last = next(lines, Line(banner_number, ""))
@@ -48,37 +45,57 @@ def read(source: Source) -> Code:
         count = sizes[2]
 
     # Scipy reads past stray text, and may crash on it, so it only sees lines that were checked.
-    clean = io.StringIO()
+    clean, elements = io.StringIO(), _elements(source)
     clean.write(f"%%MatrixMarket matrix {layout} integer {symmetry}\n{' '.join(map(str, sizes))}\n")
     for place in range(count):
         line = next(lines, None)
         if line is None:
             raise last.error(f"the file is cut short here, after {place} of {count} entries")
         last = line
-        clean.write(_entry(line, (m, n) if layout == "coordinate" else (), field == "pattern"))
+        clean.write(
+            _entry(line, (m, n) if layout == "coordinate" else (), kind == "pattern", elements)
+        )
     if extra := next(lines, None):
         raise extra.error(f"the {count} entries are complete, but the file goes on")
     if count == 0:
         return Code(n, [[]] * m, limits=source.limits)
     matrix = imported("scipy.io").mmread(io.BytesIO(clean.getvalue().encode()), spmatrix=False)
-    return Code.from_matrix(matrix, limits=source.limits)
+    return from_dense(matrix, source.alphabet, source.limits)
 
 
 def write(code: Code) -> str:
-    rows, columns = code.matrix.tocoo().coords
-    entries = (f"{i + 1} {j + 1} 1\n" for i, j in zip(rows.tolist(), columns.tolist(), strict=True))
-    header = f"%%MatrixMarket matrix coordinate integer general\n{code.m} {code.n} {len(rows)}\n"
-    return header + "".join(entries)
+    entries = code.matrix.tocoo()
+    rows, columns = (places + 1 for places in entries.coords)
+    lines = [
+        "%%MatrixMarket matrix coordinate integer general",
+        *[f"% {fields.described(alphabet_of(code))}"] * (code.q > 2),
+        f"{code.m} {code.n} {entries.nnz}",
+        *map("{} {} {}".format, rows.tolist(), columns.tolist(), entries.data.tolist()),
+    ]
+    return "\n".join(lines) + "\n"
 
 
-def _entry(line: Line, shape: tuple[int, ...], is_pattern: bool) -> str:
+def _elements(source: Source) -> dict[float | None, int]:
+    """By the number that stands for each."""
+    field = source.alphabet
+    if source.entries == "exponents":
+        return dict(enumerate([0, *field.powers.tolist()], -1))
+    lowest = 1 - field.q if field.degree == 1 and field.q > 2 else 0
+    return {number: number % field.q for number in range(lowest, field.q)}
+
+
+def _entry(
+    line: Line, shape: tuple[int, ...], is_pattern: bool, elements: dict[float | None, int]
+) -> str:
     tokens = line.tokens() + ["1"] * is_pattern
     if len(tokens) != len(shape) + 1:
         raise line.error(f"an entry has {len(shape) + 1 - is_pattern} numbers")
-    if as_number(tokens[-1]) not in (0, 1):
-        raise line.error(f"the value is {tokens[-1][:40]!r}, not 0 or 1")
-    numbers = line.integers() + [1] * is_pattern
-    for index, size, name in zip(numbers, shape, ("row", "column"), strict=False):
+    if (value := elements.get(as_number(tokens[-1]))) is None:
+        first, *_, last = elements
+        allowed = "0 or 1" if last == 1 and first == 0 else f"from {first} to {last}"
+        raise line.error(f"the value is {tokens[-1][:40]!r}, not {allowed}")
+    indices = line.integers()[: len(shape)]
+    for index, size, name in zip(indices, shape, ("row", "column"), strict=False):
         if not 1 <= index <= size:
             raise line.error(f"the {name} index {index} is outside 1 to {size}")
-    return " ".join(map(str, numbers)) + "\n"
+    return " ".join(map(str, [*indices, value])) + "\n"

@@ -24,7 +24,6 @@ def matches(source: Source) -> bool:
     ):
         return False
     columns, rows, size = lines[0].integers()
-    _refuse_non_binary(source, columns, rows, size)
     is_swapped = len(lines) == columns + 1 and columns != rows > 3
     if is_swapped and all(len(line.tokens()) == rows for line in lines[1:]) and size > rows:
         raise lines[0].error("this looks like `rows columns Z`, but QC has `columns rows Z`")
@@ -38,7 +37,6 @@ def read(source: Source) -> Code:
     if len(header.integers()) != 3 or min(header.integers()) < 1:
         raise header.error("a QC file starts with `columns rows Z`, all positive")
     columns, rows, size = header.integers()
-    _refuse_non_binary(source, columns, rows, size)
     source.limits.check_code(n=columns * size, m=rows * size)
     if len(lines) < rows:
         raise source.lines.data[-1].error(
@@ -95,8 +93,8 @@ def are_shifts(rows: Any, source: Source) -> bool:
     if not all(-1 <= value < 2**63 and value % 1 == 0 for value in values):
         return False
     size, largest = source.stated_lifting, max(values)
-    if source.lifting:
-        return True
+    if source.lifting or source.alphabet.q > 2:
+        return bool(source.lifting)
     if -1 not in values:
         are_bits = all(value in (0, 1) for row in rows for value in row[1:])  # beside row labels
         return size is not None and largest < size and not are_bits
@@ -143,15 +141,3 @@ def _shifts(lines: list[Line], columns: int) -> list[list[int]]:
         if min(shifts) < -1:
             raise line.error(f"{min(shifts)} is not a shift, nor -1")
     return rows
-
-
-def _refuse_non_binary(source: Source, n: int, m: int, order: int) -> None:
-    """Its header `n m q` looks like ours, but lists of n and of m weights follow."""
-    lines = source.lines.data
-    sizes = [len(line.tokens()) for line in lines[1:4]]
-    is_field = order > 2 and order & (order - 1) == 0
-    if is_field and len(lines) > m + 2 and (sizes == [2, n, m] or sizes[:2] == [n, m] != [n, n]):
-        raise InputError(
-            f"line {lines[0].number}: this is a non-binary alist over GF({order}), "
-            "and only binary codes are supported"
-        )

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from pairdec import Code, InputError
-from pairdec.channels.reads import format_pairs, parse_frame, parse_frames
+from pairdec.channels.forms import PLAIN
+from pairdec.channels.reads import parse_frame, parse_frames
+from pairdec.channels.windows import format_windows
 
 
 @pytest.mark.parametrize(
@@ -27,12 +29,16 @@ from pairdec.channels.reads import format_pairs, parse_frame, parse_frames
     ],
 )
 def test_pairs_however_they_are_written(received):
-    assert format_pairs(parse_frame("received", received, 3, "received")) == "01 11 10"
+    assert (
+        format_windows(parse_frame("received", received, 3, PLAIN, "received"), PLAIN) == "01 11 10"
+    )
 
 
 @pytest.mark.parametrize("received", ["?1 1? ??", "?11???", ["?1", [1, "?"], "??"]])
 def test_erasures(received):
-    assert format_pairs(parse_frame("received", received, 3, "received")) == "?1 1? ??"
+    assert (
+        format_windows(parse_frame("received", received, 3, PLAIN, "received"), PLAIN) == "?1 1? ??"
+    )
 
 
 @pytest.mark.parametrize(
@@ -64,21 +70,21 @@ def test_erasures(received):
 )
 def test_a_fault_is_named_with_its_position(kind, value, message):
     with pytest.raises(InputError, match=message):
-        parse_frame(kind, value, 3, kind)
+        parse_frame(kind, value, 3, PLAIN, kind)
 
 
 def test_a_fault_in_an_array_of_frames_names_the_frame():
     frames = np.zeros((4, 3, 2), int)
     frames[2, 1, 0] = 256
     with pytest.raises(InputError, match=r"received\[2\]\[1\] is \[256, 0\]"):
-        parse_frames("received", frames, 3)
+        parse_frames("received", frames, 3, PLAIN)
 
 
 @pytest.mark.parametrize(
     "read",
     [
-        lambda values: parse_frame("llr", values, 2001, "llr"),
-        lambda values: parse_frame("costs", [[0, 0, 0, v] for v in values], 2001, "costs"),
+        lambda values: parse_frame("llr", values, 2001, PLAIN, "llr"),
+        lambda values: parse_frame("costs", [[0, 0, 0, v] for v in values], 2001, PLAIN, "costs"),
         lambda values: Code.from_matrix([values]),
         lambda values: Code(2001, []).encode(values),
     ],

@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 
 import pairdec
 from pairdec import Code
+from pairdec.channels.likelihoods import estimated_p
 from pairdec.channels.reads import Reads
 from pairdec.codes.code import checks_of
 from pairdec.decoding.steps import beliefs
 from pairdec.engines.beliefs.propagation import propagate
-from pairdec.engines.beliefs.weights import _estimated_p, weights_of
+from pairdec.engines.beliefs.weights import weights_of
 from pairdec.engines.search.basis import basis_of
 from pairdec.engines.search.ordered_statistics import best_within
 from pairdec.runtime.deadline import Deadline
@@ -86,7 +87,7 @@ def test_received_pairs_are_the_channels_own_likelihoods_erasures_included():
 @pytest.mark.parametrize("p", [0.02, 0.2, 0.4])
 def test_p_is_estimated_from_the_reads_that_disagree(p):
     symbols = noisy_frames(Code(50_000, []), p, 1)[1] @ [2, 1]
-    assert _estimated_p(symbols.astype(np.uint8))[0] == pytest.approx(p, rel=0.08)
+    assert estimated_p(Reads("received", symbols.astype(np.uint8))[0] == pytest.approx(p, rel=0.08))
 
 
 EXTREMES = [0, 5e-324, -1e-300, 1e-9, -3, 40, -700, 1e38, 1e100, -1e100]

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import pairdec
 from pairdec import Code, InputError, SolverError
 from pairdec.channels.costs import precision
+from pairdec.channels.forms import PLAIN
 from pairdec.channels.reads import parse_frames
 from pairdec.decoding import batch
 from pairdec.decoding.decoders import lp
@@ -299,7 +300,7 @@ def test_bounds_are_true_when_time_runs_out(decoder, accelerate, time_limit):
 @pytest.mark.parametrize(("decoder", "accelerate"), [("lp", True), ("lp", False), ("ilp", False)])
 def test_a_solve_can_be_cancelled(decoder, accelerate):
     code = pairdec.gallager(6000, 3, 6)
-    reads = parse_frames("received", noisy_frames(code, 0.4, 1)[1], code.n)
+    reads = parse_frames("received", noisy_frames(code, 0.4, 1)[1], code.n, PLAIN)
     deadline, done = Deadline(), threading.Event()
 
     def keep_cancelling():
@@ -327,7 +328,7 @@ def test_the_bound_with_no_checks_is_the_lp_of_the_ring(seed):
 
 
 def test_glop_starts_afresh_after_a_failure(monkeypatch):
-    monkeypatch.setattr(glop, "_PARAMETERS", "max_number_of_iterations: 0")
+    monkeypatch.setattr(glop, "_QUICK", "max_number_of_iterations: 0")
     code = pairdec.gallager(24)
     received = noisy_frames(code, 0.4, 1)[1][0]
     answer = pairdec.decode(code, received, accelerate=False)

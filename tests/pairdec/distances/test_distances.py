@@ -5,32 +5,35 @@ from itertools import chain, product
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 
 import pairdec
 from benchmarks import literal
 from pairdec import Code, InputError
 from pairdec.campaigns.campaign import Workbench
-from pairdec.distances import exact, fractional, geometry
+from pairdec.distances import geometry
 from pairdec.distances.campaign import DistanceCampaign, DistanceOptions, _ceiling
+from pairdec.distances.fractional.tasks import FractionalTask
 from pairdec.runtime.deadline import Deadline
-from tests.support.references import all_codewords, pairs_of, small_codes
+from tests.support.references import small_codes
+from tests.support.trellises import codes_over, windows_of
 
 LITERAL = {
-    "fractional": (literal.facet_programs, False),
-    "fractional_pair_bound": (literal.facet_programs, True),
-    "max_fractional": (literal.cone_programs, False),
-    "max_fractional_pair": (literal.cone_programs, True),
+    "fractional": literal.facet_programs,
+    "fractional_pair_bound": literal.facet_programs,
+    "max_fractional": literal.cone_programs,
+    "max_fractional_pair": literal.cone_programs,
 }
 
 
-def literal_measure(code, measure):
-    programs, pair = LITERAL[measure]
-    return min(map(literal.on_or_tools, programs(code.n, code.rows, pair)))
+def literal_measure(code, measure, window=2):
+    programs = LITERAL[measure](code.n, code.rows, window if "pair" in measure else 1)
+    return min(map(literal.on_or_tools, programs))
 
 
-def check_witness(code, measure, bounds):
+def check_witness(code, measure, bounds, window=2):
     point = np.array(bounds.witness, float)
-    weight = pairs_of(point).max(axis=1).sum() if "pair" in measure else point.sum()
+    weight = windows_of(point, window).max(axis=1).sum() if "pair" in measure else point.sum()
     assert weight == pytest.approx(bounds.upper)
     if measure not in LITERAL:
         assert bounds.witness in code
@@ -46,12 +49,12 @@ def check_witness(code, measure, bounds):
         assert (excess < 1e-7).all()
 
 
-def check_against_literal(code):
-    found = pairdec.distance_bound(code, list(LITERAL))
+def check_against_literal(code, window=2):
+    found = pairdec.distance_bound(code, list(LITERAL), window=window)
     for measure, bounds in found.measures.items():
-        assert bounds.value == pytest.approx(literal_measure(code, measure), abs=1e-6)
+        assert bounds.value == pytest.approx(literal_measure(code, measure, window), abs=1e-6)
         assert bounds.corrects == math.ceil(round(bounds.value, 5) / 2) - 1
-        check_witness(code, measure, bounds)
+        check_witness(code, measure, bounds, window)
 
 
 @settings(max_examples=40)
@@ -71,23 +74,24 @@ def test_fractional_measures_of_structured_codes(code):
     check_against_literal(code)
 
 
-@pytest.mark.parametrize("method", ["enumeration", "information sets", "cp-sat"])
-@given(small_codes(longest=13))
-def test_exact_measures_equal_enumeration(method, code):
-    words = all_codewords(code)[1:]
-    assume(len(words))
-    with pytest.MonkeyPatch.context() as patch:
-        if method == "information sets":
-            patch.setattr(exact, "_CHEAP_WORK", 0)
-        elif method == "cp-sat":
-            patch.setattr(exact, "_LARGEST_GENERATOR_BYTES", -1)
-        found = pairdec.distance_bound(code, ["pair", "hamming"])
-    assert found.measures["hamming"].value == words.sum(axis=1).min()
-    assert found.measures["pair"].value == pairs_of(words).max(axis=2).sum(axis=1).min()
-    assert found.correctable_pair_errors == 0
-    assert found.pair_distance_at_least == found.measures["pair"].value
-    for measure, bounds in found.measures.items():
-        check_witness(code, measure, bounds)
+@settings(max_examples=25)
+@given(codes_over(st.just(2), longest=9), st.sampled_from([1, 3, 4]))
+def test_fractional_measures_of_other_windows(code, window):
+    assume(window <= code.n and literal_measure(code, "max_fractional") < math.inf)
+    check_against_literal(code, window)
+
+
+def test_wide_windows_on_a_structured_code():
+    check_against_literal(pairdec.gallager(24, 3, 6, seed=1), 3)
+
+
+def test_a_field_has_the_cone_of_its_support():
+    code, measures = pairdec.gallager(20, seed=2, q=9), ["max_fractional", "max_fractional_pair"]
+    found, binary = (pairdec.distance_bound(c, measures) for c in (code, Code(20, code.rows)))
+    assert found == binary
+    assert list(pairdec.distance_bound(code).measures) == ["max_fractional_pair"]
+    with pytest.raises(InputError, match=r"fractional needs a binary code.* use max_fractional"):
+        pairdec.distance_bound(code, ["fractional"])
 
 
 @pytest.mark.parametrize(("n", "k", "distance"), [(63, 45, 7), (63, 36, 11), (127, 113, 5)])
@@ -104,7 +108,7 @@ def test_column_order_changes_the_pair_distance():
 
 def test_regions_that_are_left_as_leads_and_dived_into(monkeypatch):
     calls = []
-    for owner, name in [(fractional.FractionalTask, "perform"), (geometry.Region, "dive")]:
+    for owner, name in [(FractionalTask, "perform"), (geometry.Region, "dive")]:
         original = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *a, f=original: calls.append(a[0]) or f(*a))
     check_against_literal(pairdec.gallager(36, 3, 6, seed=2))

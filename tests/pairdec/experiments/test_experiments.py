@@ -9,7 +9,7 @@ import pairdec
 from pairdec import Code, InputError, SolverError
 from pairdec.campaigns.campaign import Workbench
 from pairdec.channels.random_frames import random_frames
-from pairdec.channels.reads import pair_symbols
+from pairdec.channels.windows import pair_symbols
 from pairdec.decoding.decoders import lp
 from pairdec.experiments import series, trials
 from pairdec.experiments.options import SimulationOptions

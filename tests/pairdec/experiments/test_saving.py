@@ -118,7 +118,7 @@ def test_a_frame_limit_may_change_until_a_frame_has_met_it(path):
     ("spoil", "message"),
     [
         (lambda text: text[: len(text) // 2], "is damaged: malformed JSON"),
-        (lambda text: text.replace('"format":1', '"format":2'), "format version 2.*upgrade"),
+        (lambda text: text.replace('"format":2', '"format":3'), "format version 3.*upgrade"),
         (lambda text: text.replace('"word_errors":2', '"word_errors":1'), "do not agree"),
         (lambda text: '{"n": 3, "rows": [[0, 1]]}', "it is no saved run"),
         (lambda text: "my notes\n", "it is no saved run"),

@@ -14,7 +14,6 @@ from scipy import sparse
 
 import pairdec
 from pairdec import Code, InputError, LimitError, Limits
-from pairdec.channels.reads import format_pairs
 from pairdec.formats.frames import read_frames
 from pairdec.formats.json_text import parse_json
 from pairdec.formats.matrices import WRITERS, read_matrix
@@ -128,7 +127,7 @@ def test_a_mutated_file_gives_a_matrix_or_a_clear_error(name):
         ),
         (ALIST + "1 2 3\n", "line 13: the matrix is complete"),
         (f"5 3\n2 3\n{COLUMNS}"[:-4], "line 6: the file is cut short"),
-        ("4 2 64\n1 2\n1 1 1 1\n2 2\n1 7\n1 9\n2 3\n2 0\n", r"non-binary alist over GF\(64\)"),
+        ("4 2 64\n1 2\n1 1 1 1\n2 2\n1 7\n1 9\n2 3\n2 64\n", r"line 8: .* 64, outside GF\(64\)"),
         ("4 2 8\n0 1 -1 2\n", "line 2: the file is cut short here, before row 2"),
         ("0 1 -1 2\n3 -1 0 0\n", "pass lifting=Z"),
         (CSV.replace("0,1,1,0,0", "0,1,2,0,0"), "line 2: entry 3 is '2', not 0 or 1"),
@@ -144,14 +143,17 @@ def test_a_mutated_file_gives_a_matrix_or_a_clear_error(name):
         ("row,col\n0,3\n0,4\n0,3\n", "line 4: this entry is there twice"),
         ("# name: A\n1 1 1\n# name: B\n1 1 0\n0 1 1\n", "pass variable=NAME"),
         ("H = np.array([[1,0,1],[1,1,0]]).T", "pass transpose=true"),
-        (WRITERS["mtx"](CODE).replace("\n", "\n% Field: GF(4)\n", 1), r"over GF\(4\)"),
+        (
+            WRITERS["mtx"](CODE).replace("\n", "\n% Field: GF(4)\n", 1),
+            r"over GF\(4\), .* pass entries=",
+        ),
         ("1,,0,1\n0,1,,1\n", "line 2: its empty cells differ"),
         ("[[1 0 1]\n ...\n [0 1 1]]", "stands between rows"),
         ("H = [1 1 0; 0 1 1];\nH = [1 1 1];", "'H', 'H at line 2'"),
         ("G = [1 1 1];\n\nH = [1 1 0 1\n0 1 2 1];", "line 4: entry 3 is '2'"),
         ("H = np.array([1,0,1,1,0]).reshape(2, 3)", "5 entries do not fill the shape 2 × 3"),
         ("Columns 1 through 2\n1 0\n0 1\nColumn 3\n1\n", "line 5: these columns have 1 rows"),
-        ("GF([[1, 0, 1], [0, 1, 1]], order=3)", r"over GF\(3\)"),
+        ("GF([[1, 0, 1], [0, 1, 3]], order=3)", r"entry 3 is '3', not an element of GF\(3\)"),
         ("nc: 3\nmc: 1\nnnz: 3\n0 0\n0 1\n", "line 3: nnz is not the 2 entries"),
         ("[[1, 0, 1], [0, 1", "brackets do not match"),
         (WRITERS["mtx"](CODE)[:-6], "line 8: the file is cut short here, after 6 of 7"),
@@ -272,8 +274,8 @@ def test_load_and_save(tmp_path):
 @pytest.mark.parametrize("resaving", RESAVINGS)
 @pytest.mark.parametrize("text", ["01 11 1?\n00 00 10\n", "(0,1),(1,1),(1,?)\n0,0,0,0,1,0\n"])
 def test_a_resaved_file_of_frames(resaving, text):
-    reads, _ = read_frames(RESAVINGS[resaving](text), "received", 3, Limits())
-    assert list(map(format_pairs, reads.values)) == ["01 11 1?", "00 00 10"]
+    reads, _ = read_frames(RESAVINGS[resaving](text), "received", pairdec.Code(3, []), Limits())
+    assert list(map(reads.as_json, range(len(reads)))) == ["01 11 1?", "00 00 10"]
 
 
 @pytest.mark.parametrize("cell", ["NaN", "#REF!", "about 2", "(2.5)"])
@@ -281,7 +283,7 @@ def test_a_bad_number_does_not_pass_for_a_title_or_a_note(cell):
     bad, good = f"{cell},1.5,-2,3,4\n", "1,2,3,4,5\n"
     for line, text in enumerate([bad + good, good + bad], 1):
         with pytest.raises(InputError, match=f"line {line}: "):
-            read_frames(text.encode(), "llr", 5, Limits())
+            read_frames(text.encode(), "llr", pairdec.Code(5, []), Limits())
 
 
 def test_an_empty_column_is_left_out_with_a_warning():
@@ -297,13 +299,17 @@ def test_json_in_a_code_page_and_with_whole_floats():
 
 
 def test_frames_of_other_shapes():
-    reads, _ = read_frames(b"01\n11\n10\n", "received", 3, Limits())
-    assert list(map(format_pairs, reads.values)) == ["01 11 10"]
-    reads, _ = read_frames(saved(np.savetxt, [[0, 1], [1, 1], [1, 0]]), "received", 3, Limits())
-    assert list(map(format_pairs, reads.values)) == ["01 11 10"]
+    reads, _ = read_frames(b"01\n11\n10\n", "received", pairdec.Code(3, []), Limits())
+    assert list(map(reads.as_json, range(len(reads)))) == ["01 11 10"]
+    reads, _ = read_frames(
+        saved(np.savetxt, [[0, 1], [1, 1], [1, 0]]), "received", pairdec.Code(3, []), Limits()
+    )
+    assert list(map(reads.as_json, range(len(reads)))) == ["01 11 10"]
     with pytest.raises(InputError, match="line 2"):
-        read_frames(b"1 2 3\nnan nan nan\n", "llr", 3, Limits())
-    reads, _ = read_frames(b"0,1,2\n1,5;-2;3e1\n1.5, -2, 30\n", "llr", 3, Limits())
+        read_frames(b"1 2 3\nnan nan nan\n", "llr", pairdec.Code(3, []), Limits())
+    reads, _ = read_frames(
+        b"0,1,2\n1,5;-2;3e1\n1.5, -2, 30\n", "llr", pairdec.Code(3, []), Limits()
+    )
     assert reads.values.tolist() == [[1.5, -2, 30]] * 2
 
 
@@ -319,7 +325,7 @@ def test_frames_of_other_shapes():
 )
 def test_a_bad_frame_is_named_with_its_line(data, message):
     with pytest.raises(InputError, match=message):
-        read_frames(data, "received", 3, Limits())
+        read_frames(data, "received", pairdec.Code(3, []), Limits())
 
 
 @needs_shared

@@ -53,7 +53,9 @@ def test_frames(form, kind, count, n, seed):
         frames = random.integers(0, 2, (count, n, 2))
     else:
         frames = random.normal(0, 9, (count, n, 4) if kind == "costs" else (count, n)).round(3)
-    reads, _ = read_frames(as_bytes(FRAME_FORMS[form](frames, kind)), kind, n, Limits())
+    reads, _ = read_frames(
+        as_bytes(FRAME_FORMS[form](frames, kind)), kind, pairdec.Code(n, []), Limits()
+    )
     expected = frames @ [2, 1] if kind == "received" else frames
     assert (reads.kind, reads.values.tolist()) == (kind, expected.tolist())
 
@@ -177,12 +179,14 @@ def test_an_infinite_llr_is_a_known_bit(decoder):
             pairdec.decode_batch(code, llr=np.array([llr]), decoder=decoder)[0].codeword
             == [bit] * 4
         )
-    reads, _ = read_frames("Inf -Infinity ∞ 1e3\n".encode(), "llr", 4, Limits())
+    reads, _ = read_frames("Inf -Infinity ∞ 1e3\n".encode(), "llr", pairdec.Code(4, []), Limits())
     assert reads.values.tolist() == [[2048, -2048, 2048, 1000]]
 
 
 def test_matlabs_common_factor_is_applied():
-    reads, _ = read_frames(b"y =\n\n   1.0e+03 *\n\n   1.5000  -0.0020   0\n", "llr", 3, Limits())
+    reads, _ = read_frames(
+        b"y =\n\n   1.0e+03 *\n\n   1.5000  -0.0020   0\n", "llr", pairdec.Code(3, []), Limits()
+    )
     assert reads.values.tolist() == [[1500, -2, 0]]
 
 
@@ -202,14 +206,16 @@ def test_matlabs_common_factor_is_applied():
 )
 def test_frames_that_are_unclear_are_refused(text, kind, message):
     with pytest.raises(InputError, match=message):
-        read_frames(text.encode(), kind, 3, Limits())
+        read_frames(text.encode(), kind, pairdec.Code(3, []), Limits())
 
 
 @pytest.mark.parametrize("style", ["{}", "{:.1f}", "{:.18e}"])
 @pytest.mark.parametrize("start", [0, 1])
 def test_a_numbered_header_is_no_frame_however_its_numbers_are_written(style, start):
     header = ",".join(style.format(start + column) for column in range(4))
-    reads, said = read_frames(f"{header}\n1.5,-2,3,4\n".encode(), "llr", 4, Limits())
+    reads, said = read_frames(
+        f"{header}\n1.5,-2,3,4\n".encode(), "llr", pairdec.Code(4, []), Limits()
+    )
     assert reads.values.tolist() == [[1.5, -2, 3, 4]]
     assert said == ["line 1 was skipped as a header of column numbers"]
 
@@ -230,4 +236,4 @@ def test_a_print_that_numpy_shortened_is_refused_as_such(shape, printed):
     with pytest.raises(InputError, match="left entries out"):
         read_matrix(data)
     with pytest.raises(InputError, match="left entries out"):
-        read_frames(data, "llr", shape[1], Limits())
+        read_frames(data, "llr", pairdec.Code(shape[1], []), Limits())

@@ -28,7 +28,9 @@ def read(sample, data, **options):
     if "codewords" not in sample:
         code, _, said = read_matrix(data, MatrixOptions(**options))
         return code, said
-    reads, said = read_frames(data, options.get("input", sample["input"]), 7, Limits())
+    reads, said = read_frames(
+        data, options.get("input", sample["input"]), pairdec.Code(7, []), Limits()
+    )
     return (reads.kind, reads.values.tolist()), said
 
 

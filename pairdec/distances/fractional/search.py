@@ -1,42 +1,17 @@
-"""The state of the search for each measure. Its bounds are true at every moment."""
+"""The state of the search for one fractional weight. Its bounds are true at every moment."""
 
-from typing import Literal, TypeAlias
+from typing import Any, Literal
 
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Pace
 from pairdec.catalogue import Measure
-from pairdec.distances.exact import ExactTask
-from pairdec.distances.findings import TOLERANCE, Findings, Lead
-from pairdec.distances.fractional import FractionalTask, measure_names
+from pairdec.distances.findings import Findings, Interval, Intervals, Lead, Search
+from pairdec.distances.fractional.tasks import FractionalTask, measure_names
 from pairdec.runtime.lanes import LANES
 
 _FIRST_TARGET = 4.0
 _MOST_REGIONS_AT_ONCE = 4096
 _MOST_LEADS = 32
-
-
-class Interval(Model):
-    lower: float = 1
-    upper: float
-    has_witness: bool = False
-
-    @property
-    def is_closed(self) -> bool:
-        return self.has_witness and self.upper - self.lower <= TOLERANCE
-
-    def raise_lower(self, bound: float) -> None:
-        self.lower = max(self.lower, min(bound, self.upper))
-
-
-Intervals: TypeAlias = dict[Measure, Interval]
-Task: TypeAlias = FractionalTask | ExactTask
-
-
-class _Search(Model):
-    measure: Measure
-    seconds: float = 0
-    started: bool = False
-    ended: bool = False
 
 
 class _Held(Model):
@@ -45,7 +20,7 @@ class _Held(Model):
     is_out: bool = False
 
 
-class FractionalSearch(_Search):
+class FractionalSearch(Search):
     """Passes over the columns with a doubling target, then one over the facets if they are wanted.
 
     Only a whole pass raises the lower bound. The early ones are cheap, and leave a useful bound if
@@ -71,7 +46,7 @@ class FractionalSearch(_Search):
     def pair(self) -> bool:
         return self.measure == "max_fractional_pair"
 
-    def next_task(self, intervals: Intervals, share: float) -> FractionalTask | None:
+    def next_task(self, intervals: Intervals, seconds_left: float) -> FractionalTask | None:
         if self.ended:
             return None
         if task := self._follow_leads(intervals):
@@ -84,6 +59,7 @@ class FractionalSearch(_Search):
         count = min(self.pace.size(LANES), most, left)
         task = FractionalTask(
             measure=self.measure,
+            window=self.window,
             facets=self.on_facets,
             start=self.issued,
             count=count,
@@ -109,12 +85,13 @@ class FractionalSearch(_Search):
             held.is_out = True
         return FractionalTask(
             measure=self.measure,
+            window=self.window,
             facets=facets,
             leads=[held.lead for held in chosen],
             target=intervals[measure_names(self.pair)[facets]].upper,
         )
 
-    def absorb(self, task: Task, findings: Findings, intervals: Intervals) -> None:
+    def absorb(self, task: Any, findings: Findings, intervals: Intervals) -> None:
         assert isinstance(task, FractionalTask)
         self.ended |= not findings.complete
         if self.ended:
@@ -172,32 +149,3 @@ class FractionalSearch(_Search):
 
     def _sought(self, intervals: Intervals) -> Interval:
         return intervals[measure_names(self.pair)[self.on_facets]]
-
-
-class ExactSearch(_Search):
-    """One task at a time, each starting from the bounds of the last."""
-
-    kind: Literal["exact"] = "exact"
-    level: int | None = 1
-    busy: bool = False
-
-    def next_task(self, intervals: Intervals, share: float) -> ExactTask | None:
-        if self.ended or self.busy:
-            return None
-        self.busy = self.started = True
-        interval = intervals[self.measure]
-        return ExactTask(
-            measure=self.measure,
-            level=self.level,
-            lower=int(interval.lower),
-            upper=int(interval.upper),
-            share=share,
-        )
-
-    def absorb(self, task: Task, findings: Findings, intervals: Intervals) -> None:
-        intervals[self.measure].raise_lower(findings.bound)
-        self.busy, self.level = False, findings.next_level
-        self.ended = intervals[self.measure].is_closed
-
-    def fraction_done(self, intervals: Intervals) -> float:
-        return intervals[self.measure].lower / intervals[self.measure].upper

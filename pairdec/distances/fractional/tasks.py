@@ -10,10 +10,11 @@ from typing import Literal
 
 import numpy as np
 
-from pairdec.basics.arrays import Floats
+from pairdec.basics.arrays import Floats, Indices
 from pairdec.basics.model import Model
 from pairdec.catalogue import Measure
-from pairdec.codes.code import Code, checks_of
+from pairdec.channels.trellis import PAIRS, Trellis
+from pairdec.codes.code import Code, checks_of, support_of
 from pairdec.distances.findings import TOLERANCE, Findings, Lead, Witness
 from pairdec.distances.geometry import (
     Region,
@@ -22,18 +23,28 @@ from pairdec.distances.geometry import (
     weight,
     weight_table,
     widest_point,
+    window_of,
 )
+from pairdec.engines import graph
 from pairdec.engines.admm.attempts import OPEN, Attempts, Frames, affordable_sweeps, attempt
-from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities, joined, parity_inequalities
+from pairdec.engines.inequalities import (
+    NO_INEQUALITIES,
+    Inequalities,
+    inequalities_behind,
+    joined,
+    parity_inequalities,
+)
+from pairdec.engines.messages import attempts as ascent
 from pairdec.engines.points import lift_into_cone, polytope_of
-from pairdec.engines.simplex.glop import Program
+from pairdec.engines.simplex.flows import FlowProgram
+from pairdec.engines.simplex.pairs import PairProgram
 from pairdec.runtime.deadline import Deadline
 from pairdec.runtime.lanes import LANES
 
 _CLOSE = TOLERANCE / 10
 _FIRST_SWEEPS = 64
 _CHEAP_SWEEPS_PER_COLUMN = 2.5  # A solve on GLOP takes about as long as 7.
-_PENALTY = 3.0
+_PENALTY, _SOFT_UNIT = 3.0, 0.1
 _SCREENED_AT_ONCE = 64
 # The kernel's bound holds on Q, and a point of K whose largest entry is 1 lies in (3/2)·Q.
 _CONE_SCALE = 1.5
@@ -52,6 +63,7 @@ def measure_names(pair: bool) -> tuple[Measure, Measure]:
 class FractionalTask(Model):
     kind: Literal["fractional"] = "fractional"
     measure: Measure
+    window: int = 2
     facets: bool
     start: int = 0
     count: int = 0
@@ -65,7 +77,7 @@ class FractionalTask(Model):
     is_first: bool = False
 
     def perform(self, code: Code, deadline: Deadline) -> Findings:
-        prover = _Prover(code, self, deadline)
+        prover = _Prover(support_of(code), self, deadline)
         if self.is_first:
             prover.offer(widest_point(code))
         if self.facets:
@@ -85,6 +97,8 @@ class _Prover:
     def __init__(self, code: Code, task: FractionalTask, deadline: Deadline) -> None:
         self._code, self._deadline = code, deadline
         self._pair, self._facets = task.measure == "max_fractional_pair", task.facets
+        self._window = window_of(task.measure, task.window)
+        self._trellis = Trellis(2, max(self._window, 2))
         self.target = task.target
         self.weakest = math.inf
         self.witnesses: dict[Measure, Witness] = {}
@@ -96,7 +110,7 @@ class _Prover:
             return  # Scaling would magnify the solver's tolerance.
         scales = point.max(), gauge(*checks_of(self._code), point)
         for measure, scale in zip(measure_names(self._pair), scales, strict=True):
-            value = weight(point / scale, self._pair)
+            value = weight(point / scale, self._window)
             if measure not in self.witnesses or value < self.witnesses[measure].value:
                 self.witnesses[measure] = Witness.of(value, point / scale)
         sought = measure_names(self._pair)[self._facets]
@@ -136,7 +150,7 @@ class _Prover:
                 break
             group = slice(first, first + _SCREENED_AT_ONCE)
             gaps[group], attempts = self._attempt([lead.region for lead in leads[group]], sweeps)
-            if sweeps >= self._settled_sweeps:
+            if sweeps >= self._settled_sweeps and isinstance(attempts, Attempts):
                 points += list(attempts.estimates[attempts.endings == OPEN].astype(np.float64))
         floors = np.maximum(self.target - np.maximum(gaps, 0), [lead.floor for lead in leads])
         for point in points:
@@ -148,26 +162,60 @@ class _Prover:
         ranked = sorted((-gaps[i].round(2), leads[i].region, i) for i in np.flatnonzero(~closed))
         return [Lead(region, floors[place]) for _, region, place in reversed(ranked)]
 
-    def _attempt(self, regions: list[Region], sweeps: int) -> tuple[Floats, Attempts]:
-        """How far below the target each region may reach, and what the kernel found."""
+    def _costs(self, regions: list[Region]) -> tuple[Floats, Indices, Floats]:
+        """A table and its rows for each region, as for frames; and what the zero word costs."""
         levels, kinds = np.unique([region.level for region in regions], return_inverse=True)
         prices = np.outer(self.target / levels, [0, -1, 1])
-        table = weight_table(self._pair) + np.outer(prices, [0, 0, 1, 1])
+        first_bits = np.arange(2).repeat(self._trellis.nodes)
+        table = weight_table(self._window) + np.outer(prices, first_bits)
         table -= table.min(axis=1, keepdims=True)
         index = np.empty((len(regions), self._code.n), np.int32)
         for row, kind, region in zip(index, 3 * kinds, regions, strict=True):
             row[:], row[list(region.inside)], row[list(region.outside)] = kind, kind + 1, kind + 2
-        frames = Frames(
-            table,
-            index,
-            np.full(len(regions), _PENALTY),
-            np.full(len(regions), _CLOSE / 2),
-            0.0,
-            min(sweeps, affordable_sweeps(self._code, self._deadline.remaining())),
+        return table, index, table[3 * kinds + 1, 0] * [len(region.inside) for region in regions]
+
+    def _attempt(
+        self, regions: list[Region], sweeps: int
+    ) -> tuple[Floats, Attempts | ascent.Attempts]:
+        """How far below the target each region may reach, and what the kernel found."""
+        code, (table, index, zero_costs) = self._code, self._costs(regions)
+        ones, seconds, cancelled = (
+            np.ones(len(regions)),
+            self._deadline.remaining(),
+            self._deadline.cancelled,
         )
-        attempts = attempt(*checks_of(self._code), frames, None, self._deadline.cancelled)
-        zero_costs = table[3 * kinds + 1, 0] * [len(region.inside) for region in regions]
-        return (1 if self._facets else _CONE_SCALE) * (zero_costs - attempts.bounds), attempts
+        found: Attempts | ascent.Attempts
+        if self._trellis == PAIRS:
+            sweeps = min(sweeps, affordable_sweeps(code, seconds))
+            frames = Frames(table, index, _PENALTY * ones, _CLOSE / 2 * ones, 0.0, sweeps)
+            found = attempt(*checks_of(code), frames, None, cancelled)
+        else:
+            sweeps = min(sweeps, graph.affordable_sweeps(code, self._trellis, seconds / 2))
+            problem = graph.graph_of(code, self._trellis), table, index, _SOFT_UNIT * ones
+            found = ascent.attempt(*problem, _CLOSE / 2 * ones, 0.0, sweeps, cancelled)
+        return self._scale * (zero_costs - found.bounds), found
+
+    @property
+    def _scale(self) -> float:
+        return 1 if self._facets else _CONE_SCALE
+
+    def _solve_flows(self, lead: Lead, found: ascent.Attempts) -> list[Lead] | None:
+        """With the kernel's own costs: an optimum below the zero word's is a lighter point."""
+        (table, index, zero_costs), before = self._costs([lead.region]), self.target
+        hints, prices = NO_INEQUALITIES, found.prices[0]
+        if not found.certified[0]:
+            hints = inequalities_behind(*checks_of(self._code), prices[:, 1] - prices[:, 0])
+        program = FlowProgram(self._code, self._trellis, table[index[0]], hints, None)
+        if (optimum := program.solve(self._deadline)) is None:
+            return None
+        self.offer(optimum.uses)
+        bound = max(lead.floor, before - self._scale * max(0, zero_costs[0] - program.bound()))
+        if bound < self.target - _CLOSE and self.target < before - _CLOSE:
+            return [Lead(lead.region, bound)]
+        if bound < self.target - _CLOSE and lead.region.undecided:
+            return [Lead(half, bound) for half in lead.region.split(optimum.uses)]
+        self.weakest = min(self.weakest, bound)
+        return []
 
     def _solve(self, lead: Lead) -> list[Lead] | None:
         """One LP on GLOP. Returns the parts that it leaves open, or None if time ran out."""
@@ -175,10 +223,12 @@ class _Prover:
             return None
         region, others, hints = lead.region, [], NO_INEQUALITIES
         attempts = self._attempt([region], self._settled_sweeps)[1]
+        if isinstance(attempts, ascent.Attempts):
+            return self._solve_flows(lead, attempts)
         if attempts.endings[0] == OPEN:
             hints = parity_inequalities(*checks_of(self._code), attempts.odd_sets[0])
             point = attempts.estimates[0].astype(np.float64)
-            if region.undecided and weight(point, self._pair) < self.target * region.reach(point):
+            if region.undecided and weight(point, self._window) < self.target * region.reach(point):
                 *others, region = region.dive(point)
         # Halved, a point of K whose largest entry is 1 lies in Q, so one LP serves both.
         scale = 1.0 if self._facets else 0.5
@@ -189,14 +239,13 @@ class _Prover:
             np.array(signs),
             np.array([scale * region.level]),
         )
-        table = np.tile(weight_table(self._pair), (self._code.n, 1))
-        program = Program(self._code, table, joined(defining, hints), penalty=self._code.n + 1)
-        solution = program.solve(self._deadline)
-        if not solution.optimal:
+        table = np.tile(weight_table(self._window), (self._code.n, 1))
+        program = PairProgram(self._code, table, joined(defining, hints), penalty=self._code.n + 1)
+        if (optimum := program.solve(self._deadline)) is None:
             return None
-        self.offer(solution.bits)
-        parts, bound = [Lead(other, lead.floor) for other in others], solution.bound / scale
+        self.offer(optimum.uses)
+        parts, bound = [Lead(other, lead.floor) for other in others], program.bound() / scale
         if bound < self.target - _CLOSE and region.undecided:
-            return parts + [Lead(half, bound) for half in region.split(solution.bits)]
+            return parts + [Lead(half, bound) for half in region.split(optimum.uses)]
         self.weakest = min(self.weakest, bound)
         return parts

@@ -1,0 +1,185 @@
+"""Finite fields of up to 256 elements, as tables.
+
+An element of GF(p^m) is the integer whose base-p digits are its coefficients, and so is a
+polynomial over GF(p).
+"""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pairdec.basics.arrays import Bits, Integers
+from pairdec.basics.errors import InputError
+
+LARGEST_FIELD = 256
+_TERM = r"[+-]?(?:\d{1,3}\*?)?[a-z](?:\^\d{1,2})?|[+-]?\d{1,3}"
+_POWERS = str.maketrans({raised: f"^{i}" for i, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")})
+
+
+class Arithmetic(NamedTuple):
+    plus: Bits
+    minus: Bits
+    times: Bits
+    inverse: Bits
+
+
+@dataclass(frozen=True)
+class Field:
+    p: int
+    degree: int
+    modulus: int
+
+    @property
+    def q(self) -> int:
+        return int(self.p**self.degree)
+
+    @property
+    def polynomial(self) -> list[int] | None:
+        """Its coefficients from x⁰ up. A prime field needs none."""
+        return None if self.degree == 1 else _digits(self.modulus, self.p, self.degree + 1)
+
+    @cached_property
+    def digits(self) -> Integers:
+        """Those of each element, lowest first."""
+        return np.array([_digits(element, self.p, self.degree) for element in range(self.q)])
+
+    @cached_property
+    def arithmetic(self) -> Arithmetic:
+        digits, p = self.digits, self.p
+        reduction, shifted = np.array(_digits(self.modulus, p, self.degree)), [digits]
+        for _ in range(self.degree - 1):
+            last = shifted[-1]
+            shifted.append(np.pad(last[:, :-1], ((0, 0), (1, 0))) - last[:, -1:] * reduction)
+            shifted[-1] %= p
+        plus, minus, times = (
+            np.ascontiguousarray(table % p @ p ** np.arange(self.degree), np.uint8)
+            for table in (
+                digits[:, None] + digits,
+                digits[:, None] - digits,
+                digits @ np.stack(shifted, 1),
+            )
+        )
+        return Arithmetic(plus, minus, times, (times == 1).argmax(axis=1).astype(np.uint8))
+
+    @cached_property
+    def powers(self) -> Bits:
+        """Those of the least primitive element, which is x if the polynomial is primitive."""
+        return next(p for p in map(self._powers_of, range(1, self.q)) if len(p) == self.q - 1)
+
+    @property
+    def is_primitive(self) -> bool:
+        return self.degree == 1 or len(self._powers_of(self.p)) == self.q - 1
+
+    @property
+    def is_default(self) -> bool:
+        return self == field_of(self.q)
+
+    def _powers_of(self, element: int) -> Bits:
+        powers, times = [1], self.arithmetic.times[element].tolist()
+        while times[powers[-1]] != 1 and len(powers) <= self.q:
+            powers.append(times[powers[-1]])
+        return np.array(powers, np.uint8)
+
+    def __str__(self) -> str:
+        return f"GF({self.q})"
+
+
+def field_of(q: Any = 2, polynomial: Any = None) -> Field:
+    """`polynomial` is its coefficients from x⁰ up, text such as `x^3+x+1`, or its integer."""
+    if isinstance(q, float) and q.is_integer():
+        q = int(q)
+    if not isinstance(q, Integral) or not 2 <= int(q) <= LARGEST_FIELD:
+        raise InputError(f"q is {q!r:.40}, but must be a prime power from 2 to {LARGEST_FIELD}")
+    p, degree = _factors(int(q))
+    if polynomial is None:
+        return _least_primitive(p, degree)
+    coefficients = _coefficients(polynomial, p)
+    if len(coefficients) != degree + 1 or coefficients[-1] != 1:
+        raise InputError(
+            f"polynomial is {in_words(coefficients):.60}, but GF({q}) needs one of degree {degree} "
+            f"with leading coefficient 1, such as {_example(p, degree)}"
+        )
+    if degree == 1:
+        return _least_primitive(p, 1)
+    field = _shared(p, degree, sum(c * p**power for power, c in enumerate(coefficients)))
+    if not field.arithmetic.times[1:, 1:].all():
+        raise InputError(
+            f"polynomial {in_words(coefficients)} is reducible over GF({p}), so it gives no field: "
+            f"{_example(p, degree)} does"
+        )
+    return field
+
+
+def in_words(coefficients: list[int]) -> str:
+    terms = [
+        (str(c) if c > 1 or power == 0 else "") + "x" * (power > 0) + f"^{power}" * (power > 1)
+        for power, c in enumerate(coefficients)
+        if c
+    ]
+    return "+".join(reversed(terms)) or "0"
+
+
+_shared = lru_cache(maxsize=64)(Field)
+
+
+@lru_cache(maxsize=64)
+def _least_primitive(p: int, degree: int) -> Field:
+    candidates = (Field(p, degree, modulus) for modulus in range(p**degree, 2 * p**degree))
+    return next(f for f in candidates if (f.modulus % p or degree == 1) and f.is_primitive)
+
+
+def _example(p: int, degree: int) -> str:
+    return in_words(_digits(_least_primitive(p, degree).modulus, p, degree + 1))
+
+
+def _factors(q: int) -> tuple[int, int]:
+    p = next(divisor for divisor in range(2, q + 1) if q % divisor == 0)
+    degree = round(np.log(q) / np.log(p))
+    if p**degree != q:
+        raise InputError(f"q is {q}, which is no prime power, so no field has that many elements")
+    return p, degree
+
+
+def _digits(number: int, base: int, count: int) -> list[int]:
+    return [number // base**place % base for place in range(count)]
+
+
+def _coefficients(value: Any, p: int) -> list[int]:
+    if isinstance(value, str):
+        value = _from_text(value, p)
+    if isinstance(value, Integral) and not isinstance(value, bool) and 0 <= int(value) < p**20:
+        value = _digits(int(value), p, 20)
+    if not isinstance(value, list | tuple | np.ndarray) or not all(
+        isinstance(c, Integral) and 0 <= int(c) < p for c in value
+    ):
+        raise InputError(
+            f"polynomial is {value!r:.40}, not text such as 'x^3+x+1', or coefficients from 0 to "
+            f"{p - 1}, listed from x^0 up"
+        )
+    return list(np.trim_zeros(np.array(value, np.int64), "b").tolist())
+
+
+def _from_text(written: str, p: int) -> Any:
+    """Or the text itself, if it is in no known form."""
+    text = re.sub(r"\s", "", written[:200].lower().translate(_POWERS).replace("**", "^"))
+    if re.fullmatch(r"\d+|0x[\da-f]+|0b[01]+", text, re.ASCII):
+        return int(text, 10 if text.isdigit() else 0) if " " not in written.strip() else written
+    if re.fullmatch(r"[\[(]?\d+(,\d+)+[\])]?", text, re.ASCII):
+        return [int(c) for c in re.findall(r"\d+", text)]
+    terms = re.findall(_TERM, text, re.ASCII)
+    if "".join(terms) != text or not all(term[0] in "+-" for term in terms[1:]):
+        return written
+    coefficients = [0] * 100
+    for term in terms:
+        factor, *power = re.split(r"\*?[a-z]\^?", term)
+        coefficients[int(power[0] or 1) if power else 0] += int(
+            factor if factor.strip("+-") else f"{factor}1"
+        )
+    return [c % p for c in coefficients]
+
+
+BINARY = Field(2, 1, 2)

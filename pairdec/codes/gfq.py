@@ -1,0 +1,115 @@
+"""Dense matrices over GF(q), a byte for each entry, and a systematic encoder."""
+
+import numpy as np
+
+from pairdec.basics.arrays import Bits, Indices
+from pairdec.basics.errors import LimitError
+from pairdec.codes.fields import Arithmetic
+from pairdec.runtime.compiled import compiled, inlined, subroutine
+
+LARGEST_MATRIX = 2**28
+
+
+def dense(n: int, starts: Indices, columns: Indices, values: Bits) -> Bits:
+    m = len(starts) - 1
+    if m * n > LARGEST_MATRIX:
+        raise LimitError(
+            f"the matrix is {m:,} × {n:,}, past the limit of {LARGEST_MATRIX:,} entries that are "
+            "eliminated over a field other than GF(2)"
+        )
+    matrix = np.zeros((m, n), np.uint8)
+    matrix[np.repeat(np.arange(m), np.diff(starts)), columns] = values
+    return matrix
+
+
+@inlined
+def subtract(target: Bits, source: Bits, factor: int, arithmetic: Arithmetic) -> None:
+    minus, scaled = arithmetic.minus, arithmetic.times[factor]
+    for place in range(target.size):
+        target[place] = minus[target[place], scaled[source[place]]]
+
+
+@compiled
+def eliminate(matrix: Bits, order: Indices, arithmetic: Arithmetic) -> Indices:
+    """Reduce `matrix` in place, taking pivots from the columns in `order`, and return them.
+
+    Afterwards the column of pivot r is 1 in row r, and 0 elsewhere.
+    """
+    height, pivots, rank = matrix.shape[0], np.empty(order.size, np.int32), 0
+    for column in order:
+        found = rank
+        while found < height and matrix[found, column] == 0:
+            found += 1
+        if found == height:
+            continue
+        scaled = arithmetic.times[arithmetic.inverse[matrix[found, column]]]
+        for place in range(matrix.shape[1]):
+            entry = scaled[matrix[found, place]]
+            matrix[found, place] = matrix[rank, place]
+            matrix[rank, place] = entry
+        for row in range(height):
+            if row != rank and matrix[row, column]:
+                subtract(matrix[row], matrix[rank], matrix[row, column], arithmetic)
+        pivots[rank], rank = column, rank + 1
+    return pivots[:rank]
+
+
+@compiled
+def all_satisfy(
+    starts: Indices, columns: Indices, values: Bits, arithmetic: Arithmetic, words: Bits
+) -> bool:
+    for word in words:  # noqa: SIM110  Numba takes no generators.
+        if not satisfies(starts, columns, values, arithmetic, word):
+            return False
+    return True
+
+
+@subroutine
+def satisfies(
+    starts: Indices, columns: Indices, values: Bits, arithmetic: Arithmetic, word: Bits
+) -> bool:
+    plus, times = arithmetic.plus, arithmetic.times
+    for row in range(starts.size - 1):
+        total = np.uint8(0)
+        for edge in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
+            total = plus[total, times[values[edge], word[np.uint32(columns[edge])]]]
+        if total:
+            return False
+    return True
+
+
+class Encoder:
+    """By default, messages sit as far left as they can. `matrix` is spoilt."""
+
+    def __init__(self, matrix: Bits, arithmetic: Arithmetic, order: Indices | None = None) -> None:
+        columns = np.arange(matrix.shape[1], dtype=np.int32)
+        self.pivots = eliminate(
+            matrix, columns[::-1].copy() if order is None else order, arithmetic
+        )
+        self.message_positions: Indices = np.setdiff1d(columns, self.pivots)
+        self.reduced, self._arithmetic = matrix[: len(self.pivots)], arithmetic
+        self._parities = np.ascontiguousarray(self.reduced[:, self.message_positions].T)
+
+    def encode(self, messages: Bits) -> Bits:
+        """One codeword for each row of `messages`."""
+        words = np.empty((len(messages), self.reduced.shape[1]), np.uint8)
+        words[:, self.message_positions] = messages
+        messages = np.array(messages, np.uint8, order="C")
+        words[:, self.pivots] = _negated_product(messages, self._parities, self._arithmetic)
+        return words
+
+    def generator(self) -> Bits:
+        k, n = len(self.message_positions), self.reduced.shape[1]
+        if k * n > LARGEST_MATRIX:
+            raise LimitError(f"the generator is past the limit of {LARGEST_MATRIX:,} entries")
+        return self.encode(np.eye(k, dtype=np.uint8))
+
+
+@compiled
+def _negated_product(left: Bits, right: Bits, arithmetic: Arithmetic) -> Bits:
+    product = np.zeros((left.shape[0], right.shape[1]), np.uint8)
+    for row in range(left.shape[0]):
+        for inner in range(right.shape[0]):
+            if left[row, inner]:
+                subtract(product[row], right[inner], left[row, inner], arithmetic)
+    return product

@@ -1,0 +1,1 @@
+"""The exact measures: `search` hands out `tasks`, which walk the `trees` that `covers` plans."""

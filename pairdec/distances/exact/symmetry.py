@@ -1,0 +1,42 @@
+"""Shifts that turn a code into itself, and keep every word's window weight."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pairdec.basics.arrays import Bits, Integers
+from pairdec.codes.code import Code, alphabet_of, are_codewords, encoded
+
+_LARGEST_GENERATOR = 2**26
+
+
+def orbits(code: Code, window: int) -> Integers:
+    """For each position, a number from 0 that it shares with those that it can be shifted to.
+
+    All orbits have the same size. Those of the largest group are taken, among the ring's own turns
+    (perhaps with a factor on what wraps round) and, for single symbols, turns within blocks.
+    """
+    if code.k * code.n <= _LARGEST_GENERATOR:
+        generator = encoded(code, np.eye(code.k, dtype=np.uint8))
+        sample = encoded(
+            code, np.random.default_rng(0).integers(code.q, size=(1, code.k), dtype=np.uint8)
+        )
+        for labels, sources in _shifts(code.n, window):
+            for factor in range(1, code.q):
+                if all(_keeps(code, words, sources, factor) for words in (sample, generator)):
+                    return labels
+    return np.arange(code.n)
+
+
+def _shifts(n: int, window: int) -> Iterator[tuple[Integers, Integers]]:
+    places = np.arange(n)
+    for size in (size for size in range(n, 1, -1) if n % size == 0):
+        yield places % (n // size), np.roll(places, n // size)
+        if window == 1 and size < n:
+            yield places // size, np.roll(places.reshape(-1, size), 1, axis=1).ravel()
+
+
+def _keeps(code: Code, words: Bits, sources: Integers, factor: int) -> bool:
+    shifted, wraps = np.ascontiguousarray(words[:, sources]), sources > np.arange(code.n)
+    shifted[:, wraps] = alphabet_of(code).arithmetic.times[factor][shifted[:, wraps]]
+    return are_codewords(code, shifted)

@@ -1,0 +1,207 @@
+"""Every pattern on some positions whose windows number at most a level, as a tree.
+
+A node is a pattern, and its children have one more position, further on. The work of each subtree
+is known, so any stretch of the walk can be done alone. Positions rise, and may go on past n.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pairdec.basics.arrays import Bits, Floats, Integers, Words
+from pairdec.codes import gf2, gfq
+from pairdec.codes.fields import Arithmetic
+from pairdec.runtime.compiled import allocating, compiled, inlined, subroutine
+
+
+class Stretch(NamedTuple):
+    positions: Integers
+    window: int
+    scalars: int  # the values that a position may take; the first position takes only 1
+    level: int
+    start: float
+    stop: float
+
+
+class _Path(NamedTuple):
+    """For each depth, where 0 is the root."""
+
+    rows: Integers
+    factors: Integers
+    budgets: Integers
+    ends: Integers  # after the last row that a child may have
+    sizes: Floats
+
+
+@compiled
+def subtree_sizes(positions: Integers, window: int, scalars: int, level: int) -> Floats:
+    """The children to be weighed below a node, by its last row and the windows left to it.
+
+    The root comes after the rows.
+    """
+    k = positions.size
+    sizes, later = np.zeros((k + 1, level + 1)), np.zeros((k + 1, level + 1))
+    for row in range(k - 1, -1, -1):
+        for left in range(level + 1):
+            child, below = row + 1, 0.0
+            while child < k and positions[child] - positions[row] <= min(window - 1, left):
+                below += sizes[child, left - (positions[child] - positions[row])]
+                child += 1
+            if left >= window:
+                child, below = k, below + later[child, left - window]
+            sizes[row, left] = child - row - 1 + scalars * below
+            later[row, left] = later[row + 1, left] + sizes[row, left]
+    for left in range(window, level + 1):
+        sizes[k, left] = k + later[0, left - window]
+    return sizes
+
+
+@compiled
+def window_weight(word: Bits, window: int) -> int:
+    first, last, weight = -1, 0, 0
+    for i in range(word.size):
+        if word[i]:
+            weight += min(window, i - last) if first >= 0 else 0
+            first, last = i if first < 0 else first, i
+    return weight + min(window, first + word.size - last) if first >= 0 else 0
+
+
+@compiled
+def lightest_of_bits(stretch: Stretch, rows: Words, least: int, best: Bits) -> int:
+    """Of the sums of `rows`, one for each position. A word lighter than `least` goes to `best`."""
+    path, width, word = _root(stretch), rows.shape[1], np.empty(best.size, np.uint8)
+    sums, depth, offset = np.zeros((path.rows.size, width), np.uint64), 0, 0.0
+    while depth >= 0:
+        for part in range(width if depth else 0):
+            sums[depth, part] = sums[depth - 1, part] ^ rows[path.rows[depth], part]
+        most_ones = _most_symbols(least, stretch.window, best.size)
+        for row in range(path.rows[depth] + 1, path.ends[depth] * (offset >= stretch.start)):
+            ones = gf2.count_ones(sums[depth, 0] ^ rows[np.uint32(row), 0])
+            for part in range(1, width):
+                ones += gf2.count_ones(sums[depth, part] ^ rows[np.uint32(row), part])
+                if np.int64(ones) > most_ones:
+                    break
+            if np.int64(ones) <= most_ones:
+                for i in range(word.size):
+                    word[i] = gf2.bit(sums[depth], i) ^ gf2.bit(rows[row], i)
+                least = _keep_lighter(word, stretch.window, least, best)
+        depth, offset = _next(stretch, path, depth, offset)
+    return least
+
+
+@compiled
+def lightest_of_symbols(
+    stretch: Stretch, rows: Bits, arithmetic: Arithmetic, least: int, best: Bits
+) -> int:
+    """The same over GF(q). One pass over a row counts the zeros that each multiple gives."""
+    path, n, word = _root(stretch), best.size, np.empty(best.size, np.uint8)
+    sums, zeros = np.zeros((path.rows.size, n), np.uint8), np.empty(stretch.scalars + 1, np.int64)
+    depth, offset, times, inverse = 0, 0.0, arithmetic.times, arithmetic.inverse
+    while depth >= 0:
+        if depth:
+            _less(
+                sums[depth - 1],
+                rows[path.rows[depth]],
+                path.factors[depth],
+                arithmetic,
+                sums[depth],
+            )
+        for row in range(path.rows[depth] + 1, path.ends[depth] * (offset >= stretch.start)):
+            zeros[:], shared = 0, 0
+            for i in range(n):
+                zeros[times[sums[depth, i], inverse[rows[row, i]]]] += 1
+                shared += not (sums[depth, i] | rows[row, i])
+            for factor in range(1, zeros.size if depth else 2):
+                if n - shared - zeros[factor] <= _most_symbols(least, stretch.window, n):
+                    _less(sums[depth], rows[row], factor, arithmetic, word)
+                    least = _keep_lighter(word, stretch.window, least, best)
+        depth, offset = _next(stretch, path, depth, offset)
+    return least
+
+
+@compiled
+def lightest_dependent(
+    stretch: Stretch, columns: Bits, arithmetic: Arithmetic, least: int, best: Bits
+) -> int:
+    """Of the patterns whose `columns` of H are dependent. `best` gets a 1 at each position."""
+    path, n, height = _root(stretch), best.size, columns.shape[1]
+    reduced, support = np.empty((path.rows.size, n, height), np.uint8), np.empty(n, np.uint8)
+    reduced[0], depth, offset = columns, 0, 0.0
+    while depth >= 0:
+        chosen, pivot = reduced[max(depth - 1, 0), path.rows[depth]], 0
+        while pivot + 1 < height and not chosen[pivot]:
+            pivot += 1
+        for row in range(path.rows[depth] + 1, n if depth else 0):
+            column = reduced[depth - 1, row]
+            factor = arithmetic.times[column[pivot], arithmetic.inverse[chosen[pivot]]]
+            _less(column, chosen, factor, arithmetic, reduced[depth, row])
+        for row in range(path.rows[depth] + 1, path.ends[depth] * (offset >= stretch.start)):
+            if not reduced[depth, row].any():
+                support[:] = 0
+                for step in range(depth + 1):
+                    support[stretch.positions[path.rows[step] if step else row] % n] = 1
+                least = _keep_lighter(support, stretch.window, least, best)
+        depth, offset = _next(stretch, path, depth, offset)
+    return least
+
+
+@inlined
+def _less(word: Bits, row: Bits, factor: int, arithmetic: Arithmetic, result: Bits) -> None:
+    for i in range(word.size):
+        result[i] = word[i]
+    gfq.subtract(result, row, factor, arithmetic)
+
+
+@inlined
+def _most_symbols(least: int, window: int, n: int) -> int:
+    """That a word lighter than `least` can have."""
+    return n if least > n else least - window
+
+
+@subroutine
+def _keep_lighter(word: Bits, window: int, least: int, best: Bits) -> int:
+    weight = window_weight(word, window)
+    if weight >= least:
+        return least
+    for i in range(word.size):
+        best[i] = word[i]
+    return weight
+
+
+@allocating
+def _root(stretch: Stretch) -> _Path:
+    positions, window, scalars, level, _, _ = stretch
+    steps = np.zeros((4, min(level, positions.size) + 1), np.int64)
+    steps[0, 0], steps[2, 0], steps[3, 0] = -1, level, positions.size * (level >= window)
+    sizes = subtree_sizes(positions, window, scalars, level)
+    return _Path(steps[0], steps[1], steps[2], steps[3], sizes)
+
+
+@subroutine
+def _next(stretch: Stretch, path: _Path, depth: int, offset: float) -> tuple[int, float]:
+    """The following node that has children and reaches into the stretch, or a depth of −1."""
+    positions, window, scalars, _, start, stop = stretch
+    rows, factors, budgets, ends, sizes = path
+    row, factor, own = rows[depth] + 1, 1, ends[depth] - rows[depth] - 1
+    if sizes[rows[depth], budgets[depth]] == own:
+        row = ends[depth]
+    offset += own
+    while offset < stop:
+        if row < ends[depth]:
+            gap = positions[row] - positions[rows[depth]] if depth else window
+            left = budgets[depth] - min(window, gap)
+            if sizes[row, left] and offset + sizes[row, left] > start:
+                end = positions.size if left >= window else row + 1
+                while end < positions.size and positions[end] - positions[row] <= left:
+                    end += 1
+                depth += 1
+                rows[depth], factors[depth], budgets[depth], ends[depth] = row, factor, left, end
+                return depth, offset
+            offset += sizes[row, left]
+            factor = factor if sizes[row, left] else scalars
+        elif depth:
+            row, factor, depth = rows[depth], factors[depth], depth - 1
+        else:
+            break
+        row, factor = (row, factor + 1) if depth and factor < scalars else (row + 1, 1)
+    return -1, offset

@@ -1,0 +1,1 @@
+"""The fractional measures: `search` hands out ranges of regions, which `tasks` close."""

@@ -1,0 +1,1 @@
+"""Messages on any trellis and field: `attempts` finds the LP's prices, `propagation` beliefs."""
