@@ -12,13 +12,13 @@ import numpy as np
 
 from pairdec.basics.arrays import Floats, Indices
 from pairdec.engines.graph import CLOSES, OPENS, Graph
-from pairdec.runtime.compiled import compiled, subroutine
+from pairdec.runtime.compiled import allocating, compiled, subroutine
 
 _ROUNDING = 2.0**-52
 _MOST_LAPS = 6
 
 
-@compiled
+@allocating
 def flow_bound(
     graph: Graph,
     table: Floats,

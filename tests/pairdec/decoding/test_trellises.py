@@ -208,7 +208,8 @@ def test_the_noise_variance_is_estimated_or_taken():
 
 
 @needs_shared
-@pytest.mark.parametrize(("decoder", "accelerate"), product(["lp", "ilp"], [True, False]))
+@pytest.mark.parametrize("accelerate", [True, False])
+@pytest.mark.parametrize("decoder", ["lp", "ilp"])
 def test_the_known_answers(decoder, accelerate):
     cases = list(map(json.loads, (SHARED / "cases" / "general.jsonl").read_text().splitlines()))
     assert len(cases) == 112
