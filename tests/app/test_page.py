@@ -150,7 +150,7 @@ def test_distances_say_what_they_guarantee(page):
     press(page, "Find distances")
     verdict(page).to_have_text(
         "The LP decoder corrects every pattern of up to 1 pair error. "
-        "Any two codewords differ in at least 5 pairs."
+        "Any two codewords differ in at least 5 pairs. By the measure pair, the code is MDS."
     )
     expect(page.get_by_role("row", name="max_fractional_pair")).to_contain_text("3.166667")
 
@@ -364,6 +364,7 @@ def test_a_code_over_a_field_with_wide_windows_in_bursts(page):
     verdict(page).to_contain_text("correcting 1 window error")
     expect(decode).to_contain_text("Hidden states")
     page.locator("#strip button").nth(2).click()
+    expect(page.locator("#strip .corrected")).to_have_text("010000")
     expect(decode.locator("[name=received]")).to_have_value("000 000 010 000 000 000 000")
     page.reload()
     expect(decode.get_by_label("Transitions")).to_have_value("0.9 0.1; 0.25 0.75")
@@ -381,7 +382,7 @@ def test_a_partial_response_simulation_opens_its_failing_frame(page):
     press(page, "Simulate")
     simulate.get_by_role("button", name=re.compile("Open frame .* of ilp")).first.click()
     verdict(page).to_contain_text("not the word that was sent")
-    expect(page.locator("#decode").get_by_label("Taps")).to_have_value("1 0 -1")
+    expect(page.locator("#decode").get_by_label("Taps", exact=True)).to_have_value("1 0 -1")
 
 
 def test_window_distances_say_whether_a_code_is_mds(page):

@@ -50,10 +50,12 @@ class Relaxation:
             else:
                 too_high = min(self._cap, table.max())
                 cap = min(cost * _HEADROOM, math.sqrt(cost) * math.sqrt(too_high))
-            if too_high < 4 * max(too_low, cost):
+            if too_high >= 4 * max(too_low, cost):
+                is_between = 2 * too_low <= cap <= too_high / 2
+                self._cap = cap if is_between else math.sqrt(too_low) * math.sqrt(too_high)
+            elif frame.prices is None:
                 break
-            is_between = 2 * too_low <= cap <= too_high / 2
-            self._cap = cap if is_between else math.sqrt(too_low) * math.sqrt(too_high)
+            frame.prices = None  # Huge ones, as on a symbol that must be 0, take precision too.
             self._program = self._capped_program(self._program.rows, None)
         self._optimum = solution
         return solution

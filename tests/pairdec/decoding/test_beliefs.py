@@ -87,7 +87,8 @@ def test_received_pairs_are_the_channels_own_likelihoods_erasures_included():
 @pytest.mark.parametrize("p", [0.02, 0.2, 0.4])
 def test_p_is_estimated_from_the_reads_that_disagree(p):
     symbols = noisy_frames(Code(50_000, []), p, 1)[1] @ [2, 1]
-    assert estimated_p(Reads("received", symbols.astype(np.uint8))[0] == pytest.approx(p, rel=0.08))
+    reads = Reads("received", symbols.astype(np.uint8))
+    assert estimated_p(reads)[0] == pytest.approx(p, rel=0.08)
 
 
 EXTREMES = [0, 5e-324, -1e-300, 1e-9, -3, 40, -700, 1e38, 1e100, -1e100]

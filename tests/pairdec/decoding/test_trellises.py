@@ -96,11 +96,11 @@ def test_beliefs_without_cycles_are_the_posterior(q):
 
 
 def test_beliefs_that_know_the_memory_make_fewer_errors():
-    bursts = {"transitions": [[0.98, 0.02], [0.06, 0.94]], "p": [0.01, 0.7]}
+    bursts = {"transitions": [[0.97, 0.03], [0.12, 0.88]], "p": [0.01, 0.7]}
     options = {"markov": bursts, "decoders": ["bp"], "max_frames": 400, "max_errors": None}
     knowing, blind = (
         pairdec.simulate(
-            pairdec.gallager(204, 3, 6), [0.18], **options, ignore_memory=hidden
+            pairdec.gallager(504, 3, 6), [0.16], **options, ignore_memory=hidden
         ).points[0]
         for hidden in (False, True)
     )
@@ -163,7 +163,7 @@ def test_the_sequential_search_and_cp_sat_agree_where_nothing_enumerates(q, monk
 
 @pytest.mark.parametrize(("q", "window"), [(2, 1), (2, 3), (3, 2), (4, 2), (3, 3), (5, 1)])
 def test_no_pattern_within_the_guarantee_defeats_lp(q, window):
-    code, random = pairdec.gallager(28, seed=3, q=q), np.random.default_rng(0)
+    code, random = pairdec.gallager(60, seed=1, q=q), np.random.default_rng(0)
     found = pairdec.distance_bound(code, ["max_fractional_pair"], window=window)
     errors, point = (
         found.correctable_pair_errors,
