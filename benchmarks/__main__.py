@@ -4,6 +4,7 @@ import sys
 
 from benchmarks import (
     cores,
+    floors,
     library,
     memory,
     operation,
@@ -26,6 +27,8 @@ BENCHMARKS = {
         waterfall.exact,
         trellises.trellises,
         trellises.tabulated_distances,
+        floors.floors,
+        floors.exact_distances,
         library.scaling,
         library.distance,
         cores.cores,

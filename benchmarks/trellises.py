@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 
 import pairdec
-from benchmarks.library import CODES, LP_SOLVERS
+from benchmarks.library import LP_SOLVERS
 from benchmarks.measuring import Row, duration, fastest, in_turns, on_cores, timed
 from pairdec.catalogue import CHANNELS, TARGETS
 from pairdec.channels.forms import ReadOptions
@@ -13,7 +13,8 @@ from pairdec.channels.random_frames import random_frames
 from pairdec.channels.windows import symbols_of
 from tests.support.trellises import CHAIN, frame_of
 
-_OVER_4 = pairdec.gallager(96, 3, 6, seed=1, q=4)
+# With seed 1, both have two columns alike, whose easy failures would be most of the 1 %.
+_BINARY, _OVER_4 = pairdec.gallager(204, 3, 6, seed=7), pairdec.gallager(96, 3, 6, seed=0, q=4)
 
 
 def _lp(label, code, point, frames, required, aim, channel="symbol-pair", **options):
@@ -44,12 +45,12 @@ def _lp(label, code, point, frames, required, aim, channel="symbol-pair", **opti
 
 def trellises():
     with on_cores(1):
-        yield _lp("n = 204, `window` 3, p = 0.21", CODES[204], 0.21, 10_000, 30, 500, window=3)
+        yield _lp("n = 204, `window` 3, p = 0.21", _BINARY, 0.21, 10_000, 30, 500, window=3)
         yield _lp(
-            "n = 204, `pr4`, 5.9 dB", CODES[204], 5.9, 10_000, 30, 500, "isi", taps=TARGETS["pr4"]
+            "n = 204, `pr4`, 5.9 dB", _BINARY, 5.9, 10_000, 30, 500, "isi", taps=TARGETS["pr4"]
         )
         yield _lp(
-            "n = 204, two hidden states, p = 0.06", CODES[204], 0.06, 10_000, 30, 500, markov=CHAIN
+            "n = 204, two hidden states, p = 0.06", _BINARY, 0.06, 10_000, 30, 500, markov=CHAIN
         )
         yield _lp("GF(4), n = 96, p = 0.18", _OVER_4, 0.18, 3000, 10, 200)
 

@@ -16,8 +16,11 @@ from .codes.families import (
 )
 from .decoding.decode import decode, decode_batch
 from .decoding.results import Decoding, Decodings
+from .decoding.verification import Verdict, verify
 from .distances.campaign import Distances, distance_bound
 from .experiments.ensembles import ensemble
+from .experiments.floors.campaign import error_floor
+from .experiments.floors.results import ErrorFloor
 from .experiments.means import Ensemble
 from .experiments.plots import plot
 from .experiments.rates import Simulation
@@ -35,6 +38,7 @@ __all__ = [
     "Distances",
     "Encoding",
     "Ensemble",
+    "ErrorFloor",
     "InputError",
     "Job",
     "LimitError",
@@ -42,6 +46,7 @@ __all__ = [
     "ServiceError",
     "Simulation",
     "SolverError",
+    "Verdict",
     "bch",
     "constacyclic",
     "cyclic",
@@ -50,6 +55,7 @@ __all__ = [
     "distance_bound",
     "encode",
     "ensemble",
+    "error_floor",
     "gallager",
     "golay",
     "hamming",
@@ -61,4 +67,5 @@ __all__ = [
     "save",
     "simulate",
     "tanner",
+    "verify",
 ]

@@ -30,6 +30,9 @@ def make_jobs(count, chance):
         ]
         simulation = {"points": [0.1, 0.2], "decoders": [decoder], "max_frames": 3000}
         simulation["words_only"] = chance.random() < 0.5
+        if number % 100 == 5:
+            yield "/error-floor", {"code": form | {"n": 24}, "points": [0.01], "ties": "pass"}
+            continue
         yield {
             6: ("/decode/batch", {"code": form, "decoder": decoder, "frames": frames}),
             7: ("/distance-bound", {"code": form, "measures": ["fractional_pair_bound", "pair"]}),

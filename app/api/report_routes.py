@@ -21,7 +21,7 @@ router = APIRouter(tags=["jobs"], responses=documented(404, 409, 422))
 
 class FigureQuery(Look, extra="ignore"):
     compare: Annotated[list[str], Field(max_length=20)] = []
-    """The ids of more jobs of its kind, to draw beside it."""
+    """The ids of more jobs to draw beside it. Simulations and error floors go together."""
 
 
 def _result(services: Services, job_id: str) -> tuple[Record, Any]:
@@ -60,7 +60,7 @@ def job_figure(
     if first.kind not in DRAWINGS:
         raise NotFoundError(f"a {first.kind} job has no figure; {', '.join(DRAWINGS)} jobs do")
     for other in others:
-        if other.kind != first.kind:
+        if DRAWINGS.get(other.kind) is not DRAWINGS[first.kind]:
             raise InputError(f"compare holds a {other.kind} job, but this is a {first.kind} job")
     subjects = [
         Subject(_result(services, job.id)[1], job.name or job.id[:8] if others else None)

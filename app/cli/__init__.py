@@ -17,15 +17,18 @@ commands = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode="markdown",
-    epilog="Exit codes: 0 done, 1 a job or the server failed, 2 bad input, 3 a frame not decoded.",
+    epilog="Exit codes: 0 done, 1 a job or the server failed, 2 bad input, 3 a frame not decoded "
+    "or not proved.",
 )
 
 for _command in (
     coding.decode,
+    coding.verify,
     coding.distance_bound,
     coding.encode,
     coding.info,
     experiments.simulate,
+    experiments.error_floor,
     experiments.ensemble,
     experiments.plot,
     coding.compile,

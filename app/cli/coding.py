@@ -1,4 +1,4 @@
-"""The commands `decode`, `distance-bound`, `encode` and `info`."""
+"""The commands `decode`, `distance-bound`, `verify`, `encode` and `info`."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,7 +7,7 @@ import typer
 
 import pairdec
 from app.cli import arguments as shared
-from app.cli.arguments import chain_in, given, listed, load_settings, place_of_work
+from app.cli.arguments import chain_in, given, listed, place_of_work
 from app.cli.console import (
     NOT_DECODED,
     cell,
@@ -20,7 +20,14 @@ from app.cli.console import (
 from pairdec.basics.files import naming_faults
 from pairdec.catalogue import DECODERS, FRAME_INPUTS, decoder_entry, described
 
+_LARGEST_RESULT = 2**31
 _SUMMARIES = {True: "decoded, each proved ML", False: "gave a codeword, with no proof"}
+
+Input = Annotated[
+    str | None,
+    typer.Option(help=f"What the frames are: {', '.join(FRAME_INPUTS)}. By default, as they say."),
+]
+FramesVariable = Annotated[str | None, typer.Option(help="Which array holds the frames.")]
 
 
 @shared.reading_code
@@ -30,13 +37,8 @@ def decode(
         str, typer.Argument(help="A file of frames, or - for standard input.")
     ] = "-",
     decoder: Annotated[str, typer.Option(help=f"One of {described(DECODERS)}.")] = "lp",
-    input: Annotated[
-        str | None,
-        typer.Option(help=f"What it holds: {', '.join(FRAME_INPUTS)}. By default, as it says."),
-    ] = None,
-    frames_variable: Annotated[
-        str | None, typer.Option(help="Which array holds the frames.")
-    ] = None,
+    input: Input = None,
+    frames_variable: FramesVariable = None,
     p: Annotated[
         float | None, typer.Option("--p", "-p", help="Adds the log-likelihood; `bp` uses it.")
     ] = None,
@@ -50,21 +52,20 @@ def decode(
     noise_variance: Annotated[
         float | None, typer.Option(help="Of samples, for `bp`; by default it is estimated.")
     ] = None,
+    certificate: Annotated[
+        bool | None,
+        typer.Option("--certificate", help="Print JSON, with the multipliers for `verify`."),
+    ] = None,
     workers: shared.Workers = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
 ) -> None:
     """Decode received vectors. Exits with 3 if any is fractional, not converged or out of time."""
-    from app.cli.inputs import read_file
-    from pairdec.basics.model import checked
-    from pairdec.channels.forms import ReadOptions
+    from app.cli.inputs import read_reads
     from pairdec.channels.reads import as_argument
-    from pairdec.formats.frames import read_frames
 
-    form, limits = given(window=window, markov=chain_in(markov), taps=taps), load_settings().limits
-    reads, warnings = read_frames(
-        read_file(received), input, code.built, limits, frames_variable, checked(ReadOptions, form)
-    )
+    form = given(window=window, markov=chain_in(markov), taps=taps)
+    reads, warnings = read_reads(received, code.built, input, frames_variable, form)
     options = given(
         decoder=decoder,
         p=p,
@@ -73,6 +74,7 @@ def decode(
         iterations=iterations,
         osd_order=osd_order,
         noise_variance=noise_variance,
+        certificate=certificate,
         **form,
     )
     with progress_bar("Decoding") as show:
@@ -83,13 +85,49 @@ def decode(
     for warning in dict.fromkeys(warnings + [w for answer in answers for w in answer["warnings"]]):
         say("warning", warning)
     done = sum(answer["outcome"] in ("decoded", "unproved") for answer in answers)
-    if as_json:
+    if as_json or certificate:
         print_json({"frames": answers})
     else:
         for number, answer in enumerate(answers):
             print(f"frame {number}: {_in_words(answer, code.built.q, _noun(window))}")
         print(f"{done} of {len(answers)} frames {_SUMMARIES[decoder_entry(decoder).proves]}")
     if done < len(answers):
+        raise typer.Exit(NOT_DECODED)
+
+
+@shared.reading_code
+def verify(
+    code: shared.NamedCode,
+    received: Annotated[str, typer.Argument(help="The file of frames that was decoded.")],
+    result: Annotated[
+        str, typer.Argument(help="What `decode --certificate` printed, or a job; or - for a pipe.")
+    ] = "-",
+    input: Input = None,
+    frames_variable: FramesVariable = None,
+    window: shared.Window = None,
+    as_json: shared.AsJson = False,
+) -> None:
+    """Check certificates in exact arithmetic. Exits with 3 if one is rejected, or there is none."""
+    from app.cli.inputs import read_file, read_reads
+    from pairdec.decoding.verification import plain_result, verdicts
+    from pairdec.formats.json_text import parse_json
+    from pairdec.formats.source import decompress
+
+    reads, warnings = read_reads(received, code.built, input, frames_variable, given(window=window))
+    for warning in warnings:
+        say("warning", warning)
+    data, limits = read_file(result, _LARGEST_RESULT), pairdec.Limits(max_bytes=_LARGEST_RESULT)
+    with naming_faults(result, "read"):
+        answers = plain_result(parse_json(decompress(data, limits), limits))
+    found = verdicts(code.built, reads, answers)
+    proved, rejected = (sum(each.proved is holds for each in found) for holds in (True, False))
+    if as_json:
+        print_json({"frames": [each._asdict() for each in found]})
+    else:
+        for number, each in enumerate(found):
+            print(f"frame {number}: {each.reason}")
+        print(f"{proved} of {len(found)} frames proved ML, {rejected} rejected")
+    if rejected or not proved:
         raise typer.Exit(NOT_DECODED)
 
 

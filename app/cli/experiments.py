@@ -1,4 +1,4 @@
-"""The commands `simulate`, `ensemble` and `plot`."""
+"""The commands `simulate`, `error-floor`, `ensemble` and `plot`."""
 
 import os
 from collections.abc import Iterator
@@ -100,6 +100,59 @@ def _briefly(rate: dict[str, Any]) -> dict[str, Any]:
     return rate | shares | {"interval": "{:.2e} to {:.2e}".format(*rate["interval"])}
 
 
+@shared.reading_code
+def error_floor(
+    code: shared.NamedCode,
+    points: Annotated[
+        list[str] | None, typer.Option(help=f"Values of p for a curve, {_RANGES}.")
+    ] = None,
+    channel: Annotated[str, typer.Option(help="`symbol-pair` or `bsc`.")] = "symbol-pair",
+    ties: Annotated[str, typer.Option(help="Whether ties `fail` or `pass`.")] = "fail",
+    precision: Annotated[
+        float, typer.Option(help="Stop once each interval is within this share of its rate.")
+    ] = 0.3,
+    time_limit: Annotated[float, typer.Option(help="Seconds for the whole run.")] = 600,
+    seed: Seed = 0,
+    name: Name = None,
+    save: Annotated[Path | None, typer.Option(help="Keep the result here, for `plot`.")] = None,
+    table: shared.CsvPath = None,
+    plot: shared.PlotPath = None,
+    workers: shared.Workers = None,
+    server: shared.Server = None,
+    as_json: shared.AsJson = False,
+) -> None:
+    """The smallest failure of `lp`, and its word error rate where no simulation reaches."""
+    if plot and not points:
+        raise InputError("--plot needs --points")
+    options = given(
+        code=code.built,
+        points=" ".join(points) if points else None,
+        channel=channel,
+        ties=ties,
+        precision=precision,
+        time_limit=time_limit,
+        seed=seed,
+        name=name,
+        save=save,
+    )
+    with _running("error-floor", options | {"workers": workers}, server, table, plot) as result:
+        for warning in result["warnings"]:
+            say("warning", warning)
+        (print_json if as_json else _print_floor)(result)
+
+
+def _print_floor(result: Any) -> None:
+    print(f"Errors that the LP decoder always corrects: {result['always_corrected']}")
+    if failure := result["smallest_failure"]:
+        title = "The smallest failure" + " found" * (not failure["proved"])
+        places, tie = " ".join(map(str, failure["error_positions"])), ", a tie" * failure["is_tie"]
+        print(f"{title} has {failure['weight']}{tie}, at {places}")
+        print(failure["received"])
+    if result["points"]:
+        print()
+        _print_points(list(map(_briefly, result["points"])), leaving_out=[])
+
+
 def ensemble(
     lengths: Annotated[list[str], typer.Option(help=f"Code lengths, {_RANGES}.")],
     column_weight: int = 3,
@@ -160,7 +213,7 @@ def plot(
         float | None, typer.Option(help="In inches; by default 3.5, a journal's column.")
     ] = None,
 ) -> None:
-    """Draw saved simulations, or ensembles, on one figure."""
+    """Draw saved simulations and error floors, or ensembles, on one figure."""
     if labels and len(labels) == 1 < len(files):
         labels = [label.strip() for label in labels[0].split(",")]
     options = given(labels=labels, rate=rate, reference=reference, title=title, width=width)
@@ -184,7 +237,8 @@ def _running(
             raise InputError(f"{path} cannot be written")
         if "save" in options and path.resolve() == options["save"].resolve():
             raise InputError(f"{path} is the file of --save, whose counts would be lost")
-    with result_so_far(getattr(place_of_work(server), kind), **options) as result:
+    function = getattr(place_of_work(server), kind.replace("-", "_"))
+    with result_so_far(function, **options) as result:
         yield result
         if table:
             table.write_bytes(as_csv(kind, result, name).encode())

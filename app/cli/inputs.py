@@ -3,22 +3,26 @@
 import re
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from app.cli.arguments import NamedCode, load_settings
 from app.cli.console import say
-from pairdec import InputError
+from pairdec import Code, InputError
 from pairdec.basics.files import naming_faults
-from pairdec.basics.model import from_arguments
+from pairdec.basics.model import checked, from_arguments
 from pairdec.basics.ranges import parse_numbers
 from pairdec.formats.json_text import parse_json
 from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import MatrixOptions
 from workers.jobs.code_forms import FAMILIES, build_code, no_stored_codes
 
+if TYPE_CHECKING:
+    from pairdec.channels.reads import Reads
 
-def read_file(name: str) -> bytes:
-    most = load_settings().max_bytes + 1
+
+def read_file(name: str, limit: int | None = None) -> bytes:
+    """At most a byte past the limit, so that the reader can tell."""
+    most = (limit or load_settings().max_bytes) + 1
     if name == "-":
         return sys.stdin.buffer.read(most)
     with naming_faults(name, "read"), Path(name).open("rb") as file:
@@ -40,6 +44,16 @@ def read_code(code: str, arguments: dict[str, Any]) -> NamedCode:
     for warning in warnings:
         say("warning", warning)
     return NamedCode(built, found, warnings)
+
+
+def read_reads(
+    name: str, code: Code, input: str | None, variable: str | None, form: dict[str, Any]
+) -> tuple["Reads", list[str]]:
+    from pairdec.channels.forms import ReadOptions
+    from pairdec.formats.frames import read_frames
+
+    limits, options = load_settings().limits, checked(ReadOptions, form)
+    return read_frames(read_file(name), input, code, limits, variable, options)
 
 
 def read_chain(text: str) -> Any:

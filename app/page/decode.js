@@ -156,10 +156,12 @@ function inWords({ result, request }) {
 }
 
 export const view = {
+  downloads: ["result.csv", "job.json"],
   options: () => ({
     decoder: form.decoder.value,
     ...(usesBeliefs() && numbers(form, "iterations", "osd_order")),
     ...readOptions(form, form.reads.value),
+    ...(form.certificate.checked && { certificate: true }),
   }),
   body: () => ({ ...typedReads(), ...view.options(), ...known }),
   restore(job) {
@@ -168,7 +170,7 @@ export const view = {
     [sent, known] = [sentIn(job), { ...(p && { p }), ...(noise_variance && { noise_variance }) }];
     showReads(kind, [job.request[kind] ?? ""].flat().join(" "));
     fillReadOptions(form, job.request);
-    fill(form, { iterations: job.request.iterations, osd_order: job.request.osd_order });
+    fill(form, { iterations: job.request.iterations, osd_order: job.request.osd_order, certificate: job.request.certificate ?? false });
     chooseDecoder(job.request.decoder);
     showWindows(typedWindows(), shownField(), job.result);
   },
@@ -182,6 +184,8 @@ export const view = {
       element("pre", { className: label === "Codeword" ? "codeword" : "", tabIndex: 0 }, spelled(symbols, base)));
     const lists = [listed("Codeword", result.codeword, q), listed("Hidden states", result.states, request.markov?.p.length)];
     const warnings = element("ul", { className: "warnings" }, ...result.warnings.map((text) => element("li", {}, text)));
-    return [...inWords(job), warnings, ...lists].filter(Boolean);
+    const proof = result.certificate && element("p", { className: "quiet" },
+      `Its certificate has ${count(result.certificate.inequalities.length, "multiplier")}. Save the JSON, and check it with pairdec verify.`);
+    return [...inWords(job), warnings, proof, ...lists].filter(Boolean);
   },
 };

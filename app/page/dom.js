@@ -15,6 +15,8 @@ export const count = (number, thing) => `${number.toLocaleString("en")} ${thing}
 
 export const rounded = (value) => (value === null ? "–" : String(Number(value.toPrecision(7))));
 
+export const scientific = (rate) => (rate ? rate.toExponential(2) : rate === 0 ? "0" : "–");
+
 export function table(header, rows) {
   const line = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
   const body = element("tbody", {}, ...rows.map((cells) => line("td", cells)));

@@ -15,8 +15,8 @@ export function stopFollowing() {
   return following.signal;
 }
 
-// A view has `render(job, guarded)` for the result's elements. It may name its `downloads`, and have a
-// `figureQuery` and `controls` for its figure. `actions` are buttons for a job that has ended.
+// A view has `render(job, guarded)` for the result's elements. It may name its `downloads`, and have
+// `hasFigure`, `figureQuery` and `controls` for its figure. `actions` are buttons for a job that has ended.
 export async function follow(container, job, view, { notice, actions = [] }) {
   const signal = stopFollowing();
   const panel = new Panel(container, job, view, notice, actions);
@@ -71,13 +71,14 @@ class Panel {
   }
 
   address(file, ...more) {
+    if (file === "job.json") return this.path;
     const query = file.startsWith("plot") ? [...(this.view.figureQuery?.(this.job) ?? []), ...more] : [];
     return `${this.path}/${file}?${new URLSearchParams(query)}`;
   }
 
   // A figure that cannot be drawn must not stop the counts from coming.
   async draw(signal) {
-    if (!this.job.result || !this.view.downloads?.includes("plot.svg")) return;
+    if (!this.job.result || !this.view.downloads?.includes("plot.svg") || this.view.hasFigure?.(this.job) === false) return;
     const own = ++this.drawings;
     const picture = await send("GET", this.address("plot.svg", ["width", SCREEN_INCHES]), { signal }).then(
       (answer) => answer.blob(),

@@ -4,6 +4,7 @@ import { call, curl } from "./api.js";
 import { inWords, onCodeChange, readyCode, showCode, shownCode } from "./code.js";
 import * as decode from "./decode.js";
 import { button, element, verdict } from "./dom.js";
+import { floor } from "./floor.js";
 import { attempt } from "./forms.js";
 import "./frames.js";
 import { follow, stopFollowing } from "./job.js";
@@ -12,7 +13,9 @@ import { batch, distances, ensemble, simulation } from "./results.js";
 import { extendButton } from "./studies.js";
 
 // By the kind of job. Those with a `body` have a form, in the section of that name.
-const VIEWS = { decode: decode.view, "distance-bound": distances, simulate: simulation, ensemble, "decode-batch": batch };
+const VIEWS = {
+  decode: decode.view, "distance-bound": distances, simulate: simulation, "error-floor": floor, ensemble, "decode-batch": batch,
+};
 
 const lastJobs = {};
 const formOf = (kind) => document.querySelector(`#${kind} .job-form`);

@@ -1,13 +1,12 @@
 // The views of distances, simulations and other jobs.
 
 import catalogue from "./catalogue.js";
-import { count, element, rounded, table, verdict } from "./dom.js";
+import { count, element, rounded, scientific, table, verdict } from "./dom.js";
 import { fill, number, numbers, ticked } from "./forms.js";
 import { isActive } from "./job.js";
 import { fillReadOptions, nounFor, readOptions } from "./reads.js";
-import { comparing, failureButtons, figureQuery } from "./studies.js";
+import { comparing, failureButtons, figureQuery, WITH_FIGURE } from "./studies.js";
 
-const WITH_FIGURE = ["result.csv", "plot.svg", "plot.png", "plot.pdf"];
 // Each is shown only if it has happened.
 const COUNTS = {
   fractional: "Fractional", wrong_codeword: "Wrong", not_converged: "Not converged", timed_out: "Timed out",
@@ -59,16 +58,15 @@ export const simulation = {
   controls: comparing,
   render(job, guarded) {
     const { result } = job;
-    const brief = (rate) => (rate ? rate.toExponential(2) : rate === 0 ? "0" : "–");
     const columns = [
       ["Point", (rate) => rate.point],
       ["Decoder", (rate) => rate.decoder],
       ["Frames", (rate) => rate.frames.toLocaleString("en")],
       ["Errors", (rate) => rate.word_errors],
-      ["Rate", (rate) => brief(rate.word_error_rate)],
-      ["95 % interval", (rate) => rate.interval.map(brief).join(" to ")],
+      ["Rate", (rate) => scientific(rate.word_error_rate)],
+      ["95 % interval", (rate) => rate.interval.map(scientific).join(" to ")],
       ["Open a failing frame", (rate) => failureButtons(job, rate, guarded), "word_errors"],
-      ["Bit error rate", (rate) => brief(rate.bit_error_rate), "bit_errors"],
+      ["Bit error rate", (rate) => scientific(rate.bit_error_rate), "bit_errors"],
       ...Object.entries(COUNTS).map(([field, label]) => [label, (rate) => rate[field] ?? "–", field]),
       ["Stopped by", (rate) => STOPS[rate.stopped_by] ?? "–"],
     ].filter(([, , field]) => !field || result.points.some((rate) => rate[field]));
@@ -90,6 +88,7 @@ export const ensemble = {
 };
 
 export const batch = {
+  downloads: ["result.csv", "job.json"],
   render({ result }) {
     const decoded = result.frames.filter((frame) => ["decoded", "unproved"].includes(frame.outcome)).length;
     const tone = decoded === result.frames.length ? "good" : "";

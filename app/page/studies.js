@@ -1,8 +1,9 @@
-// What can be done with a simulation that is on screen: compare, extend, and open a failing frame.
+// What can be done with a curve that is on screen: compare, extend, and open a failing frame.
 
 import { call } from "./api.js";
 import { button, element } from "./dom.js";
 
+export const WITH_FIGURE = ["result.csv", "plot.svg", "plot.png", "plot.pdf"];
 const RATES = { all: "words and bits", word: "words", bit: "bits" };
 const GROWTH = 10;
 const MOST_FRAMES = 1e13;
@@ -27,12 +28,12 @@ export function comparing(job, redraw, guarded) {
     }),
     ` ${other.name ?? other.id.slice(0, 8)} `, element("small", {}, new Date(other.created_at).toLocaleString()));
   const fill = async () => {
-    const { jobs } = await call("GET", "jobs?kind=simulate&limit=100");
+    const { jobs } = await call("GET", "jobs?kind=simulate&kind=error-floor&limit=100");
     const others = jobs.filter((other) => other.id !== job.id && other.started_at);
     const gone = [...compared].filter((id) => !jobs.some((other) => other.id === id));
     gone.forEach((id) => compared.delete(id));
     if (gone.length) redraw();
-    list.replaceChildren(element("legend", {}, others.length ? "Draw these too" : "There is no other simulation yet."), ...others.map(tick));
+    list.replaceChildren(element("legend", {}, others.length ? "Draw these too" : "There is no other curve yet."), ...others.map(tick));
   };
   const panel = element("details", { open: compared.size > 0 || rate !== "all", ontoggle: () => panel.open && guarded(fill) },
     element("summary", {}, "Compare"), element("div", { className: "fields" }, element("label", {}, "Error rates of", choice)), list);
@@ -53,6 +54,12 @@ export function extendButton(job, form, submit, isFormChanged) {
   return extend;
 }
 
+export async function openFrame(body, sent) {
+  const { id } = await call("POST", "decode", { body, wait: 1 });
+  sessionStorage.setItem("pairdec-sent", JSON.stringify({ id, sent }));
+  location.hash = `#/jobs/${id}`;
+}
+
 export function failureButtons({ request }, { point, decoder, failures }, guarded) {
   const open = async ({ frame, received, llr, samples, noise_variance, sent }) => {
     const { code, window, taps, iterations, osd_order, accelerate, frame_time_limit: time_limit } = request;
@@ -61,9 +68,7 @@ export function failureButtons({ request }, { point, decoder, failures }, guarde
       code, decoder, iterations, osd_order, accelerate, time_limit, name: `Frame ${frame} at ${point}`,
       ...(received ? { received, window, markov, p: point } : samples ? { samples, taps, noise_variance } : { llr }),
     };
-    const { id } = await call("POST", "decode", { body, wait: 1 });
-    sessionStorage.setItem("pairdec-sent", JSON.stringify({ id, sent }));
-    location.hash = `#/jobs/${id}`;
+    await openFrame(body, sent);
   };
   return element("div", { className: "failures" }, ...failures.map((failure) =>
     Object.assign(button(String(failure.frame), () => guarded(() => open(failure))), { ariaLabel: `Open frame ${failure.frame} of ${decoder} at ${point}` })));

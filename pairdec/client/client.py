@@ -19,9 +19,9 @@ from pairdec.client.connection import Connection, UnknownError, new_key
 from pairdec.client.translation import ROUTES, Arguments, Body, Job, body_of, frames_of, job_of
 from pairdec.decoding.decode import many_frames
 from pairdec.decoding.results import Listed
-from pairdec.experiments.options import EnsembleOptions, SimulationOptions
+from pairdec.experiments.options import EnsembleOptions, FloorOptions, SimulationOptions
 from pairdec.experiments.runs import Run, RunKind
-from pairdec.experiments.saving import RunFile
+from pairdec.experiments.saving import RunFile, saving_result
 from pairdec.formats.json_text import as_request
 from pairdec.runtime.interrupts import attach_result
 
@@ -105,6 +105,15 @@ class Client:
     def simulate(self, arguments: Arguments) -> Any:
         options = from_arguments(SimulationOptions, arguments).for_code(arguments["code"])
         return self._run_saving("simulate", arguments, options)
+
+    @_like(pairdec.error_floor)
+    def error_floor(self, arguments: Arguments) -> Any:
+        def work() -> Any:
+            body = ROUTES["error-floor"].body(arguments)
+            return job_of(self._run("error-floor", body, arguments["on_progress"])).result
+
+        options = from_arguments(FloorOptions, arguments)
+        return saving_result(work, arguments["save"], arguments["name"], arguments["code"], options)
 
     @_like(pairdec.ensemble)
     def ensemble(self, arguments: Arguments) -> Any:

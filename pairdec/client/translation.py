@@ -11,7 +11,7 @@ from pairdec.channels.reads import Reads
 from pairdec.decoding.decode import many_frames, one_frame
 from pairdec.decoding.results import Decodings, Listed, decoding_of
 from pairdec.distances.campaign import DistanceOptions, Distances
-from pairdec.experiments.options import EnsembleOptions, SimulationOptions
+from pairdec.experiments.options import EnsembleOptions, FloorOptions, SimulationOptions
 from pairdec.experiments.runs import parse_result
 from pairdec.formats.json_text import as_request
 
@@ -59,6 +59,9 @@ ROUTES = {
     ),
     "simulate": Route(
         "/simulate", partial(_options, SimulationOptions), partial(parse_result, "simulate")
+    ),
+    "error-floor": Route(
+        "/error-floor", partial(_options, FloorOptions), partial(parse_result, "error-floor")
     ),
     "ensemble": Route(
         "/ensemble", partial(_options, EnsembleOptions), partial(parse_result, "ensemble")

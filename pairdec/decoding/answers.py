@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import Literal, Self, TypeAlias, get_args
+from typing import Any, Literal, Self, TypeAlias, get_args
 
 import numpy as np
 
@@ -34,6 +34,7 @@ class Answers:
     seconds: Floats
     states: Bits  # each word's path of hidden states; with no columns if there are none
     pseudocodewords: dict[int, Floats] = field(default_factory=dict)
+    certificates: dict[int, dict[str, Any] | str] = field(default_factory=dict)  # or why not
 
     @classmethod
     def blank(cls, count: int, n: int) -> Self:
@@ -52,14 +53,16 @@ class Answers:
     def joined(cls, parts: Sequence[Self]) -> Self:
         if len(parts) == 1:
             return parts[0]
-        names = [field.name for field in fields(cls) if field.name != "pseudocodewords"]
-        arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
-        points: dict[int, Floats] = {}
-        first = 0
-        for part in parts:
-            points |= {first + place: point for place, point in part.pseudocodewords.items()}
-            first += len(part.outcomes)
-        return cls(**arrays, pseudocodewords=points)
+        firsts = np.cumsum([0] + [len(part.outcomes) for part in parts]).tolist()
+        whole: dict[str, Any] = {}
+        for name in (each.name for each in fields(cls)):
+            pieces = [getattr(part, name) for part in parts]
+            if isinstance(pieces[0], dict):
+                placed = zip(firsts, pieces, strict=False)
+                whole[name] = {at + place: x for at, piece in placed for place, x in piece.items()}
+            else:
+                whole[name] = np.concatenate(pieces)
+        return cls(**whole)
 
 
 def count_solvers(solvers: Bits) -> dict[str, int]:

@@ -16,8 +16,10 @@ from pairdec.channels.reads import Reads
 from pairdec.channels.trellis import path_costs
 from pairdec.codes.code import Code, are_codewords, checks_of
 from pairdec.decoding.answers import OUTCOMES, REFUTED, SOLVERS, TIME_LIMIT, Answers
+from pairdec.decoding.certifying import certificates_of
 from pairdec.decoding.frame import OpenFrame
 from pairdec.decoding.options import DecodeOptions
+from pairdec.engines.inequalities import Proof
 from pairdec.runtime import clock
 from pairdec.runtime.deadline import Deadline
 
@@ -37,11 +39,14 @@ class Decoder(Protocol):
 
 def decode_reads(code: Code, reads: Reads, options: DecodeOptions, deadline: Deadline) -> Answers:
     step, parts = frames_at_once(code, options.decoder, reads.kind, reads.form), []
+    step = max(1, step // 8) if options.certificate else step  # A multiplier takes eight bytes.
     for first in range(0, len(reads), step):
         batch = Batch(code, reads[first : first + step], options, deadline)
         for place in batch.start():
             batch.finish(place, options.time_limit)
         parts.append(answers := batch.checked_answers())
+        if options.certificate:
+            answers.certificates = certificates_of(code, batch.reads, answers, batch.proofs)
         if reads.form.markov:
             costs = batch.costs
             answers.states = path_costs(costs.trellis, costs.table, costs.index, answers.words)[1]
@@ -82,6 +87,7 @@ class Batch:
         self.answers = Answers.blank(len(reads), code.n)
         # What `start` learnt of the frames that it left open.
         self.open_frames: dict[int, OpenFrame] = {}
+        self.proofs: dict[int, Proof] = {}  # only where certificates are wanted
         module = f"pairdec.decoding.decoders.{module_name(options.decoder)}"
         self._decoder: Decoder = clock.imported(module)
 
@@ -121,6 +127,8 @@ class Batch:
         frame.deadline = deadline
         yield frame
         del self.open_frames[place]
+        if self.options.certificate:
+            self.proofs[place] = frame.proof
         answers, word, cost = self.answers, frame.word, frame.cost
         answers.outcomes[place] = REFUTED if frame.is_refuted else OUTCOMES.index(frame.outcome)
         answers.solvers[place] = SOLVERS.index(frame.solver)

@@ -32,13 +32,15 @@ def decode(
     markov: Any = None,
     taps: Any = None,
     noise_variance: float | None = None,
+    certificate: bool = False,
 ) -> Decoding:
     """Decode one frame: by the LP of Horii, Matsushima and Hirasawa, unless `decoder` says not.
 
     Give one of `received` (n pairs, as a string or a list; `?` is erased), `costs` (n rows of four,
     for 00 01 10 11; lower is likelier), `llr` (ln P(0)/P(1) for each bit) and `samples` (n values
     through the filter `taps`). With `window` = b, a read covers b symbols, and `costs` has rows of
-    q^b. `markov` is `{"transitions": …, "p": …}`, for errors in bursts.
+    q^b. `markov` is `{"transitions": …, "p": …}`, for errors in bursts. `certificate` adds the
+    multipliers that `verify` checks.
 
     >>> import pairdec
     >>> answer = pairdec.decode(pairdec.hamming(3), "11 10 01 10 11 00 01")
@@ -66,6 +68,7 @@ def decode_batch(
     markov: Any = None,
     taps: Any = None,
     noise_variance: float | None = None,
+    certificate: bool = False,
     workers: int | None = 1,
     on_progress: OnProgress | None = None,
 ) -> Decodings:

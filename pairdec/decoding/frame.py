@@ -1,14 +1,14 @@
 """One frame that is still open, and what has been established about it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pairdec.basics.arrays import Bits, Floats
 from pairdec.channels.costs import FrameCosts
 from pairdec.codes.code import Code
 from pairdec.decoding.answers import Outcome, Solver
 from pairdec.decoding.options import DecodeOptions
-from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities
+from pairdec.engines.inequalities import NO_INEQUALITIES, Inequalities, Proof
 from pairdec.runtime.deadline import Deadline
 
 
@@ -29,6 +29,7 @@ class OpenFrame:
     word: Bits | None = None
     cost: float = math.inf
     bound: float = 0.0
+    proof: Proof = field(default_factory=Proof)  # the best bound that multipliers have given
     pseudocodeword: Floats | None = None
     pseudocodeword_cost: float = math.inf
 
@@ -47,6 +48,10 @@ class OpenFrame:
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
+
+    def take_proof(self, proof: Proof) -> None:
+        self.proof = proof if proof.bound > self.proof.bound else self.proof
+        self.raise_bound(proof.bound)
 
     def settle(self, whole_gap: float) -> bool:
         """Mark the frame decoded, if the bound proves its best word optimal."""

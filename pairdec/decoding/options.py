@@ -44,6 +44,8 @@ class DecodeOptions(ReadOptions, BeliefOptions):
     """Seconds for each frame."""
     accelerate: StrictBool = True
     """False sends every frame straight to GLOP or CP-SAT."""
+    certificate: StrictBool = False
+    """Give each proved word the multipliers that prove it, for `pairdec verify`."""
 
     def form_for(self, code: Code, kind: ReadKind, name: str = "") -> ReadForm:
         form = super().form_for(code, kind, name)

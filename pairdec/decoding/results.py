@@ -34,6 +34,22 @@ _WARNINGS = {
 }
 
 
+class Inequality(Model):
+    """Σ_odd (1 − x) + Σ_rest x ≥ 1, on the check that is the sum of `rows`."""
+
+    rows: list[int]
+    """Row m + i is the check {i, i + 1, n + i}, where column n + i is x_i ⊕ x_{i+1}."""
+    odd: list[int]
+    multiplier: int
+
+
+class Certificate(Model):
+    denominator: int
+    inequalities: list[Inequality]
+    exponent: int = 0
+    """Each multiplier counts 2^exponent / denominator. It is 0 unless the costs are extreme."""
+
+
 class Decoding(Model, Tabular):
     """The answer for one frame."""
 
@@ -63,6 +79,8 @@ class Decoding(Model, Tabular):
     warnings: list[str] = []
     states: list[int] | None = None
     """With `markov`: the likeliest path of hidden states, given `codeword`."""
+    certificate: Certificate | None = None
+    """If it was asked for: the multipliers that prove `codeword` ML."""
 
 
 # Apart from the one above, so that a program for binary codes never meets a list of lists.
@@ -124,6 +142,9 @@ class Report:
                 likelihood = max(float(self.log_likelihoods[frame]), -sys.float_info.max)
         objective = float(answers.objectives[frame])
         outcome = OUTCOMES[answers.outcomes[frame]]
+        warnings = [_WARNINGS[self.kind][warning - 1]] if (warning := self.warned[frame]) else []
+        if isinstance(certificate := answers.certificates.get(frame), str):
+            warnings, certificate = [*warnings, f"there is no certificate: {certificate}"], None
         return {
             "outcome": outcome,
             "codeword": word,
@@ -136,10 +157,9 @@ class Report:
             "solver": SOLVERS[answers.solvers[frame]],
             "seconds": round(float(answers.seconds[frame]), 9),
             "log_likelihood": likelihood,
-            "warnings": [_WARNINGS[self.kind][warning - 1]]
-            if (warning := self.warned[frame])
-            else [],
+            "warnings": warnings,
             "states": states,
+            "certificate": certificate,
         }
 
 

@@ -28,6 +28,14 @@ NO_INEQUALITIES = Inequalities(
 )
 
 
+class Proof(NamedTuple):
+    """A lower bound, and the multipliers behind it: one for each of the first rows."""
+
+    bound: float = 0.0
+    rows: Inequalities = NO_INEQUALITIES
+    multipliers: Floats = np.empty(0)
+
+
 @compiled
 def joined(first: Inequalities, second: Inequalities) -> Inequalities:
     return Inequalities(

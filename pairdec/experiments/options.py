@@ -1,6 +1,6 @@
-"""What a simulation or an ensemble is asked for."""
+"""What a simulation, an error floor or an ensemble is asked for."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, ValidationInfo
 
@@ -12,9 +12,12 @@ from pairdec.channels.forms import ReadForm, ReadOptions, Window
 from pairdec.channels.random_frames import channel_model
 from pairdec.codes.code import Code
 from pairdec.decoding.options import BeliefOptions, check_decoder
+from pairdec.experiments.floors.patterns import Patterns
 
 ENSEMBLE_MEASURES: tuple[Measure, ...] = ("fractional", "fractional_pair_bound")
 _MOST_POINTS = 100
+
+Ties: TypeAlias = Literal["fail", "pass"]
 
 
 def _numbers_from_text(value: Any, field: ValidationInfo) -> Any:
@@ -24,6 +27,7 @@ def _numbers_from_text(value: Any, field: ValidationInfo) -> Any:
 
 _AXIS = Field(min_length=1, max_length=_MOST_POINTS)
 _FROM_RANGES = BeforeValidator(_numbers_from_text)
+Points = Annotated[list[Number], _AXIS, _FROM_RANGES]
 
 
 def _columns_from_text(value: Any) -> Any:
@@ -61,7 +65,7 @@ class TrialOptions(ReadOptions, BeliefOptions):
 
 
 class SimulationOptions(TrialOptions):
-    points: Annotated[list[Number], _AXIS, _FROM_RANGES]
+    points: Points
     """Values of p (with `markov`, the mean) or, on `awgn` and `isi`, of Eb/N0 in dB. A list, or
     text with ranges start:step:stop, such as `"0.05:0.05:0.3"`."""
     decoders: Annotated[list[DecoderName], Field(min_length=1)] = ["lp"]
@@ -98,6 +102,28 @@ class SimulationOptions(TrialOptions):
             )
         if len(self.punctured) == code.n:
             raise InputError("punctured holds every column, so nothing would be sent")
+
+
+class Rules(Model):
+    """What every task of an error floor knows."""
+
+    channel: Literal["symbol-pair", "bsc"] = "symbol-pair"
+    ties: Ties = "fail"
+    """Whether a point that costs just what the word sent does is a failure. A simulation lies
+    between the two."""
+    seed: Seed = 0
+
+    def patterns(self, n: int) -> Patterns:
+        return Patterns(n, 1 if self.channel == "bsc" else 3)
+
+
+class FloorOptions(Rules):
+    points: Points | None = None
+    """Values of p, as a list or text with ranges. Without them, only the smallest failure and what
+    is always corrected are sought."""
+    precision: Annotated[Number, Field(gt=0, le=10)] = 0.3
+    """It stops once every point's interval is within this share of its rate."""
+    time_limit: Seconds = 600
 
 
 class EnsembleOptions(Model):

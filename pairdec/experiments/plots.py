@@ -9,17 +9,16 @@ from pairdec.basics.errors import InputError
 from pairdec.basics.files import FilePath, naming_faults, replacing
 from pairdec.basics.model import from_arguments
 from pairdec.catalogue import RateName
-from pairdec.experiments.means import Ensemble
-from pairdec.experiments.rates import Simulation
+from pairdec.experiments.runs import Result
 from pairdec.experiments.saving import read_result
 from pairdec.formats.curves import read_curves
-from pairdec.reports.drawings import Curve, Subject
+from pairdec.reports.drawings import DRAWINGS, Curve, Subject
 from pairdec.reports.figures import ONE_COLUMN, Look, Plot, figure_bytes, format_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Plottable: TypeAlias = Simulation | Ensemble | FilePath
+Plottable: TypeAlias = Result | FilePath
 
 
 def plot(
@@ -33,17 +32,19 @@ def plot(
     width: float = ONE_COLUMN,
     out: FilePath | None = None,
 ) -> "Axes":
-    """Draw simulations, or ensembles, together. Each of `runs` is a result or a saved file.
+    """Draw simulations and error floors, or ensembles. Each of `runs` is a result or its file.
 
     A run's label is by default its name, or its file's. `reference` is a CSV of points and values,
     or several. `width` is in inches. `out` is a .pdf, .svg or .png to write.
     """
     look, format = from_arguments(Look, locals()), out and format_of(out, "out")
-    is_one = isinstance(runs, Simulation | Ensemble | str | os.PathLike)
+    is_one = isinstance(runs, Result | str | os.PathLike)
     found = [_named(run, number) for number, run in enumerate([runs] if is_one else runs, 1)]  # type: ignore[arg-type]
     kinds = {result._kind for result, _ in found}
-    if len(kinds) != 1:
-        raise InputError("a figure needs one or more runs: all simulations, or all ensembles")
+    if len({DRAWINGS[kind] for kind in kinds}) != 1:
+        raise InputError(
+            "a figure needs one or more runs: all simulations and error floors, or all ensembles"
+        )
     if labels is None:
         names = [name for _, name in found] if len(found) > 1 else [""]
     elif len(names := [labels] if isinstance(labels, str) else list(labels)) != len(found):
@@ -62,11 +63,13 @@ def plot(
     return axes
 
 
-def _named(run: Plottable, number: int) -> tuple[Simulation | Ensemble, str]:
-    if isinstance(run, Simulation | Ensemble):
+def _named(run: Plottable, number: int) -> tuple[Result, str]:
+    if isinstance(run, Result):
         return run, f"run {number}"
     if not isinstance(run, str | os.PathLike):
-        raise InputError(f"run {number} is {run!r:.40}, not a Simulation, an Ensemble or a path")
+        raise InputError(
+            f"run {number} is {run!r:.40}, not a Simulation, an ErrorFloor, an Ensemble or a path"
+        )
     result, name = read_result(run)
     return result, name or Path(run).stem
 

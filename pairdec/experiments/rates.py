@@ -9,7 +9,6 @@ from pairdec.channels.memory import Markov
 from pairdec.experiments.failures import FailedFrame, FailureKind
 from pairdec.experiments.series import StopRule
 from pairdec.reports.views import Drawable
-from pairdec.runtime import clock
 
 
 class ErrorRate(Model):
@@ -86,11 +85,3 @@ def adds_up(rate: ErrorRate) -> bool:
         and 0 <= rate.interval[0] <= (rate.word_error_rate or 0) <= rate.interval[1] <= 1
         and (not bits or (0 < bits <= 10**7 * errors and 1e-21 < (rate.bit_error_rate or 0) <= 1))
     )
-
-
-def clopper_pearson(errors: int, frames: int) -> tuple[float, float]:
-    """The exact two-sided 95 % interval for a binomial proportion."""
-    betaincinv = clock.imported("scipy.special").betaincinv
-    low = betaincinv(errors, frames - errors + 1, 0.025) if errors else 0
-    high = betaincinv(errors + 1, frames - errors, 0.975) if errors < frames else 1
-    return float(low), float(high)

@@ -14,13 +14,14 @@ from pairdec.basics.ranges import format_columns
 from pairdec.catalogue import module_name
 from pairdec.codes.code import Code
 from pairdec.experiments import means, rates
-from pairdec.experiments.options import EnsembleOptions, SimulationOptions
+from pairdec.experiments.floors import results as floors
+from pairdec.experiments.options import EnsembleOptions, FloorOptions, SimulationOptions
 from pairdec.formats.json_text import as_request
 
 RUN_FORMAT = 2
 
-RunKind: TypeAlias = Literal["simulate", "ensemble"]
-Result: TypeAlias = rates.Simulation | means.Ensemble
+RunKind: TypeAlias = Literal["simulate", "ensemble", "error-floor"]
+Result: TypeAlias = rates.Simulation | means.Ensemble | floors.ErrorFloor
 
 
 class _Rules(NamedTuple):
@@ -59,6 +60,17 @@ _RULES = {
         lambda mean: mean.samples,
         lambda mean: mean.mean is None,
         means.adds_up,
+    ),
+    "error-floor": _Rules(
+        "an error floor",
+        FloorOptions,
+        {"points", "precision"},
+        "time_limit",
+        lambda result: floors.ErrorFloor,
+        lambda rate: rate.point,
+        lambda rate: 0,
+        lambda rate: False,
+        floors.adds_up,
     ),
 }
 RUN_KINDS = tuple(_RULES)

@@ -1,6 +1,7 @@
 """Runs in files: written as counts come in, gone on from, and read back."""
 
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,13 +10,14 @@ import orjson
 from pairdec.basics.errors import InputError
 from pairdec.basics.files import FilePath, naming_faults, replacing
 from pairdec.basics.limits import Limits
+from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Progress, Resumable
 from pairdec.campaigns.running import OnProgress, count_workers, run
 from pairdec.codes.code import Code
 from pairdec.experiments.runs import RUN_KINDS, Result, Run, joined, parse_result
 from pairdec.formats.json_text import parse_json
 from pairdec.formats.source import decompress
-from pairdec.runtime.interrupts import ctrl_c_deferred
+from pairdec.runtime.interrupts import attached_result, ctrl_c_deferred
 
 _SECONDS_BETWEEN_WRITES = 1
 _MOST_SHARE_OF_TIME = 0.02
@@ -30,10 +32,7 @@ class RunFile:
         self._path, self.run, self._due = Path(path), asked.model_copy(), 0.0
         self.found: Result | None = None
         with naming_faults(path, "read"):
-            if self._path.exists() and not self._path.is_file():
-                raise InputError("it is not a file")
-            if self._path.exists() and (data := self._path.read_bytes()).strip():
-                earlier = Run.parse(_parsed(data))
+            if earlier := _run_in(self._path):
                 asked.check_continues(earlier)
                 self.run.name, self.run.job_id = asked.name or earlier.name, earlier.job_id
                 self.found = earlier.found()
@@ -44,13 +43,11 @@ class RunFile:
 
     def write(self, result: Result | None = None) -> None:
         started = time.monotonic()
-        with ctrl_c_deferred(), naming_faults(self._path, "written"):
+        with ctrl_c_deferred():
             if result is not None:
                 self.found = joined(self.run.kind, self.found, result)
             self.run.result = self.found.model_dump(mode="json") if self.found else None
-            lines = [orjson.dumps({name: value})[1:-1] for name, value in self.run]
-            with replacing(self._path) as file:
-                file.write(b"{\n" + b",\n".join(lines) + b"\n}\n")
+            _write(self._path, self.run)
         taken = time.monotonic() - started
         self._due = started + max(_SECONDS_BETWEEN_WRITES, taken / _MOST_SHARE_OF_TIME)
 
@@ -81,6 +78,28 @@ def run_saving(
             file.write(campaign.result(kept))
 
 
+def saving_result(
+    work: Callable[[], Any], path: FilePath | None, name: str | None, code: Code, options: Model
+) -> Any:
+    """An error floor is written once it ends or is interrupted, over nothing but its like."""
+    if path is None:
+        return work()
+    saved, result = Run.asking("error-floor", code, options, name), None
+    with naming_faults(path, "read"):
+        if earlier := _run_in(Path(path)):
+            saved.check_continues(earlier)
+    _write(path, earlier or saved)  # At once, so that a slip in the path costs nothing.
+    try:
+        result = work()
+    except KeyboardInterrupt as interrupt:
+        result = None if earlier and earlier.result else attached_result(interrupt)
+        raise
+    finally:
+        if result is not None:
+            _write(path, saved.model_copy(update={"result": result.model_dump(mode="json")}))
+    return result
+
+
 class NamedResult(NamedTuple):
     result: Result
     name: str | None
@@ -99,17 +118,30 @@ def read_result(path: FilePath) -> NamedResult:
                 result = parse_result(kind, value) if value else None
             case {"points": list(), "seed": _} as value if "code" not in value:
                 kind = "ensemble" if "row_weight" in value else "simulate"
-                result, name = parse_result(kind, value), None
+                result, name = parse_result("error-floor" if "ties" in value else kind, value), None
             case _:
-                raise InputError("it is no saved simulation or ensemble")
+                raise InputError("it is no saved simulation or ensemble, nor an error floor")
         if not result:
             raise InputError("it holds no counts yet")
         return NamedResult(result, name)
 
 
 def load_run(path: FilePath) -> Result:
-    """The `Simulation` or `Ensemble` in a file that `save` wrote, with all its points."""
+    """The `Simulation`, `Ensemble` or `ErrorFloor` in a file that `save` wrote, whole."""
     return read_result(path).result
+
+
+def _run_in(path: Path) -> Run | None:
+    if path.exists() and not path.is_file():
+        raise InputError("it is not a file")
+    data = path.read_bytes() if path.exists() else b""
+    return Run.parse(_parsed(data)) if data.strip() else None
+
+
+def _write(path: FilePath, saved: Run) -> None:
+    lines = [orjson.dumps({name: value})[1:-1] for name, value in saved]
+    with ctrl_c_deferred(), naming_faults(path, "written"), replacing(Path(path)) as file:
+        file.write(b"{\n" + b",\n".join(lines) + b"\n}\n")
 
 
 def _parsed(data: bytes) -> Any:

@@ -10,11 +10,11 @@ from pairdec.campaigns.running import OnProgress
 from pairdec.catalogue import ChannelName, DecoderName, module_name
 from pairdec.codes.code import Code, quick_dimension
 from pairdec.experiments.failures import stops_early
+from pairdec.experiments.intervals import clopper_pearson
 from pairdec.experiments.options import SimulationOptions, TrialOptions
 from pairdec.experiments.rates import (
     Simulation,
     are_reproducible,
-    clopper_pearson,
     errors_by_kind,
     result_type,
 )

@@ -1,6 +1,7 @@
 """What is drawn of each kind of result."""
 
 from collections.abc import Callable, Iterator, Sequence
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -42,8 +43,15 @@ def _key(axes: "Axes", label: str, **style: Any) -> None:
 
 
 def _error_rates(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> None:
-    rates = [rate for subject in subjects for rate in subject.result["points"]]
+    """Of simulations and error floors alike."""
     axis_label = _axis_label([subject.result for subject in subjects])
+    floors = [subject for subject in subjects if "ties" in subject.result]
+    subjects = [subject for subject in subjects if "ties" not in subject.result]
+    rates = [rate for subject in subjects for rate in subject.result["points"]]
+    if floors and shown == "bit":
+        raise InputError("rate is bit, but an error floor has only word error rates")
+    if not all(floor.result["points"] for floor in floors):
+        raise InputError("an error floor without points has no curve to draw")
     for label, own in _series(subjects, "decoder", "point"):
         if shown == "bit" and all(rate["bit_errors"] is None for rate in own):
             raise InputError(
@@ -62,6 +70,8 @@ def _error_rates(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> 
             axes.plot(
                 *_bit_error_rates(own), color=style["color"], marker=style["marker"], **_OF_BITS
             )
+    for floor in floors:
+        _floor(axes, floor)
     if shown == "all":
         for subject in subjects:
             _bound_on_ml(axes, subject)
@@ -70,12 +80,31 @@ def _error_rates(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> 
     if shown != "bit" and any(rate["frames"] and not rate["word_errors"] for rate in rates):
         _key(axes, "no errors: 95 % upper limit", linestyle="", marker=r"$\downarrow$")
     if not np.isfinite(axes.dataLim.ymax):
-        axes.update_datalim([(rate["point"], y) for rate in rates for y in (1e-3, 1)])
+        asked = rates + [rate for floor in floors for rate in floor.result["points"]]
+        axes.update_datalim([(rate["point"], y) for rate in asked for y in (1e-3, 1)])
         axes.autoscale_view()
     axes.set_ylim(top=min(1.3, axes.get_ylim()[1]), auto=None)
     axes.set_xlabel(axis_label)
     name = _RATE_LABELS["word" if shown == "all" and not has_bits else shown]
     axes.set_ylabel(name + " (bars: 95 % interval)" * (shown != "bit"))
+
+
+def _floor(axes: "Axes", subject: Subject) -> None:
+    """A line in its band, on an axis of log p if it spans a decade."""
+    result, style = subject.result, next_style(axes)
+    style["markersize"] = 2.5
+    rates = sorted(filter(itemgetter("word_error_rate"), result["points"]), key=itemgetter("point"))
+    points, values = [r["point"] for r in rates], [r["word_error_rate"] for r in rates]
+    name = "lp, estimated" + ", ties pass" * (result["ties"] == "pass")
+    axes.plot(
+        points, values, label=as_text(", ".join(filter(None, [subject.label, name]))), **style
+    )
+    if rates:
+        lows, highs = np.array([rate["interval"] for rate in rates]).T
+        lows = np.maximum(lows, min(values) / 100)
+        axes.fill_between(points, lows, highs, color=style["color"], alpha=0.25, linewidth=0.6)
+        if points[-1] >= 10 * points[0]:
+            axes.set_xscale("log")
 
 
 def _axis_label(results: list[Any]) -> str:
@@ -84,11 +113,12 @@ def _axis_label(results: list[Any]) -> str:
         raise InputError(
             f"{' and '.join(channels)} cannot share a figure: their points differ in kind"
         )
-    first, counts = CHANNELS[results[0]["channel"]], {len(r["punctured"]) for r in results}
+    first = CHANNELS[results[0]["channel"]]
+    counts = {len(result.get("punctured", ())) for result in results}
     label = first.axis_label if len(channels) == 1 else first.unit
-    if label.startswith("Pair") and any(result["window"] != 2 for result in results):
+    if label.startswith("Pair") and any(result.get("window", 2) != 2 for result in results):
         label = label.replace("Pair", "Window")
-    if any(result["markov"] for result in results):
+    if any(result.get("markov") for result in results):
         label = f"Mean {label[0].lower()}{label[1:]}"
     is_alike = len(counts) == 1 and counts != {0}
     return f"{label}, {counts.pop():,} of the bits punctured" if is_alike else label
@@ -178,6 +208,7 @@ def _distances(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> No
 
 DRAWINGS: dict[str, Callable[["Axes", Sequence[Subject], RateName], None]] = {
     "simulate": _error_rates,
+    "error-floor": _error_rates,
     "ensemble": _means,
     "distance-bound": _distances,
 }

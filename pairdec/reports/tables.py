@@ -20,6 +20,7 @@ _MOST_ROWS_SHOWN, _MOST_CHARACTERS_SHOWN = 100, 60
 def _frames(result: Any) -> Iterator[Row]:
     for number, frame in enumerate(result.get("frames", [result])):
         scalars = {name: value for name, value in frame.items() if name not in _LISTS}
+        scalars.pop("certificate", None)
         yield {"frame": number, **scalars, **{name: frame.get(name) for name in _LISTS}}
 
 
@@ -44,6 +45,19 @@ def _error_rates(result: Any) -> Iterator[Row]:
         yield row | {name: result[name] for name in _OF_THE_RUN}
 
 
+def _floor(result: Any) -> Iterator[Row]:
+    """Its points or, without them, one row for its smallest failure."""
+    smallest = result["smallest_failure"] or {}
+    facts = {name: result[name] for name in ("channel", "ties", "seed", "always_corrected")}
+    facts |= {"smallest_failure": smallest.get("weight"), "proved": smallest.get("proved")}
+    for rate in result["points"]:
+        low, high = rate["interval"]
+        shown = {name: rate[name] for name in ("point", "word_error_rate")}
+        yield shown | {"interval_low": low, "interval_high": high} | facts
+    if not result["points"]:
+        yield facts | {"error_positions": smallest.get("error_positions")}
+
+
 _OF_EACH_CODE = ("values", "seeds", "open_bounds")
 
 
@@ -58,6 +72,7 @@ TABLES: dict[str, Callable[[Any], Iterator[Row]]] = {
     "decode-batch": _frames,
     "distance-bound": _distances,
     "simulate": _error_rates,
+    "error-floor": _floor,
     "ensemble": _means,
 }
 

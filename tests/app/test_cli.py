@@ -28,6 +28,7 @@ def run(*arguments, stdin=None):
         ["distance-bound", "cyclic:15,721", "--measures", "fractional_pair_bound,pair"],
         ["encode", "golay:n=24", "--p", "0.1", "--seed", "3"],
         ["info", MATRIX],
+        ["error-floor", "hamming:3", "--channel", "bsc", "--points", "1e-6,0.1", "--ties", "pass"],
         ["simulate", "hamming:3", "--points", "0.1,0.2", "--decoders", "lp,ilp"],
         [
             "simulate",
@@ -62,6 +63,27 @@ def test_a_server_gives_the_same_output(client, arguments):
             run(*arguments, "--json", "--server", client.base_url),
         )
         assert without_times(json.loads(here.stdout)) == without_times(json.loads(there.stdout))
+
+
+def test_certificates_from_a_server_are_verified_here(client, tmp_path):
+    asked = "--decoder", "lp-cuts", "--certificate"
+    printed = run("decode", MATRIX, RECEIVED, *asked, "--server", client.base_url).stdout
+    checked = run("verify", MATRIX, RECEIVED, stdin=printed)
+    assert (checked.exit_code, checked.stdout.splitlines()[-1]) == (
+        0,
+        "3 of 3 frames proved ML, 0 rejected",
+    )
+    result = json.loads(printed)
+    result["frames"][1]["codeword"] = result["frames"][0]["codeword"]
+    (path := tmp_path / "result.json").write_text(json.dumps(result, indent=1), "utf-16")
+    checked = run("verify", MATRIX, RECEIVED, path, "--json")
+    assert checked.exit_code == 3
+    assert [frame["proved"] for frame in json.loads(checked.stdout)["frames"]] == [
+        True,
+        False,
+        True,
+    ]
+    assert run("verify", MATRIX, RECEIVED, RECEIVED).exit_code == 2
 
 
 def test_encode_pipes_into_decode():

@@ -395,3 +395,34 @@ def test_window_distances_say_whether_a_code_is_mds(page):
     section.get_by_label("Window").fill("3")
     press(page, "Find distances")
     verdict(page).to_contain_text("at least 7 windows. By the measure pair, the code is MDS")
+
+
+def test_an_error_floor_is_drawn_with_a_simulation_and_opens_its_failure(page):
+    page.get_by_label("Family").select_option("bch")
+    expect(page.locator("#strip button")).to_have_count(15)
+    simulate(page, name="counted")
+    page.get_by_role("link", name="Error floor").click()
+    page.locator("[name=ties]").select_option("pass")
+    after_pressing(page, "Find the floor")
+    verdict(page).to_contain_text(re.compile("up to 1 pair error. It fails on 2.*No smaller one"))
+    expect(page.locator("#error-floor .figure")).to_be_visible()
+    page.locator("#error-floor").get_by_text("Compare", exact=True).click()
+    page.locator("#error-floor").get_by_label("counted").first.check()
+    with page.expect_download() as download:
+        press(page, "SVG")
+    drawn = download.value.path().read_text()
+    assert ("counted, ilp" in drawn, "lp, estimated" in drawn) == (True, True)
+    after_pressing(page, "Open it in the decoder")
+    verdict(page).to_contain_text("the optimum is fractional")
+
+
+def test_a_certificate_is_saved_and_verified(page):
+    use_hamming(page)
+    page.get_by_role("textbox", name="Received pairs").fill(EASY["received"])
+    page.get_by_label("With a certificate").check()
+    press(page, "Decode")
+    expect(page.locator("#decode .result")).to_contain_text("Its certificate has")
+    with page.expect_download() as download:
+        press(page, "JSON")
+    job = json.loads(download.value.path().read_text())
+    assert all(pairdec.verify(pairdec.hamming(3), job, EASY["received"]))

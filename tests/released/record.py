@@ -18,6 +18,7 @@ from app.api.factory import create_app
 from app.cli import commands
 from pairdec.experiments.runs import RUN_FORMAT
 from tests.support.service import EASY, GALLAGER, HAMMING, Client, Program, RedisServer
+from tests.support.trellises import CHAIN
 from workers.jobs.kinds import KINDS
 from workers.processes.runner import Runner
 from workers.settings import Settings
@@ -125,7 +126,18 @@ def data(redis, client):
         "/simulate": {"code": HAMMING, "name": "é", **simulation},
         "/ensemble": {"lengths": [12], "samples": 3},
     }
-    paths = [client.post("/codes?name=kept", json=GALLAGER | {"n": 12}).headers["Location"]]
+    bodies["/decode/batch"]["certificate"] = True
+    bodies["/distance-bound"] = {"code": HAMMING, "measures": ["max_fractional_pair", "pair"]}
+    bodies["/decode"] = {
+        "code": {"family": "reed-solomon", "q": 4, "n": 5, "k": 2},
+        "received": "012 123 230 30? 001",
+        "window": 3,
+        "markov": CHAIN,
+    }
+    paths = [
+        client.post("/codes?name=kept", json=GALLAGER | {"n": 12, "q": q}).headers["Location"]
+        for q in (2, 9)
+    ]
     for path, body in bodies.items():
         for tasks, is_cancelled in ((99, False), (1, True), (1, False), (0, False)):
             job_id = client.submit(path, body, headers={"Idempotency-Key": str(len(paths))})
@@ -158,6 +170,10 @@ if __name__ == "__main__":
         path = HERE / f"run-{RUN_FORMAT}-simulation.json"
         pairdec.simulate(pairdec.hamming(3), [0, 9], **asked, name="é", save=path)
         pairdec.ensemble([12], samples=2, save=HERE / f"run-{RUN_FORMAT}-ensemble.json")
+        path = HERE / f"run-{RUN_FORMAT}-error-floor.json"
+        pairdec.error_floor(pairdec.hamming(3), [1e-6], save=path)
+        path, code = HERE / f"run-{RUN_FORMAT}-bursts.json", pairdec.gallager(12, q=4)
+        pairdec.simulate(code, [0.3], markov=CHAIN, window=3, max_frames=20, save=path)
     else:
         with tempfile.TemporaryDirectory() as folder:
             server = RedisServer(folder)

@@ -12,8 +12,9 @@ import pytest
 from rq import Callback, Queue
 from rq.serializers import JSONSerializer
 
+import pairdec
 from tests.support.lasting import FRAMES, under_way, undisturbed
-from tests.support.service import EASY, EASY_ANSWER, HAMMING, HARD, eventually, is_gone
+from tests.support.service import EASY, EASY_ANSWER, GALLAGER, HAMMING, HARD, eventually, is_gone
 
 # In one process, which starts on them early and works out the undisturbed result once.
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("faults")]
@@ -41,6 +42,18 @@ def test_a_simulation_survives_the_death_of_every_part_of_serve(start, connect, 
     assert client.ended(job_id)["result"] == undisturbed()
     assert client.ended(accepted_last)["result"]["codeword"] == EASY_ANSWER
     assert client.metric("pairdec_task_retries_total") >= 1
+
+
+def test_an_error_floor_survives_the_death_of_everything(start, connect, tmp_path):
+    settings, asked = {"workers": 2, "data_dir": tmp_path / "data"}, {"points": [0.01], "seed": 3}
+    client = connect(program := start("serve", **settings))
+    job_id = client.submit("/error-floor", {"code": GALLAGER, **asked})
+    eventually(lambda: (client.job(job_id)["result"] or {}).get("rounds"))
+    assert client.job(job_id)["status"] == "running"
+    program.kill()
+    result = connect(start("serve", **settings)).ended(job_id)["result"]
+    floor = pairdec.error_floor(pairdec.gallager(60, seed=1), **asked)
+    assert result == floor.model_dump(mode="json")
 
 
 def test_a_whole_worker_dies_and_a_frozen_one_is_not_counted_twice(start, connect, redis):

@@ -7,12 +7,13 @@ from typing import Any, Literal, TypeAlias
 import orjson
 from pydantic import TypeAdapter
 
-from pairdec import Decoding, Distances, Ensemble, Simulation
+from pairdec import Decoding, Distances, Ensemble, ErrorFloor, Simulation
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Campaign
 from pairdec.decoding.results import FieldDecoding
 from pairdec.distances.campaign import DistanceCampaign
 from pairdec.experiments.ensembles import EnsembleCampaign
+from pairdec.experiments.floors.campaign import FloorCampaign
 from pairdec.experiments.rates import WordsOnlySimulation
 from pairdec.experiments.simulation import SimulationCampaign
 from workers.jobs import requests
@@ -99,6 +100,14 @@ KINDS = {
                 "decoders": ["lp", "ilp"],
                 "max_frames": 1000,
             },
+        ),
+        JobKind(
+            "/error-floor",
+            "The smallest failure of lp, and its error rate where no simulation reaches",
+            requests.FloorRequest,
+            FloorCampaign,
+            ErrorFloor,
+            {"code": _HAMMING, "points": [1e-6, 1e-3]},
         ),
         JobKind(
             "/ensemble",

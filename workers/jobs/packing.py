@@ -80,6 +80,7 @@ class PackedReport(_Packed):
     pseudocodewords: dict[int, bytes]
     word_planes: int = 1
     states: bytes = b""
+    certificates: dict[int, dict[str, Any] | str] = {}
 
     @classmethod
     def of(cls, report: Report) -> Self:
@@ -98,6 +99,7 @@ class PackedReport(_Packed):
             words=words,
             word_planes=word_planes,
             states=answers.states.tobytes(),
+            certificates=answers.certificates,
             errors=None if report.errors is None else np.packbits(report.errors).tobytes(),
             pseudocodewords={f: _float_bytes(x) for f, x in answers.pseudocodewords.items()},
         )
@@ -109,11 +111,10 @@ class PackedReport(_Packed):
         states = np.frombuffer(self.states, np.uint8).reshape(self.frames, -1)
         points = {frame: _floats(point) for frame, point in self.pseudocodewords.items()}
         points = {f: x.reshape(self.n, -1) if len(x) > self.n else x for f, x in points.items()}
+        arrays = outcomes, solvers, has_word > 0, words, objectives, bounds, seconds, states
         return Report(
             self.kind,
-            Answers(
-                outcomes, solvers, has_word > 0, words, objectives, bounds, seconds, states, points
-            ),
+            Answers(*arrays, points, self.certificates),
             None if self.errors is None else self._unpacked(self.errors, 1).view(np.bool_),
             likelihoods[0] if likelihoods else None,
             warned,

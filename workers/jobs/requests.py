@@ -17,7 +17,8 @@ from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import FieldDecoding
 from pairdec.distances.campaign import DistanceCampaign, DistanceOptions
 from pairdec.experiments.ensembles import EnsembleCampaign
-from pairdec.experiments.options import EnsembleOptions, SimulationOptions
+from pairdec.experiments.floors.campaign import FloorCampaign
+from pairdec.experiments.options import EnsembleOptions, FloorOptions, SimulationOptions
 from pairdec.experiments.runs import Run, RunKind
 from pairdec.experiments.simulation import SimulationCampaign
 from pairdec.formats.frames import read_frames
@@ -188,6 +189,13 @@ class SimulationRequest(ResumableRequest, SimulationOptions, _OnCode):
         code = build_code(self.code, settings.limits, find_stored)
         options = self._options(SimulationOptions).for_code(code)
         return self._plan(SimulationCampaign.plan(code, options), code, options, [])
+
+
+class FloorRequest(FloorOptions, _OnCode):
+    def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
+        code = build_code(self.code, settings.limits, find_stored)
+        campaign = FloorCampaign.plan(code, self._options(FloorOptions))
+        return self._plan(campaign, code, campaign.options, [])
 
 
 class EnsembleRequest(ResumableRequest, EnsembleOptions, JobRequest):

@@ -64,6 +64,7 @@ def warm_up() -> None:
         pairdec.decode(code, received, decoder="ilp", accelerate=False)
         pairdec.simulate(code, [0], channel="awgn", max_frames=1, words_only=True)
         pairdec.distance_bound(code, ["fractional_pair_bound", "pair"])
+        pairdec.error_floor(code)
         _warm_up_other_trellises(code)
         pairdec.encode(pairdec.Code(8000, [[i, i + 1] for i in range(7999)]))  # Made triangular.
         # No frame that is quick to decode gets as far as these.

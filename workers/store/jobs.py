@@ -14,7 +14,7 @@ from redis import Redis
 
 from pairdec import InputError
 from pairdec.codes.code import to_bytes
-from pairdec.experiments.runs import RUN_KINDS, Run
+from pairdec.experiments.runs import Run
 from pairdec.formats.json_pieces import canonical_text
 from workers.jobs.kinds import JobKind, result_json
 from workers.jobs.requests import Plan
@@ -153,7 +153,7 @@ class JobStore:
         return record, result
 
     def as_run(self, job_id: str) -> Run:
-        if (kind := self.record(job_id).kind) not in RUN_KINDS:
+        if (kind := self.record(job_id).kind) not in ("simulate", "ensemble"):
             raise InputError(f"job {job_id} is a {kind} job, which has nothing to go on from")
         record, result = self.with_result(job_id)
         facts = {"code_id": record.code_id, "request": record.request}

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pairdec.basics.arrays import Flags, Integers
+from pairdec.basics.arrays import Flags, Floats, Integers
 from pairdec.channels.costs import precision
 from pairdec.channels.trellis import PAIRS
-from pairdec.codes.code import checks_of
+from pairdec.codes.code import Code, checks_of
 from pairdec.decoding.answers import DECODED, FRACTIONAL, REFUTED, SOLVERS, TIME_LIMIT, Solver
 from pairdec.decoding.batch import Batch
 from pairdec.decoding.frame import OpenFrame
 from pairdec.engines.admm import attempts
 from pairdec.engines.graph import affordable_sweeps, graph_of
-from pairdec.engines.inequalities import inequalities_behind, parity_inequalities
+from pairdec.engines.inequalities import Proof, inequalities_behind, parity_inequalities
 from pairdec.engines.messages import attempts as ascent
 from pairdec.engines.points import polytope_of
 from pairdec.runtime import clock
@@ -40,6 +40,18 @@ def settle(batch: Batch, whole_gap: float, may_refute: bool = False) -> None:
     batch.answers.outcomes[found.endings == attempts.REFUTED] = REFUTED
     for place, frame in _record(batch, "admm", found.endings == attempts.CERTIFIED, found):
         frame.hints = parity_inequalities(*checks_of(code), found.odd_sets[place])
+    for place in range(len(found.proofs)) if batch.options.certificate else ():
+        proof = _proof(code, found.proofs[place], found.bounds[place])
+        if place in batch.open_frames:
+            batch.open_frames[place].take_proof(proof)
+        else:
+            batch.proofs[place] = proof
+
+
+def _proof(code: Code, signed: Floats, bound: float) -> Proof:
+    starts, columns = checks_of(code)
+    multipliers = np.abs(signed[starts[:-1][np.diff(starts) > 0]])
+    return Proof(bound, inequalities_behind(starts, columns, signed), multipliers[multipliers > 0])
 
 
 def _settle_by_ascent(batch: Batch, whole_gap: float) -> None:
@@ -117,6 +129,7 @@ def _attempt(
         np.where(costs.whole[places], whole_gap, 0.0),
         precision(code.n),
         min(sweeps, 4000, attempts.affordable_sweeps(code, batch.options.time_limit)),
+        batch.options.certificate,
     )
     found = attempts.attempt(*checks_of(code), frames, shortcuts, batch.deadline.cancelled)
     batch.answers.seconds[places] += (clock.now() - started) * found.sweeps / found.sweeps.sum()

@@ -103,7 +103,7 @@ class Relaxation:
     def _solve_as_capped(self) -> Optimum | None:
         frame = self._frame
         solution = self._program.solve(frame.deadline)
-        frame.raise_bound(self._program.bound())
+        frame.take_proof(self._program.proof())
         if solution is None:
             return None
         uses = solution.uses

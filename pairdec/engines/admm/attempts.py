@@ -11,7 +11,7 @@ from pairdec.engines import points
 from pairdec.engines.admm import refutation, sweeps
 from pairdec.engines.certificates import dual_bound
 from pairdec.engines.inequalities import IN_ODD_SET, OUT_OF_ODD_SET
-from pairdec.runtime.compiled import compiled, subroutine
+from pairdec.runtime.compiled import compiled, inlined, subroutine
 from pairdec.runtime.lanes import LANES
 
 OPEN, CERTIFIED, REFUTED, FRACTIONAL = range(4)
@@ -45,6 +45,7 @@ class Frames(NamedTuple):
     absolute_gaps: Floats
     relative_gap: float
     max_sweeps: int
+    keeps_proofs: bool = False
 
 
 class Shortcuts(NamedTuple):
@@ -63,8 +64,10 @@ class Attempts(NamedTuple):
     costs: Floats  # its cost, or infinity if there was none
     bounds: Floats  # no point of the LP costs less
     odd_sets: Bits  # if open: for each one of H, its side in a tight inequality, or 0
-    estimates: Singles  # if open, the last iterate; if fractional, the optimum, very nearly
+    # If open, the last iterate; if fractional, the optimum, very nearly; if refuted, the way there.
+    estimates: Singles
     sweeps: Integers
+    proofs: Floats  # if kept: for each one of H, the bound's multiplier, negative on the odd set
 
 
 @compiled
@@ -81,8 +84,9 @@ def attempt(
         np.empty((count, columns.size), np.uint8),
         np.empty((count, n), np.float32),
         np.zeros(count, np.int64),
+        np.zeros((count, columns.size * frames.keeps_proofs)),
     )
-    endings, words, costs, _, odd_sets, _, swept = result
+    endings, words, costs, _, odd_sets, _, swept, _ = result
     state = sweeps.new_state(n, starts, columns)
     decisions = state.decisions
     frame_in, next_check = np.full(LANES, -1), np.zeros(LANES, np.int64)
@@ -153,6 +157,8 @@ def _certifies(
     bounds, cost, penalty = result.bounds, result.costs[frame], frames.penalties[frame]
     for grid in _GRIDS:
         bound = _bound(state, lane, frames.table, frames.rows[frame], penalty, grid, tilt)
+        if frames.keeps_proofs and bound > bounds[frame]:
+            _copy_proof(state, lane, penalty, grid, result.proofs[frame])
         bounds[frame] = max(bounds[frame], bound)
         if cost - bounds[frame] <= max(
             frames.absolute_gaps[frame], frames.relative_gap * bounds[frame]
@@ -194,6 +200,8 @@ def _refute(
                 shortcuts.polytope, table, index[frame], sent[frame], away, margin
             ):
                 result.endings[frame] = REFUTED
+                for i in range(away.size):
+                    result.estimates[frame, i] = away[i]
 
 
 @subroutine
@@ -242,9 +250,7 @@ def _bound(
         tilt[i] = 0.0
     constant, mass, used = 0.0, 0.0, 0
     for row in range(starts.size - 1):
-        multiplier = multipliers[row, slot] * penalty
-        if grid:
-            multiplier = np.rint(multiplier * grid) / grid
+        multiplier = _on_grid(multipliers[row, slot] * penalty, grid)
         if not multiplier > 0.0:
             continue
         size = 0
@@ -260,6 +266,20 @@ def _bound(
             constant += multiplier * (1 - size)
             mass += multiplier * (np.int64(stop - first) + size)
     return dual_bound(table, index, tilt, constant, mass, used)
+
+
+@inlined
+def _on_grid(multiplier: float, grid: float) -> float:
+    return np.rint(multiplier * grid) / grid if grid else multiplier
+
+
+@subroutine
+def _copy_proof(state: sweeps.State, lane: int, penalty: float, grid: float, proof: Floats) -> None:
+    for row in range(state.starts.size - 1):
+        multiplier = _on_grid(state.multipliers[row, lane] * penalty, grid)
+        for edge in range(state.starts[row], state.starts[row + 1]):
+            sign = -1.0 if (state.odd_sets[edge] >> lane) & 1 else 1.0
+            proof[edge] = sign * multiplier if multiplier > 0 else 0.0
 
 
 @subroutine

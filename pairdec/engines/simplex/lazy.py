@@ -9,7 +9,7 @@ import numpy as np
 from pairdec.basics.arrays import Floats
 from pairdec.basics.errors import SolverError
 from pairdec.codes.code import Code, checks_of
-from pairdec.engines.inequalities import Inequalities, joined, violated
+from pairdec.engines.inequalities import Inequalities, Proof, joined, violated
 from pairdec.engines.simplex.glop import Glop
 from pairdec.runtime.deadline import Deadline
 
@@ -50,6 +50,9 @@ class LazyProgram(ABC):
                 raise SolverError("GLOP's optimum violates a row that it was given")
             self.add(rows)
         return None
+
+    def proof(self) -> Proof:
+        return Proof(self.bound(), self.rows, self._multipliers)
 
     @abstractmethod
     def bound(self) -> float:

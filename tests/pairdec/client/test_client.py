@@ -35,6 +35,8 @@ def remote(client):
         ("encode", [HAMMING, np.array([1, 1, 0, 1])], {"p": np.float32(0.25), "seed": 3}),
         ("distance_bound", [pairdec.Code(3, [[0, 1], [1, 2]]), ["pair"]], {}),
         ("simulate", [CODE, np.array([0.2, 0.3])], {"max_errors": 3, "words_only": True}),
+        ("error_floor", [pairdec.bch(15, 7), "0.01:0.01:0.02"], {"ties": "pass"}),
+        ("decode", [HAMMING, EASY["received"]], {"certificate": True}),
         ("ensemble", ["8:4:12"], {"samples": 2, "workers": 2}),
     ],
 )

@@ -1,0 +1,174 @@
+"""The state of the curve: exact counts first, and then rounds until every point is precise.
+
+Rounds are counted in order, so the result does not depend on who did them.
+"""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from pairdec.basics.arrays import Floats
+from pairdec.basics.model import Model
+from pairdec.experiments.floors.counting import CountStep, countable, sets_per_task
+from pairdec.experiments.floors.patterns import Errors, Patterns
+from pairdec.experiments.floors.splitting import PARTICLES, RoundStep
+from pairdec.experiments.floors.steps import Found, Round, Witness, lighter
+from pairdec.experiments.intervals import Sums, clopper_pearson
+from pairdec.experiments.options import Rules
+
+# With fewer, their spread says too little: to stop, and to give an interval at all.
+_LEAST_ROUNDS, _STEADY_ROUNDS = 24, 5
+_MOST_WAITING = 64
+
+
+class _Count(Model):
+    sets: int
+    issued: int = 0
+    done: int = 0
+    failures: int = 0
+
+
+class Estimates(NamedTuple):
+    """Rows of rates, which are NaN where there is none yet, and of their two limits."""
+
+    by_weight: Floats
+    by_point: Floats
+
+
+class Curve(Model):
+    n: int
+    rules: Rules
+    points: list[float]
+    precision: float
+    known: list[Errors]
+    """Failing patterns, the lightest first."""
+    median: int
+    counts: dict[int, _Count] = {}
+    issued: int = 0
+    unfinished: dict[int, Round] = {}
+    waiting: dict[int, Found] = {}
+    by_weight: Sums = Sums()
+    by_point: Sums = Sums()
+    """Without the weights that are counted."""
+    depth: int = 0
+    """Every round has reached this weight."""
+    witness: Witness | None = None
+    is_precise: bool = False
+    seconds: float = 0
+
+    def model_post_init(self, _: object) -> None:
+        if not self.counts:
+            sizes = countable(self.patterns, len(self.known[0]))
+            self.counts = {weight: _Count(sets=sets) for weight, sets in sizes.items()}
+
+    @property
+    def patterns(self) -> Patterns:
+        return self.rules.patterns(self.n)
+
+    @property
+    def exact(self) -> dict[int, float]:
+        counted = {w: count for w, count in self.counts.items() if count.done == count.sets}
+        return {w: count.failures / self.patterns.count(w) for w, count in counted.items()}
+
+    def next_step(self) -> CountStep | RoundStep | None:
+        for weight, own in self.counts.items():
+            if count := min(own.sets - own.issued, sets_per_task(self.patterns, weight)):
+                own.issued += count
+                where = {"weight": weight, "start": own.issued - count, "count": count}
+                return CountStep(rules=self.rules, lightest=len(self.known[0]), **where)
+        if self.is_precise or self.n in self.counts:
+            return None
+        if self.unfinished:
+            number, so_far = min(self.unfinished), self.unfinished.pop(min(self.unfinished))
+        elif len(self.waiting) < _MOST_WAITING:
+            number, so_far, self.issued = self.issued, None, self.issued + 1
+        else:
+            return None
+        shared = {name: getattr(self, name) for name in ("rules", "known", "median", "points")}
+        return RoundStep(**shared, number=number, so_far=so_far)
+
+    def absorb(self, step: CountStep | RoundStep, found: Found) -> None:
+        """Steps that began before a lighter failure was known are dropped."""
+        self.seconds += found.seconds
+        if not found.is_complete or self.is_precise:
+            return
+        if isinstance(step, CountStep) and step.lightest == len(self.known[0]):
+            self.counts[step.weight].done += step.count
+            self.counts[step.weight].failures += found.failures
+        elif isinstance(step, RoundStep) and step.known == self.known:
+            assert found.round is not None
+            if found.round.particles:
+                self.unfinished[step.number] = found.round
+            else:
+                self.waiting[step.number] = found
+        if len(self.exact) == len(self.counts):
+            self.is_precise = self.n in self.counts
+            while not self.is_precise and self.by_weight.rounds in self.waiting:
+                self._count(self.waiting.pop(self.by_weight.rounds))
+
+    def _count(self, found: Found) -> None:
+        assert found.round is not None
+        rates = np.array(found.round.rates)
+        rates[list(self.counts)] = 0
+        self.by_weight.add(rates)
+        self.by_point.add((self.patterns.chances(self.points) * rates).sum(axis=1))
+        self.depth = max(self.depth, found.round.weight)
+        self.witness = lighter(self.witness, found.round.witness)
+        self.is_precise = self.share_done() == 1
+        if self.is_precise:
+            self.unfinished, self.waiting = {}, {}
+
+    def share_done(self) -> float:
+        if self.is_precise or not self.by_weight.rounds:
+            return float(self.is_precise)
+        width = self.widest()
+        return min(
+            1, self.by_weight.rounds / _LEAST_ROUNDS, (self.precision / max(width, 1e-9)) ** 2
+        )
+
+    def widest(self) -> float:
+        """How far an interval reaches from its rate, as a share of it."""
+        rates, lows, highs = self.estimates().by_point
+        return float((np.maximum(highs - rates, rates - lows) / np.maximum(rates, 1e-300)).max())
+
+    def estimates(self) -> Estimates:
+        lightest = self.witness.lead.weight if self.witness else len(self.known[0])
+        weights, exact, rounds = np.arange(self.n + 1), self.exact, self.by_weight.rounds
+        rates, lows, highs = table = np.zeros((3, self.n + 1))
+        is_steady = np.zeros(self.n + 1, np.bool_)
+        if rounds:
+            table[:] = self.by_weight.intervals()
+            is_steady = (self.by_weight.effective_rounds() >= _STEADY_ROUNDS) & (
+                weights >= self.depth
+            )
+        sampled, chains = rates.copy(), rounds * PARTICLES
+        for weight in range(self.median, self.n + 1) if rounds else ():
+            table[1:, weight] = clopper_pearson(round(rates[weight] * chains), chains)
+        # The rate never falls as the weight grows, and no known failure can be missing from it.
+        lows[~is_steady], highs[~is_steady] = 0, 1
+        for weight, count in Counter(map(len, self.known)).items():
+            lows[weight] = max(lows[weight], count / self.patterns.count(weight))
+        for weight, rate in exact.items():
+            table[:, weight], is_steady[weight] = rate, True
+        for weight in np.flatnonzero(~is_steady)[::-1]:
+            highs[weight] = highs[weight + 1] if weight < self.n else 1
+        rates[:] = np.minimum(np.maximum(rates, lows), 1)
+        highs[:] = np.clip(highs, rates, 1)
+
+        # What the rounds' own spread does not cover goes straight into the points' limits.
+        chances, is_open = self.patterns.chances(self.points), ~is_steady & (weights >= lightest)
+        beside = np.array([rates - sampled, np.zeros(self.n + 1), is_open * (highs - sampled)])
+        beside[:, list(exact)] = list(exact.values())
+        if rounds:  # Where no chain has yet passed, or failed, the rounds show no spread.
+            beside[1:, self.median :] += (
+                np.outer([-3, 3], ~np.isin(weights[self.median :], list(exact))) / chains
+            )
+        sums = self.by_point.intervals() if rounds else np.zeros((3, len(self.points)))
+        by_point = np.clip(sums + (beside[:, None] * chances).sum(axis=2), 0, 1)
+        if rounds < _STEADY_ROUNDS:
+            by_point[1:] = (table[1:, None] * (chances * (weights >= lightest))).sum(axis=2)
+        by_point[1], by_point[2] = by_point[:2].min(axis=0), by_point[::2].max(axis=0)
+        if not rounds and len(exact) < self.n + 1 - lightest:
+            rates[is_open], by_point[0] = np.nan, np.nan
+        return Estimates(table, np.minimum(by_point, 1))

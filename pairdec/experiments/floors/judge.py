@@ -1,0 +1,115 @@
+"""Whether patterns defeat `lp`: by the kernel where it can tell, and otherwise by GLOP.
+
+A pattern fails if the cost falls along some direction of the cone or, where ties fail, stays level.
+To tell a tie from a narrow pass, errors count a little extra: then a tie is a failure too.
+"""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from pairdec.basics.arrays import Bits, Flags, Floats, Indices
+from pairdec.channels.costs import WHOLE_LP_GAP
+from pairdec.codes.code import Code, checks_of
+from pairdec.engines.admm import attempts
+from pairdec.engines.inequalities import Inequalities, parity_inequalities
+from pairdec.engines.points import polytope_of
+from pairdec.engines.simplex.pairs import PairProgram
+from pairdec.experiments.options import Rules
+from pairdec.runtime.deadline import Deadline
+
+# A tie then gains at least a quarter of it, which is more than the gap of a certificate.
+EXTRA = 2.0**-16
+_EXTRAS_ON_GLOP = 2.0**-8, 2.0**-12, EXTRA
+# Slopes are shares of a direction's whole weight. The kernel's directions are in single precision.
+_LEVEL, _FALLING = 1e-9, -1e-6
+_PENALTY = 1.5
+_MOST_VERTICES = 128
+_EDGES_AT_ONCE = 2**22
+
+
+class OutOfTimeError(Exception):
+    pass
+
+
+class Verdicts(NamedTuple):
+    fails: Flags
+    directions: Floats  # of those that fail, one that shows it
+
+
+class Judge:
+    def __init__(self, code: Code, rules: Rules, deadline: Deadline) -> None:
+        self.code, self.patterns, self._deadline = code, rules.patterns(code.n), deadline
+        self._ties_fail = rules.ties == "fail"
+        self._vertices = deque[Floats](maxlen=_MOST_VERTICES)  # Ties often share one.
+        self.at_once = max(16, _EDGES_AT_ONCE // (len(checks_of(code)[1]) + 2 * code.n))
+
+    def verdicts(self, patterns: Bits, guesses: Floats | None = None) -> Verdicts:
+        """`guesses` are directions of the cone, which save work where they show a failure."""
+        found = Verdicts(np.zeros(len(patterns), np.bool_), np.zeros(patterns.shape))
+        if guesses is not None:
+            found.fails[:], found.directions[:] = self._shows(patterns, guesses), guesses
+        places = np.flatnonzero(~found.fails)
+        for first in range(0, len(places), self.at_once):
+            own = places[first : first + self.at_once]
+            found.fails[own], found.directions[own] = self._decided(patterns[own])
+        return found
+
+    def _shows(self, patterns: Bits, directions: Floats) -> Flags:
+        limit = _LEVEL if self._ties_fail else _FALLING
+        return np.asarray(self.patterns.slopes(patterns, directions) <= limit)
+
+    def _decided(self, patterns: Bits) -> Verdicts:
+        table, index = self.patterns.table(1 + EXTRA * self._ties_fail), patterns.astype(np.int32)
+        found, passes = self.screen(table, index)
+        is_refuted = found.endings == attempts.REFUTED
+        directions = np.where(is_refuted[:, None], found.estimates, found.words).astype(np.float64)
+        fails = self._shows(patterns, directions)
+        for place in np.flatnonzero(~passes & ~fails):
+            vertices = np.reshape(self._vertices, (-1, self.code.n))
+            known = vertices[self._shows(patterns[[place] * len(vertices)], vertices)]
+            sides = found.odd_sets[place] * (found.endings[place] == attempts.OPEN)
+            hints = parity_inequalities(*checks_of(self.code), sides)
+            direction = known[0] if len(known) else self.solve(patterns[place], hints)
+            if direction is not None:
+                fails[place], directions[place] = True, direction
+        return Verdicts(fails, directions)
+
+    def screen(self, table: Floats, index: Indices) -> tuple[attempts.Attempts, Flags]:
+        """The kernel's attempts, and where it has proved the zero word optimal."""
+        zeros = np.zeros(index.shape, np.uint8)
+        shortcuts = attempts.Shortcuts(polytope_of(self.code), zeros, True)
+        found = self._attempt(table, index, min(4000, 12 * self.code.n + 100), shortcuts)
+        return found, table[index, 0].sum(axis=1) - found.bounds <= WHOLE_LP_GAP
+
+    def rough_optima(self, table: Floats, index: Indices, sweeps: int) -> Floats:
+        found = self._attempt(table, index, sweeps, None)
+        is_open = found.endings[:, None] == attempts.OPEN
+        return np.where(is_open, found.estimates, found.words).astype(np.float64)
+
+    def _attempt(
+        self, table: Floats, index: Indices, sweeps: int, shortcuts: attempts.Shortcuts | None
+    ) -> attempts.Attempts:
+        if self._deadline.passed():
+            raise OutOfTimeError
+        ones = np.ones(len(index))
+        frames = attempts.Frames(table, index, _PENALTY * ones, WHOLE_LP_GAP * ones, 0.0, sweeps)
+        found = attempts.attempt(*checks_of(self.code), frames, shortcuts, self._deadline.cancelled)
+        self._deadline.raise_if_cancelled()
+        return found
+
+    def solve(self, pattern: Bits, hints: Inequalities) -> Floats | None:
+        """A vertex that shows the pattern to fail, or None if it passes."""
+        for extra in _EXTRAS_ON_GLOP if self._ties_fail else (0,):
+            table = self.patterns.table(1 + extra)[pattern]
+            program = PairProgram(self.code, table, hints)
+            if (optimum := program.solve(self._deadline)) is None:
+                raise OutOfTimeError
+            if table[:, 0].sum() - program.bound() <= WHOLE_LP_GAP:
+                return None
+            vertex, hints = optimum.uses, program.rows
+            if self._shows(pattern[None], vertex[None])[0]:
+                break
+        self._vertices.append(vertex)
+        return vertex

@@ -1,0 +1,123 @@
+"""An error floor's result."""
+
+import math
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from pairdec.basics.model import Model
+from pairdec.experiments.floors.curve import Curve
+from pairdec.experiments.floors.steps import Witness
+from pairdec.experiments.options import Rules, Ties
+from pairdec.reports.views import Drawable
+
+
+class SmallestFailure(Model):
+    weight: int
+    received: str
+    """For /decode, with the zero word sent. On `bsc`, each pair's second bit is erased."""
+    error_positions: list[int]
+    pseudocodeword: list[float]
+    """A point of the LP that costs no more than the zero word."""
+    is_tie: bool
+    """Whether it costs just as much, so that `lp` may give either."""
+    proved: bool
+    """Whether no smaller failure exists."""
+
+
+class WeightRate(Model):
+    weight: int
+    failure_rate: float | None
+    """The share of the patterns of this weight that fail. Null before the first estimate."""
+    interval: tuple[float, float]
+    exact: bool
+    """Whether every pattern was accounted for."""
+
+
+class PointRate(Model):
+    point: float
+    word_error_rate: float | None
+    interval: tuple[float, float]
+    """95 %, from independent rounds."""
+
+
+class ErrorFloor(Model, Drawable):
+    _kind: ClassVar = "error-floor"
+
+    channel: Literal["symbol-pair", "bsc"]
+    ties: Ties
+    seed: int
+    always_corrected: int
+    """Proved: no pattern of at most so many errors fails."""
+    smallest_failure: SmallestFailure | None
+    weights: list[WeightRate]
+    points: list[PointRate]
+    rounds: int
+    warnings: list[str]
+
+
+def described(
+    rules: Rules,
+    n: int,
+    points: list[float],
+    corrected: int,
+    witness: Witness | None,
+    curve: Curve | None,
+) -> ErrorFloor:
+    lightest = witness.lead.weight if witness else n + 1
+    by_weight = np.tile([[np.nan], [0], [1]], corrected + 1)
+    by_point = np.tile([[np.nan if corrected < n else 0], [0], [corrected < n]], len(points))
+    warnings = []
+    if curve:
+        by_weight, by_point = curve.estimates()
+    by_weight[:, : corrected + 1] = 0
+    exact = {*range(corrected + 1), *(curve.exact if curve else ())}
+    if witness and corrected + 1 < lightest:
+        span = (
+            f"weight {corrected + 1}"
+            if corrected + 2 == lightest
+            else f"weights {corrected + 1} to {lightest - 1}"
+        )
+        outcome = "the curve counts none there, without proof" if points else "one may exist"
+        warnings.append(f"no failure was found at {span}: {outcome}")
+    if not witness and corrected < n:
+        warnings.append("no failure has been found yet")
+    elif points and corrected < n and not (curve and curve.is_precise):
+        warnings.append("the curve has not reached its precision: more time would narrow it")
+    return ErrorFloor(
+        **rules.model_dump(),
+        always_corrected=corrected,
+        smallest_failure=witness and _smallest(rules, witness, lightest == corrected + 1),
+        weights=[
+            WeightRate(weight=w, failure_rate=_known(rate), interval=(low, high), exact=w in exact)
+            for w, (rate, low, high) in enumerate(by_weight.T.tolist()[1:], 1)
+        ],
+        points=[
+            PointRate(point=point, word_error_rate=_known(rate), interval=(low, high))
+            for point, (rate, low, high) in zip(points, by_point.T.tolist(), strict=True)
+        ],
+        rounds=curve.by_weight.rounds if curve else 0,
+        warnings=warnings,
+    )
+
+
+def adds_up(rate: PointRate) -> bool:
+    low, high = rate.interval
+    return 0 < rate.point < 1 and 0 <= low <= (rate.word_error_rate or low) <= high <= 1
+
+
+def _known(rate: float) -> float | None:
+    return None if math.isnan(rate) else rate
+
+
+def _smallest(rules: Rules, witness: Witness, is_proved: bool) -> SmallestFailure:
+    (pattern,) = rules.patterns(len(witness.point)).spread([witness.lead.errors])
+    reads = ["0?", "1?"] if rules.channel == "bsc" else ["00", "01", "10", "11"]
+    return SmallestFailure(
+        weight=witness.lead.weight,
+        received=" ".join(reads[entry] for entry in pattern),
+        error_positions=pattern.nonzero()[0].tolist(),
+        pseudocodeword=witness.point,
+        is_tie=witness.lead.slope == 0,
+        proved=is_proved,
+    )

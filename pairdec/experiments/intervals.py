@@ -1,0 +1,41 @@
+"""95 % intervals: of a proportion, and of the means of independent rounds."""
+
+import numpy as np
+
+from pairdec.basics.arrays import Floats
+from pairdec.basics.model import Model
+from pairdec.runtime.clock import imported
+
+
+class Sums(Model):
+    """Of several quantities, over the rounds."""
+
+    rounds: int = 0
+    totals: list[float] = []
+    norms: list[float] = []
+    """Roots of the sums of squares, since the squares may be too small for a double."""
+
+    def add(self, values: Floats) -> None:
+        self.rounds += 1
+        self.totals = np.add(self.totals or 0, values).tolist()
+        self.norms = np.hypot(self.norms or 0, values).tolist()
+
+    def effective_rounds(self) -> Floats:
+        """How many equal values would be as steady: few, if one round outweighs the others."""
+        return np.asarray((np.array(self.totals) / np.maximum(self.norms, 1e-320)) ** 2)
+
+    def intervals(self) -> Floats:
+        """Rows of means, and their 95 % limits: Student's, on a log scale since they lean right."""
+        rounds, means = self.rounds, np.array(self.totals) / self.rounds
+        spread = np.maximum(rounds / np.maximum(self.effective_rounds(), 1) - 1, 0)
+        quantile = imported("scipy.special").stdtrit(max(rounds - 1, 1), 0.975)
+        factor = np.exp(quantile * np.sqrt(spread / max(rounds - 1, 1)))
+        return np.array([means, means / factor, means * factor])
+
+
+def clopper_pearson(errors: int, frames: int) -> tuple[float, float]:
+    """The exact two-sided 95 % interval for a binomial proportion."""
+    betaincinv = imported("scipy.special").betaincinv
+    low = betaincinv(errors, frames - errors + 1, 0.025) if errors else 0
+    high = betaincinv(errors + 1, frames - errors, 0.975) if errors < frames else 1
+    return float(low), float(high)
