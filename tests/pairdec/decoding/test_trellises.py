@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from scipy.special import logsumexp
 
 import pairdec
@@ -59,6 +59,11 @@ def test_every_decoder_agrees_with_enumeration_and_the_literal_lp(kind):
             if answer.ml_certificate:
                 assert answer.objective == pytest.approx(ml)
 
+    # Few of the drawn codes have enough cycles for a fractional optimum.
+    cycles = [[0, 1, 2], [2, 3, 4], [0, 4, 5], [1, 3, 5]]
+    code, random = Code(6, cycles, q=4 if kind == "llr" else 2), np.random.default_rng(0)
+    for _ in range(8):
+        check = example((code, random_frame(kind, code, 3, random)))(check)
     check()
     assert {("lp", "decoded"), ("lp", "fractional"), ("bp", "unproved")} <= outcomes
 

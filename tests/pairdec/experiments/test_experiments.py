@@ -12,8 +12,8 @@ from pairdec.channels.random_frames import random_frames
 from pairdec.channels.windows import pair_symbols
 from pairdec.decoding.decoders import lp
 from pairdec.experiments import series, trials
+from pairdec.experiments.intervals import clopper_pearson
 from pairdec.experiments.options import SimulationOptions
-from pairdec.experiments.rates import clopper_pearson
 from pairdec.experiments.simulation import SimulationCampaign
 from pairdec.runtime.deadline import Deadline
 

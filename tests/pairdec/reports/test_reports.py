@@ -101,7 +101,11 @@ def test_what_cannot_be_drawn_is_named(run, tmp_path):
     for runs, options, message in [
         ([run, decibels], {}, "symbol-pair and awgn cannot share a figure"),
         ([decibels], {"rate": "bit"}, "lp has no bit errors: simulate without words_only"),
-        ([run, pairdec.ensemble([8], samples=1)], {}, "all simulations, or all ensembles"),
+        (
+            [run, pairdec.ensemble([8], samples=1)],
+            {},
+            "all simulations and error floors, or all ensembles",
+        ),
         ([run, run], {"labels": ["one"]}, "there are 2 runs"),
         ([run], {"rate": "frame"}, "rate is 'frame'"),
         ([run], {"out": "a.gif"}, "must end in .svg"),
