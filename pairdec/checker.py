@@ -111,12 +111,21 @@ def check(n: int, checks: list[list[int]], frame: dict[str, Any], answer: Any) -
     return gap
 
 
+def with_integers(value: Any) -> Any:
+    """Some programs write 1 as 1.0."""
+    if isinstance(value, dict):
+        return {name: with_integers(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return list(map(with_integers, value))
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def verdict(n: int, checks: list[list[int]], frame: Any, answer: Any) -> tuple[bool | None, str]:
     """True if it is proved, False if it is rejected, and None if it claims nothing; and why."""
     try:
         if not (answer["ml_certificate"] or answer["outcome"] == "decoded"):
             return None, f"claims nothing: its outcome is {answer['outcome']!r:.20}"
-        gap = check(n, checks, frame, answer)
+        gap = check(n, checks, frame, with_integers(answer))
     except NotProvedError as error:
         return False, f"rejected: {error}"
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:

@@ -3,8 +3,7 @@
 import copy
 import hashlib
 import warnings
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import chain, pairwise
 from typing import TYPE_CHECKING, Any, Self
@@ -12,12 +11,23 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pairdec.basics.arrays import Bits, Indices, holds_no_text
+from pairdec.basics.arrays import Bits, Indices
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
 from pairdec.codes import gfq
 from pairdec.codes.elimination import Encoder, Triangulation
 from pairdec.codes.fields import BINARY, Field, field_of
+from pairdec.codes.validation import (
+    OTHER_FIELD,
+    any_of,
+    are_symbols,
+    as_dense,
+    as_symbols,
+    check_rows,
+    is_whole,
+    noun_for,
+    sorted_values,
+)
 from pairdec.runtime.compiled import compiled
 
 if TYPE_CHECKING:
@@ -25,8 +35,6 @@ if TYPE_CHECKING:
 
 # A few seconds of one core.
 _QUICK_ELIMINATION_WORK = 2**35
-
-OTHER_FIELD = "; for a code over GF(q), pass q"
 
 
 class Code:
@@ -60,14 +68,14 @@ class Code:
         limits: Limits = DEFAULT_LIMITS,
     ) -> None:
         field = field_of(q, polynomial)
-        if not _is_whole(n) or n < 1:
+        if not is_whole(n) or n < 1:
             raise InputError(f"n is {n!r:.40}, but a code has a whole length of at least 1")
         listed = [list(row) for row in rows]
         weights = [len(row) for row in listed]
         limits.check_code(n=int(n), m=len(listed), ones=sum(weights))
-        _check_rows(n, listed)
+        check_rows(n, listed)
         columns = np.fromiter(chain.from_iterable(map(sorted, listed)), np.int32)
-        entries = None if values is None else _sorted_values(listed, values, field)
+        entries = None if values is None else sorted_values(listed, values, field)
         self._set(n, np.cumsum([0, *weights]), columns, entries, field)
 
     def _set(
@@ -93,7 +101,7 @@ class Code:
         """The code of H, given as nested lists, a numpy array or a scipy sparse matrix."""
         field, is_sparse = field_of(q, polynomial), hasattr(matrix, "tocoo")
         if not is_sparse:
-            matrix = _dense(matrix, field)
+            matrix = as_dense(matrix, field)
         if matrix.ndim != 2:
             raise InputError(f"matrix has {matrix.ndim} dimensions, but H has rows and columns")
         m, n = matrix.shape
@@ -109,10 +117,10 @@ class Code:
         else:
             rows, columns = np.nonzero(matrix)
             values = matrix[rows, columns]
-        for wrong in np.flatnonzero(~_are_symbols(values, field.q))[:1]:
+        for wrong in np.flatnonzero(~are_symbols(values, field.q))[:1]:
             raise InputError(
                 f"matrix[{rows[wrong]}][{columns[wrong]}] is {values[wrong]}, not {any_of(field)}"
-                + OTHER_FIELD * bool(field.q == 2 and _are_symbols(values, 256).all())
+                + OTHER_FIELD * bool(field.q == 2 and are_symbols(values, 256).all())
             )
         return cls._like(from_entries(m, n, rows, columns, values, field))
 
@@ -187,7 +195,7 @@ class Code:
         symbols = as_symbols(message, "message", self._field)
         if (count := symbols.shape[-1]) != self.k:
             raise InputError(
-                f"message has {count} {_noun(self._field)}, but the code has k = {self.k}"
+                f"message has {count} {noun_for(self._field)}, but the code has k = {self.k}"
             )
         words = encoded(self, np.atleast_2d(symbols))
         return words[0] if symbols.ndim == 1 else words
@@ -257,7 +265,7 @@ def support_of(code: Code) -> Code:
 
 
 def with_punctured(code: Code, columns: Any) -> Code:
-    if not isinstance(columns, list) or not all(_is_whole(c) and 0 <= c < code.n for c in columns):
+    if not isinstance(columns, list) or not all(is_whole(c) and 0 <= c < code.n for c in columns):
         raise InputError(f"punctured must be a list of columns from 0 to {code.n - 1}")
     if columns != code.punctured:
         code = copy.copy(code)
@@ -352,93 +360,3 @@ def all_satisfy(starts: Indices, columns: Indices, words: Bits) -> bool:
                     parity ^= stacked[np.uint32(columns[edge])]
                 violated |= parity
     return not violated
-
-
-def _noun(field: Field) -> str:
-    return "bits" if field.q == 2 else "symbols"
-
-
-def any_of(field: Field) -> str:
-    return "0 or 1" if field.q == 2 else f"an element of {field}, from 0 to {field.q - 1}"
-
-
-def _are_symbols(array: NDArray[Any], q: int) -> NDArray[np.bool_]:
-    return np.asarray((array == 0) | (array == 1) if q == 2 else np.isin(array, np.arange(q)))
-
-
-def as_symbols(values: ArrayLike, name: str, field: Field) -> Bits:
-    """A vector or matrix of symbols, or an error that names the first entry that is not one."""
-    try:
-        array = np.asarray(values if holds_no_text(values) else None)
-    except ValueError:
-        raise InputError(f"{name} has rows of different lengths") from None
-    if array.ndim not in (1, 2) or array.dtype.kind not in "biuf":
-        raise InputError(f"{name} must be a list of {_noun(field)}")
-    for position in np.argwhere(~_are_symbols(array, field.q))[:1]:
-        where = "".join(f"[{index}]" for index in position)
-        raise InputError(f"{name}{where} is {array[tuple(position)]}, not {any_of(field)}")
-    return np.array(array, np.uint8, order="C")
-
-
-def _is_whole(value: object) -> bool:
-    if isinstance(value, float | np.floating):
-        return float(value).is_integer()
-    return isinstance(value, int | np.integer) and not isinstance(value, bool)
-
-
-def _check_rows(n: int, rows: list[list[int]]) -> None:
-    for number, row in enumerate(rows):
-        seen = set()
-        for place, index in enumerate(row):
-            if (type(index) is not int and not _is_whole(index)) or not 0 <= index < n:
-                shown = repr(index) if isinstance(index, str) else str(index)
-                raise InputError(
-                    f"rows[{number}][{place}] is {shown:.40}, "
-                    f"but column indices run from 0 to {n - 1}"
-                )
-            if index in seen:
-                raise InputError(f"rows[{number}][{place}] repeats the index {index}")
-            seen.add(index)
-
-
-def _sorted_values(rows: list[list[int]], values: Any, field: Field) -> list[int]:
-    if not np.iterable(values) or len(values := list(values)) != len(rows):
-        raise InputError(f"values must have a list for each of the {len(rows)} rows")
-    entries = []
-    for number, (row, given) in enumerate(zip(rows, values, strict=True)):
-        if not np.iterable(given) or len(given := list(given)) != len(row):
-            raise InputError(
-                f"values[{number}] must have {len(row)} entries, as rows[{number}] has"
-            )
-        for place, value in enumerate(given):
-            if not _is_whole(value) or not 0 < value < field.q:
-                raise InputError(
-                    f"values[{number}][{place}] is {value!r:.40}, but the elements of {field} that "
-                    f"are not 0 run from 1 to {field.q - 1}"
-                )
-        entries += [value for _, value in sorted(zip(row, given, strict=True))]
-    return entries
-
-
-def _dense(matrix: Any, field: Field) -> NDArray[Any]:
-    if isinstance(matrix, Sequence) and all(hasattr(row, "__len__") for row in matrix):
-        if len(matrix) == 0:
-            raise InputError("matrix has no rows")
-        for number, row in enumerate(matrix):
-            if len(row) != len(matrix[0]):
-                raise InputError(
-                    f"matrix[{number}] has {len(row)} entries, but matrix[0] has {len(matrix[0])}"
-                )
-    with suppress(ValueError):
-        if holds_no_text(matrix) and (array := np.asarray(matrix)).dtype.kind in "biuf":
-            return array
-    if not isinstance(matrix, Sequence | np.ndarray) or not all(map(np.iterable, matrix)):
-        raise InputError(
-            "matrix must be a list of rows, each a list of "
-            + ("0s and 1s" if field.q == 2 else "symbols")
-        )
-    for number, row in enumerate(matrix):
-        for place, value in enumerate(row):
-            if not np.isscalar(value) or value not in range(field.q):
-                raise InputError(f"matrix[{number}][{place}] is {value!r:.40}, not {any_of(field)}")
-    return np.array(matrix, np.uint8)

@@ -12,8 +12,9 @@ import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
-from pairdec.codes.code import Code, as_symbols, from_dense, from_entries
+from pairdec.codes.code import Code, from_dense, from_entries
 from pairdec.codes.fields import field_of, in_words
+from pairdec.codes.validation import as_symbols
 
 _LARGEST_FIELD_ORDER = 20
 

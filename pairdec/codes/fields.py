@@ -7,7 +7,7 @@ polynomial over GF(p).
 import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -154,7 +154,7 @@ def _coefficients(value: Any, p: int) -> list[int]:
     if isinstance(value, Integral) and not isinstance(value, bool) and 0 <= int(value) < p**20:
         value = _digits(int(value), p, 20)
     if not isinstance(value, list | tuple | np.ndarray) or not all(
-        isinstance(c, Integral) and 0 <= int(c) < p for c in value
+        isinstance(c, Real) and c in range(p) for c in value
     ):
         raise InputError(
             f"polynomial is {value!r:.40}, not text such as 'x^3+x+1', or coefficients from 0 to "

@@ -119,7 +119,7 @@ def test_a_newer_format_is_refused_and_left_untouched(start, connect, redis):
 def test_a_saved_run_opens_whole_and_goes_on(file, tmp_path):
     released, path = json.loads(file.read_text()), Path(shutil.copy(file, tmp_path))
     assert holds(pairdec.load_run(path).model_dump(mode="json"), released["result"])
-    asked, function = released["request"], getattr(pairdec, released["kind"])
+    asked, function = released["request"], getattr(pairdec, released["kind"].replace("-", "_"))
     if "code" in asked:
         asked["code"] = pairdec.Code(**asked["code"])
     more = {name: 2 * asked[name] for name in ("max_frames", "samples") if name in asked}

@@ -3,22 +3,19 @@
 Rounds are counted in order, so the result does not depend on who did them.
 """
 
-from collections import Counter
-from typing import NamedTuple
-
 import numpy as np
 
-from pairdec.basics.arrays import Floats
 from pairdec.basics.model import Model
 from pairdec.experiments.floors.counting import CountStep, countable, sets_per_task
+from pairdec.experiments.floors.estimates import Estimates, Evidence, estimate
 from pairdec.experiments.floors.patterns import Errors, Patterns
-from pairdec.experiments.floors.splitting import PARTICLES, RoundStep
+from pairdec.experiments.floors.splitting import RoundStep
 from pairdec.experiments.floors.steps import Found, Round, Witness, lighter
-from pairdec.experiments.intervals import Sums, clopper_pearson
+from pairdec.experiments.intervals import Sums
 from pairdec.experiments.options import Rules
 
-# With fewer, their spread says too little: to stop, and to give an interval at all.
-_LEAST_ROUNDS, _STEADY_ROUNDS = 24, 5
+# With fewer, their spread may be small by chance.
+_LEAST_ROUNDS = 24
 _MOST_WAITING = 64
 
 
@@ -27,13 +24,6 @@ class _Count(Model):
     issued: int = 0
     done: int = 0
     failures: int = 0
-
-
-class Estimates(NamedTuple):
-    """Rows of rates, which are NaN where there is none yet, and of their two limits."""
-
-    by_weight: Floats
-    by_point: Floats
 
 
 class Curve(Model):
@@ -134,41 +124,5 @@ class Curve(Model):
 
     def estimates(self) -> Estimates:
         lightest = self.witness.lead.weight if self.witness else len(self.known[0])
-        weights, exact, rounds = np.arange(self.n + 1), self.exact, self.by_weight.rounds
-        rates, lows, highs = table = np.zeros((3, self.n + 1))
-        is_steady = np.zeros(self.n + 1, np.bool_)
-        if rounds:
-            table[:] = self.by_weight.intervals()
-            is_steady = (self.by_weight.effective_rounds() >= _STEADY_ROUNDS) & (
-                weights >= self.depth
-            )
-        sampled, chains = rates.copy(), rounds * PARTICLES
-        for weight in range(self.median, self.n + 1) if rounds else ():
-            table[1:, weight] = clopper_pearson(round(rates[weight] * chains), chains)
-        # The rate never falls as the weight grows, and no known failure can be missing from it.
-        lows[~is_steady], highs[~is_steady] = 0, 1
-        for weight, count in Counter(map(len, self.known)).items():
-            lows[weight] = max(lows[weight], count / self.patterns.count(weight))
-        for weight, rate in exact.items():
-            table[:, weight], is_steady[weight] = rate, True
-        for weight in np.flatnonzero(~is_steady)[::-1]:
-            highs[weight] = highs[weight + 1] if weight < self.n else 1
-        rates[:] = np.minimum(np.maximum(rates, lows), 1)
-        highs[:] = np.clip(highs, rates, 1)
-
-        # What the rounds' own spread does not cover goes straight into the points' limits.
-        chances, is_open = self.patterns.chances(self.points), ~is_steady & (weights >= lightest)
-        beside = np.array([rates - sampled, np.zeros(self.n + 1), is_open * (highs - sampled)])
-        beside[:, list(exact)] = list(exact.values())
-        if rounds:  # Where no chain has yet passed, or failed, the rounds show no spread.
-            beside[1:, self.median :] += (
-                np.outer([-3, 3], ~np.isin(weights[self.median :], list(exact))) / chains
-            )
-        sums = self.by_point.intervals() if rounds else np.zeros((3, len(self.points)))
-        by_point = np.clip(sums + (beside[:, None] * chances).sum(axis=2), 0, 1)
-        if rounds < _STEADY_ROUNDS:
-            by_point[1:] = (table[1:, None] * (chances * (weights >= lightest))).sum(axis=2)
-        by_point[1], by_point[2] = by_point[:2].min(axis=0), by_point[::2].max(axis=0)
-        if not rounds and len(exact) < self.n + 1 - lightest:
-            rates[is_open], by_point[0] = np.nan, np.nan
-        return Estimates(table, np.minimum(by_point, 1))
+        evidence = Evidence(self.patterns, self.known, self.exact, self.by_weight, self.median)
+        return estimate(evidence, self.by_point, self.points, lightest, self.depth)

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pairdec.basics.arrays import Bits, Integers
+from pairdec.basics.arrays import Bits, Floats, Integers
 from pairdec.experiments.floors.judge import Judge, Verdicts
 from pairdec.experiments.floors.patterns import Errors, listed
 from pairdec.experiments.floors.steps import Found, Round, Step, witness_of
@@ -71,9 +71,8 @@ class RoundStep(Step):
             if is_deep and (below <= _NEGLIGIBLE * (chances * rates).sum(axis=1)).all():
                 particles = particles[:0]
                 break
-            chosen = ((np.arange(PARTICLES) + random.random()) * len(particles) / PARTICLES).astype(
-                int
-            )
+            places = (np.arange(PARTICLES) + random.random()) * len(particles) / PARTICLES
+            chosen = np.minimum(places.astype(int), len(particles) - 1)
             particles, directions = particles[chosen], directions[chosen]
             for _ in range(math.ceil(_MOVES * effort)):
                 _move(judge, particles, directions, random)
@@ -109,7 +108,7 @@ class RoundStep(Step):
 
 
 def _without_one(
-    judge: Judge, particles: Bits, directions: Any, tries: int, random: np.random.Generator
+    judge: Judge, particles: Bits, directions: Floats, tries: int, random: np.random.Generator
 ) -> tuple[Bits, Verdicts]:
     order = np.argsort(random.random(particles.shape) + (particles == 0), axis=1)
     children = particles.repeat(tries, axis=0)
@@ -117,7 +116,7 @@ def _without_one(
     return children, judge.verdicts(children, directions.repeat(tries, axis=0))
 
 
-def _move(judge: Judge, particles: Bits, directions: Any, random: np.random.Generator) -> None:
+def _move(judge: Judge, particles: Bits, directions: Floats, random: np.random.Generator) -> None:
     """The proposal is its own reverse, so failing patterns stay equally likely."""
     rows, moved = np.arange(len(particles)), particles.copy()
     moved[rows, (random.random(moved.shape) + (moved == 0)).argmin(axis=1)] = 0

@@ -10,7 +10,8 @@ import numpy as np
 
 from pairdec.basics.arrays import Integers
 from pairdec.basics.errors import InputError
-from pairdec.codes.code import Code, any_of, from_entries
+from pairdec.codes.code import Code, from_entries
+from pairdec.codes.validation import any_of
 from pairdec.formats.lines import Line, as_number
 from pairdec.formats.source import Source
 

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from pairdec.basics.errors import InputError
-from pairdec.codes.code import OTHER_FIELD, Code
+from pairdec.codes.code import Code
+from pairdec.codes.validation import OTHER_FIELD
 from pairdec.formats.lines import Line, as_number
 from pairdec.formats.source import Source
 

@@ -82,3 +82,7 @@ def test_a_constacyclic_code_holds_the_shifts_of_its_generator(q, n, generator, 
 def test_bad_input_is_named(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_a_polynomial_may_be_written_with_points():
+    assert pairdec.Code(1, [], q=9.0, polynomial=[2.0, 1.0, 1.0]).polynomial == [2, 1, 1]

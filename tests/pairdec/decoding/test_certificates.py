@@ -118,6 +118,13 @@ def test_tampering_is_rejected(reason):
     assert (verdict.proved, bool(verdict), reason in verdict.reason) == (False, False, True)
 
 
+def test_whole_numbers_may_be_written_with_a_point():
+    answer = pairdec.decode(CODE, FRAMES[0], decoder="lp-cuts", certificate=True)
+    assert all(
+        pairdec.verify(CODE, json.loads(answer.model_dump_json(), parse_int=float), FRAMES[0])
+    )
+
+
 def test_a_word_that_is_worse_by_a_hair_is_rejected():
     code, llr = Code(2, [[0, 1]]), [1.0, -1.0 - 1e-9]
     answer = pairdec.decode(code, llr=llr, certificate=True).model_dump()

@@ -1,0 +1,104 @@
+"""Checking the matrices and words that a caller gives, with errors that name the entry."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pairdec.basics.arrays import Bits, holds_no_text
+from pairdec.basics.errors import InputError
+from pairdec.codes.fields import Field
+
+OTHER_FIELD = "; for a code over GF(q), pass q"
+
+
+def noun_for(field: Field) -> str:
+    return "bits" if field.q == 2 else "symbols"
+
+
+def any_of(field: Field) -> str:
+    return "0 or 1" if field.q == 2 else f"an element of {field}, from 0 to {field.q - 1}"
+
+
+def are_symbols(array: NDArray[Any], q: int) -> NDArray[np.bool_]:
+    return np.asarray((array == 0) | (array == 1) if q == 2 else np.isin(array, np.arange(q)))
+
+
+def as_symbols(values: ArrayLike, name: str, field: Field) -> Bits:
+    """A vector or matrix of symbols, or an error that names the first entry that is not one."""
+    try:
+        array = np.asarray(values if holds_no_text(values) else None)
+    except ValueError:
+        raise InputError(f"{name} has rows of different lengths") from None
+    if array.ndim not in (1, 2) or array.dtype.kind not in "biuf":
+        raise InputError(f"{name} must be a list of {noun_for(field)}")
+    for position in np.argwhere(~are_symbols(array, field.q))[:1]:
+        where = "".join(f"[{index}]" for index in position)
+        raise InputError(f"{name}{where} is {array[tuple(position)]}, not {any_of(field)}")
+    return np.array(array, np.uint8, order="C")
+
+
+def is_whole(value: object) -> bool:
+    if isinstance(value, float | np.floating):
+        return float(value).is_integer()
+    return isinstance(value, int | np.integer) and not isinstance(value, bool)
+
+
+def check_rows(n: int, rows: list[list[int]]) -> None:
+    for number, row in enumerate(rows):
+        seen = set()
+        for place, index in enumerate(row):
+            if (type(index) is not int and not is_whole(index)) or not 0 <= index < n:
+                shown = repr(index) if isinstance(index, str) else str(index)
+                raise InputError(
+                    f"rows[{number}][{place}] is {shown:.40}, "
+                    f"but column indices run from 0 to {n - 1}"
+                )
+            if index in seen:
+                raise InputError(f"rows[{number}][{place}] repeats the index {index}")
+            seen.add(index)
+
+
+def sorted_values(rows: list[list[int]], values: Any, field: Field) -> list[int]:
+    if not np.iterable(values) or len(values := list(values)) != len(rows):
+        raise InputError(f"values must have a list for each of the {len(rows)} rows")
+    entries = []
+    for number, (row, given) in enumerate(zip(rows, values, strict=True)):
+        if not np.iterable(given) or len(given := list(given)) != len(row):
+            raise InputError(
+                f"values[{number}] must have {len(row)} entries, as rows[{number}] has"
+            )
+        for place, value in enumerate(given):
+            if not is_whole(value) or not 0 < value < field.q:
+                raise InputError(
+                    f"values[{number}][{place}] is {value!r:.40}, but the elements of {field} that "
+                    f"are not 0 run from 1 to {field.q - 1}"
+                )
+        entries += [value for _, value in sorted(zip(row, given, strict=True))]
+    return entries
+
+
+def as_dense(matrix: Any, field: Field) -> NDArray[Any]:
+    if isinstance(matrix, Sequence) and all(hasattr(row, "__len__") for row in matrix):
+        if len(matrix) == 0:
+            raise InputError("matrix has no rows")
+        for number, row in enumerate(matrix):
+            if len(row) != len(matrix[0]):
+                raise InputError(
+                    f"matrix[{number}] has {len(row)} entries, but matrix[0] has {len(matrix[0])}"
+                )
+    with suppress(ValueError):
+        if holds_no_text(matrix) and (array := np.asarray(matrix)).dtype.kind in "biuf":
+            return array
+    if not isinstance(matrix, Sequence | np.ndarray) or not all(map(np.iterable, matrix)):
+        raise InputError(
+            "matrix must be a list of rows, each a list of "
+            + ("0s and 1s" if field.q == 2 else "symbols")
+        )
+    for number, row in enumerate(matrix):
+        for place, value in enumerate(row):
+            if not np.isscalar(value) or value not in range(field.q):
+                raise InputError(f"matrix[{number}][{place}] is {value!r:.40}, not {any_of(field)}")
+    return np.array(matrix, np.uint8)
