@@ -45,14 +45,14 @@ def _lp(label, code, point, frames, required, aim, channel="symbol-pair", **opti
 
 def trellises():
     with on_cores(1):
-        yield _lp("n = 204, `window` 3, p = 0.21", _BINARY, 0.21, 10_000, 30, 500, window=3)
+        yield _lp("n = 204, `window` 3, p = 0.255", _BINARY, 0.255, 10_000, 30, 500, window=3)
         yield _lp(
-            "n = 204, `pr4`, 5.9 dB", _BINARY, 5.9, 10_000, 30, 500, "isi", taps=TARGETS["pr4"]
+            "n = 204, `pr4`, 5.5 dB", _BINARY, 5.5, 10_000, 30, 500, "isi", taps=TARGETS["pr4"]
         )
         yield _lp(
-            "n = 204, two hidden states, p = 0.06", _BINARY, 0.06, 10_000, 30, 500, markov=CHAIN
+            "n = 204, two hidden states, p = 0.095", _BINARY, 0.095, 10_000, 30, 500, markov=CHAIN
         )
-        yield _lp("GF(4), n = 96, p = 0.18", _OVER_4, 0.18, 3000, 10, 200)
+        yield _lp("GF(4), n = 96, p = 0.19", _OVER_4, 0.19, 3000, 10, 200)
 
 
 def tabulated_distances():

@@ -41,8 +41,8 @@ class Curve(Model):
     by_weight: Sums = Sums()
     by_point: Sums = Sums()
     """Without the weights that are counted."""
-    depth: int = 0
-    """Every round has reached this weight."""
+    cut_off: dict[int, float] = {}
+    """For each weight at which rounds ended early: the sum of their rates there."""
     witness: Witness | None = None
     is_precise: bool = False
     seconds: float = 0
@@ -103,7 +103,8 @@ class Curve(Model):
         rates[list(self.counts)] = 0
         self.by_weight.add(rates)
         self.by_point.add((self.patterns.chances(self.points) * rates).sum(axis=1))
-        self.depth = max(self.depth, found.round.weight)
+        if last := found.round.weight:
+            self.cut_off[last] = self.cut_off.get(last, 0) + found.round.share
         self.witness = lighter(self.witness, found.round.witness)
         self.is_precise = self.share_done() == 1
         if self.is_precise:
@@ -125,4 +126,4 @@ class Curve(Model):
     def estimates(self) -> Estimates:
         lightest = self.witness.lead.weight if self.witness else len(self.known[0])
         evidence = Evidence(self.patterns, self.known, self.exact, self.by_weight, self.median)
-        return estimate(evidence, self.by_point, self.points, lightest, self.depth)
+        return estimate(evidence, self.by_point, self.points, lightest, self.cut_off)

@@ -30,18 +30,22 @@ class Estimates(NamedTuple):
 
 
 def estimate(
-    evidence: Evidence, sums: Sums, points: list[float], lightest: int, depth: int
+    evidence: Evidence, sums: Sums, points: list[float], lightest: int, cut_off: dict[int, float]
 ) -> Estimates:
-    """`sums` are by point. Every round has reached the weight `depth`."""
-    by_weight, is_steady = _by_weight(evidence, depth)
-    weights, rounds = np.arange(len(is_steady)), sums.rounds
+    """`sums` are by point. A round that was cut off can have missed no more than its last rate."""
+    weights, rounds = np.arange(evidence.patterns.n + 1), sums.rounds
+    missed = np.zeros(len(weights))
+    for last, total in sorted(cut_off.items()):
+        missed[:last] += total / rounds
+    missed[list(evidence.exact)] = 0
+    by_weight, is_steady = _by_weight(evidence, missed)
     chances = evidence.patterns.chances(points) * (weights >= lightest)
     by_point = (by_weight[:, None] * chances).sum(axis=2)
     if rounds >= _STEADY_ROUNDS:
         # The weights' errors partly cancel, so the points' own spread is narrower than their sum.
         rates, _, highs = by_weight
         mean, low, high = sums.intervals()
-        unsure = (chances * ~is_steady * (highs - rates)).sum(axis=1)
+        unsure = (chances * np.where(is_steady, missed, highs - rates)).sum(axis=1)
         # Where no chain has yet passed, the rounds show no spread at all.
         is_direct = (weights >= evidence.median) & ~np.isin(weights, list(evidence.exact))
         unseen = (chances * is_direct).sum(axis=1) * 3 / (rounds * PARTICLES)
@@ -52,7 +56,7 @@ def estimate(
     return Estimates(by_weight, np.minimum(by_point, 1))
 
 
-def _by_weight(evidence: Evidence, depth: int) -> tuple[Floats, Flags]:
+def _by_weight(evidence: Evidence, missed: Floats) -> tuple[Floats, Flags]:
     """And which of them have an interval of their own."""
     patterns, known, exact, sums, median = evidence
     weights = np.arange(patterns.n + 1)
@@ -60,7 +64,8 @@ def _by_weight(evidence: Evidence, depth: int) -> tuple[Floats, Flags]:
     is_steady = np.zeros(len(weights), np.bool_)
     if sums.rounds:
         table[:], chains = sums.intervals(), sums.rounds * PARTICLES
-        is_steady = (sums.effective_rounds() >= _STEADY_ROUNDS) & (weights >= depth)
+        is_steady = sums.effective_rounds() >= _STEADY_ROUNDS
+        highs += missed
         for weight in weights[median:]:
             table[1:, weight] = clopper_pearson(round(rates[weight] * chains), chains)
             is_steady[weight] = True

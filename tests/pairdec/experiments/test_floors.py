@@ -173,6 +173,16 @@ def test_a_real_codes_smallest_failure_defeats_decode(code, channel, weight):
     assert fails(code, failure.received.split(), "pass")
 
 
+@needs_shared
+def test_rounds_that_end_early_leave_room_for_what_they_missed(without_counting, monkeypatch):
+    monkeypatch.setattr(splitting, "_LEAST_DEPTH", 1)
+    monkeypatch.setattr(splitting, "_NEGLIGIBLE", 1.0)
+    floor = pairdec.error_floor(BCH, [0.3], ties="pass", precision=2)
+    for weight, rate in exact_rates("bch:15,7", "pass").items():
+        low, high = floor.weights[weight - 1].interval
+        assert low <= rate < high / 2
+
+
 def test_the_result_does_not_depend_on_how_the_work_is_cut(monkeypatch):
     whole = pairdec.error_floor(BCH, "0.01:0.01:0.03", ties="pass", workers=2)
     monkeypatch.setattr(splitting, "_TURN_SECONDS", 0)
