@@ -7,10 +7,11 @@ import numpy as np
 from pairdec.basics.arrays import Bits, Floats, Words
 from pairdec.codes import gf2
 from pairdec.codes.code import Code, encoder_of, quick_dimension
-from pairdec.runtime.compiled import compiled
+from pairdec.runtime.compiled import allocating, compiled, subroutine
 
 _PAIRS_PER_BYTE = 7  # Eight bits in a row hold seven pairs.
 _PAIRS_PER_WORD = 8 * _PAIRS_PER_BYTE
+_BLOCK_BITS = 5
 
 
 def is_within(code: Code, work: float) -> bool:
@@ -36,27 +37,52 @@ def _overlapping_generator(code: Code) -> Words:
 
 @compiled
 def _cheapest_message(generator: Words, table: Floats) -> int:
+    """Messages go in a Gray code, so one bit changes at a time. Hopeless blocks are skipped."""
     k, words = generator.shape
     prices = np.zeros((8 * words, 256))
     for i in range(table.shape[0]):
         byte, shift = divmod(i, _PAIRS_PER_BYTE)
         for bits in range(256):
             prices[byte, bits] += table[i, 2 * (bits >> shift & 1) + (bits >> (shift + 1) & 1)]
-    word = np.zeros(words, np.uint64)
+    low = min(k, _BLOCK_BITS)
+    least = _least_prices(prices, generator[:low])
+    offsets = np.zeros((1 << low, words), np.uint64)
+    for j in range(1, 1 << low):
+        offsets[j] = offsets[j - 1] ^ generator[gf2.lowest_one(np.uint64(j))]
+    first = np.zeros(words, np.uint64)
     best, best_cost = 0, np.inf
-    for step in range(1 << k):
-        if step:  # A Gray code: one message bit changes at a time.
-            changed = gf2.lowest_one(np.uint64(step))
+    for start in range(0, 1 << k, 1 << low):
+        if start:
+            changed = gf2.lowest_one(np.uint64(start))
             for part in range(words):
-                word[part] ^= generator[changed, part]
-        cost = 0.0
-        for part in range(words):
-            for byte in range(8):
-                cost += prices[
-                    8 * part + byte, (word[part] >> np.uint64(8 * byte)) & np.uint64(255)
-                ]
-            if cost >= best_cost:
-                break
-        if cost < best_cost:
-            best, best_cost = step ^ (step >> 1), cost
-    return best
+                first[part] ^= offsets[-1, part] ^ generator[changed, part]
+        if _cost(first, offsets, 0, least, best_cost) < best_cost:
+            for j in range(1 << low):
+                cost = _cost(first, offsets, j, prices, best_cost)
+                if cost < best_cost:
+                    best, best_cost = start + j, cost
+    return best ^ (best >> 1)
+
+
+@allocating
+def _least_prices(prices: Floats, rows: Words) -> Floats:
+    """The least that each byte can cost, whichever of these rows are added to the word."""
+    least = prices.copy()
+    for row in rows:
+        for byte in range(len(least)):
+            change = np.int64(row[byte // 8] >> np.uint64(8 * (byte % 8))) & 255
+            for bits in range(256):
+                least[byte, bits] = min(least[byte, bits], least[byte, bits ^ change])
+    return least
+
+
+@subroutine
+def _cost(first: Words, offsets: Words, j: int, prices: Floats, enough: float) -> float:
+    cost = 0.0
+    for part in range(len(first)):
+        bits = first[part] ^ offsets[j, part]
+        for byte in range(8):
+            cost += prices[8 * part + byte, (bits >> np.uint64(8 * byte)) & np.uint64(255)]
+        if cost >= enough:
+            break
+    return cost

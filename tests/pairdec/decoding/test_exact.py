@@ -13,7 +13,7 @@ from pairdec.channels.reads import Reads
 from pairdec.decoding.frame import OpenFrame
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.steps import exact
-from pairdec.engines.search import matching
+from pairdec.engines.search import enumeration, matching
 from pairdec.runtime.deadline import Deadline
 from tests.support.references import (
     COST_STYLES,
@@ -76,6 +76,20 @@ def test_far_past_threshold(solver, code):
         frame = search(solver, code, costs)
         check_is_ml(frame, words)
         assert frame.solver == solver
+
+
+@pytest.mark.parametrize(
+    "code",
+    [pairdec.hamming(3), pairdec.golay(24), pairdec.bch(63, 10), pairdec.bch(127, 8)],
+    ids=repr,
+)
+def test_enumeration_skips_no_better_word(code):
+    words = every_word(code)
+    for costs in hard_problems(code, 10):
+        table = costs - costs.min(axis=1, keepdims=True) + 0.0
+        found = enumeration.cheapest(code, table)
+        assert found in code
+        assert cost_of(found[None], table)[0] == pytest.approx(cost_of(words, table).min())
 
 
 @pytest.mark.parametrize(("probes", "share"), [(0, 0.3), (3, 0.5), (9, 0.2), (12, 0.5), (12, 1.1)])
