@@ -37,7 +37,8 @@ class Row(NamedTuple):
                 return ""
             return f"{value:,.0f}{self.unit}" if value >= 100 else f"{value:.3g}{self.unit}"
 
-        limit = "≤ " * self.is_ceiling + shown(self.required) + ("" if self.holds else " MISSED")
+        sign = "≤ " if self.is_ceiling and self.required is not None else ""
+        limit = sign + shown(self.required) + ("" if self.holds else " MISSED")
         cells = self.work, self.ours, self.other, shown(self.ratio), limit, shown(self.aim)
         return f"| {' | '.join(cells)} |"
 
