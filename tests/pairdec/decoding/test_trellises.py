@@ -61,7 +61,8 @@ def test_every_decoder_agrees_with_enumeration_and_the_literal_lp(kind):
 
     # Few of the drawn codes have enough cycles for a fractional optimum.
     cycles = [[0, 1, 2], [2, 3, 4], [0, 4, 5], [1, 3, 5]]
-    code, random = Code(6, cycles, q=4 if kind == "llr" else 2), np.random.default_rng(0)
+    field = {"q": 4, "values": [[1, 2, 3]] * 4} if kind == "llr" else {}
+    code, random = Code(6, cycles, **field), np.random.default_rng(0)
     for _ in range(8):
         check = example((code, random_frame(kind, code, 3, random)))(check)
     check()
