@@ -20,6 +20,14 @@ from .codes.families.standards import nr, wifi
 from .decode_and_simulate import decode, decode_batch, simulate
 from .decoding.results import Decoding, Decodings
 from .decoding.verification import Verdict, verify
+from .design.capacity.function import capacity, shannon_limit
+from .design.capacity.result import Capacity
+from .design.code_search.function import code_search
+from .design.code_search.result import CodeSearch
+from .design.column_order.function import column_order
+from .design.column_order.result import ColumnOrder
+from .design.weights.function import weight_distribution
+from .design.weights.result import WeightDistribution
 from .distances.function import distance_bound
 from .distances.result import Distances
 from .experiments.ensembles.function import ensemble
@@ -29,14 +37,17 @@ from .experiments.floors.result import ErrorFloor
 from .experiments.simulation.random_frames import random_frames
 from .experiments.simulation.result import Simulation
 from .formats.files import load, load_frames, save
-from .jobs.plots import plot
 from .jobs.saving import load_run
+from .plotting import plot
 
 __version__: str
 
 __all__ = [
+    "Capacity",
     "Client",
     "Code",
+    "CodeSearch",
+    "ColumnOrder",
     "Decoding",
     "Decodings",
     "Distances",
@@ -51,7 +62,11 @@ __all__ = [
     "Simulation",
     "SolverError",
     "Verdict",
+    "WeightDistribution",
     "bch",
+    "capacity",
+    "code_search",
+    "column_order",
     "constacyclic",
     "cyclic",
     "decode",
@@ -74,8 +89,10 @@ __all__ = [
     "reed_muller",
     "reed_solomon",
     "save",
+    "shannon_limit",
     "simulate",
     "tanner",
     "verify",
+    "weight_distribution",
     "wifi",
 ]

@@ -19,6 +19,8 @@ class JobEntry(NamedTuple):
     takes_code: bool = True
     takes_frames: bool = False
     can_be_saved: bool = True
+    makes_code: bool = False
+    """Whether the result has a `code`, which the command writes with `--out`."""
 
 
 class DecoderEntry(NamedTuple):
@@ -89,6 +91,29 @@ JOB_KINDS = {
         "Find the mean distance measures of random codes from Gallager's ensemble, by length",
         "pairdec.experiments.ensembles",
         "EnsembleOptions",
+        takes_code=False,
+    ),
+    "weight-distribution": JobEntry(
+        "Count the codewords of each pair weight, and find the union bound",
+        "pairdec.design.weights",
+        "WeightOptions",
+    ),
+    "column-order": JobEntry(
+        "Reorder a code's columns for a lower error rate or a larger pair distance",
+        "pairdec.design.column_order",
+        "ColumnOrderOptions",
+        makes_code=True,
+    ),
+    "code-search": JobEntry(
+        "List the constacyclic codes of one length and dimension, best pair distance first",
+        "pairdec.design.code_search",
+        "CodeSearchOptions",
+        takes_code=False,
+    ),
+    "capacity": JobEntry(
+        "Find a channel's information rate, and the Shannon limit of a code rate",
+        "pairdec.design.capacity",
+        "CapacityOptions",
         takes_code=False,
     ),
 }

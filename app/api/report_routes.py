@@ -11,6 +11,7 @@ from app.api.problems import documented
 from app.api.services import Services, Shared
 from pairdec import InputError
 from pairdec.catalogue import JOB_KINDS
+from pairdec.design.capacity.limits import limits_of
 from pairdec.jobs.kind import job_kind
 from pairdec.reports.figures import MEDIA_TYPES, FigureFormat, Plot
 from pairdec.reports.options import FigureOptions
@@ -21,12 +22,13 @@ from workers.store.record import Record
 
 router = APIRouter(tags=["jobs"], responses=documented(404, 409, 422))
 
-_DRAWINGS = {name: d for name in JOB_KINDS if (d := job_kind(name).presentation.drawing)}
+_DRAWN = {name: shown for name in JOB_KINDS if (shown := job_kind(name).presentation).drawing}
 
 
 class FigureQuery(FigureOptions, extra="ignore"):
     compare: Annotated[list[str], Field(max_length=20)] = []
-    """The ids of more jobs to draw beside it. Simulations and error floors go together."""
+    """The ids of more jobs to draw beside it. Simulations, error floors and union bounds go
+    together."""
 
 
 def _result(services: Services, job_id: str) -> tuple[Record, Any]:
@@ -69,21 +71,17 @@ def job_figure(
     asked: Annotated[FigureQuery, Query()],
 ) -> Response:
     first, *others = map(services.jobs.record, dict.fromkeys([id, *asked.compare]))
-    if first.kind not in _DRAWINGS:
-        raise NotFoundError(f"a {first.kind} job has no figure; {', '.join(_DRAWINGS)} jobs do")
-    chart = _DRAWINGS[first.kind].chart
-    for other in others:
-        if other.kind not in _DRAWINGS or _DRAWINGS[other.kind].chart != chart:
-            raise InputError(f"compare holds a {other.kind} job, but this is a {first.kind} job")
-    subjects = [
-        Subject(
-            _DRAWINGS[job.kind],
-            _result(services, job.id)[1],
-            job.name or job.id[:8] if others else None,
-        )
-        for job in (first, *others)
-    ]
-    figure = Plot(subjects, asked, None if others else first.name).as_bytes(format)
+    if first.kind not in _DRAWN:
+        raise NotFoundError(f"a {first.kind} job has no figure; {', '.join(_DRAWN)} jobs do")
+    subjects: list[Subject] = []
+    for job in (first, *others):
+        if job.kind in _DRAWN:
+            label = job.name or job.id[:8] if others else None
+            subjects.append(_DRAWN[job.kind].subject(_result(services, job.id)[1], label))
+        if job.kind not in _DRAWN or subjects[-1].drawing.chart != subjects[0].drawing.chart:
+            raise InputError(f"compare holds a {job.kind} job, but this is a {first.kind} job")
+    limits = limits_of(subjects) if asked.limit else ()
+    figure = Plot(subjects, asked, None if others else first.name, limits=limits).as_bytes(format)
     headers = download_headers(_name(first), format)
     headers["Content-Security-Policy"] = "script-src 'none'"
     return Response(figure, 200, headers, MEDIA_TYPES[format])

@@ -14,6 +14,7 @@ from app.cli.console import print_json, result_so_far, say, saying_warnings
 from app.cli.flags import OptionFlags, with_option_flags
 from app.cli.settings import load_settings
 from pairdec import InputError
+from pairdec.basics.files import naming_faults
 from pairdec.catalogue import JOB_KINDS, RateName, function_name
 
 Name = Annotated[str | None, typer.Option(help="A label for the run, and the figure's title.")]
@@ -24,6 +25,13 @@ Save = Annotated[
     ),
 ]
 CsvPath = Annotated[Path | None, typer.Option("--csv", help="Also write the result as a table.")]
+CodePath = Annotated[
+    Path | None,
+    typer.Option(
+        help="Write the reordered matrix as .alist, .mtx or .json, and the order beside it, in a "
+        "file of the same name that ends in .order.txt."
+    ),
+]
 PlotPath = Annotated[Path | None, typer.Option("--plot", help="Also draw a .svg, .png or .pdf.")]
 
 
@@ -38,6 +46,7 @@ def study_command(kind: str) -> Callable[..., None]:
         options: Annotated[dict[str, Any], flags],
         name: Name = None,
         save: Save = None,
+        out: CodePath = None,
         table: CsvPath = None,
         figure: PlotPath = None,
         workers: shared.Workers = None,
@@ -53,19 +62,27 @@ def study_command(kind: str) -> Callable[..., None]:
             arguments |= {"name": name, "save": save}
         if "limits" in inspect.signature(getattr(pairdec, function_name(kind))).parameters:
             arguments["limits"] = load_settings().limits
-        _check_outputs(kind, options, table, figure, save)
+        _check_outputs(kind, options, table, figure, save, out)
         function = getattr(shared.library_or_client(server), function_name(kind))
         with result_so_far(function, **arguments) as result:
             _report(kind, result, name, as_json, table, figure)
+            if out:
+                _write_code(result, out)
 
     absent = ["code", "matrix"] * (not entry.takes_code) + ["save"] * (not entry.can_be_saved)
-    return with_option_flags(command, leaving_out=absent)
+    return with_option_flags(command, leaving_out=absent + ["out"] * (not entry.makes_code))
 
 
 def _check_outputs(
-    kind: str, options: dict[str, Any], table: Path | None, figure: Path | None, save: Path | None
+    kind: str,
+    options: dict[str, Any],
+    table: Path | None,
+    figure: Path | None,
+    save: Path | None,
+    out: Path | None,
 ) -> None:
     """Refuse a file that cannot be written now, and not after a night's work."""
+    from pairdec.formats.matrices import WRITERS
     from pairdec.jobs.kind import job_kind
     from pairdec.reports.figures import format_of
 
@@ -75,7 +92,9 @@ def _check_outputs(
         for option in (option for option in drawing.needs if option not in options):
             raise InputError(f"--plot needs --{option.replace('_', '-')}")
         format_of(figure, "--plot")
-    for path in filter(None, (table, figure)):
+    if out and out.suffix.removeprefix(".").lower() not in WRITERS:
+        raise InputError(f"--out is {out}, but must end in .{', .'.join(WRITERS)}")
+    for path in filter(None, (table, figure, out, out and _order_file(out))):
         is_in_a_folder = path.parent.is_dir() and not path.is_dir()
         if not (is_in_a_folder and os.access(path if path.exists() else path.parent, os.W_OK)):
             raise InputError(f"{path} cannot be written")
@@ -89,7 +108,6 @@ def _report(
     from pairdec.jobs.kind import job_kind
     from pairdec.reports.figures import Plot, format_of
     from pairdec.reports.options import FigureOptions
-    from pairdec.reports.presentation import Subject
     from pairdec.reports.tables import as_csv
 
     presentation = job_kind(kind).presentation
@@ -102,8 +120,23 @@ def _report(
     if table:
         table.write_bytes(as_csv(presentation.rows(result), name).encode())
     if figure and presentation.drawing:
-        drawn = Plot([Subject(presentation.drawing, result)], FigureOptions(), name)
+        drawn = Plot([presentation.subject(result)], FigureOptions(), name)
         figure.write_bytes(drawn.as_bytes(format_of(figure, "--plot")))
+
+
+def _order_file(matrix: Path) -> Path:
+    return matrix.with_suffix(".order.txt")
+
+
+def _write_code(result: Any, out: Path) -> None:
+    from pairdec.design.column_order.result import code_from
+
+    code = code_from(result["code"])
+    with naming_faults(out, "written"):
+        pairdec.save(code, out)
+        _order_file(out).write_text(",".join(map(str, result["order"])) + "\n")
+    if code.punctured and out.suffix.lower() != ".json":
+        say("warning", f"{out} does not say which columns are punctured, as a .json file would")
 
 
 def plot(
@@ -121,11 +154,12 @@ def plot(
         list[Path] | None, typer.Option(help="A table of points and rates, to draw as well.")
     ] = None,
     title: Annotated[str | None, typer.Option(help="A title above the figure.")] = None,
-    size: Annotated[
-        dict[str, Any], OptionFlags("pairdec.reports.options:FigureOptions", only=["width"])
+    figure: Annotated[
+        dict[str, Any],
+        OptionFlags("pairdec.reports.options:FigureOptions", only=["limit", "width"]),
     ],
 ) -> None:
-    """Draw saved simulations and error floors, or ensembles, on one figure."""
+    """Draw saved simulations, error floors and union bounds, or runs of one kind, on one figure."""
     if labels and len(labels) == 1 < len(files):
         labels = [label.strip() for label in labels[0].split(",")]
     with saying_warnings():
@@ -136,5 +170,5 @@ def plot(
             rate=cast(RateName, rate),
             reference=reference or (),
             title=title,
-            **size,
+            **figure,
         )

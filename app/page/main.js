@@ -5,6 +5,7 @@ import catalogue from "./catalogue.js";
 import { inWords, onCodeChange, readyCode, showCode, shownCode } from "./code.js";
 import { explainWait } from "./compiling.js";
 import * as decode from "./decode.js";
+import { designViews } from "./design.js";
 import { button, element, verdict } from "./dom.js";
 import { floor } from "./floor.js";
 import { attempt } from "./forms.js";
@@ -19,6 +20,7 @@ import { extendButton } from "./studies.js";
 // The view of each kind of job. One that has a `body` has a form, in the section of that name.
 const VIEWS = {
   decode: decode.view, "distance-bound": distances, simulate: simulation, "error-floor": floor, ensemble, "decode-batch": batch,
+  ...designViews,
 };
 
 for (const [kind, { takes_frames: takesFrames }] of Object.entries(catalogue.kinds)) {
@@ -133,7 +135,7 @@ function showCommand(kind) {
 
 for (const kind of Object.keys(VIEWS).filter((kind) => VIEWS[kind].body)) {
   const form = formOf(kind);
-  addOptionFields(form, kind, VIEWS[kind].handled);
+  addOptionFields(form, kind, VIEWS[kind]);
   const error = element("p", { className: "error", role: "alert" });
   error.dataset.error = "form";
   form.append(error, element("details", { className: "curl" }, element("summary", {}, "As curl"), element("pre", { tabIndex: 0 })));

@@ -33,8 +33,8 @@ function valueIn(form, { name, value_type: type }) {
   }
 }
 
-// The `handled` options are those that the view sets without a field.
-export function addOptionFields(form, kind, handled = []) {
+// The `handled` options are those that the view sets without a field. `initial` has first values.
+export function addOptionFields(form, kind, { handled = [], initial = {} }) {
   const options = catalogue.kinds[kind].options.filter(({ name }) => !form.elements[name] && !handled.includes(name));
   added.set(form, options);
   const row = form.querySelector("[data-more-options]");
@@ -42,7 +42,8 @@ export function addOptionFields(form, kind, handled = []) {
   row.prepend(...options.map((option) => fields.get(option)));
   form.addEventListener("change", () => showApplicableOptions(form));
   if (!row.hasChildNodes()) row.closest("details").remove();
-  fillOptionFields(form, Object.fromEntries(options.filter((option) => option.is_required).map(({ name, example }) => [name, example])));
+  const required = options.filter((option) => option.is_required).map(({ name, example }) => [name, example]);
+  fillOptionFields(form, { ...Object.fromEntries(required), ...initial });
 }
 
 const takes = (decoder, name) => catalogue.decoders[catalogue.aliases[decoder] ?? decoder].own_options.includes(name);

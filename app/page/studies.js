@@ -13,15 +13,17 @@ const MOST_FRAMES = 1e13;
 // These outlast a job's panel, so that an extended run is still compared with the same others.
 const compared = new Set();
 let rate = "all";
+let showsLimit = false;
 
 export function figureQuery(job) {
   const others = [...compared].filter((id) => id !== job.id);
-  return [["rate", rate], ...others.map((id) => ["compare", id])];
+  return [["rate", rate], ...(showsLimit ? [["limit", true]] : []), ...others.map((id) => ["compare", id])];
 }
 
 export function comparing(job, redraw, guarded) {
   const choice = element("select", { onchange: () => ((rate = choice.value), redraw()) },
     ...Object.entries(RATES).map(([value, label]) => new Option(label, value, false, value === rate)));
+  const limit = element("input", { type: "checkbox", checked: showsLimit, onchange: () => ((showsLimit = limit.checked), redraw()) });
   const list = element("fieldset", { className: "others" });
   const tick = (other) => element("label", {},
     element("input", {
@@ -30,15 +32,16 @@ export function comparing(job, redraw, guarded) {
     }),
     ` ${other.name ?? other.id.slice(0, 8)} `, element("small", {}, new Date(other.created_at).toLocaleString()));
   const fill = async () => {
-    const { jobs } = await call("GET", "jobs?kind=simulate&kind=error-floor&limit=100");
+    const { jobs } = await call("GET", "jobs?kind=simulate&kind=error-floor&kind=weight-distribution&limit=100");
     const others = jobs.filter((other) => other.id !== job.id && other.started_at);
     const gone = [...compared].filter((id) => !jobs.some((other) => other.id === id));
     gone.forEach((id) => compared.delete(id));
     if (gone.length) redraw();
     list.replaceChildren(element("legend", {}, others.length ? "Draw these too" : "There is no other curve yet."), ...others.map(tick));
   };
-  const panel = element("details", { open: compared.size > 0 || rate !== "all", ontoggle: () => panel.open && guarded(fill) },
-    element("summary", {}, "Compare"), element("div", { className: "fields" }, element("label", {}, "Error rates of", choice)), list);
+  const panel = element("details", { open: compared.size > 0 || rate !== "all" || showsLimit, ontoggle: () => panel.open && guarded(fill) },
+    element("summary", {}, "Compare"), element("div", { className: "fields" }, element("label", {}, "Error rates of", choice),
+      element("label", { className: "tick wide" }, limit, " Draw the Shannon limit")), list);
   return panel;
 }
 

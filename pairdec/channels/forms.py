@@ -99,49 +99,54 @@ def check_decodable(code: Code) -> None:
 
 
 def read_form(options: ReadOptions, code: Code, kind: ReadKind, name: str = "") -> ReadForm:
-    """Return the form of these reads, or refuse an option that does not apply to them.
+    """Return the form of these reads of a code, or refuse an option that does not apply to them.
 
     Messages call the reads `name`, or by their kind.
     """
     name = name or kind
-    if options.markov and kind != "received":
-        raise InputError(f"markov does not apply to {name}: only to received, and symbol-pair")
-    if options.taps and kind != "samples":
-        raise InputError(f"taps does not apply to {name}: only to samples, and the channel isi")
-    if kind == "samples":
-        form = _form_of_samples(options, code, name)
-    elif kind == "llr":
-        form = _form_of_bits(options, code, name)
-    else:
+    form = form_over(code.q, options, kind, name)
+    if kind in ("received", "costs"):
         check_window(options.window, code.n)
-        is_plain = (code.q, options.window, options.markov) == (2, 2, None)
-        form = PLAIN if is_plain else ReadForm(code.q, options.window, options.markov)
+    if options.taps and len(options.taps) > code.n:
+        raise InputError(
+            f"taps has {len(options.taps)} entries, which is longer than the code: n = {code.n}"
+        )
     if form.trellis != PAIRS:
         form.trellis.check_size(code.n, {"samples": "taps", "llr": name}.get(kind, "window"))
     return form
 
 
-def _form_of_samples(options: ReadOptions, code: Code, name: str) -> ReadForm:
-    if code.q > 2:
+def form_over(q: int, options: ReadOptions, kind: ReadKind, name: str) -> ReadForm:
+    """Return the form of these reads over GF(q), whatever the length of the code."""
+    if options.markov and kind != "received":
+        raise InputError(f"markov does not apply to {name}: only to received, and symbol-pair")
+    if options.taps and kind != "samples":
+        raise InputError(f"taps does not apply to {name}: only to samples, and the channel isi")
+    if kind == "samples":
+        return _form_of_samples(options, q, name)
+    if kind == "llr":
+        return _form_of_bits(options, q, name)
+    is_plain = (q, options.window, options.markov) == (2, 2, None)
+    return PLAIN if is_plain else ReadForm(q, options.window, options.markov)
+
+
+def _form_of_samples(options: ReadOptions, q: int, name: str) -> ReadForm:
+    if q > 2:
         raise InputError(
-            f"{name} needs a binary code, and this one is over GF({code.q}): received, costs "
+            f"{name} needs a binary code, and this one is over GF({q}): received, costs "
             "and the channel symbol-pair work over any field"
         )
     if not options.taps:
         raise InputError(f"taps is missing, and {name} needs it: a list of numbers, or pr4, say")
     if options.window not in (2, len(options.taps)):
         raise InputError(f"window does not apply to {name}: the {len(options.taps)} taps set it")
-    if len(options.taps) > code.n:
-        raise InputError(
-            f"taps has {len(options.taps)} entries, which is longer than the code: n = {code.n}"
-        )
     return ReadForm(2, len(options.taps), taps=options.taps)
 
 
-def _form_of_bits(options: ReadOptions, code: Code, name: str) -> ReadForm:
-    if code.q & (code.q - 1):
+def _form_of_bits(options: ReadOptions, q: int, name: str) -> ReadForm:
+    if q & (q - 1):
         raise InputError(
-            f"{name} reads bits, so q must be a power of 2, not {code.q}: received, costs and "
+            f"{name} reads bits, so q must be a power of 2, not {q}: received, costs and "
             "the channel symbol-pair work over any field, and with window 1"
         )
     if options.window > 2:
@@ -149,4 +154,4 @@ def _form_of_bits(options: ReadOptions, code: Code, name: str) -> ReadForm:
             f"window does not apply to {name}, which reads single bits: only to received, "
             "costs and the channel symbol-pair"
         )
-    return PLAIN if code.q == 2 else ReadForm(code.q, 1)
+    return PLAIN if q == 2 else ReadForm(q, 1)

@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, Field, model_validator
 
 from pairdec.basics.errors import InputError
-from pairdec.basics.model import NUMBER, Model, Number, Seed
+from pairdec.basics.model import NUMBER, Count, Model, Number, Seed
 from pairdec.basics.options import Flag, Options
 from pairdec.basics.ranges import parse_numbers
-from pairdec.catalogue import TARGETS
+from pairdec.catalogue import CHANNELS, TARGETS, ChannelName, described
 
 _MOST_STATES = 16
 _ROW_SUM_TOLERANCE = 1e-6
@@ -100,6 +100,12 @@ Window: TypeAlias = Annotated[
         "for pairs then counts these windows.",
     ),
     NUMBER,
+]
+ChannelChoice: TypeAlias = Annotated[
+    ChannelName, Field(description=f"The channel: {described(CHANNELS)}.")
+]
+FieldSize: TypeAlias = Annotated[
+    Count, Field(description="The size of the field, a prime power up to 256.")
 ]
 
 

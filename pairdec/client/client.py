@@ -34,6 +34,7 @@ from pairdec.decoding.decode import many_frames
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import Listed
 from pairdec.decoding.verification import Claims, Verdict, claims_in, verdicts
+from pairdec.design.capacity.result import limit_in
 from pairdec.formats.json_text import as_generator_request, as_request
 from pairdec.jobs.kind import can_be_resumed, study
 from pairdec.jobs.runs import Run
@@ -149,6 +150,14 @@ class Client:
         simulate = _study_method(pairdec.simulate)
         error_floor = _study_method(pairdec.error_floor)
         ensemble = _study_method(pairdec.ensemble)
+        weight_distribution = _study_method(pairdec.weight_distribution)
+        column_order = _study_method(pairdec.column_order)
+        code_search = _study_method(pairdec.code_search)
+        capacity = _study_method(pairdec.capacity)
+
+    @_like(pairdec.shannon_limit)
+    def shannon_limit(self, arguments: Arguments) -> Any:
+        return limit_in(self._study("capacity", {**arguments, "points": None}))
 
     @_like(pairdec.encode)
     def encode(self, arguments: Arguments) -> Any:
@@ -193,7 +202,7 @@ class Client:
         name
             A label for the job, which lists and figures show.
         resume
-            The id of a simulation or an ensemble that this job goes on from.
+            The id of a job of the same kind that this one goes on from.
         **options
             That function's keyword arguments, except `save` and `on_progress`.
 

@@ -1,9 +1,26 @@
-"""The options that derive one code from another, on the command line and on the service."""
+"""The options that define a code's field, or derive one code from another."""
 
-from typing import Annotated
+from typing import Annotated, Any, TypeAlias
+
+from pydantic import BeforeValidator, Field
 
 from pairdec.basics.options import Flag, Options
 from pairdec.basics.ranges import Columns, ColumnsInOrder
+
+POLYNOMIAL_HELP = (
+    "The irreducible polynomial that defines GF(q): text such as `x^3+x+1`, its coefficients from "
+    "x⁰ up, or the integer with those base-p digits. The default is the least primitive one."
+)
+
+
+def as_plain(value: Any) -> Any:
+    """Return numpy's numbers and arrays as Python's."""
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+Polynomial: TypeAlias = Annotated[
+    str | int | list[int] | None, BeforeValidator(as_plain), Field(description=POLYNOMIAL_HELP)
+]
 
 
 class DerivingOptions(Options):

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from pairdec.basics.options import Flag, Options
 from pairdec.catalogue import MATRIX_FORMATS, MatrixFormat
+from pairdec.codes.options import Polynomial
 
 _FORMATS = Flag(note=f"It is one of {', '.join(MATRIX_FORMATS)}.")
 
@@ -26,8 +27,6 @@ class MatrixOptions(Options):
     q: Annotated[int, Field(ge=2, le=256)] | None = None
     """The size of the field, where the file does not state it. The base-p digits of an entry are
     the coefficients of its field element."""
-    polynomial: str | int | list[int] | None = None
-    """The irreducible polynomial that defines GF(q): text such as `x^3+x+1`, its coefficients from
-    x⁰ up, or the integer with those base-p digits. The default is the least primitive one."""
+    polynomial: Polynomial = None
     entries: Literal["values", "exponents"] | None = None
     """Whether a non-binary matrix holds `values`, or `exponents` with -1 for zero."""

@@ -120,7 +120,9 @@ def read_result(path: FilePath) -> NamedResult:
             case dict() as value if kind := _kind_whose_schema_fits(value):
                 result, name = job_kind(kind).parse_result(value), None
             case _:
-                raise InputError("it is no saved simulation or ensemble, nor an error floor")
+                raise InputError(
+                    "it is no saved simulation or ensemble, nor any other job's result"
+                )
         if not result:
             raise InputError("it holds no counts yet")
         return NamedResult(result, name)
@@ -142,12 +144,12 @@ def load_run(path: FilePath) -> Any:
     Parameters
     ----------
     path
-        A file that `save` of `simulate`, `ensemble` or `error_floor` wrote.
+        A file that `save` of `simulate`, or of another long job, wrote.
 
     Returns
     -------
-    Simulation, Ensemble or ErrorFloor
-        Everything that has been counted in that file.
+    object
+        Everything that has been found in that file, as the function that wrote it would return it.
 
     Raises
     ------

@@ -20,6 +20,14 @@ class Curve(NamedTuple):
     y: list[float]
 
 
+class Limit(NamedTuple):
+    """The Shannon limit of a code rate."""
+
+    point: float
+    rate: float
+    label: str | None = None
+
+
 def series_of(subjects: Sequence[Subject], key: str, along: str) -> Iterator[tuple[str, list[Any]]]:
     """Yield the label and the points of each curve: those with one `key`, sorted by `along`."""
     for _, result, label in subjects:
@@ -58,3 +66,16 @@ def draw_reference(axes: "Axes", curve: Curve) -> None:
     is_log = axes.get_yscale() == "log"
     values = [y if y > 0 or not is_log else np.nan for y in curve.y]
     axes.plot(curve.x, values, label=as_text(curve.label), **appearance)
+
+
+def draw_shannon_limit(axes: "Axes", limit: Limit) -> None:
+    position = sum((line.get_gid() or "").startswith("limit-") for line in axes.lines)
+    words = filter(None, [limit.label, f"Shannon limit, rate {limit.rate:.3g}"])
+    axes.axvline(
+        limit.point,
+        color="black",
+        linewidth=0.9,
+        linestyle=(0, (6, 2, *(1, 2) * position)),
+        gid=f"limit-{position}",
+        label=as_text(", ".join(words)),
+    )

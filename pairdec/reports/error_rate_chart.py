@@ -20,7 +20,7 @@ _RATE_LABELS = {"word": "Word error rate", "bit": "Bit error rate", "all": "Erro
 
 @contextmanager
 def _arrange(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> Iterator[None]:
-    axis_label = _axis_label([subject.result for subject in subjects])
+    axis_label = noise_axis_label([subject.result for subject in subjects])
     axes.set_yscale("log")
     yield
     points = [point for subject in subjects for point in subject.result["points"]]
@@ -44,7 +44,7 @@ def _explain(axes: "Axes", label: str, **style: Any) -> None:
         axes.plot([], [], color="dimgrey", label=label, **style)
 
 
-def _axis_label(results: list[Any]) -> str:
+def noise_axis_label(results: list[Any]) -> str:
     channels = {result["channel"]: CHANNELS[result["channel"]] for result in results}
     if len({channel.unit for channel in channels.values()}) > 1:
         raise InputError(

@@ -14,5 +14,8 @@ class FigureOptions(Options):
     rate: RateName = "all"
     """The error rate to draw: `word`, `bit`, or `all` for both with the lower bound on ML decoding.
     """
+    limit: bool = False
+    """Whether to draw the Shannon limit of each run's channel and code rate, with uniform inputs.
+    """
     width: Annotated[float, Field(ge=2.5, le=20)] = ONE_COLUMN
     """The width in inches. The default suits one column of a journal."""

@@ -53,3 +53,10 @@ class Presentation(NamedTuple):
     warnings: Callable[[Any], Iterable[str]] = _nothing
     """What the command warns of, on standard error."""
     drawing: Drawing | None = None
+    other_drawing: Callable[[Any], Drawing | None] = lambda result: None
+    """It returns the drawing for a result that does not have the kind's usual one."""
+
+    def subject(self, result: Any, label: str | None = None) -> Subject:
+        """Return a result as it goes on a figure. The kind must have a drawing."""
+        assert self.drawing is not None
+        return Subject(self.other_drawing(result) or self.drawing, result, label)

@@ -27,3 +27,14 @@ def with_short_rates(point: dict[str, Any]) -> dict[str, Any]:
 
 def read_noun(window: int | None) -> str:
     return "pair" if window in (None, 2) else "window"
+
+
+def rough_duration(seconds: float) -> str:
+    """Write a time to two digits, in the largest unit of which there are at least two.
+
+    >>> rough_duration(0.3), rough_duration(7380), rough_duration(10**7)
+    ('1 s', '2 hours', '120 days')
+    """
+    units = {"years": 31_557_600, "days": 86_400, "hours": 3600, "minutes": 60}
+    unit, size = next((item for item in units.items() if seconds >= 2 * item[1]), ("s", 1))
+    return f"{max(1, float(f'{seconds / size:.2g}')):,.0f} {unit}"

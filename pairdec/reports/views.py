@@ -82,5 +82,4 @@ class Drawable(Tabular):
         return Plot([self._as_subject(label)], FigureOptions.validated(rate=rate)).show(ax)
 
     def _as_subject(self, label: str | None) -> Subject:
-        assert self._presentation.drawing is not None
-        return Subject(self._presentation.drawing, self._as_json(), label)
+        return self._presentation.subject(self._as_json(), label)

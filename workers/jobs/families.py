@@ -8,11 +8,11 @@ from pydantic import Field, SkipValidation
 import pairdec
 from pairdec import Code
 from pairdec.basics.model import Count, CountFromZero, Model, Seed
-from pairdec.formats.options import MatrixOptions
+from pairdec.codes.options import POLYNOMIAL_HELP
 
 Polynomial: TypeAlias = Annotated[
     SkipValidation[list[int] | str | int | None],
-    Field(description=MatrixOptions.model_fields["polynomial"].description),
+    Field(description=POLYNOMIAL_HELP),
 ]
 
 

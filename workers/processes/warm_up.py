@@ -19,6 +19,7 @@ from pairdec.decoding.frame import OpenFrame
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.steps import exact_search
 from pairdec.decoding.steps.relaxation import Relaxation
+from pairdec.design.column_order import distance_annealing, graph_annealing
 from pairdec.distances.exact.sets import LightestWord
 from pairdec.distances.findings import PositionSet
 from pairdec.engines.selection import engines_for
@@ -79,6 +80,12 @@ def _enumerate_symbols() -> None:
     LightestWord(code, 1, code.n).search_tree(positions, 1, 0, 1, Deadline())
 
 
+def _order_columns() -> None:
+    random, go_on = np.random.default_rng(0), np.zeros(1, bool)
+    graph_annealing.anneal(pairdec.hamming(4), 1, random, go_on)
+    distance_annealing.anneal(np.ones((1, 3), np.uint8), np.arange(3), 2, 1, random, go_on)
+
+
 def _open_frame() -> OpenFrame:
     costs = FrameCosts(np.array([[0.0, 1, 1, 1], [1, 0, 1, 1], [1, 1, 0, 1]]), is_integer=True)
     return OpenFrame(
@@ -111,6 +118,12 @@ STEPS: list[Step] = [
     lambda: pairdec.peg(6, 3),
     lambda: pairdec.quasi_cyclic(2, 3, 5),
     lambda: pairdec.distance_bound(_quaternary(), ["pair"]),
+    lambda: pairdec.weight_distribution(_binary()),
+    lambda: pairdec.weight_distribution(pairdec.hamming(6)),
+    _order_columns,
+    lambda: pairdec.code_search(3, 4, 2),
+    lambda: pairdec.capacity([0.1], symbols=10**4),
+    lambda: pairdec.capacity([0.0], "isi", taps="pr4", symbols=10**4),
     # A long sparse code is encoded by way of a triangular form.
     lambda: pairdec.encode(pairdec.Code(8000, [[i, i + 1] for i in range(7999)])),
 ]

@@ -101,6 +101,16 @@ def make_systematic(
     return PositionSet(tuple(sorted(positions.tolist())))
 
 
+def random_runs(n: int, window: int, random: np.random.Generator) -> Integers:
+    """Return the positions, some of them plus n, in an order from which to take an information set.
+
+    A word with few nonzero windows has its symbols close together, so they are taken in runs.
+    """
+    run = 1 if window == 1 else int(2 ** random.uniform(0, np.log2(8 * window)))
+    ranks = random.permutation(n // run + 1).repeat(run)[:n]
+    return np.argsort(ranks, kind="stable") + random.integers(n)
+
+
 @lru_cache(maxsize=2)
 def _kept_rows(code: Code, position_set: PositionSet) -> list[NDArray[Any]]:
     """Return the list in which `_rows` caches its answer, which is empty until it has one."""

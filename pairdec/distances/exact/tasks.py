@@ -16,6 +16,7 @@ from pairdec.distances.exact.sets import (
     elimination_work,
     generator_of,
     make_systematic,
+    random_runs,
 )
 from pairdec.distances.findings import Findings, PositionSet, Schedule, Witness
 from pairdec.distances.geometry import weight_table, window_of
@@ -148,9 +149,5 @@ def _lee_brickell(
     for _ in range(
         max(1, min(most, _RANDOM_SEARCH_WORK // (elimination_work(code) + pairs + 10**5)))
     ):
-        # A word with few nonzero windows has its symbols close together, so take runs of positions.
-        run = 1 if window == 1 else int(2 ** random.uniform(0, np.log2(8 * window)))
-        ranks = random.permutation(n // run + 1).repeat(run)[:n]
-        order = np.argsort(ranks, kind="stable") + random.integers(n)
-        position_set = make_systematic(code, rows, order, deadline)
+        position_set = make_systematic(code, rows, random_runs(n, window, random), deadline)
         found.search_tree(position_set, 2 * window, 0, _MOST_PATTERNS_PER_SET, deadline, rows)

@@ -6,7 +6,7 @@ from pairdec.basics.ranges import Counts
 from pairdec.catalogue import (
     Measure,
 )
-from pairdec.channels.options import Window
+from pairdec.channels.options import FieldSize, Window
 from pairdec.distances.options import Measures
 
 ENSEMBLE_MEASURES: tuple[Measure, ...] = ("fractional", "fractional_pair_bound")
@@ -27,5 +27,4 @@ class EnsembleOptions(Options):
     time_limit: Seconds = 600
     """The seconds that each code may take."""
     window: Window = 2
-    q: Count = 2
-    """The size of the field, a prime power up to 256."""
+    q: FieldSize = 2

@@ -16,7 +16,7 @@ from pairdec.experiments.simulation.result import (
     errors_by_kind,
     result_type,
 )
-from pairdec.experiments.simulation.series import Series, StoppingRule
+from pairdec.experiments.simulation.series import FrameRange, Series, StoppingRule
 from pairdec.experiments.simulation.trials import TrialCounts, Trials, check_has_messages
 
 _EXAMPLES = 3
@@ -35,6 +35,9 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
     options: SimulationOptions
     series: list[Series]
     message_bits: int = 0
+    q: int | None = None
+    code_rate: float | None = None
+    has_issued_a_task: bool = False
     warnings: list[str] = []
     resumes_counts_without_iterations: bool = False
 
@@ -55,11 +58,18 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
             for point in dict.fromkeys(options.points)
             for decoder in dict.fromkeys(options.decoders)
         ]
-        return cls(time_limit=options.time_limit, options=options, series=series, warnings=warnings)
+        return cls(
+            time_limit=options.time_limit,
+            options=options,
+            series=series,
+            warnings=warnings,
+            q=code.q,
+        )
 
     def resume_from(self, earlier: Simulation) -> list[TrialCounts]:
         rates = {(r.point, module_name(r.decoder)): r for r in earlier.points if r.frames}
         self.message_bits, kept = 1, []  # Any number will do until there are bit errors.
+        self.code_rate = earlier.code_rate
         self.warnings = list(dict.fromkeys(self.warnings + earlier.warnings))
         self.resumes_counts_without_iterations = any(
             decoder_entry(r.decoder).iterates and r.mean_iterations is None for r in rates.values()
@@ -96,11 +106,15 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
             for number, series in enumerate(self.series)
             if (frame_range := series.next_range(rule, self._frames_for_lanes(series)))
         ]
-        if not turns:
+        if turns:
+            *_, number, frame_range = min(turns)
+            self.series[number].issue(frame_range)
+        elif self.code_rate or self.has_issued_a_task:
             return None
-        *_, number, frame_range = min(turns)
+        else:  # An earlier release counted every frame, and a task of none finds the code's rate.
+            number, frame_range = 0, FrameRange(0, 0)
+        self.has_issued_a_task = True
         series, is_alone = self.series[number], sum(not s.stopped_by for s in self.series) == 1
-        series.issue(frame_range)
         return Trials(
             **{name: getattr(self.options, name) for name in TrialOptions.model_fields},
             series=number,
@@ -130,7 +144,9 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         output.examples = self._within_limit(output.examples)
         is_useful = bool(self._within_limit(output.examples, series.errors))
         self.message_bits = output.message_bits or self.message_bits
-        series.merge(task, output, self._stopping_rule)
+        self.code_rate = output.code_rate or self.code_rate
+        if task.count:
+            series.merge(task, output, self._stopping_rule)
         if output.used_trellis_detector and self._has_counts_without_iterations():
             self.warnings = list(dict.fromkeys([*self.warnings, _MIXED_SCHEDULES]))
         return is_useful
@@ -162,6 +178,7 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         shown = options.model_dump(
             include=Simulation.model_fields.keys() - {"points"}, exclude_none=True
         )
+        shown |= {"q": self.q, "code_rate": self.code_rate}
         result = result_type(options.words_only)(
             **shown, points=rates, reproducible=True, warnings=self.warnings
         )

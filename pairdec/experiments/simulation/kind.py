@@ -37,6 +37,7 @@ def _join(earlier: Simulation, later: Simulation) -> Simulation:
         work=lambda rate: rate.frames,
     )
     joined.reproducible = are_reproducible(joined.points)
+    joined.q, joined.code_rate = later.q or earlier.q, later.code_rate or earlier.code_rate
     return joined
 
 

@@ -8,16 +8,13 @@ from pairdec.basics.model import Count, Seconds, Seed
 from pairdec.basics.options import Flag
 from pairdec.basics.ranges import Columns, Points
 from pairdec.catalogue import (
-    CHANNELS,
     DECODERS,
-    ChannelName,
     DecoderName,
     described,
 )
-from pairdec.channels.options import ReadOptions
+from pairdec.channels.options import ChannelChoice, ReadOptions
 from pairdec.decoding.options import DecoderOptions
 
-_CHANNEL_HELP = f"The channel: {described(CHANNELS)}."
 _DECODERS_HELP = f"The decoders to compare: {described(DECODERS)}."
 
 
@@ -27,7 +24,7 @@ class TrialOptions(ReadOptions, DecoderOptions):
     Every task of a simulation carries them all.
     """
 
-    channel: Annotated[ChannelName, Field(description=_CHANNEL_HELP)] = "symbol-pair"
+    channel: ChannelChoice = "symbol-pair"
     punctured: Columns | None = None
     """The columns that are not sent, on `bsc` or `awgn`: a list, or text such as `0,96:127` or
     `none`. The default is those that the code marks as punctured."""

@@ -85,6 +85,11 @@ class Simulation(Model, Drawable):
     """Whether the decoders were not told of `markov`."""
     warnings: list[str] = []
     """Whatever limits the meaning of the counts."""
+    q: int | None = None
+    """The size of the code's field. It is null in the results of earlier releases."""
+    code_rate: float | None = None
+    """k over the number of columns that were sent. It is null until the counting has begun, and in
+    the results of earlier releases."""
 
 
 # These are separate models, so that a program which never asks for `words_only` never meets a null.

@@ -45,6 +45,7 @@ class TrialCounts(Output):
     over_budget: Annotated[bool, stored_as("out_of_patience")] = False
     """Whether the next frame needs more time than this task could give it."""
     message_bits: int = 0
+    code_rate: float | None = None
     iterations: int | None = None
     """The iterations of all the frames, if the decoder reports them."""
     used_trellis_detector: bool = False
@@ -71,6 +72,7 @@ class Trials(TrialOptions):
         check_has_messages(k)
         started, digits = clock.now(), k * alphabet_of(code).degree
         counts = TrialCounts(series=self.series, message_bits=digits)
+        counts.code_rate = k / (code.n - len(self.punctured or ()))
         turn = deadline.within(_TURN_SECONDS)
         while counts.frames < self.count and len(counts.failures) < self.enough_failures:
             counts.out_of_time |= deadline.passed()

@@ -10,6 +10,7 @@ from pairdec.basics.errors import InputError
 from pairdec.basics.files import FilePath, naming_faults, replacing
 from pairdec.catalogue import CHANNELS, RateName
 from pairdec.codes.code import Code
+from pairdec.design.capacity.limits import limits_of
 from pairdec.formats.curves import read_curves
 from pairdec.jobs.saving import read_result
 from pairdec.reports.curves import Curve
@@ -34,8 +35,9 @@ def plot(
     title: str | None = None,
     width: float = ONE_COLUMN,
     out: FilePath | None = None,
+    limit: bool = False,
 ) -> "Axes":
-    """Draw simulations and error floors together, or ensembles together, or a code's H.
+    """Draw simulations, error floors and union bounds together, or runs of one kind, or a code's H.
 
     Parameters
     ----------
@@ -57,6 +59,8 @@ def plot(
         The width in inches. The default suits one column of a journal.
     out
         A .pdf, .svg or .png file to write.
+    limit
+        Whether to draw the Shannon limit of each run's channel and code rate, with uniform inputs.
 
     Returns
     -------
@@ -79,7 +83,8 @@ def plot(
     'log'
     >>> folder.cleanup()
     """
-    options, format = FigureOptions.validated(rate=rate, width=width), out and format_of(out, "out")
+    options = FigureOptions.validated(rate=rate, width=width, limit=limit)
+    format = out and format_of(out, "out")
     if isinstance(runs, Code):
         axes = draw_matrix(runs, ax or new_axes(options.width, is_shown=not out), title)
     else:
@@ -100,16 +105,17 @@ def _figure(
 ) -> Plot:
     is_one = isinstance(runs, Drawable | str | os.PathLike)
     found = [_named(run, number) for number, run in enumerate([runs] if is_one else runs, 1)]  # type: ignore[arg-type]
-    charts = {drawing and drawing.chart for drawing in (r._presentation.drawing for r, _ in found)}
-    if len(charts) != 1 or not (chart := charts.pop()):
-        raise InputError(
-            "a figure needs one or more runs: all simulations and error floors, or all ensembles"
-        )
     if labels is None:
         names = [name for _, name in found] if len(found) > 1 else [""]
     elif len(names := [labels] if isinstance(labels, str) else list(labels)) != len(found):
         raise InputError(f"there are {len(found)} runs, so give as many labels, not {len(names)}")
     subjects = [r._as_subject(name) for (r, _), name in zip(found, names, strict=True)]
+    if len(charts := {subject.drawing.chart for subject in subjects}) != 1:
+        raise InputError(
+            "a figure needs one or more runs: all simulations and error floors, or all ensembles, "
+            "or all of one other kind. A union bound goes with simulations"
+        )
+    chart = charts.pop()
     rates: list[str] = ["word", "bit"] if options.rate == "all" else [options.rate]
     wanted = rates if chart.shows_error_rates else ["mean"]
     paths = [reference] if isinstance(reference, str | os.PathLike) else reference
@@ -118,7 +124,7 @@ def _figure(
     if channel and chart.shows_error_rates:
         axis = "dB" if channel.unit == "dB" else "p"
     curves = [curve for path in paths for curve in _curves(path, wanted, axis)]
-    return Plot(subjects, options, title, curves)
+    return Plot(subjects, options, title, curves, limits_of(subjects) if options.limit else ())
 
 
 def _named(run: Plottable, number: int) -> tuple[Drawable, str]:
@@ -126,7 +132,7 @@ def _named(run: Plottable, number: int) -> tuple[Drawable, str]:
         return run, f"run {number}"
     if not isinstance(run, str | os.PathLike):
         raise InputError(
-            f"run {number} is {run!r:.40}, not a Simulation, an ErrorFloor, an Ensemble or a path"
+            f"run {number} is {run!r:.40}, not a Simulation, another such result, or a path"
         )
     result, name = read_result(run)
     return result, name or Path(run).stem

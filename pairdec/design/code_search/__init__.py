@@ -1,0 +1,1 @@
+"""The job `code-search`, which ranks the constacyclic codes of one length and dimension."""

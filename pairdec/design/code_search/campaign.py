@@ -1,0 +1,224 @@
+"""The campaign that finds the distances of one code from each class of equivalent codes.
+
+It goes through the classes in rounds, each of which gives an open class more time than the last,
+so that a time limit leaves every code with bounds. Classes that may still be the best go first.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import ClassVar, NamedTuple, Self
+
+from pairdec.basics.errors import InputError, SolverError
+from pairdec.basics.limits import Limits
+from pairdec.basics.model import Model
+from pairdec.campaigns.campaign import TASK_SECONDS, Output, Progress, Resumable, TaskContext
+from pairdec.campaigns.running import run
+from pairdec.catalogue import Measure
+from pairdec.channels.forms import check_window
+from pairdec.codes.elements import typed_element
+from pairdec.codes.families.algebraic import constacyclic
+from pairdec.codes.fields import Field, field_of
+from pairdec.design.code_search.divisors import Divisors, divisors_of
+from pairdec.design.code_search.options import CodeSearchOptions
+from pairdec.design.code_search.result import CodeSearch, FoundCode
+from pairdec.distances.campaign import DistanceCampaign
+from pairdec.distances.options import DistanceOptions
+from pairdec.runtime import clock
+from pairdec.runtime.deadline import Deadline
+
+_FIRST_SECONDS, _GROWTH = 0.25, 8
+_FASTEST_SECONDS = 0.005
+
+
+class _Bounds(NamedTuple):
+    pair: tuple[int, int]
+    hamming: tuple[int, int]
+
+    @property
+    def open_measures(self) -> list[Measure]:
+        return [name for name, (lower, upper) in self._asdict().items() if lower < upper]
+
+    def meet(self, other: "_Bounds") -> "_Bounds":
+        both = [(max(a[0], b[0]), min(a[1], b[1])) for a, b in zip(self, other, strict=True)]
+        if any(lower > upper for lower, upper in both):
+            raise SolverError("two bounds on the distance of a code disagree: please report this")
+        return _Bounds(*both)
+
+
+class _Family(Model):
+    """The constacyclic codes that are searched."""
+
+    q: int
+    polynomial: list[int] | None
+    n: int
+    k: int
+    constant: int
+    window: int
+
+    @property
+    def field(self) -> Field:
+        return field_of(self.q, self.polynomial)
+
+    @property
+    def divisors(self) -> Divisors:
+        return divisors_of(self.field, self.n, self.constant, self.n - self.k)
+
+    @property
+    def first_bounds(self) -> _Bounds:
+        """Singleton's bounds, and what follows from a code's being constacyclic."""
+        n, redundancy, least = self.n, self.n - self.k, 1 + (self.k < self.n)
+        pair = min(n, least + self.window - 1), min(n, redundancy + self.window)
+        return _Bounds(pair, (least, redundancy + 1))
+
+    def improved(self, number: int, bounds: _Bounds, deadline: Deadline) -> _Bounds:
+        """Return the bounds of a class after a search that ends by the deadline."""
+        generator = self.divisors.generators[self.divisors.representatives[number]].tolist()
+        code = constacyclic(
+            *(self.q, self.n, generator, self.constant),
+            polynomial=self.polynomial,
+            limits=Limits(max_ones=self.n**2),
+        )
+        if not bounds.open_measures:
+            return bounds
+        options = DistanceOptions(
+            measures=bounds.open_measures, window=self.window, time_limit=10**8
+        )
+        found = run(DistanceCampaign.plan(code, options), code, deadline=deadline).measures
+        proved = {name: (math.ceil(b.lower), int(b.upper)) for name, b in found.items()}
+        return bounds.meet(bounds._replace(**proved))
+
+
+class _Classes(Model):
+    family: _Family
+    bounds: dict[int, _Bounds]
+    seconds: float
+    """The time for each class."""
+
+
+class _Distances(Output):
+    bounds: dict[int, _Bounds]
+    seconds: float = 0
+
+
+class CodeSearchCampaign(Resumable[_Classes, _Distances]):
+    task_type: ClassVar = _Classes
+    output_type: ClassVar = _Distances
+
+    family: _Family
+    classes: int
+    issued: int = 0
+    """The number of classes that the first round has reached."""
+    returned: dict[int, tuple[float, _Bounds]] = {}
+    """The open classes that wait for another turn, each with the seconds that it will get."""
+    closed: int = 0
+    seconds_per_class: float = _FIRST_SECONDS
+
+    @classmethod
+    def plan(cls, options: CodeSearchOptions) -> Self:
+        field, n, k = field_of(options.q, options.polynomial), options.n, options.k
+        if k > n:
+            raise InputError(f"k is {k}, but must be from 1 to n = {n}")
+        check_window(options.window, n)
+        if not (constant := typed_element(options.constant, "constant", field)):
+            raise InputError(f"constant is 0, but must be from 1 to {field.q - 1}")
+        family = _Family(
+            q=field.q,
+            polynomial=field.polynomial,
+            n=n,
+            k=k,
+            constant=constant,
+            window=options.window,
+        )
+        classes = len(family.divisors.representatives)
+        return cls(time_limit=options.time_limit, family=family, classes=classes)
+
+    def resume_from(self, earlier: CodeSearch) -> list[_Distances]:
+        divisors, first = self.family.divisors, self.family.first_bounds
+        known = {
+            tuple(c.generator): _Bounds(c.pair_bounds, c.hamming_bounds) for c in earlier.codes
+        }
+        generators = divisors.generators[divisors.representatives].tolist()
+        bounds = {number: known.get(tuple(g), first) for number, g in enumerate(generators)}
+        untouched = self.classes
+        while untouched and bounds[untouched - 1] == first:
+            untouched -= 1
+            del bounds[untouched]
+        self.issued = untouched
+        self._take(bounds, _GROWTH * _FIRST_SECONDS)
+        return [_Distances(bounds=bounds)]
+
+    def next_task(self, seconds_left: float) -> _Classes | None:
+        if seconds_left == 0:
+            return None
+        count = max(1, int(TASK_SECONDS / max(self.seconds_per_class, _FASTEST_SECONDS)))
+        if numbers := range(self.issued, min(self.issued + count, self.classes)):
+            self.issued, bounds = numbers.stop, dict.fromkeys(numbers, self.family.first_bounds)
+            return _Classes(family=self.family, bounds=bounds, seconds=_FIRST_SECONDS)
+        if not self.returned:
+            return None
+        number = min(
+            self.returned, key=lambda n: (self.returned[n][0], -self.returned[n][1].pair[1])
+        )
+        seconds, known = self.returned.pop(number)
+        # With nobody waiting, there is no reason to stop and start again.
+        seconds = seconds if self.returned else max(seconds, seconds_left)
+        return _Classes(family=self.family, bounds={number: known}, seconds=seconds)
+
+    @staticmethod
+    def perform(task: _Classes, context: TaskContext) -> _Distances:
+        started, found = clock.now(), {}
+        for number, bounds in task.bounds.items():
+            if not context.deadline.passed():
+                deadline = context.deadline.within(task.seconds)
+                found[number] = task.family.improved(number, bounds, deadline)
+        return _Distances(bounds=found, seconds=clock.now() - started)
+
+    def merge(self, task: _Classes, output: _Distances) -> bool:
+        self._take(output.bounds, _GROWTH * task.seconds)
+        self.seconds_per_class += output.seconds / len(task.bounds)
+        self.seconds_per_class /= 2
+        return True
+
+    def _take(self, found: dict[int, _Bounds], next_seconds: float) -> None:
+        still_open = {n: (next_seconds, b) for n, b in found.items() if b.open_measures}
+        self.returned |= still_open
+        self.closed += len(found) - len(still_open)
+
+    def progress(self) -> Progress:
+        return Progress(done=self.closed, total=max(1, self.classes))
+
+    def result(self, kept: Sequence[_Distances]) -> CodeSearch:
+        family, divisors = self.family, self.family.divisors
+        bounds, singleton = (
+            [family.first_bounds] * self.classes,
+            family.n - family.k + family.window,
+        )
+        for output in kept:
+            for number, found in output.bounds.items():
+                bounds[number] = bounds[number].meet(found)
+        ranked = sorted(
+            zip(divisors.generators.tolist(), divisors.classes.tolist(), strict=True),
+            key=lambda code: bounds[code[1]],
+            reverse=True,
+        )
+        facts = [_facts(each, singleton) for each in bounds]
+        still_open = sum(bool(bounds[number].open_measures) for _, number in ranked)
+        warning = f"{still_open:,} of the {len(ranked):,} codes have only bounds on their distances"
+        return CodeSearch(
+            codes=[FoundCode(generator=generator, **facts[number]) for generator, number in ranked],
+            singleton_bound=singleton,
+            complete=not still_open,
+            **family.model_dump(),
+            warnings=[warning] * bool(still_open),
+        )
+
+
+def _facts(bounds: _Bounds, singleton: int) -> dict[str, object]:
+    (lower, upper), (least, most) = bounds
+    return {
+        "pair_distance": lower if lower == upper else None,
+        "hamming_distance": least if least == most else None,
+        "is_mds": None if lower < singleton <= upper else lower == singleton,
+        "pair_bounds": bounds.pair,
+        "hamming_bounds": bounds.hamming,
+    }

@@ -1,0 +1,1 @@
+"""The job `column-order`, which reorders a code's columns to suit reads that overlap."""

@@ -1,0 +1,1 @@
+"""The job `weight-distribution`, which counts the codewords of each window weight."""

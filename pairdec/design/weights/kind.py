@@ -1,0 +1,35 @@
+"""The definition of the job `weight-distribution`."""
+
+from pairdec.codes.code import Code
+from pairdec.design.weights.campaign import WeightCampaign
+from pairdec.design.weights.options import WeightOptions
+from pairdec.design.weights.presentation import PRESENTATION
+from pairdec.design.weights.result import WeightDistribution, parse_result
+from pairdec.jobs.kind import Planned, Planning, Saving, Study
+from pairdec.jobs.points import join_points
+
+
+def _plan(code: Code, options: WeightOptions, planning: Planning) -> Planned:
+    return Planned(WeightCampaign.plan(code, options, planning.is_timed), options)
+
+
+def _join(earlier: WeightDistribution, later: WeightDistribution) -> WeightDistribution:
+    if earlier.complete and not later.complete:
+        return earlier
+    joined: WeightDistribution = join_points(earlier, later, lambda bound: bound.point, lambda _: 0)
+    return joined
+
+
+WEIGHT_DISTRIBUTION = Study(
+    campaign=WeightCampaign,
+    plan=_plan,
+    result=WeightDistribution,
+    parse_result=parse_result,
+    presentation=PRESENTATION,
+    saving=Saving(
+        "a weight distribution",
+        may_change={"points"},
+        unused=lambda result: () if result and result.points else ["channel"],
+        join=_join,
+    ),
+)
