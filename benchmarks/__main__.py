@@ -5,6 +5,7 @@ import sys
 from benchmarks import (
     constructions,
     cores,
+    design,
     floors,
     library,
     limits,
@@ -40,6 +41,9 @@ BENCHMARKS = {
         library.scaling,
         library.distance,
         constructions.constructions,
+        design.weight_distributions,
+        design.column_orders,
+        design.best_distances,
         cores.cores,
         starting.start,
         starting.first_answer,

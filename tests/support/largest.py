@@ -50,7 +50,7 @@ class Case(NamedTuple):
     options: dict
 
     def __str__(self):
-        code = ",".join(map(str, (self.code or {}).values()))
+        code = ",".join(f"{value!s:.24}" for value in (self.code or {}).values())
         return f"{self.kind} {code} " + " ".join(f"{k}={v!s:.24}" for k, v in self.options.items())
 
     def built_code(self):
@@ -170,10 +170,53 @@ def _ensemble_cases():
     yield Case("ensemble", None, {"lengths": [200_000], "samples": 10**13})
 
 
+def _design_cases():
+    low_rate = {"n": 200_000, "rows": [[i, i + 16] for i in range(200_000 - 16)]}
+    for code, window in (
+        *((code, 2) for code in (LONGEST, SQUARE, HEAVIEST_ROWS, gallager(84, 3, 6))),
+        ({"family": "hamming", "order": 13}, 2),
+        ({"family": "hamming", "order": 10}, 64),
+        ({"family": "bch", "n": 4095, "k": 4059}, 1),
+        ({"family": "bch", "n": 8191, "k": 8165}, 1),
+        (low_rate, 1024),
+        (reed_solomon(256, 257, 5), 2),
+        (reed_solomon(256, 255, 252), 3),
+    ):
+        yield Case("weight-distribution", code, {"window": window, "points": "0.004:0.004:0.4"})
+    for code in (LONGEST, MOST_ONES, SQUARE, HEAVIEST_ROWS, DENSE, MEDIUM, *FIELD_CODES):
+        yield Case("column-order", code, {})
+    for code in (
+        gallager(512, 3, 4),
+        gallager(512, 1, 64, 256),
+        {"family": "bch", "n": 511, "k": 502},
+    ):
+        for window in (2, 500):
+            yield Case("column-order", code, {"goal": "distance", "window": window})
+    for q, n, k in (
+        (2, 127, 64),
+        (2, 4095, 4083),
+        (2, 4095, 12),
+        (256, 1021, 511),
+        (251, 1000, 998),
+        (41, 40, 36),
+    ):
+        yield Case("code-search", None, {"q": q, "n": n, "k": k})
+    for channel in (
+        {"window": 62, "markov": SIXTEEN_STATES},
+        {"channel": "isi", "taps": np.sqrt(range(1, 18)).tolist()},
+    ):
+        yield Case(
+            "capacity",
+            None,
+            {"points": "0.004:0.004:0.4", "rate": 0.5, "symbols": 10**12, **channel},
+        )
+
+
 CASES = [
     *_decoding_cases(),
     *_simulation_cases(),
     *_distance_cases(),
     *_floor_cases(),
     *_ensemble_cases(),
+    *_design_cases(),
 ]

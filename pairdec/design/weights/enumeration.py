@@ -19,8 +19,9 @@ from pairdec.runtime.compiled import compiled, subroutine
 _BLOCK = 256
 # A table should stay in the second-level cache, unless it would then have too few words.
 _CACHED_BYTES, _MOST_BYTES, _FEWEST_WORDS = 2**18, 2**25, 256
-# Up to this length, one increment of a two-dimensional histogram counts two words.
-_LONGEST_COUNTED_IN_TWOS = 254
+# Up to this length a weight is a byte, and a block is compared with each weight in SIMD lanes. That
+# is quicker than an increment for each word. A lane's tally is a byte too, so it is emptied often.
+_LONGEST_IN_BYTES, _LANES, _BLOCKS_PER_TALLY = 255, 64, 63
 
 
 class Planes(NamedTuple):
@@ -51,7 +52,7 @@ class Planes(NamedTuple):
         return rows
 
     def seconds_per_word(self) -> float:
-        return 1e-10 * (2 + self.width * (self.height / 2 + (self.window - 1).bit_length()))
+        return 1e-10 * (4 + self.width * (self.height / 2 + (self.window - 1).bit_length()))
 
 
 class CosetCounter:
@@ -69,28 +70,27 @@ class CosetCounter:
 
     def count(self, numbers: range) -> tuple[Integers, int]:
         """Return the words of each weight in these cosets, and how many cosets were counted."""
-        planes, radix = self._planes, self._planes.n + 2
-        is_in_twos = planes.n <= _LONGEST_COUNTED_IN_TWOS
-        histogram = np.zeros(radix**2 if is_in_twos else radix, np.int64)
+        planes, histogram = self._planes, np.zeros(self._planes.n + 1, np.int64)
         room = _Room(
             np.empty((planes.width, planes.height), np.uint64),
             np.zeros((planes.width + planes.window // 64 + 1, _BLOCK), np.uint64),
             np.empty(_BLOCK, np.uint32),
+            np.empty(_BLOCK, np.uint8),
+            np.zeros((planes.n + 1 if planes.n <= _LONGEST_IN_BYTES else 0, _LANES), np.uint8),
         )
         span = numbers.start, numbers.stop
         done = _count(
             self._leaders, *span, planes, self._table, self._size, room, histogram, self._stop
         )
-        if is_in_twos:
-            square = histogram.reshape(radix, radix)
-            histogram = square.sum(axis=0) + square.sum(axis=1)
-        return histogram[:-1], done
+        return histogram, done
 
 
 class _Room(NamedTuple):
     leader: Words
     masks: Words
     weights: NDArray[np.uint32]
+    bytes: Bits
+    tallies: Bits
 
 
 @subroutine
@@ -131,27 +131,43 @@ def _count(
     histogram: Integers,
     stop: Flags,
 ) -> int:
-    for number in range(first, end):
-        if stop[0]:
-            return number - first
-        move_to(leaders, number)
+    done = tallied = 0
+    while first + done < end and not stop[0]:
+        move_to(leaders, first + done)
         _pack(leaders.sums[0], planes, room.leader)
         for block in range(table.shape[0]):
             _weigh(table[block], planes, room)
-            _add_to_histogram(room.weights, size - block * _BLOCK, planes.n, histogram)
-    return end - first
+            if room.tallies.size and (block + 1) * _BLOCK <= size:
+                _tally(room.weights, room.bytes, room.tallies)
+                tallied += 1
+                if tallied % _BLOCKS_PER_TALLY == 0:
+                    _empty(room.tallies, histogram)
+            else:
+                for weight in room.weights[: size - block * _BLOCK]:
+                    histogram[weight] += 1
+        done += 1
+    _empty(room.tallies, histogram)
+    return done
 
 
 @subroutine
 def _weigh(block: Words, planes: Planes, room: _Room) -> None:
     """Find the distance between the coset's leader and each word of a block of the table."""
-    leader, masks, weights = room
+    leader, masks, weights, _, _ = room
+    if planes.height == 2 and planes.window <= 2:  # A binary code needs only one pass.
+        for part in range(planes.width):
+            first, second, a, b = block[part, 0], block[part, 1], leader[part, 0], leader[part, 1]
+            used = _used_bits(planes.n, part)
+            for j in range(weights.size):
+                ones = count_ones(((first[j] ^ a) | (second[j] ^ b)) & used)
+                weights[j] = ones + (weights[j] if part else np.uint32(0))
+        return
     for part in range(planes.width):
         mask = masks[part]
         for plane in range(0, planes.height, 2):
             first, second = block[part, plane], block[part, plane + 1]
             a, b = leader[part, plane], leader[part, plane + 1]
-            for j in range(_BLOCK):
+            for j in range(weights.size):
                 mask[j] = (first[j] ^ a) | (second[j] ^ b) | (mask[j] if plane else np.uint64(0))
     covered = 1
     while covered < planes.window - 1:
@@ -159,26 +175,41 @@ def _weigh(block: Words, planes: Planes, room: _Room) -> None:
         down, up = np.uint64(shift % 64), np.uint64(63 - shift % 64)
         for part in range(planes.width):
             mask, low, high = masks[part], masks[part + shift // 64], masks[part + shift // 64 + 1]
-            for j in range(_BLOCK):
+            for j in range(weights.size):
                 mask[j] |= low[j] >> down | high[j] << up << np.uint64(1)
         covered += shift
     for part in range((planes.n + 63) // 64):
-        mask, used = masks[part], ~np.uint64(0) >> np.uint64(max(0, 64 * part + 64 - planes.n))
-        for j in range(_BLOCK):
+        mask, used = masks[part], _used_bits(planes.n, part)
+        for j in range(weights.size):
             weights[j] = count_ones(mask[j] & used) + (weights[j] if part else np.uint32(0))
 
 
 @subroutine
-def _add_to_histogram(weights: NDArray[np.uint32], count: int, n: int, histogram: Integers) -> None:
-    """Count the first weights. The others are given the weight n + 1, which is dropped later."""
-    for j in range(count, _BLOCK):
-        weights[j] = n + 1
-    if histogram.size == n + 2:
-        for j in range(_BLOCK):
-            histogram[weights[j]] += 1
-        return
-    for j in range(_BLOCK // 2):
-        weights[j] = weights[j] * np.uint32(n + 2) + weights[j + _BLOCK // 2]
-    for j in range(0, _BLOCK // 2, 4):
-        for offset in range(4):
-            histogram[weights[j + offset]] += 1
+def _used_bits(n: int, part: int) -> np.uint64:
+    return ~np.uint64(0) >> np.uint64(max(0, 64 * part + 64 - n))
+
+
+@subroutine
+def _tally(weights: NDArray[np.uint32], narrow: Bits, tallies: Bits) -> None:
+    for j in range(weights.size):
+        narrow[j] = weights[j]
+    least = most = narrow[0]
+    for j in range(narrow.size):  # LLVM makes branches of numba's `min` and `max` here.
+        least = narrow[j] if narrow[j] < least else least
+        most = narrow[j] if narrow[j] > most else most
+    for weight in range(least, most + 1):
+        tally, sought = tallies[weight], np.uint8(weight)
+        for lane in range(_LANES):
+            found = np.uint8(0)
+            for row in range(_BLOCK // _LANES):
+                found += np.uint8(narrow[row * _LANES + lane] == sought)
+            tally[lane] += found
+
+
+@subroutine
+def _empty(tallies: Bits, histogram: Integers) -> None:
+    for weight in range(tallies.shape[0]):
+        tally, total = tallies[weight], 0
+        for lane in range(tally.size):
+            total, tally[lane] = total + tally[lane], 0
+        histogram[weight] += total

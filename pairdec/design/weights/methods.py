@@ -150,7 +150,7 @@ def quickest(code: Code, k: int, window: int) -> Problem:
     if best is None or best.parts * best.seconds_per_part > _MOST_SECONDS:
         raise IntractableError(
             f"{sizes}, so counting either is past the limit of {_MOST_SECONDS:,} seconds of one "
-            "core. That reaches about 2^51 words, or 2^36 of the dual for wider windows than 1"
+            "core. That reaches about 2^50 words, or 2^36 of the dual for wider windows than 1"
         )
     return best
 
