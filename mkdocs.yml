@@ -46,6 +46,7 @@ nav:
       - Load a matrix: load-a-matrix.md
       - Run a long study: walk-through.md
       - Find an error floor: error-floors.md
+      - Fit a code to pair reads: design-a-code.md
       - Check a certificate: certificates.md
       - Run the service: operations.md
       - Contribute: contributing.md
@@ -60,6 +61,7 @@ nav:
   - Explanation:
       - The mathematics: mathematics.md
       - Belief propagation: belief-propagation.md
+      - Code design: code-design.md
       - Experiments: experiments.md
       - Architecture: architecture.md
       - Glossary: glossary.md

@@ -16,6 +16,12 @@ code = pairdec.load("my.alist")
 asked = {"points": "0.1:0.1:0.3", "max_frames": 40_000, "max_errors": None, "words_only": True}
 there = pairdec.Client(sys.argv[1]).simulate(code, **asked)
 assert there == pairdec.simulate(code, **asked, workers=2)
+for side in (pairdec, pairdec.Client(sys.argv[1])):
+    assert side.weight_distribution(pairdec.hamming(3)).counts == [1, 0, 0, 0, 0, 7, 7, 1]
+    assert side.column_order(pairdec.reed_muller(1, 3), "distance").after == 6
+    assert side.code_search(5, 15, 10).codes[0].is_mds
+    assert abs(side.shannon_limit(0.5) - 0.322) < 0.002
+assert pairdec.plot(there, out="limit.png", limit=True).lines[-1].get_xdata()[0] > 0.4
 assert there.plot().lines and there.to_records() and "site-packages" in pairdec.__file__
 """
 

@@ -4,11 +4,13 @@ import doctest
 import json
 import re
 import shutil
+import subprocess
+import sys
 
 import pytest
 
 import pairdec
-from tests.support.manual import PAGES, blocks, follow_walk_through, shell
+from tests.support.manual import PAGES, blocks, follow_design_guide, follow_walk_through, shell
 from tests.support.service import EASY_ANSWER, without_times
 from tests.support.shared import ROOT
 from workers.settings import Settings
@@ -50,8 +52,21 @@ def test_the_clients_example_runs(client, capsys):
 
 
 @pytest.mark.slow
+def test_the_guide_to_design_runs(tmp_path):
+    follow_design_guide(tmp_path)
+
+
+@pytest.mark.slow
 def test_the_walk_through_runs(tmp_path):
     follow_walk_through(tmp_path)
+
+
+@pytest.mark.slow
+def test_the_table_of_constacyclic_codes_is_what_its_command_prints():
+    command = [sys.executable, ROOT / "examples" / "constacyclic_table.py"]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert printed.count("\n") == 18
+    assert printed in (ROOT / "docs" / "experiments.md").read_text()
 
 
 def test_links_lead_somewhere():

@@ -194,8 +194,8 @@ def test_a_failing_frame_opens_with_only_the_options_of_its_own_decoder(page, cl
 
 def test_a_simulation_counts_only_words_unless_told_otherwise(page, client):
     page.get_by_role("link", name="Simulate").click()
-    page.get_by_label("Channel").select_option("awgn")
-    page.get_by_label("Points").fill("0")
+    page.locator("#simulate").get_by_label("Channel").select_option("awgn")
+    page.locator("#simulate").get_by_label("Points").fill("0")
     page.locator("#simulate").get_by_text("More options").click()
     page.get_by_label("Punctured columns").fill("2:4")
     for is_words_only in (True, False):
@@ -334,7 +334,7 @@ def test_simulations_are_extended_and_compared(page, client):
     first = simulate(page, name="short code")
     job = client.job(after_pressing(page, "Extend"))
     assert (job["request"]["resumed_from"], job["request"]["max_errors"]) == (first, 50)
-    page.get_by_label("Points").fill("0.1:0.1:0.3")
+    page.locator("#simulate").get_by_label("Points").fill("0.1:0.1:0.3")
     job = client.job(after_pressing(page, "Extend"))
     assert (job["request"]["points"], job["request"]["max_errors"]) == ([0.1, 0.2, 0.3], 50)
     page.get_by_label("Family").select_option("golay")
@@ -355,7 +355,7 @@ def test_simulations_are_extended_and_compared(page, client):
 def test_a_failing_frame_opens_in_the_decoder(page, client, channel, point):
     use_hamming(page)
     page.get_by_role("link", name="Simulate").click()
-    page.get_by_label("Channel").select_option(channel)
+    page.locator("#simulate").get_by_label("Channel").select_option(channel)
     rates = client.job(simulate(page, points=point))["result"]["points"]
     failure = next(rate for rate in rates if rate["decoder"] == "ilp")["failures"][1]
     job = client.job(after_pressing(page, f"Open frame {failure['frame']} of ilp at {point}"))
@@ -491,3 +491,32 @@ def test_the_example_of_a_route_for_jobs_runs_on_the_docs_page(visit, client):
     answer = page.locator(".live-responses-table")
     expect(answer.locator("tbody .response-col_status")).to_have_text("200")
     expect(answer).to_contain_text("channel,point,decoder,frames")
+
+
+def test_a_reordered_code_is_taken_up_and_its_weights_are_counted(page):
+    page.get_by_label("Family").select_option("reed-muller")
+    page.get_by_label("Order r").fill("1")
+    page.get_by_label("Variables m").fill("3")
+    page.get_by_role("link", name="Column order").click()
+    expect(page.locator("#code-facts")).to_contain_text("k = 4")
+    page.get_by_label("Goal").select_option("distance")
+    press(page, "Run")
+    verdict(page).to_contain_text("The pair distance goes from 5 to 6. No order has a larger one.")
+    press(page, "Use the reordered code")
+    expect(page.locator("#code-facts")).to_contain_text("reordered")
+    page.get_by_role("link", name="Weight distribution").click()
+    press(page, "Run")
+    verdict(page).to_contain_text("The pair distance is 6.")
+    expect(page.locator("section:visible .figure")).to_be_visible()
+
+
+def test_a_code_that_was_found_is_taken_up_and_a_limit_is_shown(page):
+    page.get_by_role("link", name="Code search").click()
+    press(page, "Run")
+    verdict(page).to_contain_text("The best of 3 codes has pair distance 7.")
+    page.get_by_role("button", name="Use the code").first.click()
+    expect(page.locator("#code-facts")).to_have_text("n = 15, k = 10, 5 checks, over GF(5)")
+    page.get_by_role("link", name="Capacity").click()
+    page.locator("#capacity").get_by_label("Symbols").fill("1e6")
+    press(page, "Run")
+    verdict(page).to_contain_text("The Shannon limit of rate 0.5 is p = 0.32")

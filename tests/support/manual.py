@@ -30,6 +30,18 @@ def shell(command, folder=ROOT, pairdec=PAIRDEC):
     return run.stdout
 
 
+def follow_design_guide(folder, pairdec=PAIRDEC):
+    for block in blocks("sh", [ROOT / "docs" / "design-a-code.md"]):
+        shell(f"set -e\n{block}", folder, pairdec)
+    runs = (json.loads((folder / f"{name}.json").read_text()) for name in ("before", "after"))
+    before, after = (
+        {(rate["point"], rate["decoder"]): rate["interval"] for rate in run["result"]["points"]}
+        for run in runs
+    )
+    assert all(after[key][1] < before[key][0] for key in ((0.13, "lp"), (0.15, "lp")))
+    assert (folder / "design.png").read_bytes()[1:4] == b"PNG"
+
+
 def follow_walk_through(folder, pairdec=PAIRDEC):
     shutil.copy(ROOT / "examples" / "ldpc-60.alist", folder / "my.alist")
     for block in blocks("sh", [ROOT / "docs" / "walk-through.md"]):
