@@ -16,6 +16,7 @@ COPY README.md LICENSE ./
 COPY pairdec pairdec
 COPY workers workers
 COPY app app
+COPY docs docs
 RUN pip install --no-deps .
 
 USER pairdec

@@ -1,6 +1,6 @@
 from .basics.errors import InputError, LimitError, ServiceError, SolverError
 from .basics.limits import Limits
-from .channels.transmission import Encoding, encode
+from .channels.transmission import Encoding
 from .client.client import Client
 from .client.translation import Job
 from .codes.code import Code
@@ -30,6 +30,7 @@ from .design.weights.function import weight_distribution
 from .design.weights.result import WeightDistribution
 from .distances.function import distance_bound
 from .distances.result import Distances
+from .encoding import encode
 from .experiments.ensembles.function import ensemble
 from .experiments.ensembles.result import Ensemble
 from .experiments.floors.function import error_floor
@@ -39,6 +40,7 @@ from .experiments.simulation.result import Simulation
 from .formats.files import load, load_frames, save
 from .jobs.saving import load_run
 from .plotting import plot
+from .resuming import repeat, resume
 
 __version__: str
 
@@ -88,6 +90,8 @@ __all__ = [
     "random_frames",
     "reed_muller",
     "reed_solomon",
+    "repeat",
+    "resume",
     "save",
     "shannon_limit",
     "simulate",

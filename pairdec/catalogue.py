@@ -21,6 +21,8 @@ class JobEntry(NamedTuple):
     can_be_saved: bool = True
     makes_code: bool = False
     """Whether the result has a `code`, which the command writes with `--out`."""
+    manual: str = "usage.md#commands"
+    """The place in the manual that the web page links to."""
 
 
 class DecoderEntry(NamedTuple):
@@ -58,11 +60,12 @@ class MeasureEntry(NamedTuple):
 # The name of a kind is also that of its route, its command and, with underscores, its function.
 JOB_KINDS = {
     "decode": JobEntry(
-        "Decode one received vector",
+        "Find the likeliest codeword for one received vector",
         "pairdec.decoding",
         "DecodeOptions",
         takes_frames=True,
         can_be_saved=False,
+        manual="choose-a-decoder.md",
     ),
     "decode-batch": JobEntry(
         "Decode many frames of one code",
@@ -76,45 +79,53 @@ JOB_KINDS = {
         "pairdec.distances",
         "DistanceOptions",
         can_be_saved=False,
+        manual="mathematics.md#distances",
     ),
     "simulate": JobEntry(
         "Measure word and bit error rates, with every decoder on the same random frames",
         "pairdec.experiments.simulation",
         "SimulationOptions",
+        manual="tutorial.md#a-first-curve",
     ),
     "error-floor": JobEntry(
         "Find the LP decoder's smallest failure, and its error rate where no simulation reaches",
         "pairdec.experiments.floors",
         "FloorOptions",
+        manual="error-floors.md",
     ),
     "ensemble": JobEntry(
         "Find the mean distance measures of random codes from Gallager's ensemble, by length",
         "pairdec.experiments.ensembles",
         "EnsembleOptions",
         takes_code=False,
+        manual="experiments.md#distances-against-length",
     ),
     "weight-distribution": JobEntry(
         "Count the codewords of each pair weight, and find the union bound",
         "pairdec.design.weights",
         "WeightOptions",
+        manual="code-design.md#weight-distributions",
     ),
     "column-order": JobEntry(
         "Reorder a code's columns for a lower error rate or a larger pair distance",
         "pairdec.design.column_order",
         "ColumnOrderOptions",
         makes_code=True,
+        manual="code-design.md#column-order",
     ),
     "code-search": JobEntry(
         "List the constacyclic codes of one length and dimension, best pair distance first",
         "pairdec.design.code_search",
         "CodeSearchOptions",
         takes_code=False,
+        manual="code-design.md#constacyclic-codes",
     ),
     "capacity": JobEntry(
         "Find a channel's information rate, and the Shannon limit of a code rate",
         "pairdec.design.capacity",
         "CapacityOptions",
         takes_code=False,
+        manual="code-design.md#capacity",
     ),
 }
 
@@ -138,6 +149,7 @@ DECODERS = {
     ),
 }
 DECODER_ALIASES = {"ml": "ilp"}
+_USERS_DECODER = DecoderEntry("a decoder of the user's own", proves=False)
 
 CHANNELS = {
     "symbol-pair": ChannelEntry("pairs, or other windows", "Pair error probability p", "received"),
@@ -199,7 +211,7 @@ def function_name(kind: str) -> str:
 
 
 def decoder_entry(name: str) -> DecoderEntry:
-    return DECODERS[DECODER_ALIASES.get(name, name)]
+    return DECODERS.get(DECODER_ALIASES.get(name, name), _USERS_DECODER)
 
 
 def module_name(name: str) -> str:

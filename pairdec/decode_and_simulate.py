@@ -4,6 +4,7 @@ They share a module because they share the decoders' options, so that a new opti
 signatures in one file.
 """
 
+import pickle
 import warnings
 from collections.abc import Sequence
 
@@ -12,19 +13,20 @@ from numpy.typing import ArrayLike
 import pairdec
 from pairdec.basics.argument_types import FixedPointLike, MarkovLike, ReceivedLike, TapsLike
 from pairdec.basics.files import FilePath
-from pairdec.campaigns.running import OnProgress
+from pairdec.campaigns.running import OnProgress, count_workers
 from pairdec.catalogue import ChannelName, DecoderName, Schedule
-from pairdec.codes.code import Code
 from pairdec.decoding.decode import decode_frames, many_frames, one_frame
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import Decoding, Decodings
 from pairdec.experiments.simulation.applicability import unpunctured_warnings
+from pairdec.experiments.simulation.decoder_names import DecoderFunction, with_user_decoders
 from pairdec.experiments.simulation.options import SimulationOptions
+from pairdec.formats.any_code import CodeLike, as_code
 from pairdec.jobs.local import run_locally
 
 
 def decode(
-    code: Code,
+    code: CodeLike,
     received: ReceivedLike | None = None,
     *,
     costs: ArrayLike | None = None,
@@ -54,7 +56,7 @@ def decode(
     Parameters
     ----------
     code
-        The code.
+        The code: a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     received
         The n pairs that were read, as a string or a list. "?" is an erased symbol. Give exactly one
         of `received`, `costs`, `llr` and `samples`.
@@ -137,6 +139,7 @@ def decode(
     >>> answer.codeword, answer.error_positions, answer.ml_certificate
     ([1, 1, 0, 1, 0, 0, 0], [4], True)
     """
+    code = as_code(code)
     options = DecodeOptions.validated(
         decoder=decoder,
         p=p,
@@ -160,7 +163,7 @@ def decode(
 
 
 def decode_batch(
-    code: Code,
+    code: CodeLike,
     received: ReceivedLike | None = None,
     *,
     costs: ArrayLike | None = None,
@@ -192,7 +195,7 @@ def decode_batch(
     Parameters
     ----------
     code
-        The code.
+        The code: a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     received
         A list of frames as `decode` takes them or, quickest, an array of shape (frames, n, b). Give
         exactly one of `received`, `costs`, `llr` and `samples`.
@@ -279,6 +282,7 @@ def decode_batch(
     >>> pairdec.decode_batch(pairdec.hamming(3), frames).objectives.tolist()
     [1.0, 0.0]
     """
+    code = as_code(code)
     options = DecodeOptions.validated(
         decoder=decoder,
         p=p,
@@ -302,11 +306,11 @@ def decode_batch(
 
 
 def simulate(
-    code: Code,
-    points: Sequence[float] | str,
+    code: CodeLike,
+    points: Sequence[float] | float | str,
     *,
     channel: ChannelName = "symbol-pair",
-    decoders: Sequence[DecoderName] = ("lp",),
+    decoders: Sequence[DecoderName | DecoderFunction] | DecoderName | DecoderFunction = ("lp",),
     max_frames: int = 100_000,
     max_errors: int | None = 100,
     time_limit: float | None = None,
@@ -335,10 +339,14 @@ def simulate(
     All decoders see the same random codewords and noise. Unless a time limit intervenes, the counts
     depend only on the arguments, and not on the number of workers.
 
+    `decoders` may also hold functions of your own, unless a service does the work. One is called as
+    `decoder(code, point, **reads)` on each batch, with the `reads` of `random_frames`, and returns
+    an integer array with one word in each row. A row of -1 gives up. Its `__name__` is its label.
+
     Parameters
     ----------
     code
-        The code.
+        The code: a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     points
         Values of the error probability p (with `markov`, of its mean) or, on `awgn` and `isi`, of
         Eb/N0 in dB. Text may hold ranges start:step:stop that include their stop, such as
@@ -431,7 +439,13 @@ def simulate(
     >>> rate = pairdec.simulate(pairdec.hamming(3), [0.2], max_errors=10).points[0]
     >>> rate.word_errors, rate.stopped_by
     (10, 'max_errors')
+    >>> def hard_decision(code, point, llr):
+    ...     return llr < 0
+    >>> run = pairdec.simulate("hamming:3", 2, channel="awgn", decoders=["ilp", hard_decision])
+    >>> [rate.decoder for rate in run.points]
+    ['ilp', 'hard_decision']
     """
+    code, decoders = as_code(code), with_user_decoders(decoders)
     options = SimulationOptions.validated(
         points=points,
         channel=channel,
@@ -457,6 +471,8 @@ def simulate(
     )
     for warning in unpunctured_warnings(code, options):
         warnings.warn(warning, stacklevel=2)
+    if count_workers(workers) > 1:
+        pickle.dumps(options.decoders)  # A decoder that no helper can get is refused at once.
     result: pairdec.Simulation = run_locally(
         "simulate", code, options, workers, on_progress, save=save, name=name
     )

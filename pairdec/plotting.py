@@ -4,13 +4,15 @@ import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.files import FilePath, naming_faults, replacing
 from pairdec.catalogue import CHANNELS, RateName
 from pairdec.codes.code import Code
 from pairdec.design.capacity.limits import limits_of
+from pairdec.formats.any_code import CodeLike, as_code, is_matrix
+from pairdec.formats.code_names import family_named
 from pairdec.formats.curves import read_curves
 from pairdec.jobs.saving import read_result
 from pairdec.reports.curves import Curve
@@ -26,7 +28,7 @@ Plottable: TypeAlias = Drawable | FilePath
 
 
 def plot(
-    runs: Plottable | Sequence[Plottable] | Code,
+    runs: Plottable | Sequence[Plottable] | CodeLike,
     ax: "Axes | None" = None,
     *,
     labels: Sequence[str] | None = None,
@@ -42,8 +44,8 @@ def plot(
     Parameters
     ----------
     runs
-        A result or a saved run's file, or a list of them. For a code, the figure shows where its
-        parity-check matrix is not 0.
+        A result or a saved run's file, or a list of them. For a code, its matrix or its family's
+        name, the figure shows where the parity-check matrix is not 0.
     ax
         The matplotlib axes to draw on. By default there is a new figure.
     labels
@@ -85,10 +87,11 @@ def plot(
     """
     options = FigureOptions.validated(rate=rate, width=width, limit=limit)
     format = out and format_of(out, "out")
-    if isinstance(runs, Code):
-        axes = draw_matrix(runs, ax or new_axes(options.width, is_shown=not out), title)
+    if isinstance(runs, Code) or is_matrix(runs) or (isinstance(runs, str) and family_named(runs)):
+        code = as_code(cast(CodeLike, runs))
+        axes = draw_matrix(code, ax or new_axes(options.width, is_shown=not out), title)
     else:
-        figure = _figure(runs, labels, reference, options, title)
+        figure = _figure(cast(Plottable, runs), labels, reference, options, title)
         axes = figure.offscreen() if out and ax is None else figure.show(ax)
     if out and format:
         with naming_faults(out, "written"), replacing(Path(out)) as file:

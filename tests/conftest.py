@@ -124,3 +124,10 @@ def visit(browser):
     yield visit
     context.close()
     assert faults == []
+
+
+@pytest.fixture
+def page(visit, client):
+    page = visit(str(client.base_url).rstrip("/"))
+    expect(page.locator("#strip button")).to_have_count(60)
+    return page

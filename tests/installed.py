@@ -49,6 +49,8 @@ def check_service(address):
             "/page/main.js",
             "/page/studies.js",
             "/docs",
+            "/manual/mathematics.md",
+            "/manual/figures/channel.svg",
             f"/jobs/{job['id']}/plot.png",
         ):
             assert client.get(path).status_code == 200, path

@@ -14,6 +14,7 @@ from pairdec import Encoding, InputError, Limits
 from pairdec.basics.model import Model, checked
 from pairdec.codes.code import has_nonsystematic_generator, is_identified_with_generator
 from pairdec.codes.options import DerivingOptions, StoringOptions
+from pairdec.formats.code_forms import CodeForm, build_code
 from pairdec.formats.containers import json_files
 from pairdec.formats.matrices import WRITERS, Reading, read_matrix
 from pairdec.formats.options import MatrixOptions
@@ -21,7 +22,6 @@ from pairdec.formats.source import Source, decompress
 from pairdec.reports.figures import MEDIA_TYPES, figure_bytes, new_axes
 from pairdec.reports.matrix_picture import draw_matrix
 from pairdec.reports.options import ONE_COLUMN
-from workers.jobs.code_forms import CodeForm, build_code
 from workers.jobs.code_info import CodeInfo, Weights, weights_of
 from workers.jobs.deriving import derived
 from workers.jobs.encoding import EncodeRequest

@@ -10,6 +10,7 @@ from app.api.problems import MEDIA_TYPE
 from pairdec.catalogue import JOB_KINDS, function_name
 from pairdec.jobs.kind import example_of, job_kind
 from pairdec.reports.tables import as_csv
+from workers.jobs.subjects import subject_of
 
 # No job has this id. The page /docs puts that of a new job in its place: see `page/docs.js`.
 EXAMPLE_JOB = "example"
@@ -51,8 +52,9 @@ def _answers_about_jobs(summary: dict[str, Any]) -> dict[str, dict[str, Any]]:
     }
     answers: dict[str, dict[str, Any]] = {function_name(k): {_JSON: j} for k, j in jobs.items()}
     table = as_csv(job_kind("simulate").presentation.rows(jobs["simulate"]["result"]))
+    listed = summary | subject_of({"channel": "symbol-pair"} | example_of("simulate")["request"])
     return answers | {
-        "list_jobs": {_JSON: {"jobs": [summary], "next": None}},
+        "list_jobs": {_JSON: {"jobs": [listed], "next": None}},
         "get_job": answers["simulate"],
         "cancel_job": answers["simulate"],
         "job_table": {"text/csv": table},

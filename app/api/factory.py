@@ -14,6 +14,7 @@ from app.api import (
     code_routes,
     health_routes,
     job_routes,
+    manual_routes,
     page_routes,
     problems,
     report_routes,
@@ -50,6 +51,7 @@ def create_app(settings: Settings) -> FastAPI:
         app.include_router(routes.router, responses=problems.documented(401, 403, 503))
     app.include_router(health_routes.router)
     page_routes.install(app)
+    manual_routes.install(app)
     problems.install(app)
     app.add_middleware(AccessControl, settings=settings)
     document = _completed(app.openapi())

@@ -20,6 +20,7 @@ from pairdec.basics.model import checked
 from pairdec.catalogue import JOB_KINDS, function_name
 from workers.jobs.kinds import KINDS, ServedKind
 from workers.jobs.requests import ResumableRequest
+from workers.jobs.subjects import subject_of
 from workers.store import layout
 from workers.store.jobs import Idempotency, new_job_id
 from workers.store.layout import NotFoundError
@@ -163,7 +164,10 @@ for _kind in KINDS.values():
 def list_jobs(services: Shared, asked: Annotated[JobFilter, Query()]) -> Any:
     kinds, statuses = list(set(asked.kind or KINDS)), list(set(asked.status or STATUSES))
     records, following = services.jobs.page(kinds, statuses, asked.cursor, asked.limit)
-    return {"jobs": [summary(record) for record in records], "next": following}
+    return {
+        "jobs": [summary(record) | subject_of(record.request) for record in records],
+        "next": following,
+    }
 
 
 @router.get("/jobs/{id}", summary="Poll a job", response_model=ANY_JOB)

@@ -21,7 +21,7 @@ class JobError(Model):
     """The cause of the failure."""
 
 
-class JobSummary(Model):
+class _JobState(Model):
     id: str
     """The id by which the job is polled."""
     kind: str
@@ -42,6 +42,14 @@ class JobSummary(Model):
     """How much of the work is done."""
     error: JobError | None
     """Why the job failed, if it did."""
+
+
+class JobSummary(_JobState):
+    code: dict[str, Any] | None = None
+    """The job's code, as its family and parameters or as its `id`, if it has one."""
+    channel: str | None = None
+    """The channel that the job is about. It is null where the reads were costs or LLRs, and for a
+    job that has no channel."""
 
 
 KindName: Any = Literal[tuple(KINDS)]
@@ -65,7 +73,7 @@ class JobList(Model):
     """Pass it as `cursor` for the next page."""
 
 
-def _job_model(kind: ServedKind) -> type[JobSummary]:
+def _job_model(kind: ServedKind) -> type[_JobState]:
     fields: dict[str, Any] = {
         "kind": (Literal[kind.name], Field(description="The kind of job.")),
         "request": (
@@ -81,7 +89,7 @@ def _job_model(kind: ServedKind) -> type[JobSummary]:
             Field(description="The result, which is partial until the job has succeeded."),
         ),
     }
-    return create_model(f"{kind.name.title().replace('-', '')}Job", __base__=JobSummary, **fields)
+    return create_model(f"{kind.name.title().replace('-', '')}Job", __base__=_JobState, **fields)
 
 
 JOB_MODELS = {name: _job_model(kind) for name, kind in KINDS.items()}

@@ -11,9 +11,15 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 from pairdec import catalogue
+from pairdec.basics.model import Model
 from pairdec.basics.options import declarations
+from pairdec.channels.options import Markov
+from pairdec.codes.families.parameters import FAMILIES
+from pairdec.codes.options import DerivingOptions, StoringOptions
 from pairdec.decoding.options import DecoderOptions
+from pairdec.formats.options import MatrixOptions
 from pairdec.jobs.kind import example_of, job_kind
+from workers.jobs.requests import FrameRequest, JobRequest
 
 _PAGE = Path(__file__).parents[1] / "page"
 _PAGE_POLICY = "default-src 'self'; img-src 'self' blob: data:; base-uri 'none'; form-action 'none'"
@@ -48,9 +54,19 @@ def _catalogue_script() -> str:
         "aliases": catalogue.DECODER_ALIASES,
         "inputs": catalogue.FRAME_INPUTS,
         "decoder_options": list(DecoderOptions.model_fields),
+        "families": {name: _help_of(family) for name, family in FAMILIES.items()},
+        "code_help": _help_of(StoringOptions) | _help_of(MatrixOptions) | _help_of(DerivingOptions),
+        "name_help": _help_of(JobRequest)["name"],
+        "read_help": _help_of(FrameRequest),
+        "chain_help": _help_of(Markov),
         "kinds": {kind: _described(kind) for kind in catalogue.JOB_KINDS},
     }
     return f"export default {json.dumps(plain | others)};\n"
+
+
+def _help_of(model: type[Model]) -> dict[str, str]:
+    fields = model.model_fields.items()
+    return {name: " ".join((field.description or "").split()) for name, field in fields}
 
 
 def _described(kind: str) -> dict[str, Any]:

@@ -11,17 +11,19 @@ from typing import Annotated
 import typer
 
 import pairdec
-from app.cli import backup, coding, service, studies
+from app.cli import backup, coding, saved_runs, service, studies
 from app.cli.console import reporting_errors
 from app.cli.flags import GroupedFlags, with_option_flags
 from app.cli.info import info
+from app.cli.jobs import jobs
 from pairdec.catalogue import JOB_KINDS
 
 _STUDIES = [name for name, entry in JOB_KINDS.items() if not entry.takes_frames]
 _OTHERS: dict[str, Callable[..., None]] = {
     command.__name__: command
     for command in (
-        *(coding.decode, coding.verify, coding.encode, info, studies.plot, coding.compile),
+        *(coding.decode, coding.verify, coding.encode, info, studies.plot),
+        *(saved_runs.resume, saved_runs.repeat, jobs, coding.compile),
         *(service.serve, service.api, service.worker, backup.backup, backup.restore),
     )
 }
@@ -32,6 +34,7 @@ def program(with_flags: Container[str] = COMMANDS) -> typer.Typer:
     """Return all the commands. Only those in `with_flags` can be run, as flags are slow to make."""
     commands = typer.Typer(
         no_args_is_help=True,
+        context_settings={"help_option_names": ["-h", "--help"]},
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
@@ -41,9 +44,10 @@ def program(with_flags: Container[str] = COMMANDS) -> typer.Typer:
     commands.callback()(_main)
     for name in COMMANDS:
         help = _OTHERS[name].__doc__ if name in _OTHERS else f"{JOB_KINDS[name].summary}."
-        commands.command(name, cls=GroupedFlags, help=help, short_help=help)(
-            _runnable(name) if name in with_flags else lambda: None
-        )
+        settings = saved_runs.PASSING_FLAGS_ON if name in ("resume", "repeat") else {}
+        commands.command(
+            name, cls=GroupedFlags, help=help, short_help=help, context_settings=settings
+        )(_runnable(name) if name in with_flags else lambda: None)
     return commands
 
 

@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -29,6 +30,11 @@ Server = Annotated[
 Workers = Annotated[
     int | None,
     typer.Option(help="The number of cores to use, by default all. The answers are the same."),
+]
+CsvPath = Annotated[Path | None, typer.Option("--csv", help="Also write the result as a table.")]
+PlotPath = Annotated[Path | None, typer.Option("--plot", help="Also draw a .svg, .png or .pdf.")]
+Wide = Annotated[
+    bool, typer.Option("--wide", help="Print every column on a terminal too, as into a pipe.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, as the API gives it.")]
 

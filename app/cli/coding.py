@@ -10,14 +10,15 @@ from app.cli.arguments import library_or_client
 from app.cli.console import (
     NOT_DECODED,
     print_json,
-    progress_bar,
     say,
     saying_warnings,
 )
 from app.cli.flags import OptionFlags
+from app.cli.progress import progress_bar
 from pairdec.basics.files import naming_faults
 from pairdec.catalogue import FRAME_INPUTS, decoder_entry
-from pairdec.reports.text import cell, read_noun
+from pairdec.decoding.presentation import in_words, spelled
+from pairdec.reports.text import read_noun
 
 _DECODE_OPTIONS = "pairdec.decoding.options:DecodeOptions"
 _LARGEST_RESULT = 2**31
@@ -39,7 +40,10 @@ def decode(
     code: shared.CodeName,
     matrix: shared.MatrixFlags,
     received: Annotated[
-        str, typer.Argument(help="A file of frames, or - for standard input.")
+        str,
+        typer.Argument(
+            help='A file of frames, or - for standard input, or a frame, as "11 10 01 …".'
+        ),
     ] = "-",
     options: Annotated[dict[str, Any], OptionFlags(_DECODE_OPTIONS)],
     input: Input = None,
@@ -67,7 +71,7 @@ def decode(
     else:
         noun, decoder = read_noun(options.get("window")), options.get("decoder", "lp")
         for number, answer in enumerate(answers):
-            print(f"frame {number}: {_in_words(answer, built.q, noun)}")
+            print(f"frame {number}: {in_words(answer, built.q, noun)}")
         print(f"{done} of {len(answers)} frames {_SUMMARIES[decoder_entry(decoder).proves]}")
     if done < len(answers):
         raise typer.Exit(NOT_DECODED)
@@ -77,7 +81,9 @@ def verify(
     *,
     code: shared.CodeName,
     matrix: shared.MatrixFlags,
-    received: Annotated[str, typer.Argument(help="The file of frames that was decoded.")],
+    received: Annotated[
+        str, typer.Argument(help="The file of frames, or the frame, that was decoded.")
+    ],
     result: Annotated[
         str, typer.Argument(help="What `decode --certificate` printed, or a job; or - for a pipe.")
     ] = "-",
@@ -123,36 +129,6 @@ def verify(
         raise typer.Exit(NOT_DECODED)
 
 
-def _spelled(word: list[int], q: int) -> str:
-    return ("," * (q > 10)).join(map(str, word))
-
-
-def _in_words(answer: dict[str, Any], q: int, noun: str) -> str:
-    if answer["outcome"] == "fractional":
-        return f"fractional, objective {cell(answer['objective'])} (`--decoder ilp` is exact)"
-    parts = [answer["outcome"].replace("_", " ")]
-    if answer["codeword"] is not None:
-        parts[0] += f" {_spelled(answer['codeword'], q)}"
-        if answer["pair_errors"] is None:
-            parts.append(f"cost {cell(answer['objective'])}")
-        else:
-            positions = " ".join(map(str, answer["error_positions"]))
-            parts.append(
-                f"{noun} errors {answer['pair_errors']}" + (positions and f" at {positions}")
-            )
-    if answer.get("states"):
-        parts.append(f"states {_spelled(answer['states'], max(answer['states']) + 1)}")
-    if answer["log_likelihood"] is not None:
-        parts.append(f"log-likelihood {cell(answer['log_likelihood'])}")
-    if answer["outcome"] == "time_limit":
-        parts.append(f"not proved ML, lower bound {cell(answer['lower_bound'])}")
-    if iterations := answer.get("iterations"):
-        parts.append(f"iterations {iterations}")
-    if llrs := answer.get("posterior_llr"):
-        parts.append("posterior LLRs " + " ".join(f"{llr:.6g}" for llr in llrs))
-    return ", ".join(parts)
-
-
 def encode(
     *,
     code: shared.CodeName,
@@ -174,7 +150,7 @@ def encode(
         print_json(result)
         return
     for field in ("message", "codeword"):
-        print(f"# {field:10}{_spelled(result[field], built.q)}")
+        print(f"# {field:10}{spelled(result[field], built.q)}")
     if has_errors := "p" in options or "markov" in options:
         print("# errors at", " ".join(map(str, result["error_positions"])) or "none")
     if has_errors or message is None:

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from pairdec.basics.options import Declaration
 
 
+_USUAL = ("Arguments", "Options")
+
+
 @dataclass(frozen=True)
 class OptionFlags:
     model: str
@@ -26,11 +29,16 @@ class OptionFlags:
     only: Collection[str] | None = None
     panel: str | None = None
     """The heading under which `--help` lists these flags."""
+    optional: Collection[str] = ()
+    """The required options that the command can find elsewhere, if their flags are not given."""
 
     def declarations(self) -> list["Declaration"]:
         from pairdec.basics.options import declarations
 
-        declared = declarations(pkgutil.resolve_name(self.model))
+        declared = [
+            option._replace(is_required=False) if option.name in self.optional else option
+            for option in declarations(pkgutil.resolve_name(self.model))
+        ]
         return [option for option in declared if self.only is None or option.name in self.only]
 
 
@@ -47,7 +55,7 @@ class GroupedFlags(TyperCommand):
             if record := parameter.get_help_record(ctx):
                 heading = getattr(parameter, "rich_help_panel", None) or usual
                 groups.setdefault(heading, []).append(record)
-        for heading, records in groups.items():
+        for heading, records in sorted(groups.items(), key=lambda group: group[0] not in _USUAL):
             with formatter.section(heading):
                 formatter.write_dl(records)
 

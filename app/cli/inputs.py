@@ -9,18 +9,20 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from app.cli.console import say
 from app.cli.settings import load_settings
-from pairdec import Code, InputError
+from pairdec import Code
 from pairdec.basics.files import naming_faults
 from pairdec.basics.model import checked
+from pairdec.formats.code_names import code_of_family, existing_file, family_named
 from pairdec.formats.json_text import parse_json
 from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import MatrixOptions
 from pairdec.formats.source import as_text
-from workers.jobs.code_forms import build_code, no_stored_codes
-from workers.jobs.families import FAMILIES
 
 if TYPE_CHECKING:
     from pairdec.channels.reads import Reads
+
+# Frames that are typed in place of a file's name hold a digit, and no letter but an exponent's.
+_TYPED_FRAMES = re.compile(r"(?=\D*\d)(?:[\d\s?,;.+−()\[\]-]|(?<=[\d.])[eE])+")
 
 
 class NamedCode(NamedTuple):
@@ -42,15 +44,10 @@ def read_file(name: str, limit: int | None = None) -> bytes:
 
 def read_code(code: str, flags: dict[str, Any]) -> NamedCode:
     options, limits = checked(MatrixOptions, flags), load_settings().limits
-    family, _, parameters = code.partition(":")
-    family = family.lower().replace("_", "-")
-    if family in FAMILIES and not os.path.isfile(code):  # noqa: PTH113  Path fails on a long name.
-        form = _family_form(family, parameters)
-        form |= options.model_dump(include={"q", "polynomial"}, exclude_none=True)
-        return NamedCode(build_code(form, limits, no_stored_codes), family, [])
-    if code != "-" and not Path(code).exists():
-        raise InputError(f"{code} is neither a file nor one of the families {', '.join(FAMILIES)}")
-    data = read_file(code)
+    if family := family_named(code):
+        field = options.model_dump(include={"q", "polynomial"}, exclude_none=True)
+        return NamedCode(code_of_family(code, family, limits, **field), family, [])
+    data = read_file(code if code == "-" else existing_file(code))
     with naming_faults(code, "read"):
         built, found, warnings = read_matrix(data, options, limits)
     for warning in warnings:
@@ -66,7 +63,9 @@ def read_reads(
 
     of_reads = {name: value for name, value in flags.items() if name in ReadOptions.model_fields}
     limits, options = load_settings().limits, checked(ReadOptions, of_reads)
-    return read_frames(read_file(name), input, code, limits, variable, options)
+    is_typed = _TYPED_FRAMES.fullmatch(name) and not os.path.exists(name)  # noqa: PTH110
+    data = name.encode() if is_typed else read_file(name)
+    return read_frames(data, input, code, limits, variable, options)
 
 
 def read_object(text: str, name: str, shorthand: Callable[[str], Any] | None) -> Any:
@@ -78,26 +77,3 @@ def read_object(text: str, name: str, shorthand: Callable[[str], Any] | None) ->
         if shorthand and (value := shorthand(re.sub("#.*", "", as_text(data)).strip())):
             return value
         return parse_json(data)
-
-
-def _family_form(family: str, parameters: str) -> dict[str, Any]:
-    """Return a family as a request holds it. Parameters are named, or in their fields' order."""
-    fields = [name for name in FAMILIES[family].model_fields if name != "family"]
-    # The spaces round a sign, as in `x^3 + x + 1`, do not separate parameters.
-    joined = re.sub(r"\s*([+*^/=])\s*|\s+(-)\s+", r"\1\2", parameters.replace("−", "-"))
-    parts = re.findall(r"(?:\[[^\]]*\]|[^\s,:])+", joined)
-    if len(parts) > len(fields):
-        raise InputError(f"the family {family} takes {', '.join(fields) or 'no parameters'}")
-    form: dict[str, Any] = {"family": family}
-    for field, part in zip(fields, parts, strict=False):
-        name, _, value = part.rpartition("=")
-        name = name.replace("-", "_") or field
-        if value.startswith("[") and value.endswith("]"):
-            form[name] = list(map(_integer_or_text, re.findall(r"[^\s,]+", value[1:-1])))
-        else:
-            form[name] = value if name == "generator" else _integer_or_text(value)
-    return form
-
-
-def _integer_or_text(text: str) -> int | str:
-    return int(text) if re.fullmatch(r"-?\d{1,30}", text) else text

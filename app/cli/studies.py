@@ -1,30 +1,27 @@
 """The command of every kind of job that takes no frames, and the command `plot`."""
 
 import inspect
-import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any, NamedTuple, cast
 
 import typer
 
 import pairdec
 from app.cli import arguments as shared
-from app.cli.console import print_json, result_so_far, say, saying_warnings
+from app.cli.console import saying_warnings
 from app.cli.flags import OptionFlags, with_option_flags
+from app.cli.outputs import Outputs
+from app.cli.progress import result_so_far
 from app.cli.settings import load_settings
 from pairdec import InputError
-from pairdec.basics.files import naming_faults
-from pairdec.catalogue import JOB_KINDS, RateName, function_name
+from pairdec.catalogue import CHANNELS, JOB_KINDS, RateName, function_name
 
 Name = Annotated[str | None, typer.Option(help="A label for the run, and the figure's title.")]
 Save = Annotated[
-    Path | None,
-    typer.Option(
-        help="Keep the run in this file, for `plot` and, if its kind allows, to resume from."
-    ),
+    Path | None, typer.Option(help="Keep the run in this file, for `plot` and `resume`.")
 ]
-CsvPath = Annotated[Path | None, typer.Option("--csv", help="Also write the result as a table.")]
 CodePath = Annotated[
     Path | None,
     typer.Option(
@@ -32,111 +29,95 @@ CodePath = Annotated[
         "file of the same name that ends in .order.txt."
     ),
 ]
-PlotPath = Annotated[Path | None, typer.Option("--plot", help="Also draw a .svg, .png or .pdf.")]
+Decibels = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--ebn0",
+        "--snr",
+        metavar="<list>",
+        help="Values of Eb/N0 in dB, in place of --points. The channel is then `awgn` by default, "
+        "or `isi` with --taps.",
+    ),
+]
 
 
-def study_command(kind: str) -> Callable[..., None]:
+class SavedRun(NamedTuple):
+    """The file from which a command takes its code, and the options that no flag gives."""
+
+    path: Path
+    resumes: bool
+
+
+def study_command(kind: str, saved: SavedRun | None = None) -> Callable[..., None]:
     entry = JOB_KINDS[kind]
     flags = OptionFlags(f"{entry.package}.options:{entry.options}")
+    declared = {option.name: option for option in flags.declarations()}
+    takes_decibels = "channel" in declared and "awgn" in declared["channel"].choices
+    flags = replace(flags, optional=declared if saved else ["points"] * takes_decibels)
 
     def command(
         *,
         code: shared.CodeName,
         matrix: shared.MatrixFlags,
         options: Annotated[dict[str, Any], flags],
+        decibels: Decibels = None,
         name: Name = None,
         save: Save = None,
         out: CodePath = None,
-        table: CsvPath = None,
-        figure: PlotPath = None,
+        table: shared.CsvPath = None,
+        figure: shared.PlotPath = None,
         workers: shared.Workers = None,
         server: shared.Server = None,
+        wide: shared.Wide = False,
         as_json: shared.AsJson = False,
     ) -> None:
         from app.cli.inputs import read_code
+        from pairdec.jobs.kind import job_kind
+        from pairdec.resuming import saved_call
 
-        arguments = options | {"workers": workers}
-        if entry.takes_code:
+        arguments: dict[str, Any] = options | {"workers": workers}
+        arguments |= {key: value for key, value in (("name", name), ("save", save)) if value}
+        if not entry.can_be_saved:
+            arguments.pop("name", None)
+        if saved:
+            arguments = saved_call(saved.path, arguments, saved.resumes)[1]
+        elif entry.takes_code:
             arguments["code"] = read_code(code, matrix).built
-        if entry.can_be_saved:
-            arguments |= {"name": name, "save": save}
+        if decibels:
+            arguments |= _points_in_decibels(decibels, options, arguments)
+        if takes_decibels and declared["points"].is_required and "points" not in arguments:
+            raise InputError("--points is missing, such as --points 0.05:0.05:0.2, or --ebn0 1,2,3")
         if "limits" in inspect.signature(getattr(pairdec, function_name(kind))).parameters:
             arguments["limits"] = load_settings().limits
-        _check_outputs(kind, options, table, figure, save, out)
+        outputs = Outputs(as_json, wide, table, figure, out)
+        outputs.check(kind, arguments)
         function = getattr(shared.library_or_client(server), function_name(kind))
-        with result_so_far(function, **arguments) as result:
-            _report(kind, result, name, as_json, table, figure)
-            if out:
-                _write_code(result, out)
+        with result_so_far(function, job_kind(kind).presentation.brief, **arguments) as result:
+            outputs.print(kind, result)
+            outputs.write_files(kind, result, arguments.get("name", name))
 
-    absent = ["code", "matrix"] * (not entry.takes_code) + ["save"] * (not entry.can_be_saved)
-    return with_option_flags(command, leaving_out=absent + ["out"] * (not entry.makes_code))
-
-
-def _check_outputs(
-    kind: str,
-    options: dict[str, Any],
-    table: Path | None,
-    figure: Path | None,
-    save: Path | None,
-    out: Path | None,
-) -> None:
-    """Refuse a file that cannot be written now, and not after a night's work."""
-    from pairdec.formats.matrices import WRITERS
-    from pairdec.jobs.kind import job_kind
-    from pairdec.reports.figures import format_of
-
-    if figure:
-        if not (drawing := job_kind(kind).presentation.drawing):
-            raise InputError(f"--plot does not apply to {kind}, which has no figure")
-        for option in (option for option in drawing.needs if option not in options):
-            raise InputError(f"--plot needs --{option.replace('_', '-')}")
-        format_of(figure, "--plot")
-    if out and out.suffix.removeprefix(".").lower() not in WRITERS:
-        raise InputError(f"--out is {out}, but must end in .{', .'.join(WRITERS)}")
-    for path in filter(None, (table, figure, out, out and _order_file(out))):
-        is_in_a_folder = path.parent.is_dir() and not path.is_dir()
-        if not (is_in_a_folder and os.access(path if path.exists() else path.parent, os.W_OK)):
-            raise InputError(f"{path} cannot be written")
-        if save and path.resolve() == save.resolve():
-            raise InputError(f"{path} is the file of --save, whose counts would be lost")
+    absent = {
+        "code": saved or not entry.takes_code,
+        "matrix": saved or not entry.takes_code,
+        "save": not entry.can_be_saved or (saved and saved.resumes),
+        "out": not entry.makes_code,
+        "decibels": not takes_decibels,
+    }
+    return with_option_flags(command, leaving_out=[name for name in absent if absent[name]])
 
 
-def _report(
-    kind: str, result: Any, name: str | None, as_json: bool, table: Path | None, figure: Path | None
-) -> None:
-    from pairdec.jobs.kind import job_kind
-    from pairdec.reports.figures import Plot, format_of
-    from pairdec.reports.options import FigureOptions
-    from pairdec.reports.tables import as_csv
-
-    presentation = job_kind(kind).presentation
-    for warning in presentation.warnings(result):
-        say("warning", warning)
-    if as_json:
-        print_json(result)
-    else:
-        print("\n".join(presentation.text(result)))
-    if table:
-        table.write_bytes(as_csv(presentation.rows(result), name).encode())
-    if figure and presentation.drawing:
-        drawn = Plot([presentation.subject(result)], FigureOptions(), name)
-        figure.write_bytes(drawn.as_bytes(format_of(figure, "--plot")))
-
-
-def _order_file(matrix: Path) -> Path:
-    return matrix.with_suffix(".order.txt")
-
-
-def _write_code(result: Any, out: Path) -> None:
-    from pairdec.design.column_order.result import code_from
-
-    code = code_from(result["code"])
-    with naming_faults(out, "written"):
-        pairdec.save(code, out)
-        _order_file(out).write_text(",".join(map(str, result["order"])) + "\n")
-    if code.punctured and out.suffix.lower() != ".json":
-        say("warning", f"{out} does not say which columns are punctured, as a .json file would")
+def _points_in_decibels(
+    decibels: list[str], flags: dict[str, Any], arguments: dict[str, Any]
+) -> dict[str, Any]:
+    channel = arguments.get("channel", "isi" if "taps" in arguments else "awgn")
+    if "points" in flags:
+        raise InputError("--ebn0 and --snr stand for --points, so give only one of them")
+    if channel in CHANNELS and CHANNELS[channel].unit != "dB":
+        raise InputError(
+            f"--ebn0 and --snr are for the channels awgn and isi: on {channel}, give the error "
+            "probability with --points"
+        )
+    return {"points": " ".join(decibels), "channel": channel}
 
 
 def plot(

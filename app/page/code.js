@@ -1,9 +1,12 @@
 // The chosen code: a family or a file, its facts, and a picture of H.
 
 import { ApiError, call, curl } from "./api.js";
+import catalogue from "./catalogue.js";
 import { count, element } from "./dom.js";
 import { attempt, number } from "./forms.js";
+import { explainFields } from "./help.js";
 import { numberList } from "./reads.js";
+import { noteName, remember, remembered, storedCodes } from "./stored.js";
 
 const FAMILIES = {
   gallager: { n: 60, column_weight: 3, row_weight: 4, seed: 1, q: 2 },
@@ -31,9 +34,10 @@ const MOST_WEIGHTS = 8;
 
 const form = document.querySelector("#code-form");
 const listeners = [];
-const names = new Map();
 let chosen = null;
 let fieldSize = 2;
+let messageBits = 0;
+let shownFacts = null;
 let keepsGenerator = false;
 let loading = Promise.resolve();
 let stopLoading = new AbortController();
@@ -46,16 +50,16 @@ export const onCodeChange = (listener) => listeners.push(listener);
 export const shownCode = () => chosen;
 export const encodingOptions = () => (keepsGenerator ? { systematic: false } : {});
 export const shownField = () => fieldSize;
-
-export function inWords({ family, id, ...parameters }) {
-  const settings = Object.entries(parameters).map(([name, value]) => `${name} = ${value}`).join(", ");
-  return family ? `the ${family} code${settings && ` with ${settings}`}` : `the code ${names.get(id) ?? id.slice(0, 8)}`;
-}
+export const shownMessageBits = () => messageBits;
 
 export async function readyCode() {
-  await loading;
+  for (let awaited; awaited !== loading; ) await (awaited = loading);
   if (!chosen) throw new ApiError(422, "Choose a code first.");
   return chosen;
+}
+
+export function showLastCode() {
+  const own = (loading = remembered().then((code) => own === loading && showCode(code, true)));
 }
 
 export function showCode(code = { family: "gallager" }, byUser = false) {
@@ -81,6 +85,7 @@ function showFields(family, values = {}) {
     element("label", {}, labelOf(family, name),
       element("input", { name, value: [values[name] ?? usual].flat().join(" "), inputMode: typeof usual === "number" && name !== "constant" ? "numeric" : "text" })));
   form.querySelector("#family-fields").replaceChildren(...fields);
+  explainFields(form.querySelector("#family-fields"), catalogue.families[family] ?? {});
 }
 
 const typed = (name) => form.querySelector(`#family-fields [name=${name}]`).value;
@@ -133,28 +138,46 @@ function load(byUser, fetchCode) {
   stopLoading = new AbortController();
   const { signal } = stopLoading;
   chosen = null;
+  form.style.minHeight = `${form.offsetHeight}px`; // A page that shrank would scroll under a click.
   describe(null);
   listeners.forEach((listener) => listener(false));
   loading = attempt(form, async () => {
     const [code, facts] = await fetchCode(signal);
     [chosen, fieldSize, keepsGenerator] = [code, facts.q, !facts.systematic];
-    names.set(facts.id, facts.name);
+    messageBits = (facts.k ?? facts.n) * Math.log2(facts.q);
+    noteName(facts);
+    remember(code);
     describe(facts);
+    form.style.minHeight = "";
+    offerStoredCodes().catch(() => {}); // The code is chosen all the same.
     listeners.forEach((listener) => listener(byUser));
   });
   return loading;
 }
 
+// A family's code is stored too, but is left out here unless it has a name or is the one chosen.
+async function offerStoredCodes() {
+  const codes = (await storedCodes()).filter(({ id, name, format }) => name || !(format in FAMILIES) || id === chosen?.id);
+  const options = codes.map(({ id, name, n, k }) => new Option(`${name ?? id.slice(0, 8)} (${n}, ${k ?? "?"})`, id));
+  form.stored.replaceChildren(new Option("", ""), ...options.sort((a, b) => a.text.localeCompare(b.text)));
+  form.stored.value = chosen?.id ?? "";
+  form.stored.closest("label").hidden = !codes.length;
+}
+
 function describe(facts) {
+  shownFacts = facts;
   const name = form.family.value === "file" && facts?.name ? `${facts.name}: ` : "";
   form.querySelector("#code-facts").textContent =
     facts ? `${name}n\xa0=\xa0${facts.n}, k\xa0=\xa0${facts.k ?? "unknown"}, ${count(facts.m, "check")}${facts.q > 2 ? `, over GF(${facts.q})` : ""}` : "";
   form.querySelector("#code-graph").replaceChildren(...(facts ? graphFacts(facts) : []));
   const warnings = (facts?.warnings ?? []).map((warning) => element("li", {}, warning));
   form.querySelector("#code-warnings").replaceChildren(...warnings);
-  const canvas = form.querySelector("#matrix");
-  canvas.hidden = !facts?.m;
-  if (!canvas.hidden) drawMatrix(canvas, facts);
+  const figure = form.querySelector("#matrix-figure");
+  figure.hidden = !facts?.m;
+  if (figure.hidden) return;
+  figure.querySelector("[data-last-row]").textContent = facts.m - 1;
+  figure.querySelector("[data-last-column]").textContent = facts.n - 1;
+  drawMatrix(figure.querySelector("canvas"), facts);
 }
 
 function tally(weights) {
@@ -179,7 +202,7 @@ function drawMatrix(canvas, { n, m, rows, ones }) {
   canvas.width = Math.ceil(n * scale);
   canvas.height = Math.ceil(m * scale);
   const pen = canvas.getContext("2d");
-  pen.fillStyle = "#0b62a4";
+  pen.fillStyle = getComputedStyle(canvas).getPropertyValue("--accent");
   // Where many ones share a pixel each is faint, so that density shows.
   if (scale < 1) pen.globalAlpha = Math.max(0.02, Math.min(1, (canvas.width * canvas.height) / (4 * ones)));
   rows.forEach((columns, row) => {
@@ -187,8 +210,12 @@ function drawMatrix(canvas, { n, m, rows, ones }) {
   });
 }
 
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => describe(shownFacts));
+for (const group of form.querySelectorAll("#file-options, #deriving")) explainFields(group, catalogue.code_help);
+
 form.addEventListener("submit", (event) => event.preventDefault());
 form.addEventListener("change", ({ target }) => {
+  if (target === form.stored) return target.value && showCode({ id: target.value }, true);
   if (target === form.family) showFields(target.value);
   if (target === form.file) file = target.files[0] ?? file;
   if (target === form.file || target.closest("#file-options")) {

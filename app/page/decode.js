@@ -5,6 +5,7 @@ import catalogue from "./catalogue.js";
 import { encodingOptions, readyCode, shownField } from "./code.js";
 import { button, count, element, rounded, verdict } from "./dom.js";
 import { attempt, clearErrors, fill, number, numbers } from "./forms.js";
+import { explainFields } from "./help.js";
 import { stopFollowing } from "./job.js";
 import { changedOptions, showApplicableOptions } from "./options.js";
 import { fillReadOptions, nounFor, numberList, openReadOptions, readOptions, spelled } from "./reads.js";
@@ -17,7 +18,10 @@ const section = document.querySelector("#decode");
 const form = section.querySelector(".job-form");
 const channel = section.querySelector("#channel-form");
 let sent = null;
-let known = {}; // What is known of the channel that the frame on show came through.
+const USUAL_P = 0.1;
+const EXAMPLES = { received: "01 11 10 …", llr: "2.1 -0.4 1.7 …", samples: "0.1 -1.9 2.2 …" };
+const drafts = {}; // What was typed for each kind of read, so that none is taken for another.
+let shownKind = "received";
 
 const isSoft = () => form.reads.value !== "received";
 const typedReads = () => ({ [form.reads.value]: isSoft() ? numberList(form.received.value) : form.received.value });
@@ -31,15 +35,33 @@ function windowsIn(text, size, q) {
 
 const typedWindows = () => (isSoft() ? [] : windowsIn(form.received.value, Number(form.window.value), shownField()));
 
-function showReads(kind, text = form.received.value) {
-  form.reads.value = kind;
-  form.received.value = text;
+// The options that say what the decoder is told of the noise.
+function noiseOptions() {
+  const [name, field] = { received: ["p", channel.p], samples: ["noise_variance", form.noise_variance] }[form.reads.value] ?? [];
+  return field?.value.trim() ? { [name]: number(field.value) } : {};
+}
+
+function showReads(kind, text = drafts[kind] ?? "") {
+  drafts[shownKind] = form.received.value;
+  form.reads.value = shownKind = kind;
+  Object.assign(form.received, { value: text, placeholder: EXAMPLES[kind] });
+  explainFields(form, { received: catalogue.read_help[kind] });
+  channel.hidden = kind !== "received";
   for (const label of form.querySelectorAll("[data-reads]")) label.hidden = label.dataset.reads !== kind;
 }
 
+showReads("received");
+channel.addEventListener("input", () => form.dispatchEvent(new Event("input")));
+
 form.reads.addEventListener("change", () => {
+  sent = null;
   showReads(form.reads.value);
-  if (form.reads.value === "samples") openReadOptions(form);
+  if (form.reads.value === "samples") {
+    form.taps.value ||= "pr4";
+    openReadOptions(form);
+  }
+  clearErrors(form);
+  form.dispatchEvent(new Event("input"));
   showUndecoded();
 });
 
@@ -62,9 +84,10 @@ function showUndecoded() {
 export function sendRandomWord() {
   return attempt(channel, async () => {
     const before = form.received.value;
+    channel.p.value ||= USUAL_P;
     const word = await call("POST", "encode", { body: { code: await readyCode(), ...encodingOptions(), p: number(channel.p.value), ...readOptions(form, "received") } });
     if (form.received.value !== before) return; // The user has typed meanwhile.
-    [sent, known] = [word.codeword, form.markov.value.trim() ? { p: number(channel.p.value) } : {}];
+    sent = word.codeword;
     showReads("received", word.received);
     clearErrors(form);
     form.dispatchEvent(new Event("input"));
@@ -79,7 +102,7 @@ channel.addEventListener("submit", async (event) => {
 });
 
 form.received.addEventListener("input", () => {
-  [sent, known] = [null, {}];
+  sent = null;
   showUndecoded();
 });
 
@@ -116,7 +139,9 @@ function bars(point, label) {
     shape("path", { d: outline((x) => x === 1) }),
     shape("path", { d: outline((x) => x > 0 && x < 1), class: "between" }),
     shape("line", { x1: 0, x2: point.length, y1: 0.5, y2: 0.5 }));
-  return chart;
+  const axis = (className, ...labels) => element("div", { className }, ...labels.map((text) => element("span", {}, text)));
+  return element("figure", { className: "chart" }, axis("y-axis", "1", "Value", "0"), chart, axis("x-axis", "0", "Position", point.length - 1),
+    element("figcaption", {}, element("span", { className: "key" }, "Exactly 1"), element("span", { className: "key between" }, "Between 0 and 1"), `${label}.`));
 }
 
 function inWords({ result, request }) {
@@ -189,16 +214,19 @@ export const view = {
   handled: ["p", "noise_variance", "time_limit"],
   options: () => ({
     ...changedOptions(form),
+    ...noiseOptions(),
     decoder: form.decoder.value,
     ...(usesBeliefPropagation() && numbers(form, "iterations", "osd_order")),
     ...readOptions(form, form.reads.value),
     ...(form.certificate.checked && { certificate: true }),
   }),
-  body: () => ({ ...typedReads(), ...view.options(), ...known }),
+  body: () => ({ ...typedReads(), ...view.options() }),
   restore(job) {
     const { p, noise_variance } = job.request;
     const kind = ["llr", "samples"].find((name) => job.request[name]) ?? "received";
-    [sent, known] = [sentIn(job), { ...(p && { p }), ...(noise_variance && { noise_variance }) }];
+    sent = sentIn(job);
+    if (kind === "received") channel.p.value = p ?? "";
+    form.noise_variance.value = noise_variance ?? "";
     showReads(kind, [job.request[kind] ?? ""].flat().join(" "));
     fillReadOptions(form, job.request);
     fill(form, { iterations: job.request.iterations, osd_order: job.request.osd_order, certificate: job.request.certificate ?? false });

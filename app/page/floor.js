@@ -21,17 +21,18 @@ function smallest(job, guarded) {
   ];
 }
 
+const hasRates = (job) => job.result.points.some((rate) => rate.word_error_rate !== null);
+
 export const floor = {
   downloads: WITH_FIGURE,
-  hasFigure: (job) => job.result.points.length > 0,
+  hasFigure: hasRates,
   body: (form) => ({
     channel: form.channel.value,
     ties: form.ties.value,
     ...(form.points.value.trim() && { points: form.points.value }),
     ...numbers(form, "precision", "time_limit"),
-    ...(form.elements.name.value && { name: form.elements.name.value }),
   }),
-  restore: (job, form) => fill(form, { ...job.request, name: job.name }),
+  restore: (job, form) => fill(form, job.request),
   figureQuery,
   controls: (job, ...more) => (job.request.points ? comparing(job, ...more) : ""),
   render(job, guarded) {
@@ -42,7 +43,11 @@ export const floor = {
     return [
       ...smallest(job, guarded),
       element("ul", { className: "warnings" }, ...(isActive(job) ? [] : warnings).map((text) => element("li", {}, text))),
-      ...(points.length ? [
+      ...(points.length && !hasRates(job) && job.result.smallest_failure ? [
+        element("p", {}, "No word error rate is estimated yet. The failures found give only lower bounds."),
+        table(["p", "Word error rate, at least"], points.map((rate) => [rate.point, scientific(rate.interval[0])])),
+      ] : []),
+      ...(hasRates(job) ? [
         table(["p", "Word error rate", "95 % interval"], points.map((rate) => [rate.point, scientific(rate.word_error_rate), span(rate)])),
         element("details", {}, element("summary", {}, "By the number of errors"), table(["Errors", "Share that fail", "95 % interval"], byWeight)),
       ] : []),

@@ -12,8 +12,7 @@ export function addSection(kind) {
   document.querySelector("nav a[data-view=jobs]").before(link);
   const row = element("div", { className: "fields" }, element("button", { className: "primary" }, "Run"));
   row.dataset.moreOptions = "";
-  const summary = element("p", { className: "quiet" }, `${catalogue.kinds[kind].summary}.`);
-  const form = element("form", { className: "job-form", noValidate: true }, summary, row);
+  const form = element("form", { className: "job-form", noValidate: true }, row);
   document.querySelector("#jobs").before(element("section", { id: kind, hidden: true }, form, element("div", { className: "job" })));
 }
 

@@ -3,6 +3,7 @@
 import { call, send } from "./api.js";
 import { compilingNote, showCompiling } from "./compiling.js";
 import { button, element, verdict } from "./dom.js";
+import { labelOf } from "./labels.js";
 
 const SCREEN_INCHES = 5.5;
 
@@ -51,15 +52,15 @@ class Panel {
     this.trouble = element("p", { className: "error", role: "alert" });
     this.figure = element("img", { className: "figure", alt: "The table below, as a figure", hidden: true });
     this.result = element("div", { className: "result" });
-    const head = element("div", { className: "job-head" }, this.status, ...actions, ...this.downloads, this.cancel);
+    const link = element("a", { href: `#/${this.path}`, title: "This address reopens the result with its settings." }, "Link to this result");
+    const head = element("div", { className: "job-head" }, this.status, link, ...actions, ...this.downloads, this.cancel);
     const controls = view.controls?.(job, () => this.guarded(() => this.draw()), this.guarded) ?? "";
     container.replaceChildren(notice, head, this.progress, this.compiling, this.trouble, this.figure, controls, this.result);
   }
 
   async show(job, signal) {
     signal.throwIfAborted();
-    const address = element("a", { href: `#/${this.path}` }, job.name ?? `Job ${job.id.slice(0, 8)}`);
-    this.status.replaceChildren(address, `: ${job.status}`);
+    this.status.textContent = `${labelOf(job)}: ${job.status}`;
     this.cancel.hidden = this.progress.hidden = !isActive(job);
     showCompiling(this.compiling, job.compiling);
     this.actions.forEach((action) => (action.hidden = isActive(job) || !job.result));

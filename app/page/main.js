@@ -2,7 +2,7 @@
 
 import { call, curl } from "./api.js";
 import catalogue from "./catalogue.js";
-import { inWords, onCodeChange, readyCode, showCode, shownCode } from "./code.js";
+import { onCodeChange, readyCode, showCode, showLastCode, shownCode, shownMessageBits } from "./code.js";
 import { explainWait } from "./compiling.js";
 import * as decode from "./decode.js";
 import { designViews } from "./design.js";
@@ -11,11 +11,14 @@ import { floor } from "./floor.js";
 import { attempt } from "./forms.js";
 import "./frames.js";
 import { addSection, genericView } from "./generic.js";
+import { about, explainFields } from "./help.js";
 import { follow, stopFollowing } from "./job.js";
 import { showJobs } from "./list.js";
 import { addOptionFields, changedOptions, fillOptionFields, showApplicableOptions } from "./options.js";
+import { followChannel, showChannel } from "./points.js";
 import { batch, distances, ensemble, simulation } from "./results.js";
-import { extendButton } from "./studies.js";
+import { inWords } from "./stored.js";
+import { extendButton, moreTimeButton } from "./studies.js";
 
 // The view of each kind of job. One that has a `body` has a form, in the section of that name.
 const VIEWS = {
@@ -32,7 +35,8 @@ for (const [kind, { takes_frames: takesFrames }] of Object.entries(catalogue.kin
 const lastJobs = {};
 const formOf = (kind) => document.querySelector(`#${kind} .job-form`);
 const panelOf = (kind) => document.querySelector(`#${VIEWS[kind]?.body ? kind : "other"} .job`);
-const optionsOf = (kind) => ({ ...changedOptions(formOf(kind)), ...VIEWS[kind].body?.(formOf(kind)) });
+const nameIn = (form) => form?.elements.name.value && { name: form.elements.name.value };
+const optionsOf = (kind) => ({ ...changedOptions(formOf(kind)), ...VIEWS[kind].body?.(formOf(kind)), ...nameIn(formOf(kind)) });
 const withCode = (kind, code) => (catalogue.kinds[kind].takes_code ? { code } : {});
 
 function showSection(name) {
@@ -63,7 +67,8 @@ function watch(job) {
     element("p", {}, `The code or the form has changed. This result is the earlier one${whose}.`),
     button("Go back to its settings", () => restore(job)));
   markStale();
-  const actions = kind === "simulate" ? [extendButton(job, formOf(kind), (more) => submit(kind, more), () => hasMovedOn(kind))] : [];
+  const resumeButton = { simulate: extendButton, "error-floor": moreTimeButton }[kind];
+  const actions = resumeButton ? [resumeButton(job, formOf(kind), (more) => submit(kind, more), () => hasMovedOn(kind))] : [];
   return follow(panelOf(kind), job, VIEWS[kind], { notice: notices[kind], actions });
 }
 
@@ -72,6 +77,8 @@ async function restore(job) {
   fillOptionFields(formOf(job.kind), job.request);
   VIEWS[job.kind].restore?.(job, formOf(job.kind));
   showApplicableOptions(formOf(job.kind));
+  showChannel(formOf(job.kind));
+  if (formOf(job.kind)) formOf(job.kind).elements.name.value = job.name ?? "";
   if (job.request.code || !shownCode()) await showCode(job.request.code);
   askedFor[job.kind] = asked(job.kind);
   markStale();
@@ -105,7 +112,7 @@ function route() {
     showSection(kind);
     if (lastJobs[kind] && panelOf(kind).hasChildNodes()) watch(lastJobs[kind]);
   }
-  if (!id && !shownCode() && !hasStarted) showCode(undefined, true);
+  if (!id && !shownCode() && !hasStarted) showLastCode();
   hasStarted ||= !id;
 }
 
@@ -135,7 +142,14 @@ function showCommand(kind) {
 
 for (const kind of Object.keys(VIEWS).filter((kind) => VIEWS[kind].body)) {
   const form = formOf(kind);
+  const { summary, manual, options } = catalogue.kinds[kind];
+  form.closest("section").prepend(about(summary, manual));
   addOptionFields(form, kind, VIEWS[kind]);
+  form.querySelector(".primary").before(element("label", {}, "Name", element("input", { name: "name", placeholder: "Optional", maxLength: 200 })));
+  const help = Object.fromEntries(options.map((option) => [option.name, option.help]));
+  const ofChain = form.state_p && { markov: catalogue.chain_help.transitions, state_p: catalogue.chain_help.p };
+  explainFields(form.closest("section"), { ...help, ...ofChain, name: catalogue.name_help });
+  followChannel(form);
   const error = element("p", { className: "error", role: "alert" });
   error.dataset.error = "form";
   form.append(error, element("details", { className: "curl" }, element("summary", {}, "As curl"), element("pre", { tabIndex: 0 })));
@@ -146,6 +160,17 @@ for (const kind of Object.keys(VIEWS).filter((kind) => VIEWS[kind].body)) {
     submit(kind);
   });
 }
+
+// Exact ML decoding is sure to finish only where the codewords can be listed. The user's own choice stands.
+const MOST_LISTED_BITS = 20;
+const exactDecoder = formOf("simulate").querySelector("[value=ilp]");
+let hasChosenExact = false;
+exactDecoder.addEventListener("change", () => (hasChosenExact = true));
+onCodeChange((byUser) => {
+  if (!byUser || hasChosenExact) return;
+  exactDecoder.checked = shownMessageBits() <= MOST_LISTED_BITS;
+  showCommand("simulate");
+});
 onCodeChange(markStale);
 
 // A new code gets a new received vector, so that there is always something to decode.

@@ -9,15 +9,15 @@ export const titled = (name) => name[0].toUpperCase() + name.slice(1).replace(/[
 const added = new Map();
 const fields = new Map();
 
-function fieldFor({ name, help, value_type: type, choices, placeholder }) {
-  const [label, title] = [titled(name), help.replaceAll("`", "")];
+function fieldFor({ name, value_type: type, choices, placeholder }) {
+  const label = name.length === 1 ? name : titled(name);
   const tick = (text, properties) => element("label", { className: "tick" }, element("input", { type: "checkbox", name, ...properties }), ` ${text}`);
-  if (type === "switch") return Object.assign(tick(label), { title, className: "tick wide" });
+  if (type === "switch") return Object.assign(tick(label), { className: "tick wide" });
   if (type === "choices") {
-    return element("fieldset", { name, title, className: "wide" }, element("legend", {}, label), ...choices.map((value) => tick(value, { value })));
+    return element("fieldset", { name, className: "wide" }, element("legend", {}, label), ...choices.map((value) => tick(value, { value })));
   }
   const input = type === "choice" ? element("select", { name }, ...choices.map((value) => new Option(value))) : element("input", { name, placeholder });
-  return element("label", { title, className: ["text", "object"].includes(type) ? "wide" : "" }, label, input);
+  return element("label", { className: ["text", "object"].includes(type) ? "wide" : "" }, label, input);
 }
 
 function valueIn(form, { name, value_type: type }) {

@@ -9,7 +9,7 @@ import { comparing, failureButtons, figureQuery, WITH_FIGURE } from "./studies.j
 
 // Each is shown only if it has happened.
 const COUNTS = {
-  fractional: "Fractional", wrong_codeword: "Wrong", not_converged: "Not converged", timed_out: "Timed out",
+  fractional: "Fractional", wrong_codeword: "Wrong", not_converged: "Not converged",
   ml_errors_at_least: "ML errors, at least",
 };
 const STOPS = { max_frames: "frames", max_errors: "errors", time_limit: "time" };
@@ -48,10 +48,9 @@ export const simulation = {
     ...numbers(form, "max_frames", "seed", "frame_time_limit", "iterations", "osd_order"),
     ...(form.punctured.value.trim() && { punctured: form.punctured.value }),
     max_errors: form.max_errors.value.trim() ? number(form.max_errors.value) : null,
-    ...(form.elements.name.value && { name: form.elements.name.value }),
   }),
   restore(job, form) {
-    fill(form, { words_only: false, ignore_memory: false, punctured: [], ...job.request, name: job.name });
+    fill(form, { words_only: false, ignore_memory: false, punctured: [], ...job.request });
     fillReadOptions(form, job.request);
   },
   figureQuery,
@@ -63,7 +62,8 @@ export const simulation = {
       ["Decoder", (rate) => rate.decoder],
       ["Frames", (rate) => rate.frames.toLocaleString("en")],
       ["Errors", (rate) => rate.word_errors],
-      ["Rate", (rate) => scientific(rate.word_error_rate)],
+      ["Rate", (rate) => (rate.timed_out ? element("mark", {}, `${scientific(rate.word_error_rate)}*`) : scientific(rate.word_error_rate))],
+      ["Timed out", (rate) => rate.timed_out, "timed_out"],
       ["95 % interval", (rate) => rate.interval.map(scientific).join(" to ")],
       ["Open a failing frame", (rate) => failureButtons(job, rate, guarded), "word_errors"],
       ["Bit error rate", (rate) => scientific(rate.bit_error_rate), "bit_errors"],
@@ -74,10 +74,11 @@ export const simulation = {
     const rows = result.points.map((rate) => columns.map(([, cell]) => cell(rate)));
     const notes = [
       result.punctured.length ? `Not sent: ${count(result.punctured.length, "column")}.` : "",
-      result.points.some((rate) => rate.timed_out) ? "A frame that timed out counts as an error: raise the frame limit under More options." : "",
       result.reproducible ? "" : "A time limit intervened, so another run may count differently.",
     ];
-    const warnings = element("ul", { className: "warnings" }, ...result.warnings.map((text) => element("li", {}, text)));
+    const late = result.points.some((rate) => rate.timed_out)
+      ? ["* Frames that timed out count as errors, so these rates may be too high. Raise the frame limit under More options."] : [];
+    const warnings = element("ul", { className: "warnings" }, ...[...late, ...result.warnings].map((text) => element("li", {}, text)));
     return [table(columns.map(([label]) => label), rows), warnings, element("p", { className: "quiet" }, notes.join(" ").trim())];
   },
 };

@@ -23,6 +23,7 @@ export function showWindows(windows, q, answer = null) {
       cell.className = "corrected";
       cell.title += `, corrected to ${right}`;
     }
+    if (position % 10 === 0) cell.append(element("small", {}, `#${position}`));
     cell.ariaLabel = cell.title;
     return cell;
   });
@@ -30,7 +31,8 @@ export function showWindows(windows, q, answer = null) {
   strip.replaceChildren(...cells);
   strip.scrollTop = scrollTop;
   const cut = windows.length > MOST_SHOWN ? ` The first ${MOST_SHOWN} of ${windows.length} are shown.` : "";
-  note.textContent = windows.length ? `Click a ${noun} to corrupt it and decode again.${cut}` : "";
+  const legend = corrected.size ? [" A corrected one shows what was ", element("s", {}, "read"), " above what was ", element("b", {}, "decoded"), "."] : [];
+  note.replaceChildren(...(windows.length ? [`Each box is one ${noun}, and #10 marks position 10. Click one to corrupt it and decode again.${cut}`, ...legend] : []));
   if (cells.length) moveTo(current, hadFocus);
 }
 

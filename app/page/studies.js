@@ -3,7 +3,9 @@
 import { call } from "./api.js";
 import catalogue from "./catalogue.js";
 import { button, element } from "./dom.js";
+import { ageOf, labelOf } from "./labels.js";
 import { appliesTo } from "./options.js";
+import { shortName } from "./stored.js";
 
 export const WITH_FIGURE = ["result.csv", "plot.svg", "plot.png", "plot.pdf"];
 const RATES = { all: "words and bits", word: "words", bit: "bits" };
@@ -30,7 +32,7 @@ export function comparing(job, redraw, guarded) {
       type: "checkbox", checked: compared.has(other.id),
       onchange: ({ target }) => (compared[target.checked ? "add" : "delete"](other.id), redraw()),
     }),
-    ` ${other.name ?? other.id.slice(0, 8)} `, element("small", {}, new Date(other.created_at).toLocaleString()));
+    ` ${labelOf(other)} `, element("small", {}, [other.name && other.code && shortName(other.code), other.channel, ageOf(other)].filter(Boolean).join(", ")));
   const fill = async () => {
     const { jobs } = await call("GET", "jobs?kind=simulate&kind=error-floor&kind=weight-distribution&limit=100");
     const others = jobs.filter((other) => other.id !== job.id && other.started_at);
@@ -57,6 +59,12 @@ export function extendButton(job, form, submit, isFormChanged) {
   });
   extend.title = "Go on from these counts, to what the form asks for. If it is unchanged: ten times the frames and errors.";
   return extend;
+}
+
+export function moreTimeButton(job, form, submit) {
+  const more = button("Go on", () => submit({ resume: job.id }));
+  more.title = "Go on from this result, with the time limit and the precision that the form has.";
+  return more;
 }
 
 export async function openFrame(body, sent) {

@@ -81,9 +81,9 @@ def _value_type(annotation: Any, metadata: list[Any]) -> tuple[ValueType, list[A
         return _value_type(alternatives[0], metadata) if len(alternatives) == 1 else ("text", [])
     if origin is Literal:
         return "choice", list(arguments)
-    if origin is list and get_origin(arguments[0]) is Literal:
-        return "choices", list(get_args(arguments[0]))
-    if origin is None and issubclass(annotation, Model):
+    if origin is list and (item := _value_type(arguments[0], []))[0] == "choice":
+        return "choices", item[1]
+    if isinstance(annotation, type) and issubclass(annotation, Model):
         return "object", []
     scalars: dict[Any, ValueType] = {bool: "switch", int: "integer", float: "number"}
     return scalars.get(annotation, "text"), []

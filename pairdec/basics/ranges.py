@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import groupby
+from numbers import Real
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
@@ -34,7 +35,9 @@ def parse_numbers(text: str, name: str, most: int) -> list[float]:
             raise InputError(f"{name} takes numbers and ranges start:step:stop, not {part!r:.40}")
         start, step, stop = map(Fraction, pieces if len(pieces) == 3 else (part, "1", part))
         steps = (stop - start) // step if step else -1
-        if steps < (len(pieces) == 3):
+        if start == stop:
+            steps = 0
+        elif steps < 1:
             raise InputError(
                 f"{name} holds {part!r:.40}, whose step does not lead from its start to its stop: "
                 "the order is start:step:stop"
@@ -73,8 +76,21 @@ def format_columns(columns: Sequence[int]) -> str:
 
 
 def _numbers_from_text(value: Any, field: ValidationInfo) -> Any:
-    is_text = isinstance(value, str)
-    return parse_numbers(value, str(field.field_name), _MOST_POINTS) if is_text else value
+    if isinstance(value, str):
+        return parse_numbers(value, str(field.field_name), _MOST_POINTS)
+    return [value] if isinstance(value, Real) and not isinstance(value, bool) else value
+
+
+def one_or_more(choice: Any) -> BeforeValidator:
+    """Return the validator with which a list of choices may be one name, or names in one text."""
+
+    def listed(value: Any) -> Any:
+        if isinstance(value, str):
+            return value.replace(",", " ").split()
+        return value
+
+    several = Annotated[list[choice], Field(min_length=1)]
+    return BeforeValidator(listed, json_schema_input_type=several | str)
 
 
 def _columns_from_text(value: Any, field: ValidationInfo) -> Any:
@@ -85,15 +101,15 @@ _AXIS = Field(min_length=1, max_length=_MOST_POINTS)
 _PointList: TypeAlias = Annotated[list[Number], _AXIS]
 _CountList: TypeAlias = Annotated[list[Count], _AXIS]
 
-# The types of options that take a list, or the same list as text with ranges.
+# The types of options that take a list, one number, or a list as text with ranges.
 Points: TypeAlias = Annotated[
     _PointList,
-    BeforeValidator(_numbers_from_text, json_schema_input_type=_PointList | str),
+    BeforeValidator(_numbers_from_text, json_schema_input_type=_PointList | str | float),
     Flag(repeats=True),
 ]
 Counts: TypeAlias = Annotated[
     _CountList,
-    BeforeValidator(_numbers_from_text, json_schema_input_type=_CountList | str),
+    BeforeValidator(_numbers_from_text, json_schema_input_type=_CountList | str | Count),
     Flag(repeats=True),
 ]
 ColumnsInOrder: TypeAlias = Annotated[

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator
 from contextlib import closing
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -15,6 +16,25 @@ from pairdec.runtime.resources import usable_cores
 OnProgress: TypeAlias = Callable[[Progress], object]
 
 _MOST_WORKERS = 1024
+
+
+@dataclass(frozen=True)
+class WithResult:
+    """An `on_progress` that is also given a function for the result so far, which may be slow."""
+
+    watch: Callable[[Progress, Callable[[], Any]], object]
+
+    def __call__(self, progress: Progress) -> None:
+        self.watch(progress, lambda: None)
+
+
+def report(
+    on_progress: OnProgress | None, progress: Progress, result_so_far: Callable[[], Any]
+) -> None:
+    if isinstance(on_progress, WithResult):
+        on_progress.watch(progress, result_so_far)
+    elif on_progress:
+        on_progress(progress)
 
 
 def count_workers(workers: int | None) -> int:
@@ -52,7 +72,7 @@ def run(
                     if campaign.merge(task, output):
                         kept.append(output)
                 if on_progress:
-                    on_progress(campaign.progress())
+                    report(on_progress, campaign.progress(), lambda: campaign.result(kept))
     except KeyboardInterrupt as interrupt:
         attach_result(interrupt, campaign.result(kept))
         raise

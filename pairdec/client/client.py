@@ -5,17 +5,17 @@ import inspect
 import math
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Self, TypeVar
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 import numpy as np
 
 import pairdec
 from pairdec.basics.errors import InputError, ServiceError
 from pairdec.campaigns.campaign import Progress
-from pairdec.campaigns.running import OnProgress
+from pairdec.campaigns.running import OnProgress, report
 from pairdec.catalogue import JOB_KINDS, function_name, options_of, route_of
 from pairdec.channels.options import WindowOptions
 from pairdec.client.connection import Connection, UnknownError, new_key
@@ -35,15 +35,18 @@ from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import Listed
 from pairdec.decoding.verification import Claims, Verdict, claims_in, verdicts
 from pairdec.design.capacity.result import limit_in
+from pairdec.formats.any_code import as_code
 from pairdec.formats.json_text import as_generator_request, as_request
-from pairdec.jobs.kind import can_be_resumed, study
+from pairdec.jobs.kind import study
 from pairdec.jobs.runs import Run
-from pairdec.jobs.saving import RunFile, run_then_save
+from pairdec.jobs.saving import RunFile
+from pairdec.resuming import saved_call
 from pairdec.runtime.interrupts import attach_result
 
 # These limits on the frames of one job keep a request far below the service's limit on bodies.
 _BYTES_PER_JOB, _FRAMES_PER_JOB = 2**23, 100_000
 _SECONDS_PER_POLL = 1
+_MOST_LISTED = 1000
 # An answer on its way may outlast a timeout by the grace, and even a timeout of 0 waits briefly.
 _GRACE_SECONDS, _SHORTEST_WAIT_SECONDS = 0.25, 0.9
 
@@ -54,6 +57,8 @@ Answer = TypeVar("Answer")
 def _bound(function: Callable[..., Any], *arguments: Any, **options: Any) -> Arguments:
     call = inspect.signature(function).bind(*arguments, **options)
     call.apply_defaults()
+    if "code" in call.arguments:
+        call.arguments["code"] = as_code(call.arguments["code"])
     return call.arguments
 
 
@@ -130,17 +135,17 @@ class Client:
 
     @_like(pairdec.decode_batch)
     def decode_batch(self, arguments: Arguments) -> Any:
-        options, report = DecodeOptions.among(arguments), arguments["on_progress"]
+        options, tell = DecodeOptions.among(arguments), arguments["on_progress"]
         reads = many_frames(arguments["code"], arguments, options)
         step = max(1, min(_FRAMES_PER_JOB, _BYTES_PER_JOB // reads.values[0].nbytes))
         body, answers = body_of(arguments, options), list[Body]()
 
         def on_progress(progress: Progress) -> None:
-            report(Progress(done=len(answers) + progress.done, total=len(reads)))
+            tell(Progress(done=len(answers) + progress.done, total=len(reads)))
 
         for first in range(0, len(reads), step):
             part = body | {"frames": frames_of(reads[first : first + step])}
-            answers += self._run("decode-batch", part, report and on_progress)["result"]["frames"]
+            answers += self._run("decode-batch", part, tell and on_progress)["result"]["frames"]
         return pairdec.Decodings(Listed(answers, arguments["code"].n))
 
     # Every other kind of job gets its method at the end of this module. These lines only tell type
@@ -158,6 +163,16 @@ class Client:
     @_like(pairdec.shannon_limit)
     def shannon_limit(self, arguments: Arguments) -> Any:
         return limit_in(self._study("capacity", {**arguments, "points": None}))
+
+    @_like(pairdec.resume)
+    def resume(self, arguments: Arguments) -> Any:
+        name, saved = saved_call(arguments["path"], arguments["changes"], resumes=True)
+        return getattr(self, name)(**saved)
+
+    @_like(pairdec.repeat)
+    def repeat(self, arguments: Arguments) -> Any:
+        name, saved = saved_call(arguments["path"], arguments["changes"], resumes=False)
+        return getattr(self, name)(**saved)
 
     @_like(pairdec.encode)
     def encode(self, arguments: Arguments) -> Any:
@@ -267,6 +282,39 @@ class Client:
         """
         return job_of(self._connection.call("GET", _path(job_id)))
 
+    def jobs(self, status: str | None = None, limit: int | None = 50) -> list[Job]:
+        """List the service's jobs, with the newest first and without their results.
+
+        Parameters
+        ----------
+        status
+            Only the jobs in this state are listed. By default all are.
+        limit
+            The most jobs to list, or None for all.
+
+        Returns
+        -------
+        list of Job
+            Their names, kinds, states and progress.
+
+        Raises
+        ------
+        InputError
+            If `status` is no state of a job.
+        ServiceError
+            If the service cannot be reached.
+
+        Examples
+        --------
+        >>> import pairdec
+        >>> client = pairdec.Client("http://localhost:8000")
+        >>> job_id = client.submit(pairdec.distance_bound, "hamming:3", name="mine")
+        >>> job_id in [job.id for job in client.jobs()]
+        True
+        """
+        listed = listing(self, "jobs", {"status": status}, limit)
+        return [job_of(job | {"result": None}) for job in listed]
+
     def wait(
         self, job_id: str, timeout: float | None = None, *, on_progress: OnProgress | None = None
     ) -> Any:
@@ -345,22 +393,16 @@ class Client:
     def _study(self, kind: str, arguments: Arguments) -> Any:
         """Run a job that takes no frames, and keep its run in the file `save` if there is one."""
         body = request_body(kind, arguments)
-
-        def work(file: RunFile | None = None) -> Any:
-            return job_of(self._run(kind, body, arguments["on_progress"], file)).result
-
         if not (path := arguments.get("save")):
-            return work()
+            return job_of(self._run(kind, body, arguments["on_progress"])).result
         code = arguments.get("code")
         options = study(kind).complete(code, options_of(kind).among(arguments))
         asked = Run.asking(kind, code, options, arguments["name"])
-        if not can_be_resumed(kind):
-            return run_then_save(work, path, asked)
         file = RunFile(path, asked)
         file.write(self._left_behind(file))
         if file.found:
             body["resume"] = file.run.model_dump(exclude={"request": {"code"}})
-        return work(file)
+        return job_of(self._run(kind, body, arguments["on_progress"], file)).result
 
     def _left_behind(self, file: RunFile) -> Any:
         """Cancel any job that outlived an earlier caller with this file, and return its counts."""
@@ -393,6 +435,9 @@ class Client:
                 attach_result(interrupt, job_of(stopped).result)
             raise
 
+    def _result_so_far(self, job: Body) -> Any:
+        return (job_of(job) if job["result"] else self.job(job["id"])).result
+
     def _follow(
         self,
         job: Body,
@@ -407,7 +452,8 @@ class Client:
             if (left := end - time.monotonic()) <= 0:
                 raise TimeoutError(f"job {job['id']} is still {job['status']}")
             if on_progress:
-                on_progress(Progress(**job["progress"]))
+                so_far = functools.partial(self._result_so_far, job)
+                report(on_progress, Progress(**job["progress"]), so_far)
             wait = {"Prefer": f"wait={min(_SECONDS_PER_POLL, left):.3f}"}
             query = "" if file and file.is_due else "?result=false"
             job = self._connection.call("GET", path + query, None, wait, deadline=deadline)
@@ -448,3 +494,22 @@ def store_code(client: Client, code: pairdec.Code, systematic: bool) -> Body:
     body = as_request(code) if systematic else as_generator_request(code) | {"systematic": False}
     described: Body = client._connection.call("POST", "/codes", body)
     return described
+
+
+def listing(client: Client, what: str, query: Body, limit: int | None) -> Iterator[Body]:
+    """Yield the service's jobs or codes, page by page. This is no part of the public interface."""
+    left, cursor = math.inf if limit is None else limit, None
+    while True:
+        asked = query | {"limit": min(left, _MOST_LISTED), "cursor": cursor}
+        given = {name: value for name, value in asked.items() if value is not None}
+        page = client._connection.call("GET", f"/{what}?{urlencode(given)}")
+        yield from page[what]
+        left, cursor = left - len(page[what]), page["next"]
+        if not (left and cursor):
+            return
+
+
+def fetch_job(client: Client, job_id: str) -> Body:
+    """Return a job as the API gives it. This is no part of the public interface."""
+    job: Body = client._connection.call("GET", _path(job_id))
+    return job

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from pairdec.basics.errors import InputError
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Progress
 from pairdec.catalogue import options_of
@@ -41,6 +42,9 @@ def verify_body(claims: Claims) -> bytes:
 
 def request_body(kind: str, arguments: Arguments) -> Body:
     """Return the request for a call of a kind's function, whose arguments are given by name."""
+    decoders = arguments.get("decoders")
+    if any(map(callable, decoders if isinstance(decoders, list | tuple) else [decoders])):
+        raise InputError("decoders holds a function, which runs only here: use pairdec.simulate")
     options = options_of(kind).among(arguments)
     body = body_of(arguments, options)
     if kind == "decode":

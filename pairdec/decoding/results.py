@@ -106,6 +106,11 @@ class Decoding(Model, Tabular):
     posterior_llr: list[float] | None = None
     """With `soft_output`: ln P(0)/P(1) for each bit, when belief propagation stopped."""
 
+    def __str__(self) -> str:
+        q = max(self.codeword or [0]) + 1
+        answer = presentation.in_words(dict(self), q, "read", hint='decoder="ilp"')
+        return "\n".join([answer, *(f"warning: {warning}" for warning in self.warnings)])
+
 
 # This is a separate model, so that a program for binary codes never meets a list of lists.
 class FieldDecoding(Decoding):
@@ -280,4 +285,7 @@ class Decodings(Sequence[Decoding], Tabular):
         return {"frames": map(self._fields, range(len(self)))}
 
     def __repr__(self) -> str:
-        return f"<Decodings: {self.decoded.sum()} of {len(self)} frames decoded>"
+        words, proved = self.has_codeword.sum(), self.decoded.sum()
+        if words == proved > 0:
+            return f"<Decodings: {proved} of {len(self)} frames decoded, each proved ML>"
+        return f"<Decodings: {words} of {len(self)} frames gave a codeword, {proved} proved ML>"

@@ -19,6 +19,7 @@ from pairdec.codes.code import Code
 from pairdec.decoding.applicability import form_to_decode
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import Decoding, Decodings
+from pairdec.formats.any_code import CodeLike, as_code
 
 ONLY_BINARY = "certificates are for binary codes, with pairs or single bits"
 _WITHOUT_P = "; log_likelihood was not checked, since p was not given"
@@ -56,7 +57,7 @@ Check: TypeAlias = Callable[[Claims], list[Verdict]]
 
 
 def verify(
-    code: Code,
+    code: CodeLike,
     result: Decoding | Decodings | Mapping[str, Any],
     received: ReceivedLike | None = None,
     *,
@@ -71,6 +72,7 @@ def verify(
     ----------
     code
         The binary code that was decoded.
+        It may be a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     result
         What `decode` or `decode_batch` gave with `certificate=True`, or its JSON, or its job's.
     received, costs, llr
@@ -104,6 +106,7 @@ def verify(
     >>> pairdec.verify(code, pairdec.decode(code, received, certificate=True), received)
     [Verdict(proved=True, reason='proved ML')]
     """
+    code = as_code(code)
     return verdicts(claims_in(code, result, received, costs, llr, window, p))
 
 

@@ -7,15 +7,15 @@ from pairdec.catalogue import (
     DEFAULT_MEASURES,
     Measure,
 )
-from pairdec.codes.code import Code
 from pairdec.distances.options import DistanceOptions
 from pairdec.distances.result import Distances
+from pairdec.formats.any_code import CodeLike, as_code
 from pairdec.jobs.local import run_locally
 
 
 def distance_bound(
-    code: Code,
-    measures: Sequence[Measure] = DEFAULT_MEASURES,
+    code: CodeLike,
+    measures: Sequence[Measure] | Measure = DEFAULT_MEASURES,
     *,
     window: int = 2,
     time_limit: float = 600,
@@ -29,7 +29,7 @@ def distance_bound(
     Parameters
     ----------
     code
-        The code.
+        The code: a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     measures
         The measures to find: `fractional_pair_bound` (the paper's bound), `max_fractional_pair` (a
         tighter bound), `fractional` (Feldman's, for single bits), `max_fractional` (for single
@@ -72,6 +72,7 @@ def distance_bound(
     >>> found.correctable_pair_errors
     1
     """
+    code = as_code(code)
     options = DistanceOptions.validated(measures=measures, window=window, time_limit=time_limit)
     result: Distances = run_locally("distance-bound", code, options, workers, on_progress)
     return result

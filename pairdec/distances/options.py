@@ -6,6 +6,7 @@ from pydantic import Field
 
 from pairdec.basics.model import Seconds
 from pairdec.basics.options import Flag, Options
+from pairdec.basics.ranges import one_or_more
 from pairdec.catalogue import (
     DEFAULT_MEASURES,
     MEASURES,
@@ -21,6 +22,7 @@ Measures: TypeAlias = Annotated[
         description=f"The measures to find: {described(MEASURES)}. Where q > 2, a default that "
         "needs a binary code gives way to its `max_` form.",
     ),
+    one_or_more(Measure),
     Flag(alias="--measure"),
 ]
 

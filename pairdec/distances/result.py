@@ -26,7 +26,7 @@ class MeasureBounds(Model):
     is not known."""
 
 
-class Distances(Model, Drawable):
+class Distances(Drawable, Model):
     """Bounds on a code's distance measures, and the correction guarantee that follows.
 
     Examples

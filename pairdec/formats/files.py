@@ -15,6 +15,7 @@ from pairdec.basics.limits import DEFAULT_LIMITS, Limits
 from pairdec.channels.options import ReadOptions
 from pairdec.channels.reads import as_argument
 from pairdec.codes.code import Code
+from pairdec.formats.any_code import CodeLike, as_code
 from pairdec.formats.frames import read_frames
 from pairdec.formats.matrices import WRITERS, read_matrix
 from pairdec.formats.options import MatrixOptions
@@ -108,7 +109,7 @@ def load(
 
 def load_frames(
     path: FilePath,
-    code: Code,
+    code: CodeLike,
     *,
     input: str | None = None,
     variable: str | None = None,
@@ -126,6 +127,7 @@ def load_frames(
         The file.
     code
         The code, whose length tells where each frame ends.
+        It may be a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     input
         "received", "llr", "costs", "probabilities" or "samples", or "int8" or "float32" for raw
         soft values. By default `taps` or the array's name tells, and otherwise it is "received".
@@ -166,6 +168,7 @@ def load_frames(
     1
     >>> folder.cleanup()
     """
+    code = as_code(code)
     options = ReadOptions.validated(window=window, taps=taps)
     reads, assumed = read_frames(_contents(path, limits), input, code, limits, variable, options)
     _warn(path, assumed)
@@ -182,13 +185,13 @@ def _warn(path: FilePath, messages: list[str]) -> None:
         warnings.warn(f"{os.fspath(path)}: {message}", stacklevel=3)
 
 
-def save(code: Code, path: FilePath, *, format: str | None = None) -> None:
+def save(code: CodeLike, path: FilePath, *, format: str | None = None) -> None:
     """Write a code's parity-check matrix, so that `load` reads the same code back.
 
     Parameters
     ----------
     code
-        The code.
+        The code: a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     path
         The file.
     format
@@ -212,6 +215,7 @@ def save(code: Code, path: FilePath, *, format: str | None = None) -> None:
     True
     >>> folder.cleanup()
     """
+    code = as_code(code)
     format = format or Path(path).suffix.removeprefix(".").lower()
     if format not in WRITERS:
         raise InputError(f"format is {format!r}, not one of {', '.join(WRITERS)}")

@@ -42,20 +42,19 @@ class Planned(NamedTuple):
 
 @dataclass(frozen=True)
 class Saving:
-    """The rules by which a run may be saved to the file of an earlier run."""
+    """The rules by which a run goes on from an earlier one. Its campaign must be `Resumable`."""
 
     noun: str
     """What messages call such a run, with its article."""
     may_change: Collection[str]
     """The options in which the two runs may differ."""
+    join: Callable[[Any, Any], Any]
+    """It merges an earlier result with a later one."""
     unused: Callable[[Any], Collection[str]] = lambda result: ()
     """It names the options that an earlier result, which may be None, does not depend on."""
     time_limit: str = "time_limit"
     """This option may differ too, unless it has cut the earlier run short."""
     was_cut_short: Callable[[Any], bool] = lambda result: False
-    join: Callable[[Any, Any], Any] | None = None
-    """It merges an earlier result with a later one. A kind that has it can be resumed, and its
-    campaign must be `Resumable`. Without it, the later result replaces the earlier one."""
     comparable: Callable[[dict[str, Any]], dict[str, Any]] = lambda options: options
     """It rewrites options that can be spelt in several ways, before they are compared."""
 
@@ -99,10 +98,6 @@ def saving_of(name: str) -> Saving:
     saving = study(name).saving
     assert saving is not None
     return saving
-
-
-def can_be_resumed(name: str) -> bool:
-    return JOB_KINDS[name].can_be_saved and saving_of(name).join is not None
 
 
 def example_of(name: str) -> dict[str, Any]:

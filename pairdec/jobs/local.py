@@ -8,9 +8,9 @@ from pairdec.basics.options import Options
 from pairdec.campaigns.campaign import Resumable
 from pairdec.campaigns.running import OnProgress, run
 from pairdec.codes.code import Code
-from pairdec.jobs.kind import Planning, can_be_resumed, study
+from pairdec.jobs.kind import Planning, study
 from pairdec.jobs.runs import Run
-from pairdec.jobs.saving import RunFile, run_resuming, run_then_save
+from pairdec.jobs.saving import RunFile, run_resuming
 
 
 def run_locally(
@@ -26,14 +26,8 @@ def run_locally(
 ) -> Any:
     """Plan a job, run it, and return its result. With `save`, the run is also kept in that file."""
     campaign, options = study(kind).plan(code, options, Planning(limits, is_timed=True))
-
-    def work() -> Any:
-        return run(campaign, code, workers=workers, on_progress=on_progress)
-
     if not save:
-        return work()
-    asked = Run.asking(kind, code, options, name)
-    if not can_be_resumed(kind):
-        return run_then_save(work, save, asked)
+        return run(campaign, code, workers=workers, on_progress=on_progress)
     assert isinstance(campaign, Resumable)
-    return run_resuming(campaign, code, RunFile(save, asked), workers, on_progress)
+    file = RunFile(save, Run.asking(kind, code, options, name))
+    return run_resuming(campaign, code, file, workers, on_progress)

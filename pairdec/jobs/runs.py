@@ -91,7 +91,9 @@ class Run(Model):
     def _options(self) -> dict[str, Any]:
         """Return the options, where any that an earlier release did not have takes its default."""
         model = options_of(self.kind)
-        given = {name: value for name, value in self.request.items() if name in model.model_fields}
+        # The decoders are never compared, and may include a user's, which no option admits.
+        names = model.model_fields.keys() - {"decoders"}
+        given = {name: value for name, value in self.request.items() if name in names}
         return saving_of(self.kind).comparable(checked(model, given, "request").model_dump())
 
 

@@ -11,13 +11,13 @@ from pairdec.basics.errors import InputError
 from pairdec.basics.files import FilePath, naming_faults, replacing
 from pairdec.basics.limits import Limits
 from pairdec.campaigns.campaign import Progress, Resumable
-from pairdec.campaigns.running import OnProgress, count_workers, run
+from pairdec.campaigns.running import OnProgress, WithResult, count_workers, report, run
 from pairdec.codes.code import Code
 from pairdec.formats.json_text import parse_json
 from pairdec.formats.source import decompress
 from pairdec.jobs.kind import job_kind, saving_of, study
 from pairdec.jobs.runs import RUN_KINDS, Run
-from pairdec.runtime.interrupts import attached_result, ctrl_c_deferred
+from pairdec.runtime.interrupts import ctrl_c_deferred
 
 _SECONDS_BETWEEN_WRITES = 1
 _MOST_FRACTION_OF_TIME = 0.02
@@ -49,7 +49,7 @@ class RunFile:
         with ctrl_c_deferred():
             if result is not None:
                 join = saving_of(self.run.kind).join
-                self.found = join(self.found, result) if join and self.found else result
+                self.found = join(self.found, result) if self.found else result
             self.run.result = self.found.model_dump(mode="json") if self.found else None
             _write(self._path, self.run)
         taken = time.monotonic() - started
@@ -67,38 +67,16 @@ def run_resuming(
     workers, kept = count_workers(workers), campaign.resume_from(file.found) if file.found else []
     file.write()  # A mistake in the path must show now, and not after a night's work.
 
-    def step(progress: Progress) -> None:
+    def step(progress: Progress, result_so_far: Callable[[], Any]) -> None:
         if file.is_due:
-            file.write(campaign.result(kept))
-        if on_progress:
-            on_progress(progress)
+            file.write(result_so_far())
+        report(on_progress, progress, result_so_far)
 
     try:
-        return run(campaign, code, workers=workers, on_progress=step, kept=kept)
+        return run(campaign, code, workers=workers, on_progress=WithResult(step), kept=kept)
     finally:
         with ctrl_c_deferred():
             file.write(campaign.result(kept))
-
-
-def run_then_save(work: Callable[[], Any], path: FilePath, saved: Run) -> Any:
-    """Do work that cannot be resumed, and save its result when it ends or is interrupted.
-
-    The file may hold only an earlier run of the same work, which an interrupted run leaves alone.
-    """
-    result = None
-    with naming_faults(path, "read"):
-        if earlier := _run_in(Path(path)):
-            saved.check_continues(earlier)
-    _write(path, earlier or saved)  # A mistake in the path must show before the work is done.
-    try:
-        result = work()
-    except KeyboardInterrupt as interrupt:
-        result = None if earlier and earlier.result else attached_result(interrupt)
-        raise
-    finally:
-        if result is not None:
-            _write(path, saved.model_copy(update={"result": result.model_dump(mode="json")}))
-    return result
 
 
 class NamedResult(NamedTuple):
@@ -168,6 +146,11 @@ def load_run(path: FilePath) -> Any:
     >>> folder.cleanup()
     """
     return read_result(path).result
+
+
+def read_run(path: FilePath) -> Run:
+    with naming_faults(path, "read"):
+        return Run.parse(_parsed(Path(path).read_bytes()))
 
 
 def _run_in(path: Path) -> Run | None:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 BIT_RATE_STYLE: dict[str, Any] = THIN | {"linestyle": ":", "markerfacecolor": "white"}
+TIME_OUT_STYLE: dict[str, Any] = THIN | {"linestyle": "", "marker": "x", "markersize": 11}
 _RATE_LABELS = {"word": "Word error rate", "bit": "Bit error rate", "all": "Error rate"}
 
 
@@ -29,6 +30,8 @@ def _arrange(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> Iter
         _explain(axes, "of bits, not words", marker="o", **BIT_RATE_STYLE)
     if shown != "bit" and any(point.get("frames") and not point["word_errors"] for point in points):
         _explain(axes, "no errors: 95 % upper limit", linestyle="", marker=r"$\downarrow$")
+    if shown != "bit" and any(point.get("timed_out") for point in points):
+        _explain(axes, "time-outs counted: may be too high", **TIME_OUT_STYLE)
     if not np.isfinite(axes.dataLim.ymax):
         axes.update_datalim([(point["point"], y) for point in points for y in (1e-3, 1)])
         axes.autoscale_view()

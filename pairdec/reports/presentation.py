@@ -55,6 +55,12 @@ class Presentation(NamedTuple):
     drawing: Drawing | None = None
     other_drawing: Callable[[Any], Drawing | None] = lambda result: None
     """It returns the drawing for a result that does not have the kind's usual one."""
+    brief: Callable[[Any, int], Iterable[str]] | None = None
+    """The lines for a screen of that width, if `text` can be too wide. A command shows them while
+    the result grows."""
+
+    def fitted(self, result: Any, width: int) -> Iterable[str]:
+        return self.brief(result, width) if self.brief else self.text(result)
 
     def subject(self, result: Any, label: str | None = None) -> Subject:
         """Return a result as it goes on a figure. The kind must have a drawing."""

@@ -47,6 +47,8 @@ def _shortened(name: str, value: Any) -> str:
 def _cell(name: str, value: Any) -> Any:
     if name == "punctured" and value:  # A spreadsheet would read a bare 10:20 as a time of day.
         return f"columns {format_columns(value)}"
+    if name == "decoder" and value:  # It may be a user's own.
+        return _as_plain_text(value)
     if name == "taps" and value:  # Without the brackets, a minus would start a formula.
         return str(value)
     if isinstance(value, dict):

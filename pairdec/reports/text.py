@@ -19,6 +19,16 @@ def aligned(rows: Sequence[dict[str, Any]], leaving_out: Collection[str] = ()) -
         yield "  ".join(map(str.ljust, row, widths)).rstrip()
 
 
+def fitted(rows: Sequence[dict[str, Any]], optional: Sequence[str], width: int) -> list[str]:
+    """Return a table without its empty `optional` columns, and without the last that do not fit."""
+    shown = [name for name in optional if any(row[name] for row in rows)]
+    while True:
+        lines = list(aligned(rows, leaving_out=set(optional) - set(shown)))
+        if not shown or max(map(len, lines)) <= width:
+            return lines
+        shown.pop()
+
+
 def with_short_rates(point: dict[str, Any]) -> dict[str, Any]:
     """Return a point of a curve with its rates and its interval written to a few digits."""
     rates = {k: f"{v:.3e}" for k, v in point.items() if k.endswith("_rate") and v is not None}

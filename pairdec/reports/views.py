@@ -1,6 +1,8 @@
 """The methods with which every result becomes a table or a figure, as in a notebook."""
 
+import textwrap
 from collections.abc import Iterator
+from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from pairdec.catalogue import RateName
@@ -11,6 +13,8 @@ from pairdec.reports.presentation import Presentation, Subject
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_WIDTH, _MOST_LINES = 100, 60
 
 
 class Tabular:
@@ -40,11 +44,27 @@ class Tabular:
         return list(self._records())
 
     def _repr_html_(self) -> str:
-        return tables.as_html(self._records())
+        warnings = self._presentation.warnings(self._as_json())
+        return tables.as_html(self._records()) + "".join(
+            f"<p>Warning: {escape(warning)}</p>" for warning in warnings
+        )
 
 
 class Drawable(Tabular):
     __slots__ = ()
+
+    def __repr__(self) -> str:
+        """Return a short table, and the warnings that go with it."""
+        result, presentation = self._as_json(), self._presentation
+        lines = "\n".join(presentation.fitted(result, _WIDTH)).splitlines()
+        if len(lines) > _MOST_LINES:
+            half = _MOST_LINES // 2
+            lines[half:-half] = [f"… {len(lines) - 2 * half:,} more lines: see to_records()"]
+        lines = [line if len(line) <= _WIDTH else f"{line[: _WIDTH - 1]}…" for line in lines]
+        notes = (textwrap.fill(f"warning: {w}", _WIDTH) for w in presentation.warnings(result))
+        return "\n".join([*lines, *notes])
+
+    __str__ = __repr__
 
     def plot(
         self, ax: "Axes | None" = None, *, label: str | None = None, rate: RateName = "word"

@@ -1,6 +1,5 @@
 import json
-import os
-import pty
+import re
 import signal
 import subprocess
 
@@ -9,8 +8,9 @@ from typer.testing import CliRunner
 
 import pairdec
 from app import cli
-from tests.support.service import PAIRDEC, environment, without_times
+from tests.support.service import EASY, ENDLESS, eventually, without_times
 from tests.support.shared import ROOT
+from tests.support.terminal import on_a_terminal
 
 MATRIX, RECEIVED = str(ROOT / "examples" / "ldpc-60.alist"), str(ROOT / "examples" / "received.txt")
 CHAIN = "0.9,0.1; 0.25,0.75; 0.05,0.6"
@@ -179,25 +179,15 @@ def test_files_are_written(tmp_path):
 
 
 @pytest.mark.parametrize("is_remote", [False, True])
-def test_long_work_shows_a_bar_and_ctrl_c_keeps_its_result(client, tmp_path, is_remote):
-    reader, terminal = pty.openpty()
+def test_long_work_shows_its_counts_grow_and_ctrl_c_keeps_its_result(client, tmp_path, is_remote):
     arguments = ["--points", "0.01", "--max-frames", "1e12", "--max-errors", "0", "--json"]
     arguments += ["--csv", tmp_path / "t.csv"] + ["--server", str(client.base_url)] * is_remote
     arguments += ["--save", tmp_path / "run.json"]
-    with subprocess.Popen(
-        [PAIRDEC, "simulate", "golay", *arguments],
-        stdout=subprocess.PIPE,
-        stderr=terminal,
-        env=environment() | {"TERM": "xterm"},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        os.close(terminal)
-        shown = b""
-        while shown.count(b"Running") < 3:
-            shown += os.read(reader, 4096)
+    with on_a_terminal("simulate", "golay", *arguments, stdout=subprocess.PIPE) as (process, shown):
+        eventually(lambda: len(set(re.findall(rb"0.01 +lp +(\d+)", bytes(shown)))) >= 3)
         process.send_signal(signal.SIGINT)
-        (rate,) = json.load(process.stdout)["points"]
-    os.close(reader)
+        (rate,) = json.loads(process.communicate(timeout=60)[0])["points"]
+    assert b"Running" in shown
     assert (process.returncode, rate["stopped_by"]) == (130, None)
     assert f",lp,{rate['frames']}," in (tmp_path / "t.csv").read_text()
     assert pairdec.load_run(tmp_path / "run.json").points[0].frames == rate["frames"]
@@ -243,3 +233,94 @@ def test_a_generator_file_encodes_as_its_own_rows_here_and_on_a_service(client, 
 def test_a_channel_that_cannot_puncture_is_warned_of_once():
     printed = run("simulate", "nr:2,2", "--points", "0.1", "--max-frames", "1", "--decoders", "bp")
     assert printed.stderr.count("cannot puncture") == 1
+
+
+def test_a_table_fits_a_terminal_and_keeps_its_columns_in_a_pipe():
+    arguments = "simulate", "hamming:3", "--points", "0.1,0.2", "--decoders", "lp,bp"
+    piped = run(*arguments).stdout.splitlines()
+    assert (len(piped[0].split()), len(piped[0]) > 150) == (15, True)
+
+    def lines(*more, **size):
+        with on_a_terminal(*arguments, *more, **size, stderr=subprocess.DEVNULL) as (_, shown):
+            pass
+        return shown.decode().splitlines()
+
+    narrow, wider = lines(columns=80), lines(columns=120)
+    assert max(map(len, narrow)) <= 80 < max(map(len, wider)) <= 120
+    assert [row.split()[:8] for row in narrow[1:]] == [row.split()[:8] for row in piped[1:]]
+    assert lines("--wide") == piped
+
+
+def test_a_frame_is_typed_in_place_of_a_file(tmp_path, monkeypatch):
+    frame = "11 10 01 10 11 00 01"
+    assert "decoded 1101000" in run("decode", "hamming:3", frame).stdout
+    assert (
+        "decoded 0000000"
+        in run("decode", "hamming:3", "2 -1e-1 1 3 1.5 2 1", "--input", "llr").stdout
+    )
+    proof = run("decode", "hamming:3", frame, "--certificate").stdout
+    assert "1 of 1 frames proved" in run("verify", "hamming:3", frame, stdin=proof).stdout
+    assert "cannot be read: No such file" in run("decode", "hamming:3", "frames1.txt").stderr
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "2").write_text(frame)
+    assert "decoded 1101000" in run("decode", "hamming:3", "2").stdout
+
+
+@pytest.mark.parametrize("command", ["", *cli.COMMANDS])
+def test_help_has_a_short_flag_and_shows_no_value_for_a_switch(command):
+    shown = run(*filter(None, [command]), "-h")
+    assert (shown.exit_code, shown.stdout[:6], "<bool" in shown.stdout) == (0, "Usage:", False)
+
+
+def test_points_in_decibels_have_flags_of_their_own():
+    def simulate(*flags):
+        return run("simulate", "hamming:3", "--max-errors", 5, "--json", *flags)
+
+    expected = simulate("--channel", "awgn", "--points", "0.5,1").stdout
+    assert simulate("--ebn0", "0.5,1").stdout == simulate("--snr", "0.5:0.5:1").stdout == expected
+    assert json.loads(simulate("--snr", "1", "--taps", "pr4").stdout)["channel"] == "isi"
+    assert "give the error probability" in simulate("--snr", "0.1", "--channel", "bsc").stderr
+    assert "only one of them" in simulate("--snr", "1", "--points", "1").stderr
+    assert (simulate().exit_code, "--points is missing" in simulate().stderr) == (2, True)
+
+
+@pytest.mark.parametrize("is_remote", [False, True])
+def test_a_saved_run_is_resumed_and_repeated_from_its_file(client, tmp_path, is_remote):
+    path, where = tmp_path / "run.json", ["--server", client.base_url] * is_remote
+    asked = "simulate", MATRIX, "--ebn0", "1", "--decoders", "bp", "--seed", 4, "--max-errors"
+    first = run(*asked, 5, "--save", path).stdout
+    assert run("repeat", path, *where).stdout == first
+    assert run("resume", path, "--max-errors", 12, *where).stdout == run(*asked, 12).stdout
+    assert pairdec.load_run(path).points[0].word_errors == 12
+    refused = run("resume", path, "--seed", 5, *where)
+    assert (refused.exit_code, "seed is 4 there and 5 here" in refused.stderr) == (2, True)
+    assert "--max-errors" in run("resume", path, "--help").stdout
+    assert "no saved run" in run("resume", MATRIX).stderr
+    floor = tmp_path / "floor.json"
+    run("error-floor", "bch:15,7", "--points", "0.01", "--time-limit", "1e-9", "--save", floor)
+    resumed = run("resume", floor, "--time-limit", 600, "--json", *where).stdout
+    assert json.loads(resumed) == pairdec.error_floor("bch:15,7", 0.01).model_dump(mode="json")
+
+
+def test_jobs_are_listed_shown_and_cancelled(client, tmp_path):
+    def jobs(*arguments):
+        return run("jobs", *arguments, "--server", client.base_url)
+
+    stored = client.post("/codes?name=my%20H", json={"matrix": [[1, 1, 1, 0], [0, 1, 1, 1]]}).json()
+    body = {"code": {"id": stored["id"]}, "points": [1], "channel": "awgn", "name": "done\x1b[2J"}
+    done = client.ended(client.submit("/simulate", body))["id"]
+    decoded = client.ended(client.submit("/decode", EASY))["id"]
+    endless = client.submit("/simulate", ENDLESS | {"name": "all night"})
+    rows = [re.split("  +", row) for row in jobs("--limit", 3).stdout.splitlines()[1:]]
+    assert [(row[0], row[1], *row[4:]) for row in rows] == [
+        (endless, "simulate", "all night", "gallager:n=60,seed=1", "symbol-pair"),
+        (decoded, "decode", "-", "hamming:order=3", "symbol-pair"),
+        (done, "simulate", "done [2J", "my H", "awgn"),
+    ]
+    assert "decoded 1101000" in jobs("show", decoded[:10]).stdout
+    assert "word_error_rate" in jobs("show", done, "--csv", tmp_path / "t.csv").stdout
+    assert (tmp_path / "t.csv").read_bytes() == client.get(f"/jobs/{done}/result.csv").content
+    assert json.loads(jobs("show", done, "--json").stdout) == client.job(done)
+    assert "cancelled" in jobs("cancel", "all night").stdout
+    assert client.job(endless)["status"] == "cancelled"
+    assert [jobs(*bad).exit_code for bad in (["cancel"], ["show", "zz"], ["stop", done])] == [2] * 3

@@ -85,6 +85,8 @@ def test_every_field_and_parameter_is_described():
         ("/simulate", {"code": HAMMING, "points": "0.1:0.1:0.2", "max_frames": 1e1}),
         ("/simulate", {"code": HAMMING, "points": [1], "channel": "isi", "taps": "1, -0.5"}),
         ("/simulate", {"code": HAMMING, "points": [1], "channel": "awgn", "punctured": "0:1"}),
+        ("/simulate", {"code": HAMMING, "points": 0.2, "decoders": "lp, bp"}),
+        ("/ensemble", {"lengths": 8, "samples": 1, "measures": "pair"}),
         ("/error-floor", {"code": HAMMING, "points": "0.01, 0.1"}),
         ("/ensemble", {"lengths": "8:4:12", "samples": 1}),
         ("/decode", {"code": HAMMING, "received": "000" * 7, "window": 3, "p": 0.8}),

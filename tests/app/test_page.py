@@ -10,30 +10,11 @@ from playwright.sync_api import expect
 
 import pairdec
 from pairdec.formats.matrices import WRITERS
+from tests.support.browsing import after_pressing, press, simulate, use_hamming, verdict
 from tests.support.service import EASY, EASY_ANSWER
 from tests.support.shared import ROOT
 
 FRACTIONAL = (ROOT / "examples" / "received.txt").read_text().splitlines()[-1]
-
-
-@pytest.fixture
-def page(visit, client):
-    page = visit(str(client.base_url).rstrip("/"))
-    expect(page.locator("#strip button")).to_have_count(60)
-    return page
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def verdict(page):
-    return expect(page.locator("section:visible .verdict"))
-
-
-def use_hamming(page):
-    page.get_by_label("Family").select_option("hamming")
-    expect(page.locator("#strip button")).to_have_count(7)
 
 
 def test_one_click_decodes_something(page):
@@ -124,7 +105,7 @@ def test_a_simulation_grows_is_cancelled_downloaded_and_listed(page):
     page.get_by_role("link", name="Simulate").click()
     name = "<img src=x> run"
     for label, value in {"Most frames": "1e12", "Most errors": "", "Name": name}.items():
-        page.get_by_label(label, exact=True).fill(value)
+        page.locator("#simulate").get_by_label(label, exact=True).fill(value)
     press(page, "Simulate")
     figure, first_row = page.locator("#simulate .figure"), page.locator("#simulate tbody tr").first
     expect(figure).to_be_visible()
@@ -143,7 +124,7 @@ def test_a_simulation_grows_is_cancelled_downloaded_and_listed(page):
     assert page.url == address
     page.reload()
     expect(figure).to_be_visible()
-    expect(page.get_by_label("Name", exact=True)).to_have_value(name)
+    expect(page.locator("#simulate").get_by_label("Name", exact=True)).to_have_value(name)
 
 
 def test_belief_propagation_says_that_it_proves_nothing(page):
@@ -278,7 +259,7 @@ def test_with_an_api_key_and_the_keyboard_alone(visit, start, redis):
         expect(page.get_by_label("needs an API key")).to_be_focused()
         page.keyboard.type(f"{key}\n")
     expect(page.locator("#strip button")).to_have_count(60)
-    for _ in range(30):
+    for _ in range(45):
         if not page.evaluate("document.activeElement.matches('#decode .primary')"):
             page.keyboard.press("Tab")
     page.keyboard.press("Enter")
@@ -286,25 +267,6 @@ def test_with_an_api_key_and_the_keyboard_alone(visit, start, redis):
     page.reload()
     verdict(page).to_be_visible()
     assert "open-sesame" not in page.content()
-
-
-def simulate(page, **fields):
-    page.get_by_role("link", name="Simulate").click()
-    for name, value in ({"points": "0.2:0.1:0.3", "max_errors": "5"} | fields).items():
-        page.locator(f"#simulate form [name={name}]").fill(value)
-    return after_pressing(page, "Simulate")
-
-
-def after_pressing(page, name):
-    """The id of the job that it starts, once that has succeeded."""
-    before = page.url
-    press(page, name)
-    page.wait_for_url(lambda address: address != before)
-    job_id = page.url.rpartition("/")[2]
-    expect(page.locator(f"section:visible .job-head:has([href$='{job_id}'])")).to_contain_text(
-        "succeeded"
-    )
-    return job_id
 
 
 def test_a_result_says_whose_it_is_once_its_code_or_form_has_changed(page):
@@ -397,8 +359,6 @@ def test_a_partial_response_simulation_opens_its_failing_frame(page):
     simulate = page.locator("#simulate")
     simulate.get_by_label("Channel").select_option("isi")
     simulate.locator("[name=points]").fill("0")
-    simulate.get_by_text("Wider windows").click()
-    simulate.get_by_label("Taps").fill("pr4")
     press(page, "Simulate")
     simulate.get_by_role("button", name=re.compile("Open frame .* of ilp")).first.click()
     verdict(page).to_contain_text("not the word that was sent")

@@ -16,8 +16,8 @@ from app.api.job_views import JOB_MODELS
 from pairdec import checker
 from pairdec.decoding.answers import OUTCOMES
 from pairdec.decoding.results import Certificate, Decoding, Inequality
+from pairdec.formats.code_forms import CodeForm, Written
 from tests.support.shared import ROOT
-from workers.jobs.code_forms import CodeForm, Written
 from workers.jobs.requests import BatchRequest, BatchResult, DecodeRequest, FrameRequest
 
 INF = math.inf

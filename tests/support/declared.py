@@ -4,8 +4,8 @@ import pairdec
 from pairdec.basics.options import declarations
 from pairdec.catalogue import JOB_KINDS, function_name, options_of
 from pairdec.channels.options import EncodeOptions, ReadOptions
+from pairdec.codes.families.parameters import FAMILIES
 from pairdec.formats.options import MatrixOptions
-from workers.jobs.families import FAMILIES
 
 MODELS = {getattr(pairdec, function_name(kind)): options_of(kind) for kind in JOB_KINDS}
 MODELS |= {pairdec.encode: EncodeOptions, pairdec.load: MatrixOptions}

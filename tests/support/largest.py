@@ -8,7 +8,7 @@ import numpy as np
 import pairdec
 from pairdec import Limits
 from pairdec.catalogue import DECODERS
-from workers.jobs.code_forms import build_code, no_stored_codes
+from pairdec.formats.code_forms import build_code, no_stored_codes
 from workers.jobs.kinds import KINDS
 
 

@@ -8,7 +8,7 @@ from pairdec import Code, Encoding, LimitError
 from pairdec.channels.options import EncodeOptions
 from pairdec.channels.transmission import transmitted
 from pairdec.codes.code import generator_of, quick_dimension, with_generator
-from workers.jobs.code_forms import CodeForm
+from pairdec.formats.code_forms import CodeForm
 
 
 class EncodeRequest(EncodeOptions):

@@ -17,12 +17,12 @@ from pairdec.channels.windows import format_windows
 from pairdec.decoding.applicability import form_to_decode
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import FieldDecoding
+from pairdec.formats.code_forms import CodeForm, FindCode, build_code, warnings_about
 from pairdec.formats.frames import read_frames
 from pairdec.formats.json_pieces import LongList
-from pairdec.jobs.kind import Planning, can_be_resumed, study
+from pairdec.jobs.kind import Planning, study
 from pairdec.jobs.runs import Run, RunKind
 from workers.jobs.batches import BatchCampaign, Frame, FrameCampaign
-from workers.jobs.code_forms import CodeForm, FindCode, build_code, warnings_about
 from workers.settings import Settings
 
 Name = Annotated[str, StringConstraints(max_length=200)]
@@ -222,7 +222,7 @@ def study_request(kind: str) -> type[JobRequest]:
     """Make the model of a kind's request. That of `FloorOptions` is named `FloorRequest`."""
     entry, options = JOB_KINDS[kind], options_of(kind)
     bases: tuple[Any, ...] = (
-        *[ResumableRequest] * can_be_resumed(kind),
+        *[ResumableRequest] * entry.can_be_saved,
         options,
         StudyRequest,
         *[_OnCode] * entry.takes_code,

@@ -13,9 +13,9 @@ import orjson
 from redis import Redis
 
 from pairdec import InputError
+from pairdec.catalogue import JOB_KINDS
 from pairdec.codes.code import to_bytes
 from pairdec.formats.json_pieces import canonical_text
-from pairdec.jobs.kind import can_be_resumed
 from pairdec.jobs.runs import Run
 from workers.jobs.kinds import ServedKind, result_json
 from workers.jobs.requests import Plan
@@ -154,7 +154,7 @@ class JobStore:
         return record, result
 
     def as_run(self, job_id: str) -> Run:
-        if not can_be_resumed(kind := self.record(job_id).job_kind.name):
+        if not JOB_KINDS[kind := self.record(job_id).job_kind.name].can_be_saved:
             raise InputError(f"job {job_id} is a {kind} job, which has nothing to go on from")
         record, result = self.with_result(job_id)
         facts = {"code_id": record.code_id, "request": record.request}

@@ -12,7 +12,7 @@ from pairdec.jobs.local import run_locally
 
 
 def capacity(
-    points: Sequence[float] | str | None = None,
+    points: Sequence[float] | float | str | None = None,
     channel: ChannelName = "symbol-pair",
     window: int = 2,
     q: int = 2,

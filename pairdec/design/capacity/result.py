@@ -19,7 +19,7 @@ class ShannonLimit(Model):
     """The number of symbols that were simulated on each side of it."""
 
 
-class Capacity(Model, Drawable):
+class Capacity(Drawable, Model):
     """A channel's information rate with uniform inputs, and the Shannon limit of a code rate.
 
     Examples

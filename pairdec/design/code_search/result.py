@@ -23,7 +23,7 @@ class FoundCode(Model):
     """A proved lower and upper bound on the Hamming distance."""
 
 
-class CodeSearch(Model, Drawable):
+class CodeSearch(Drawable, Model):
     """Every constacyclic code of one length and dimension, with its distances.
 
     Examples

@@ -176,7 +176,7 @@ class ErrorRateSearch(Model):
             self.p = series.point
             self._simulate_at(self.p)
             if is_late:
-                self.warnings.append("p was chosen in haste, so give p or more time")
+                self.warnings.append("time ran short while p was chosen, so give p or more time")
             return
         low, high = self.log_odds = (low, here) if fails_often else (here, high)
         # A step is at most 1, since frames far above the waterfall are slow.

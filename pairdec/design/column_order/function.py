@@ -3,14 +3,14 @@
 from pairdec.basics.files import FilePath
 from pairdec.campaigns.running import OnProgress
 from pairdec.catalogue import DecoderName
-from pairdec.codes.code import Code
 from pairdec.design.column_order.options import ColumnOrderOptions, Goal
 from pairdec.design.column_order.result import ColumnOrder
+from pairdec.formats.any_code import CodeLike, as_code
 from pairdec.jobs.local import run_locally
 
 
 def column_order(
-    code: Code,
+    code: CodeLike,
     goal: Goal = "error-rate",
     window: int = 2,
     seed: int = 0,
@@ -30,7 +30,7 @@ def column_order(
     Parameters
     ----------
     code
-        The code.
+        The code: a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     goal
         `error-rate` lowers the word error rate of a sparse code. `distance` raises the pair
         distance of a short code, and then lowers the number of codewords that have it.
@@ -80,6 +80,7 @@ def column_order(
     >>> found.before, found.after, found.is_optimal
     (5, 6, True)
     """
+    code = as_code(code)
     options = ColumnOrderOptions.validated(
         goal=goal, window=window, seed=seed, time_limit=time_limit, p=p, decoder=decoder
     )

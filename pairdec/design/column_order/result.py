@@ -45,7 +45,7 @@ class SimulatedOrder(Model):
     """The 95 % Clopper-Pearson interval of the word error rate."""
 
 
-class ColumnOrder(Model, Drawable):
+class ColumnOrder(Drawable, Model):
     """An order of a code's columns, and what it gains.
 
     Examples

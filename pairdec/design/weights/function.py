@@ -5,16 +5,16 @@ from typing import Literal
 
 from pairdec.basics.files import FilePath
 from pairdec.campaigns.running import OnProgress
-from pairdec.codes.code import Code
 from pairdec.design.weights.options import WeightOptions
 from pairdec.design.weights.result import WeightDistribution
+from pairdec.formats.any_code import CodeLike, as_code
 from pairdec.jobs.local import run_locally
 
 
 def weight_distribution(
-    code: Code,
+    code: CodeLike,
     window: int = 2,
-    points: Sequence[float] | str | None = None,
+    points: Sequence[float] | float | str | None = None,
     channel: Literal["symbol-pair", "bsc", "awgn"] = "symbol-pair",
     *,
     time_limit: float = 600,
@@ -30,7 +30,7 @@ def weight_distribution(
     Parameters
     ----------
     code
-        The code.
+        The code: a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     window
         The number b of consecutive symbols that one read covers. Whatever is named for pairs then
         counts these windows.
@@ -77,6 +77,7 @@ def weight_distribution(
     >>> f"{found.points[0].union_bound:.2e}"
     '2.36e-05'
     """
+    code = as_code(code)
     options = WeightOptions.validated(
         window=window, points=points, channel=channel, time_limit=time_limit
     )

@@ -42,7 +42,7 @@ class Checkpoint(Model):
         return sum(stop - start for start, stop in self.left)
 
 
-class WeightDistribution(Model, Drawable):
+class WeightDistribution(Drawable, Model):
     """The number of codewords of each weight, and the union bound that follows.
 
     Examples

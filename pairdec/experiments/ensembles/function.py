@@ -14,12 +14,12 @@ from pairdec.jobs.local import run_locally
 
 
 def ensemble(
-    lengths: Sequence[int] | str,
+    lengths: Sequence[int] | int | str,
     *,
     column_weight: int = 3,
     row_weight: int = 4,
     samples: int = 10,
-    measures: Sequence[Measure] = ENSEMBLE_MEASURES,
+    measures: Sequence[Measure] | Measure = ENSEMBLE_MEASURES,
     seed: int = 0,
     time_limit: float = 600,
     window: int = 2,

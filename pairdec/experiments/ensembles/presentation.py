@@ -8,7 +8,7 @@ from pairdec.catalogue import RateName
 from pairdec.reports.curves import draw_limits, series_of
 from pairdec.reports.presentation import Chart, Drawing, Presentation, Row, Subject
 from pairdec.reports.styles import BARS, next_style
-from pairdec.reports.text import aligned
+from pairdec.reports.text import aligned, fitted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,6 +24,14 @@ def _rows(result: Any) -> Iterator[Row]:
 
 def _text(result: Any) -> Iterator[str]:
     return aligned(result["points"], leaving_out=_OF_EACH_CODE)
+
+
+def _brief(result: Any, width: int) -> list[str]:
+    points = [{k: v for k, v in p.items() if k not in _OF_EACH_CODE} for p in result["points"]]
+    bounds = ["lower", "upper"]
+    if any(point["mean"] is None for point in points):
+        return fitted(points, [*bounds, "std", "min", "max"], width)
+    return fitted(points, ["std", "min", "max", *bounds], width)
 
 
 def _draw(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> None:
@@ -47,4 +55,4 @@ def _arrange(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> Iter
     axes.set_ylabel("Mean distance (bars: standard deviation)")
 
 
-PRESENTATION = Presentation(_rows, _text, drawing=Drawing(Chart(_arrange), _draw))
+PRESENTATION = Presentation(_rows, _text, drawing=Drawing(Chart(_arrange), _draw), brief=_brief)

@@ -63,7 +63,7 @@ class EnsembleMean(Model):
         )
 
 
-class Ensemble(Model, Drawable):
+class Ensemble(Drawable, Model):
     """Distance measures of random regular codes, by length.
 
     Examples

@@ -1,17 +1,18 @@
 """The campaign of an error floor: an instanton search, and then a proof and a curve in parallel."""
 
 from collections.abc import Sequence
-from typing import Annotated, ClassVar, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 from pydantic import Field
 
 from pairdec.basics.errors import InputError
-from pairdec.basics.model import stored_as
-from pairdec.campaigns.campaign import Campaign, Progress, TaskContext
+from pairdec.basics.model import checked, stored_as
+from pairdec.campaigns.campaign import Progress, Resumable, TaskContext
 from pairdec.channels.forms import PLAIN
 from pairdec.channels.frames import channel_model
 from pairdec.codes.code import Code, cannot_puncture_warnings
 from pairdec.codes.structure import unforced_bits
+from pairdec.experiments.floors.checkpoint import Checkpoint
 from pairdec.experiments.floors.counting import CountStep
 from pairdec.experiments.floors.curve import Curve
 from pairdec.experiments.floors.failure_test import FailureTest
@@ -30,7 +31,7 @@ _RESTARTS_PER_COLUMN, _MOST_SEARCHES, _SEARCH_FRACTION = 16, 64, 0.3
 _MOST_PATTERNS, _READS_IN_PATTERNS = 256, 2**16
 
 
-class FloorCampaign(Campaign[Task, Found]):
+class FloorCampaign(Resumable[Task, Found]):
     task_type: ClassVar = Annotated[Task, Field(discriminator="kind")]
     output_type: ClassVar = Found
 
@@ -39,6 +40,7 @@ class FloorCampaign(Campaign[Task, Found]):
     searches: int
     issued: int = 0
     searched: int = 0
+    searches_done: list[int] = []
     failing_patterns: Annotated[list[FailingPattern], stored_as("leads")] = []
     median: int | None = None
     witness: Witness | None = None
@@ -71,6 +73,22 @@ class FloorCampaign(Campaign[Task, Found]):
             warnings=warnings,
         )
 
+    def resume_from(self, earlier: ErrorFloor) -> list[Found]:
+        """Go on from a checkpoint. The results of some earlier releases have none."""
+        if earlier.checkpoint is None:
+            return []
+        saved = checked(Checkpoint, earlier.checkpoint, "result.checkpoint")
+        self.searches_done, self.failing_patterns = saved.searches_done, saved.failing_patterns
+        self.median, self.witness, corrected = saved.median, saved.witness, earlier.always_corrected
+        self.proof = Proof(corrected=corrected, weight=corrected + 1, witness=saved.proof_witness)
+        self.proof.has_ended = saved.proof_witness is not None
+        # A round ends once the lighter weights matter to no point, so other points need new rounds.
+        if saved.curve and [rate.point for rate in earlier.points] == self.options.points:
+            self.curve = self._new_curve(**dict(saved.curve))
+            self.curve.go_on()
+        self.thousandths = 1
+        return []
+
     @property
     def _rules(self) -> Rules:
         return Rules.among(vars(self.options))
@@ -81,6 +99,8 @@ class FloorCampaign(Campaign[Task, Found]):
         return self.witness.pattern.weight if self.witness else self.n + 1
 
     def next_task(self, seconds_left: float) -> Task | None:
+        while self.issued < self.searches and self.issued in self.searches_done:
+            self.issued, self.searched = self.issued + 1, self.searched + 1
         if self.issued and seconds_left < (1 - _SEARCH_FRACTION) * self.options.time_limit:
             self.searches = self.issued
         if self.issued < self.searches:
@@ -104,15 +124,13 @@ class FloorCampaign(Campaign[Task, Found]):
             return None
         known = sorted(dict.fromkeys(pattern.errors for pattern in failing_patterns), key=len)
         if self.curve is None or len(known[0]) < len(self.curve.known[0]):
-            self.curve = Curve(
-                n=self.n,
-                rules=self._rules,
-                points=self.options.points,
-                precision=self.options.precision,
-                known=known,
-                median=max(self.median or self.n, len(known[0])),
-            )
+            median = max(self.median or self.n, len(known[0]))
+            self.curve = self._new_curve(known=known, median=median)
         return self.curve
+
+    def _new_curve(self, **state: Any) -> Curve:
+        points, precision = self.options.points or [], self.options.precision
+        return Curve(n=self.n, rules=self._rules, points=points, precision=precision, **state)
 
     @staticmethod
     def perform(task: Task, context: TaskContext) -> Found:
@@ -131,6 +149,7 @@ class FloorCampaign(Campaign[Task, Found]):
                 :most
             ]
             self.witness = lighter(self.witness, output.witness)
+            self.searches_done = sorted(self.searches_done + [task.number] * output.is_complete)
             self.searched, self.median = self.searched + 1, self.median or output.median
         elif isinstance(task, ProofStep):
             self.proof.merge(task, output, self.n, self._failing)
@@ -157,6 +176,19 @@ class FloorCampaign(Campaign[Task, Found]):
             self.proof.corrected,
             witness,
             self.curve,
+            self._checkpoint().model_dump(mode="json"),
+        )
+
+    def _checkpoint(self) -> Checkpoint:
+        proof = self.proof
+        is_smallest = proof.witness and proof.witness.pattern.weight == proof.corrected + 1
+        return Checkpoint(
+            searches_done=self.searches_done,
+            failing_patterns=self.failing_patterns,
+            median=self.median,
+            witness=self.witness if is_smallest else lighter(self.witness, proof.witness),
+            proof_witness=proof.witness if is_smallest else None,
+            curve=self.curve and self.curve.checkpoint(),
         )
 
 

@@ -4,6 +4,8 @@ A round is one independent estimate of every weight's failure rate. Rounds are c
 the result does not depend on which worker did them.
 """
 
+import math
+
 import numpy as np
 
 from pairdec.basics.model import Model
@@ -22,31 +24,49 @@ _MOST_WAITING = 64
 
 class _Count(Model):
     sets: int
+    """The number of supports of one weight."""
     issued: int = 0
+    """How many of them tasks have been given."""
     done: int = 0
+    """How many of them are tested."""
     failures: int = 0
+    """The failing patterns on those."""
 
 
-class Curve(Model):
-    n: int
-    rules: Rules
-    points: list[float]
-    precision: float
+class CurveCheckpoint(Model):
+    """What a curve has found. A run goes on from it."""
+
     known: list[Errors]
     """Patterns that are known to fail, with the lightest first."""
     median: int
+    """The weight at which about half of all patterns fail."""
     counts: dict[int, _Count] = {}
-    issued: int = 0
+    """The weights whose patterns are all tested."""
     unfinished: dict[int, Round] = {}
+    """The rounds that wait for another turn, by their numbers."""
     waiting: dict[int, Found] = {}
+    """The finished rounds that wait for an earlier one."""
     by_weight: Sums = Sums()
+    """The rounds' failure rates for each weight."""
     by_point: Sums = Sums()
     """The rounds' word error rates, without the weights that are counted exactly."""
     cut_off: dict[int, float] = {}
     """For each weight at which rounds ended early, the sum of their failure rates there."""
     witness: Witness | None = None
+    """A failure that is lighter than `known`, if a round has met one."""
+
+
+class Curve(CurveCheckpoint):
+    n: int
+    rules: Rules
+    points: list[float]
+    precision: float
+    issued: int = 0
     is_precise: bool = False
     seconds: float = 0
+    rounds_timed: float = 0
+    """The work on rounds in this run, in which part of a round counts as a fraction."""
+    seconds_of_rounds: float = 0
 
     def model_post_init(self, _: object) -> None:
         if not self.counts:
@@ -62,6 +82,22 @@ class Curve(Model):
         counted = {w: count for w, count in self.counts.items() if count.done == count.sets}
         return {w: count.failures / self.patterns.count(w) for w, count in counted.items()}
 
+    def checkpoint(self) -> CurveCheckpoint:
+        """Return what is found, without the work that is out and the counts that are not whole."""
+        saved = {name: getattr(self, name) for name in CurveCheckpoint.model_fields}
+        counts = {w: c if c.done == c.sets else _Count(sets=c.sets) for w, c in self.counts.items()}
+        return CurveCheckpoint(**saved | {"counts": counts}).model_copy(deep=True)
+
+    def go_on(self) -> None:
+        """Take up a checkpoint's rounds. Its precision may have changed."""
+        self.issued = self.by_weight.rounds
+        self.is_precise = self._has_counted_all and self.fraction_done() == 1
+        self._count_waiting()
+
+    @property
+    def _has_counted_all(self) -> bool:
+        return len(self.exact) == len(self.counts)
+
     def next_step(self) -> CountStep | RoundStep | None:
         for weight, own in self.counts.items():
             if count := min(own.sets - own.issued, sets_per_task(self.patterns, weight)):
@@ -70,31 +106,67 @@ class Curve(Model):
                 return CountStep(rules=self.rules, lightest=len(self.known[0]), **where)
         if self.is_precise or self.n in self.counts:
             return None
-        if self.unfinished:
-            number, so_far = min(self.unfinished), self.unfinished.pop(min(self.unfinished))
-        elif len(self.waiting) < _MOST_WAITING:
-            number, so_far, self.issued = self.issued, None, self.issued + 1
-        else:
-            return None
+        while self.issued in self.waiting or self.issued < self.by_weight.rounds:
+            self.issued += 1  # An earlier run has finished this round.
+        number = min([self.issued, *self.unfinished])
+        if number == self.issued:
+            if number > max(self.waiting, default=0) and len(self.waiting) >= _MOST_WAITING:
+                return None
+            self.issued += 1
+        so_far = self.unfinished.pop(number, None)
         shared = {name: getattr(self, name) for name in ("rules", "known", "median", "points")}
         return RoundStep(**shared, number=number, so_far=so_far)
 
     def merge(self, step: CountStep | RoundStep, found: Found) -> None:
         """Take in a step's output, unless the step began before a lighter failure was known."""
         self.seconds += found.seconds
-        if not found.is_complete or self.is_precise:
+        is_current = isinstance(step, RoundStep) and step.known == self.known
+        if self.is_precise:
+            return
+        if not found.is_complete:
+            if isinstance(step, RoundStep) and is_current and step.so_far:
+                self.unfinished[step.number] = step.so_far  # A later run goes on from there.
             return
         if isinstance(step, CountStep) and step.lightest == len(self.known[0]):
             self.counts[step.weight].done += step.count
             self.counts[step.weight].failures += found.failures
-        elif isinstance(step, RoundStep) and step.known == self.known:
+        elif isinstance(step, RoundStep) and is_current:
             assert found.round is not None
+            self.rounds_timed += self._fraction_of(found.round) - self._fraction_of(step.so_far)
+            self.seconds_of_rounds += found.seconds
             if found.round.particles:
                 self.unfinished[step.number] = found.round
             else:
-                self.waiting[step.number] = found
-        if len(self.exact) == len(self.counts):
-            self.is_precise = self.n in self.counts
+                self.waiting[step.number] = Found(round=found.round)
+        self._count_waiting()
+
+    def _fraction_of(self, state: Round | None) -> float:
+        """Return how much of a round is done, as it goes from the median weight to the lightest."""
+        if state is None or not state.particles:
+            return float(state is not None)
+        steps = self.median - len(self.known[0]) + 2
+        return min(0.99, (self.median - state.weight + 1) / steps)
+
+    def seconds_needed(self) -> float | None:
+        """Estimate one core's time for the rounds that the precision still needs."""
+        if self.rounds_timed <= 0:
+            return None
+        rounds, needed = self.by_weight.rounds, float(_LEAST_ROUNDS)
+        if self.foresees_its_rounds:
+            needed = max(
+                needed, rounds * (math.log1p(self.widest()) / math.log1p(self.precision)) ** 2
+            )
+        done = rounds + len(self.waiting) + sum(map(self._fraction_of, self.unfinished.values()))
+        return max(needed - done, 1) * self.seconds_of_rounds / self.rounds_timed
+
+    @property
+    def foresees_its_rounds(self) -> bool:
+        """Whether the intervals come from the rounds' spread, and narrow as their number grows."""
+        return self.by_weight.rounds >= _LEAST_ROUNDS
+
+    def _count_waiting(self) -> None:
+        if self._has_counted_all:
+            self.is_precise |= self.n in self.counts
             while not self.is_precise and self.by_weight.rounds in self.waiting:
                 self._count(self.waiting.pop(self.by_weight.rounds))
 

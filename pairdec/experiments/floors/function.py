@@ -5,15 +5,15 @@ from typing import Literal
 
 from pairdec.basics.files import FilePath
 from pairdec.campaigns.running import OnProgress
-from pairdec.codes.code import Code
 from pairdec.experiments.floors.options import FloorOptions, Ties
 from pairdec.experiments.floors.result import ErrorFloor
+from pairdec.formats.any_code import CodeLike, as_code
 from pairdec.jobs.local import run_locally
 
 
 def error_floor(
-    code: Code,
-    points: Sequence[float] | str | None = None,
+    code: CodeLike,
+    points: Sequence[float] | float | str | None = None,
     *,
     channel: Literal["symbol-pair", "bsc"] = "symbol-pair",
     ties: Ties = "fail",
@@ -34,6 +34,7 @@ def error_floor(
     ----------
     code
         A binary code.
+        It may be a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     points
         Values of the error probability p, as a list or as text with ranges start:step:stop. Without
         them there is no curve, and only the smallest failure is sought.
@@ -49,7 +50,8 @@ def error_floor(
     seed
         The seed of the search and the sampling.
     save
-        A file to which the result is written, for `plot` and `load_run`.
+        A file to which the result is written as it grows. A later call goes on from it, with more
+        time or a finer precision.
     name
         A label for the run, which figures show.
     workers
@@ -79,6 +81,7 @@ def error_floor(
     >>> floor.always_corrected, floor.smallest_failure.weight, floor.smallest_failure.proved
     (1, 2, True)
     """
+    code = as_code(code)
     options = FloorOptions.validated(
         points=points,
         channel=channel,

@@ -14,11 +14,21 @@ def _plan(code: Code, options: FloorOptions, planning: Planning) -> Planned:
     return Planned(campaign, campaign.options)
 
 
+def _join(earlier: ErrorFloor, later: ErrorFloor) -> ErrorFloor:
+    """Keep the earlier result until the later one has as much, or a curve at other points."""
+    then, now = ([rate.point for rate in each.points] for each in (earlier, later))
+    has_curve = any(rate.word_error_rate is not None for rate in later.points)
+    is_behind = later.always_corrected < earlier.always_corrected or later.rounds < earlier.rounds
+    # Without a checkpoint, the earlier result was no start for the later one.
+    is_new_curve = has_curve and (now != then or earlier.checkpoint is None)
+    return earlier if is_behind and not is_new_curve else later
+
+
 ERROR_FLOOR = Study(
     campaign=FloorCampaign,
     plan=_plan,
     result=ErrorFloor,
     parse_result=lambda value: parse_points(ErrorFloor, value, is_consistent),
     presentation=PRESENTATION,
-    saving=Saving("an error floor", may_change={"points", "precision"}),
+    saving=Saving("an error floor", may_change={"points", "precision"}, join=_join),
 )

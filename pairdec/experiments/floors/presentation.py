@@ -37,9 +37,20 @@ def _text(result: Any) -> Iterator[str]:
         positions = " ".join(map(str, failure["error_positions"]))
         yield f"{title} has {failure['weight']}{', a tie' * failure['is_tie']}, at {positions}"
         yield failure["received"]
-    if result["points"]:
+    if any(rate["word_error_rate"] is not None for rate in result["points"]):
         yield ""
         yield from aligned(list(map(with_short_rates, result["points"])))
+    elif result["points"] and failure:
+        yield "\nNo word error rate is estimated yet. The failures found give only lower bounds."
+        yield from aligned(
+            [{"point": r["point"], "at_least": f"{r['interval'][0]:.2e}"} for r in result["points"]]
+        )
+
+
+def _brief(result: Any, width: int) -> Iterator[str]:
+    """Leave out the reads of the smallest failure, if they would fill more than a line."""
+    reads = (result["smallest_failure"] or {}).get("received")
+    return (line for line in _text(result) if line != reads or len(line) <= width)
 
 
 def _draw(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> None:
@@ -70,4 +81,4 @@ def _draw_curve(axes: "Axes", subject: Subject) -> None:
 
 
 _DRAWING = Drawing(ERROR_RATES, _draw, order=1, needs=("points",))
-PRESENTATION = Presentation(_rows, _text, itemgetter("warnings"), _DRAWING)
+PRESENTATION = Presentation(_rows, _text, itemgetter("warnings"), _DRAWING, brief=_brief)

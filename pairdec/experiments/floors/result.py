@@ -1,9 +1,10 @@
 """The result of `error_floor`."""
 
 import math
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
+from pydantic import Field
 
 from pairdec.basics.model import Model
 from pairdec.experiments.floors.curve import Curve
@@ -11,6 +12,7 @@ from pairdec.experiments.floors.options import Rules, Ties
 from pairdec.experiments.floors.patterns import Patterns
 from pairdec.experiments.floors.presentation import PRESENTATION
 from pairdec.experiments.floors.steps import Witness
+from pairdec.reports.text import rough_duration
 from pairdec.reports.views import Drawable
 
 
@@ -50,7 +52,7 @@ class PointRate(Model):
     """The 95 % confidence interval of `word_error_rate`, from independent rounds."""
 
 
-class ErrorFloor(Model, Drawable):
+class ErrorFloor(Drawable, Model):
     """The LP decoder's smallest failure on a code, and its word error rates at low noise.
 
     Examples
@@ -81,6 +83,8 @@ class ErrorFloor(Model, Drawable):
     """The number of independent estimates behind the rates."""
     warnings: list[str]
     """A precision that was not reached, and weights that are counted as 0 without proof."""
+    checkpoint: dict[str, Any] | None = Field(None, repr=False)
+    """The state from which a later run goes on. Its contents are no part of the interface."""
 
 
 def result_of(
@@ -91,6 +95,7 @@ def result_of(
     corrected: int,
     witness: Witness | None,
     curve: Curve | None,
+    checkpoint: dict[str, Any],
 ) -> ErrorFloor:
     lightest = witness.pattern.weight if witness else n + 1
     by_weight = np.tile([[np.nan], [0], [1]], corrected + 1)
@@ -109,9 +114,9 @@ def result_of(
         outcome = "the curve counts none there, without proof" if points else "one may exist"
         warnings.append(f"no failure was found at {span}: {outcome}")
     if not witness and corrected < n:
-        warnings.append("no failure has been found yet")
+        warnings.append("no failure has been found in the time so far")
     elif points and corrected < n and not (curve and curve.is_precise):
-        warnings.append("the curve has not reached its precision: more time would narrow it")
+        warnings.append(_time_needed(curve))
     return ErrorFloor(
         **rules.model_dump(),
         always_corrected=corrected,
@@ -126,6 +131,22 @@ def result_of(
         ],
         rounds=curve.by_weight.rounds if curve else 0,
         warnings=warnings,
+        checkpoint=checkpoint,
+    )
+
+
+def _time_needed(curve: Curve | None) -> str:
+    has_rates = curve is not None and not np.isnan(curve.estimates().by_point[0]).any()
+    state = "the curve has not reached its precision" if has_rates else "no rate is estimated yet"
+    if curve is None or (seconds := curve.seconds_needed()) is None:
+        return (
+            f"{state}, and the time was too short to tell how long that takes: resume the run with "
+            "ten times the time limit"
+        )
+    amount = "about" if curve.foresees_its_rounds else "at least about"
+    return (
+        f"{state}. The rest takes one core {amount} {rough_duration(seconds)}: resume the run, or "
+        "give it more time"
     )
 
 

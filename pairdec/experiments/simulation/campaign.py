@@ -195,7 +195,8 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         unknown = stops_early(series.decoder, self.options.words_only)
         has_bits = bits and series.bit_errors is not None
         return {
-            **series.model_dump(include={"point", "decoder", "frames", "stopped_by", "bit_errors"}),
+            **series.model_dump(include={"point", "frames", "stopped_by", "bit_errors"}),
+            "decoder": str(series.decoder),
             **{kind: counts.get(kind, 0) for kind in ("timed_out", "not_converged")},
             **{k: None if unknown else counts.get(k, 0) for k in ("fractional", "wrong_codeword")},
             "word_errors": series.errors,

@@ -95,6 +95,9 @@ def failures_in(batch: Batch, frame_indices: Integers, first: int, where: str) -
         return []
     outcomes = batch.answers.outcomes[frame_indices].tolist()
     defeats_ml = _compare(batch, batch.sent.words, frame_indices, first, where)
+    # A word that is not converged need not be a codeword, if a user's decoder gave it.
+    answers = batch.answers
+    defeats_ml &= ~(answers.has_word & (answers.outcomes == NOT_CONVERGED))[frame_indices]
     if batch.sent.words_only:
         kinds = [_KINDS[TIME_LIMIT] if o == TIME_LIMIT else "proved_wrong" for o in outcomes]
         bit_errors: list[int | None] = [None] * len(frame_indices)

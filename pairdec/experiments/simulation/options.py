@@ -6,7 +6,7 @@ from pydantic import Field, StrictBool
 
 from pairdec.basics.model import Count, Seconds, Seed
 from pairdec.basics.options import Flag
-from pairdec.basics.ranges import Columns, Points
+from pairdec.basics.ranges import Columns, Points, one_or_more
 from pairdec.catalogue import (
     DECODERS,
     DecoderName,
@@ -14,6 +14,7 @@ from pairdec.catalogue import (
 )
 from pairdec.channels.options import ChannelChoice, ReadOptions
 from pairdec.decoding.options import DecoderOptions
+from pairdec.experiments.simulation.decoder_names import SimulatedDecoder
 
 _DECODERS_HELP = f"The decoders to compare: {described(DECODERS)}."
 
@@ -45,7 +46,10 @@ class SimulationOptions(TrialOptions):
     Eb/N0 in dB. Text may hold ranges start:step:stop that include their stop, such as
     `0.05:0.05:0.3`."""
     decoders: Annotated[
-        list[DecoderName], Field(min_length=1, description=_DECODERS_HELP), Flag(alias="--decoder")
+        list[SimulatedDecoder],
+        Field(min_length=1, description=_DECODERS_HELP),
+        one_or_more(DecoderName),
+        Flag(alias="--decoder"),
     ] = ["lp"]
     max_frames: Count = 100_000
     """The number of frames after which each point and decoder stops."""

@@ -8,15 +8,24 @@ import numpy as np
 from pairdec.basics.errors import InputError
 from pairdec.catalogue import RateName
 from pairdec.reports.curves import Curve, draw_limits, draw_reference, series_of
-from pairdec.reports.error_rate_chart import BIT_RATE_STYLE, ERROR_RATES
+from pairdec.reports.error_rate_chart import BIT_RATE_STYLE, ERROR_RATES, TIME_OUT_STYLE
 from pairdec.reports.presentation import Drawing, Presentation, Row, Subject
 from pairdec.reports.styles import BARS, next_style
-from pairdec.reports.text import aligned, with_short_rates
+from pairdec.reports.text import aligned, fitted, with_short_rates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _BESIDE_WORD_ERRORS = ("not_converged", "bit_errors", "bit_error_rate", "ml_errors_at_least")
+# A narrow screen loses these columns from the last.
+_OPTIONAL_COLUMNS = {
+    "timed_out": "timed_out",
+    "stopped_by": "stopped_by",
+    "BER": "bit_error_rate",
+    "iterations": "mean_iterations",
+    **{name: name for name in ("fractional", "wrong_codeword", "not_converged")},
+    "ml_errors_at_least": "ml_errors_at_least",
+}
 _OF_THE_RUN = ("words_only", "punctured", "window", "markov", "taps", "ignore_memory")
 
 
@@ -35,9 +44,38 @@ def _text(result: Any) -> Iterator[str]:
     return aligned(list(map(with_short_rates, result["points"])), leaving_out=["failures"])
 
 
+def _brief(result: Any, width: int) -> Iterator[str]:
+    rows: list[Row] = [
+        {name: rate[name] for name in ("point", "decoder", "frames")}
+        | {
+            "errors": f"{rate['word_errors']}{'*' * bool(rate['timed_out'])}",
+            "WER": rate["word_error_rate"],
+            "95 % interval": rate["interval"],
+        }
+        | {heading: rate[name] for heading, name in _OPTIONAL_COLUMNS.items()}
+        for rate in map(with_short_rates, result["points"])
+    ]
+    for row in rows:
+        row["iterations"] = row["iterations"] and round(row["iterations"], 2)
+    yield from fitted(rows, list(_OPTIONAL_COLUMNS), width)
+    if any(rate["timed_out"] for rate in result["points"]):
+        yield "* with frames that timed out"
+
+
 def _warnings(result: Any) -> Iterator[str]:
-    if not result["reproducible"]:
-        yield "a time limit intervened, so another run may count differently"
+    rates = result["points"]
+    for decoder in dict.fromkeys(rate["decoder"] for rate in rates if rate["timed_out"]):
+        own = [rate for rate in rates if rate["decoder"] == decoder]
+        late, errors = (sum(rate[name] for rate in own) for name in ("timed_out", "word_errors"))
+        yield (
+            f"{late:,} of the {errors:,} word errors of {decoder} are frames that timed out, so "
+            "its true rate may be lower, and another run may differ: raise frame_time_limit"
+        )
+    if cut := sum(rate["stopped_by"] == "time_limit" for rate in rates):
+        yield (
+            f"the run's time limit stopped {cut} of its {len(rates)} rows early, so another run "
+            "may count differently"
+        )
     yield from result.get("warnings", [])
 
 
@@ -70,6 +108,9 @@ def _draw_word_error_rates(axes: "Axes", rates: list[Any], style: dict[str, Any]
     if seen:
         bars = np.abs(np.array([rate["interval"] for rate in seen]).T - values)
         axes.errorbar(points, values, bars, fmt="none", color=style["color"], **BARS)
+    if late := [rate for rate in seen if rate["timed_out"]]:
+        places = [rate["point"] for rate in late], [rate["word_error_rate"] for rate in late]
+        axes.plot(*places, color=style["color"], gid="time-outs", **TIME_OUT_STYLE)
     clean = [rate for rate in rates if rate["frames"] and not rate["word_errors"]]
     draw_limits(axes, {rate["point"]: rate["interval"][1] for rate in clean}, -0.5, style)
 
@@ -92,4 +133,4 @@ def _draw_ml_lower_bound(axes: "Axes", subject: Subject) -> None:
         draw_reference(axes, Curve(label, list(best), list(best.values())))
 
 
-PRESENTATION = Presentation(_rows, _text, _warnings, Drawing(ERROR_RATES, _draw))
+PRESENTATION = Presentation(_rows, _text, _warnings, Drawing(ERROR_RATES, _draw), brief=_brief)

@@ -9,8 +9,7 @@ from pairdec.basics.arrays import Bits
 from pairdec.basics.model import Count, CountFromZero, Number
 from pairdec.catalogue import ChannelName
 from pairdec.channels.frames import channel_model, make_frames
-from pairdec.channels.reads import Reads, as_argument
-from pairdec.codes.code import Code, check_encodable
+from pairdec.codes.code import check_encodable
 from pairdec.experiments.simulation.applicability import (
     punctured_columns,
     simulated_form,
@@ -18,6 +17,8 @@ from pairdec.experiments.simulation.applicability import (
 )
 from pairdec.experiments.simulation.options import TrialOptions
 from pairdec.experiments.simulation.trials import check_has_messages
+from pairdec.experiments.simulation.user_decoding import decoder_arguments
+from pairdec.formats.any_code import CodeLike, as_code
 
 
 class _FrameOptions(TrialOptions):
@@ -27,7 +28,7 @@ class _FrameOptions(TrialOptions):
 
 
 def random_frames(
-    code: Code,
+    code: CodeLike,
     point: float,
     count: int,
     *,
@@ -44,7 +45,7 @@ def random_frames(
     Parameters
     ----------
     code
-        The code.
+        The code: a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     point
         The error probability p (with `markov`, its mean) or, on `awgn` and `isi`, Eb/N0 in dB.
     count
@@ -100,6 +101,7 @@ def random_frames(
     >>> int(errors) == run.points[0].word_errors
     True
     """
+    code = as_code(code)
     options = _FrameOptions.validated(
         point=point,
         count=count,
@@ -128,16 +130,3 @@ def random_frames(
         form,
     )
     return words, decoder_arguments(reads, options, options.point)
-
-
-def decoder_arguments(reads: Reads, options: TrialOptions, point: float) -> dict[str, Any]:
-    """Return a simulation's reads, and what its decoders are told, as `decode_batch` takes them."""
-    if reads.kind == "llr":
-        return {"llr": reads.values if reads.nats == 1 else reads.nats * reads.values}
-    if reads.kind == "samples":
-        return as_argument(reads) | {
-            "taps": options.taps,
-            "noise_variance": reads.form.noise_variance,
-        }
-    told = {"markov": options.markov.model_dump()} if options.markov and reads.form.markov else {}
-    return as_argument(reads) | {"p": point, "window": options.window} | told

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import ClassVar, get_args
 
 from pairdec.basics.model import Model
-from pairdec.catalogue import ChannelName, DecoderName
+from pairdec.catalogue import ChannelName
 from pairdec.channels.options import Markov
+from pairdec.experiments.simulation.decoder_names import CountedDecoder
 from pairdec.experiments.simulation.failures import FailedFrame, FailureKind
 from pairdec.experiments.simulation.presentation import PRESENTATION
 from pairdec.experiments.simulation.series import StopReason
@@ -15,7 +16,7 @@ from pairdec.reports.views import Drawable
 class ErrorRate(Model):
     point: float
     """The error probability p or, on `awgn` and `isi`, Eb/N0 in dB."""
-    decoder: DecoderName
+    decoder: CountedDecoder
     """The decoder whose errors were counted."""
     frames: int
     """The number of frames that were counted."""
@@ -36,7 +37,7 @@ class ErrorRate(Model):
     failures: list[FailedFrame]
     """The first few failing frames."""
     not_converged: int = 0
-    """The word errors in which belief propagation found no codeword."""
+    """The word errors in which belief propagation, or a user's decoder, found no codeword."""
     bit_errors: int | None = None
     """The errors in the message bits or, over GF(p^m), in the message's base-p digits. A fractional
     point or a posterior probability is rounded, and a half is wrong."""
@@ -50,7 +51,7 @@ class ErrorRate(Model):
     other decoders, and where a release that did not record it counted some of the frames."""
 
 
-class Simulation(Model, Drawable):
+class Simulation(Drawable, Model):
     """The error rates that a simulation has measured.
 
     Examples

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, NamedTuple, TypeAlias
 
 from pairdec.basics.model import Model, stored_as
 from pairdec.campaigns.campaign import TASK_SECONDS, TaskSizer
-from pairdec.catalogue import DecoderName
+from pairdec.experiments.simulation.decoder_names import SimulatedDecoder
 from pairdec.experiments.simulation.failures import Failure, FailureKind
 from pairdec.experiments.simulation.trials import TrialCounts, Trials
 
@@ -56,7 +56,7 @@ class Series(Model):
     """One decoder at one point."""
 
     point: float
-    decoder: DecoderName
+    decoder: SimulatedDecoder
     frames: int = 0
     failures: dict[FailureKind, int] = {}
     bit_errors: int | None = None

@@ -9,13 +9,14 @@ import numpy as np
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import stored_as
 from pairdec.campaigns.campaign import Output
-from pairdec.catalogue import CHANNELS, DecoderName, decoder_entry
+from pairdec.catalogue import CHANNELS, decoder_entry
 from pairdec.channels.frames import make_frames
 from pairdec.codes.code import Code, alphabet_of, dimension_by
 from pairdec.decoding.answers import TIME_LIMIT, count_solvers
 from pairdec.decoding.batch import Batch, Sent, frames_at_once
 from pairdec.decoding.options import DecodeOptions, DecoderOptions
 from pairdec.experiments.simulation.applicability import simulated_form
+from pairdec.experiments.simulation.decoder_names import SimulatedDecoder, UserDecoder
 from pairdec.experiments.simulation.failures import (
     FailedFrame,
     Failure,
@@ -25,6 +26,7 @@ from pairdec.experiments.simulation.failures import (
     stops_early,
 )
 from pairdec.experiments.simulation.options import TrialOptions
+from pairdec.experiments.simulation.user_decoding import decode_with, decoder_arguments
 from pairdec.runtime import clock
 from pairdec.runtime.deadline import Deadline
 
@@ -57,7 +59,7 @@ class TrialCounts(Output):
 class Trials(TrialOptions):
     series: int
     point: float
-    decoder: DecoderName
+    decoder: SimulatedDecoder
     start: int
     count: int
     enough_failures: int
@@ -94,15 +96,20 @@ class Trials(TrialOptions):
         if self.ignore_memory:
             reads = replace(reads, form=replace(reads.form, markov=None))
         options = DecodeOptions(
-            decoder=self.decoder,
+            # The failures of a user's decoder are described as those of `bp`, which proves nothing.
+            decoder="bp" if isinstance(self.decoder, UserDecoder) else self.decoder,
             p=self.point if reads.kind == "received" else None,
             time_limit=self.frame_time_limit,
             **{name: getattr(self, name) for name in DecoderOptions.model_fields},
         )
         known = Sent(sent, stops_early(self.decoder, self.words_only))
         batch = Batch(code, reads, options, deadline, known)
-        count = self._decode(batch, counts)
-        frame_indices = failed_frames(batch.checked_answers(), sent)
+        if isinstance(self.decoder, UserDecoder):
+            decode_with(self.decoder, batch, self.point, decoder_arguments(reads, self, self.point))
+            frame_indices = failed_frames(batch.answers, sent)
+        else:
+            count = self._decode(batch, counts)
+            frame_indices = failed_frames(batch.checked_answers(), sent)
         frame_indices = frame_indices[frame_indices < count]
         failures = failures_in(
             batch, frame_indices, first, f"at point {self.point} with seed {self.seed}"

@@ -220,7 +220,7 @@ def test_intervals_are_clopper_pearson(errors, frames):
         ({"points": [0.1, 0.8]}, r"points\[1\] is 0.8"),
         ({"points": [0], "channel": "bsc"}, r"points\[0\] is 0"),
         ({"points": []}, "points is"),
-        ({"points": "0.05:0.3:0.05"}, "the order is start:step:stop"),
+        ({"points": "0.1:0.3:0.05"}, "the order is start:step:stop"),
         ({"points": "0.3:0.1:0.1"}, "does not lead from its start to its stop"),
         ({"points": "0.1:0:0.2"}, "does not lead from its start to its stop"),
         ({"points": "0.1:0.2"}, "points takes numbers and ranges start:step:stop, not '0.1:0.2'"),

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 from pydantic import Field, SkipValidation, StrictBool
 
-from pairdec import Code, InputError, Limits
+from pairdec.basics.errors import InputError
+from pairdec.basics.limits import Limits
 from pairdec.basics.model import Count, Model, checked
-from pairdec.codes.code import DERIVED, spanned_by, with_family, with_punctured
+from pairdec.codes.code import DERIVED, Code, spanned_by, with_family, with_punctured
+from pairdec.codes.families.parameters import FAMILIES, Polynomial
 from pairdec.formats.json_text import from_json
-from workers.jobs.families import FAMILIES, Polynomial
 
 _KEYS = {"matrix", "n", "rows", "generator", "id", "family"}
 

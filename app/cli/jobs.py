@@ -1,0 +1,154 @@
+"""The command `jobs`, which lists, shows and cancels the jobs of a service."""
+
+import re
+import shutil
+import sys
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import pairdec
+from app.cli import arguments as shared
+from app.cli.console import FAILED, print_json, say
+from app.cli.outputs import Outputs
+from app.cli.settings import load_settings
+from pairdec import InputError
+from pairdec.reports.text import aligned, fitted, read_noun, rough_duration
+from workers.jobs.subjects import subject_of
+
+if TYPE_CHECKING:
+    from pairdec import Client
+
+_ID_DIGITS, _SHORT_ID_DIGITS, _LONGEST_CELL = 32, 8, 32
+
+
+def jobs(
+    *,
+    action: Annotated[str, typer.Argument(help="`list`, `show` or `cancel`.")] = "list",
+    job: Annotated[
+        str | None, typer.Argument(help="A job's id, or the start of it, or its name.")
+    ] = None,
+    server: Annotated[
+        str | None,
+        typer.Option(
+            metavar="URL",
+            help="The service, by default that of `pairdec serve` on this machine. Its key goes in "
+            "PAIRDEC_API_KEY.",
+        ),
+    ] = None,
+    status: Annotated[
+        str | None,
+        typer.Option(help="List only `queued`, `running`, `succeeded`, `failed` or `cancelled`."),
+    ] = None,
+    limit: Annotated[int, typer.Option(min=1, help="The most jobs to list.")] = 50,
+    table: shared.CsvPath = None,
+    figure: shared.PlotPath = None,
+    wide: shared.Wide = False,
+    as_json: shared.AsJson = False,
+) -> None:
+    """List a service's jobs, show one with its result so far, or cancel one."""
+    from pairdec.client.client import fetch_job, listing
+
+    if action not in ("list", "show", "cancel") or (action == "list") != (job is None):
+        raise InputError(
+            "write `pairdec jobs`, `pairdec jobs show JOB` or `pairdec jobs cancel JOB`"
+        )
+    client = pairdec.Client(server or f"http://127.0.0.1:{load_settings().port}", patience=2)
+    if job is None:
+        if table or figure:
+            raise InputError("--csv and --plot are for one job: write `pairdec jobs show JOB`")
+        listed = list(listing(client, "jobs", {"status": status}, limit))
+        if as_json:
+            print_json({"jobs": listed})
+        else:
+            print(_table(client, listed, wide) if listed else "There are no jobs")
+        return
+    job_id = _id_of(client, job)
+    if action == "cancel":
+        client.cancel(job_id)
+    _show(client, fetch_job(client, job_id), Outputs(as_json, wide, table, figure))
+
+
+def _id_of(client: "Client", text: str) -> str:
+    if re.fullmatch(f"[0-9a-f]{{{_ID_DIGITS}}}", text):
+        return text
+    every = client.jobs(limit=None)
+    found = [job.id for job in every if text and (job.name == text or job.id.startswith(text))]
+    if not found:
+        raise InputError(f"no job has the name {text!r:.100}, or an id that starts so")
+    if len(found) > 1:
+        raise InputError(f"{len(found)} jobs match {text!r:.100}, such as {', '.join(found[:3])}")
+    return found[0]
+
+
+def _show(client: "Client", job: dict[str, Any], outputs: Outputs) -> None:
+    from pairdec.decoding.presentation import in_words
+
+    kind, result = job["kind"], job["result"]
+    outputs.check(kind, job["request"])
+    if outputs.as_json:
+        print_json(job)
+    else:
+        print(
+            _table(client, [job | subject_of(job["request"])], outputs.is_wide),
+            end="\n\n" if result else "\n",
+        )
+        if result and kind.startswith("decode"):
+            noun = read_noun(job["request"].get("window"))
+            for number, answer in enumerate(result.get("frames", [result])):
+                print(
+                    f"frame {number}: {in_words(answer, max(answer['codeword'] or [0]) + 1, noun)}"
+                )
+        elif result:
+            outputs.print(kind, result)
+    if result:
+        outputs.write_files(kind, result, job["name"])
+    elif outputs.table or outputs.figure:
+        raise InputError(f"the job is {job['status']}, and has no result to write")
+    if job["error"]:
+        say("error", f"{job['error']['title']}: {job['error']['detail']}")
+        raise typer.Exit(FAILED)
+
+
+def _table(client: "Client", listed: list[dict[str, Any]], is_wide: bool) -> str:
+    from pairdec.client.client import listing
+
+    names = {}
+    if any("id" in (job.get("code") or ()) for job in listed):
+        names = {code["id"]: code["name"] for code in listing(client, "codes", {}, None)}
+    is_narrow = sys.stdout.isatty() and not is_wide
+    rows = [_row(job, names, is_narrow) for job in listed]
+    if not is_narrow:
+        return "\n".join(aligned(rows))
+    return "\n".join(fitted(rows, ["name", "code", "channel"], shutil.get_terminal_size().columns))
+
+
+def _row(job: dict[str, Any], names: dict[str, str | None], is_narrow: bool) -> dict[str, Any]:
+    age = datetime.now(UTC) - datetime.fromisoformat(job["created_at"])
+    done = 100 * job["progress"]["done"] // job["progress"]["total"]
+    texts = {"name": job["name"], "code": _code_name(job.get("code"), names)}
+    plain = {key: text and _as_one_line(text, is_narrow) for key, text in texts.items()}
+    return {
+        "id": job["id"][: _SHORT_ID_DIGITS if is_narrow else None],
+        "kind": job["kind"],
+        "status": job["status"] + f" {done} %" * (job["status"] == "running"),
+        "age": rough_duration(age.total_seconds()),
+        **plain,
+        "channel": job.get("channel"),
+    }
+
+
+def _code_name(code: dict[str, Any] | None, names: dict[str, str | None]) -> str | None:
+    if code is None:
+        return None
+    if "family" not in code:
+        return names.get(code["id"]) or str(code["id"][:_SHORT_ID_DIGITS])
+    values = ",".join(f"{key}={value}" for key, value in code.items() if key != "family")
+    return f"{code['family']}:{values}".replace(" ", "").rstrip(":")
+
+
+def _as_one_line(text: str, is_narrow: bool) -> str:
+    """Return another user's text without the control characters that a terminal would obey."""
+    plain = "".join(character if character.isprintable() else " " for character in text)
+    return f"{plain[: _LONGEST_CELL - 1]}…" if is_narrow and len(plain) > _LONGEST_CELL else plain
