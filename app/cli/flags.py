@@ -48,6 +48,15 @@ class GroupedFlags(TyperCommand):
     Typer has headings only in its boxed help, which leaves too little room for whole sentences.
     """
 
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.allow_extra_args = True
+        if extra := super().parse_args(ctx, args):
+            ctx.fail(
+                f"{' '.join(extra):.60} is left over: put quotes round a frame or a list that has "
+                "spaces, or commas between the values of a flag"
+            )
+        return extra
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         groups: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
@@ -103,6 +112,8 @@ def _parameter(option: "Declaration", panel: str | None) -> inspect.Parameter:
     settings: dict[str, Any] = {"help": _help(option), "rich_help_panel": panel}
     if option.value_type == "integer":
         settings |= {"parser": _number, "metavar": "<int>"}
+    elif option.value_type == "number":
+        settings |= {"parser": _real, "metavar": "<float>"}
     elif typed == list[str]:
         settings["metavar"] = "<list>"
     return inspect.Parameter(
@@ -131,6 +142,14 @@ def _number(text: str) -> int | float:
         return int(text)
     except ValueError:
         return float(text)
+
+
+def _real(text: str) -> float:
+    """Read a number, which may be a fraction such as 8/9."""
+    numerator, slash, denominator = text.partition("/")
+    if slash and float(denominator) != 0:
+        return float(numerator) / float(denominator)
+    return float(text)
 
 
 def _value(option: "Declaration", typed: Any) -> Any:

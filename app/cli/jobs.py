@@ -13,7 +13,7 @@ from app.cli import arguments as shared
 from app.cli.console import FAILED, print_json, say
 from app.cli.outputs import Outputs
 from app.cli.settings import load_settings
-from pairdec import InputError
+from pairdec import InputError, ServiceError
 from pairdec.reports.text import aligned, fitted, read_noun, rough_duration
 from workers.jobs.subjects import subject_of
 
@@ -55,6 +55,8 @@ def jobs(
             "write `pairdec jobs`, `pairdec jobs show JOB` or `pairdec jobs cancel JOB`"
         )
     client = pairdec.Client(server or f"http://127.0.0.1:{load_settings().port}", patience=2)
+    if not server:
+        _check_is_there(client)
     if job is None:
         if table or figure:
             raise InputError("--csv and --plot are for one job: write `pairdec jobs show JOB`")
@@ -68,6 +70,13 @@ def jobs(
     if action == "cancel":
         client.cancel(job_id)
     _show(client, fetch_job(client, job_id), Outputs(as_json, wide, table, figure))
+
+
+def _check_is_there(client: "Client") -> None:
+    try:
+        client.jobs(limit=1)
+    except ServiceError as error:
+        raise ServiceError(f"{error}: start `pairdec serve`, or name one with --server") from None
 
 
 def _id_of(client: "Client", text: str) -> str:

@@ -132,6 +132,8 @@ function submit(kind, more = {}) {
     if (form.closest("section").hidden) return;
     history.pushState(null, "", `#/jobs/${job.id}`);
     watch(job);
+    // The result is below the form, and so may be off the screen. One who clicks pairs is there already.
+    if (!document.activeElement.closest("#strip")) panelOf(kind).scrollIntoView({ block: "nearest" });
   });
 }
 
@@ -180,6 +182,10 @@ onCodeChange((byUser) => {
   // This listener is called just before a new code starts to load.
   explainWait(Promise.resolve().then(readyCode).then(() => randomWord));
 });
+
+const introduction = document.querySelector("#introduction");
+introduction.open = localStorage.getItem("pairdec-introduction") !== "closed";
+introduction.addEventListener("toggle", () => localStorage.setItem("pairdec-introduction", introduction.open ? "open" : "closed"));
 
 window.addEventListener("hashchange", route);
 route();

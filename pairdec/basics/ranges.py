@@ -105,7 +105,7 @@ _CountList: TypeAlias = Annotated[list[Count], _AXIS]
 Points: TypeAlias = Annotated[
     _PointList,
     BeforeValidator(_numbers_from_text, json_schema_input_type=_PointList | str | float),
-    Flag(repeats=True),
+    Flag(repeats=True, alias="-p"),
 ]
 Counts: TypeAlias = Annotated[
     _CountList,

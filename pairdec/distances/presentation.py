@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pairdec.catalogue import RateName
+from pairdec.catalogue import MEASURES, RateName
 from pairdec.reports.presentation import Chart, Drawing, Presentation, Row, Subject
 from pairdec.reports.styles import COLOURS, as_text
 from pairdec.reports.text import aligned, read_noun
@@ -24,6 +24,8 @@ def _text(result: Any) -> Iterator[str]:
     yield from aligned(list(_rows(result)), leaving_out=["witness", "is_mds", "window"])
     noun, corrected = read_noun(result["window"]), result["correctable_pair_errors"]
     yield f"\n{noun.title()} errors that the LP decoder always corrects: {corrected}"
+    if all(MEASURES[name].is_exact for name in result["measures"]):
+        yield "Only a fractional measure gives the LP decoder a guarantee, and none was asked for"
     yield f"The {noun} distance is at least {result['pair_distance_at_least']}"
     for name, bounds in result["measures"].items():
         if bounds["is_mds"] is not None:

@@ -103,6 +103,12 @@ def build_code(value: Any, limits: Limits, find_stored: FindCode) -> Code:
     name = value["family"]
     if not isinstance(name, str) or name not in FAMILIES:
         raise InputError(f"code.family is {name!r:.40}, not one of {', '.join(FAMILIES)}")
+    if "q" in value and "q" not in FAMILIES[name].model_fields:
+        others = ", ".join(other for other, each in FAMILIES.items() if "q" in each.model_fields)
+        raise InputError(
+            f"code.q does not apply to the binary family {name}, but to {others}. A cyclic code "
+            "over GF(q) is constacyclic with the constant 1"
+        )
     arguments = dict(checked(FAMILIES[name], value, "code"))
     code = _naming_the_field(lambda: _of_family(json.dumps(arguments), limits))
     return with_family(code, value)

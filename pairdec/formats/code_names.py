@@ -36,8 +36,13 @@ def _family_form(family: str, parameters: str) -> dict[str, Any]:
     # The spaces round a sign, as in `x^3 + x + 1`, do not separate parameters.
     joined = re.sub(r"\s*([+*^/=])\s*|\s+(-)\s+", r"\1\2", parameters.replace("−", "-"))
     parts = re.findall(r"(?:\[[^\]]*\]|[^\s,:])+", joined)
-    if len(parts) > len(fields):
-        raise InputError(f"the family {family} takes {', '.join(fields) or 'no parameters'}")
+    declared = FAMILIES[family].model_fields
+    if not sum(declared[name].is_required() for name in fields) <= len(parts) <= len(fields):
+        meanings = (
+            f"{name}: {' '.join((declared[name].description or '').split())}" for name in fields
+        )
+        usage = f"{', '.join(fields)}, after a colon. {' '.join(meanings)}"
+        raise InputError(f"the family {family} takes {usage if fields else 'no parameters'}")
     form: dict[str, Any] = {"family": family}
     for field, part in zip(fields, parts, strict=False):
         name, _, value = part.rpartition("=")

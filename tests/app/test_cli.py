@@ -324,3 +324,23 @@ def test_jobs_are_listed_shown_and_cancelled(client, tmp_path):
     assert "cancelled" in jobs("cancel", "all night").stdout
     assert client.job(endless)["status"] == "cancelled"
     assert [jobs(*bad).exit_code for bad in (["cancel"], ["show", "zz"], ["stop", done])] == [2] * 3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "printed"),
+    [
+        ("decode hamming:3 11 10 01 10 11 00 01", "put quotes round a frame"),
+        ("simulate hamming:3 --points 0.1 0.2", "or commas between the values"),
+        ("simulate hamming:3 -p 0.2 --max-errors 1", "max_errors"),
+        ("info hamming:7,4", "order: The number of checks"),
+        ("info hamming", "order: The number of checks"),
+        ("info cyclic:11,x^5+x^4-x^3+x^2-1 --q 3", "is constacyclic with the constant 1"),
+        ("info cyclic:11,x^5+x^4-x^3+x^2-1", "use constacyclic"),
+        ("info golay:11", "constacyclic:3,11,[2,0,1,2,1,1]"),
+        ("distance-bound constacyclic:3,11,[2,0,1,2,1,1] --measure pair", "Only a fractional"),
+        ("capacity --channel bsc --rate 1/2", "p = 0.11"),
+        ("simulate golay -p 0.1 --time-limit 1e-9", "words_only, or the decoder bp"),
+    ],
+)
+def test_a_newcomers_first_try_works_or_says_what_would(arguments, printed):
+    assert printed in run(*arguments.split()).output

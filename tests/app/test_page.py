@@ -22,6 +22,7 @@ def test_one_click_decodes_something(page):
     expect(page.locator("#matrix")).to_be_visible()
     press(page, "Decode")
     verdict(page).to_contain_text(re.compile("Decoded|Not decoded"))
+    verdict(page).to_be_in_viewport()
 
 
 def test_corrupting_a_pair_by_mouse_and_by_keyboard(page):

@@ -145,7 +145,10 @@ def golay(n: int = 23, *, limits: Limits = DEFAULT_LIMITS) -> Code:
     12
     """
     if n not in (23, 24):
-        raise InputError(f"n is {n}, but a Golay code has length 23 or 24")
+        raise InputError(
+            f"n is {n}, but a Golay code has length 23 or 24. The ternary one of length 11 is "
+            "constacyclic:3,11,[2,0,1,2,1,1]"
+        )
     code = _cyclic(23, 0o6165, limits)
     return code if n == 23 else Code(24, [*code.rows, range(24)], limits=limits)
 
@@ -422,7 +425,10 @@ def _cyclic(n: int, generator: int, limits: Limits) -> Code:
             first_row.append(step - degree)
         remainder <<= 1
     if remainder or degree > n:
-        raise InputError(f"generator {generator:o}"[:50] + f" (octal) does not divide x^{n} + 1")
+        raise InputError(
+            f"generator {generator:o}"[:50]
+            + f" (octal) does not divide x^{n} + 1 over GF(2): for another field, use constacyclic"
+        )
     limits.check_code(ones=degree * len(first_row))
     rows = np.arange(degree)[:, None] + np.array(first_row)
     return Code(n, rows.tolist(), limits=limits)

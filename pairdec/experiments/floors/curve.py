@@ -18,7 +18,7 @@ from pairdec.experiments.floors.steps import Found, Round, Witness, lighter
 from pairdec.experiments.intervals import Sums
 
 # With fewer rounds than this, their sample variance may be small by accident.
-_LEAST_ROUNDS = 24
+LEAST_ROUNDS = 24
 _MOST_WAITING = 64
 
 
@@ -151,7 +151,7 @@ class Curve(CurveCheckpoint):
         """Estimate one core's time for the rounds that the precision still needs."""
         if self.rounds_timed <= 0:
             return None
-        rounds, needed = self.by_weight.rounds, float(_LEAST_ROUNDS)
+        rounds, needed = self.by_weight.rounds, float(LEAST_ROUNDS)
         if self.foresees_its_rounds:
             needed = max(
                 needed, rounds * (math.log1p(self.widest()) / math.log1p(self.precision)) ** 2
@@ -162,7 +162,7 @@ class Curve(CurveCheckpoint):
     @property
     def foresees_its_rounds(self) -> bool:
         """Whether the intervals come from the rounds' spread, and narrow as their number grows."""
-        return self.by_weight.rounds >= _LEAST_ROUNDS
+        return self.by_weight.rounds >= LEAST_ROUNDS
 
     def _count_waiting(self) -> None:
         if self._has_counted_all:
@@ -188,7 +188,7 @@ class Curve(CurveCheckpoint):
             return float(self.is_precise)
         width = self.widest()
         return min(
-            1, self.by_weight.rounds / _LEAST_ROUNDS, (self.precision / max(width, 1e-9)) ** 2
+            1, self.by_weight.rounds / LEAST_ROUNDS, (self.precision / max(width, 1e-9)) ** 2
         )
 
     def widest(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from pairdec.basics.model import Model
-from pairdec.experiments.floors.curve import Curve
+from pairdec.experiments.floors.curve import LEAST_ROUNDS, Curve
 from pairdec.experiments.floors.options import Rules, Ties
 from pairdec.experiments.floors.patterns import Patterns
 from pairdec.experiments.floors.presentation import PRESENTATION
@@ -143,11 +143,12 @@ def _time_needed(curve: Curve | None) -> str:
             f"{state}, and the time was too short to tell how long that takes: resume the run with "
             "ten times the time limit"
         )
-    amount = "about" if curve.foresees_its_rounds else "at least about"
-    return (
-        f"{state}. The rest takes one core {amount} {rough_duration(seconds)}: resume the run, or "
-        "give it more time"
-    )
+    rest = f"The rest takes one core about {rough_duration(seconds)}"
+    if not curve.foresees_its_rounds:
+        state += f", after {curve.by_weight.rounds} of at least {LEAST_ROUNDS} rounds"
+        state += ", and until then its intervals can be many orders wide" * has_rates
+        rest += " or more"
+    return f"{state}. {rest}: resume the run, or give it more time"
 
 
 def is_consistent(rate: PointRate) -> bool:

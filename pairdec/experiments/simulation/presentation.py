@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pairdec.basics.errors import InputError
-from pairdec.catalogue import RateName
+from pairdec.catalogue import RateName, decoder_entry
 from pairdec.reports.curves import Curve, draw_limits, draw_reference, series_of
 from pairdec.reports.error_rate_chart import BIT_RATE_STYLE, ERROR_RATES, TIME_OUT_STYLE
 from pairdec.reports.presentation import Drawing, Presentation, Row, Subject
@@ -76,6 +76,10 @@ def _warnings(result: Any) -> Iterator[str]:
             f"the run's time limit stopped {cut} of its {len(rates)} rows early, so another run "
             "may count differently"
         )
+        if not result["words_only"] and any(
+            decoder_entry(rate["decoder"]).proves and not rate["frames"] for rate in rates
+        ):
+            yield "some rows have no frame at all: words_only, or the decoder bp, is far quicker"
     yield from result.get("warnings", [])
 
 

@@ -116,7 +116,7 @@ def test_an_unfinished_curve_says_how_long_the_rest_takes(monkeypatch):
     assert "No word error rate is estimated yet" in str(early)
     assert not re.search(r" - | to ", str(early).partition("warning")[0])
     half = work_until(lambda: campaign.curve.by_weight.rounds == 12)
-    hours = float(re.search(r"one core at least about (\d+) hours", half.warnings[-1])[1])
+    hours = float(re.search(r"one core about (\d+) hours or more", half.warnings[-1])[1])
     spent = campaign.curve.seconds
     work_until(lambda: campaign.curve.is_precise)
     assert hours == pytest.approx((campaign.curve.seconds - spent) / 3600, rel=0.2)
