@@ -49,6 +49,7 @@ nav:
       - Fit a code to pair reads: design-a-code.md
       - Check a certificate: certificates.md
       - Run the service: operations.md
+      - Run on a cluster: cluster.md
       - Contribute: contributing.md
   - Reference:
       - Command line and library: usage.md

@@ -13,6 +13,7 @@ from benchmarks import (
     operation,
     over_http,
     reading,
+    scale,
     sectors,
     starting,
     trellises,
@@ -61,7 +62,7 @@ BENCHMARKS = {
         operation.upload,
         operation.memory,
         memory.body_memory,
-        operation.redis_load,
+        scale.many_workers,
     )
 }
 

@@ -6,7 +6,6 @@ from contextlib import suppress
 import httpx
 import numpy as np
 import orjson
-from redis import Redis
 
 import pairdec
 from benchmarks.library import CODES
@@ -97,24 +96,3 @@ def memory():
     assert {frame["solver"] for frame in frames} == {"admm", "glop"}
     work = "A worker's memory, n = 16,640"
     yield Row(work, f"{peak:.0f} MB", "", peak, 500, is_ceiling=True, unit=" MB")
-
-
-def redis_load():
-    """Redis runs commands on one thread, and waits for the disk on it too."""
-    with service(2) as (client, program):
-        (server,) = program.children("valkey")
-        socket = next(link.laddr for link in server.net_connections("unix") if link.laddr)
-        client.running(client.submit("/simulate", ENDLESS | {"points": [0.1, 0.2]}))
-        time.sleep(2)
-        with Redis(unix_socket_path=socket) as redis:
-            before = redis.info()
-            time.sleep(20)
-            after = redis.info()
-
-    def per_worker(name):
-        return (after[name] - before[name]) / 20 / 2
-
-    busy = per_worker("eventloop_duration_sum") / 1e6
-    ours = f"{per_worker('total_commands_processed'):.0f} commands/s, "
-    ours += f"{per_worker('aof_current_size') / 1000:.1f} kB/s to disk"
-    yield Row("Redis's time, for each worker in a simulation", ours, "", 100 * busy, unit=" %")

@@ -1,4 +1,4 @@
-"""For scripts/soak: mixed jobs through random kills, against an undisturbed run of them."""
+"""For scripts/soak: jobs on many workers through random kills, against an undisturbed run."""
 
 import argparse
 import random
@@ -14,6 +14,7 @@ import httpx
 
 import pairdec
 from pairdec.catalogue import DECODERS
+from tests.support.crowd import Crowd
 from tests.support.service import Client, Program, RedisServer, without_times
 
 FAULTS = ["worker process", "whole worker", "API", "Redis", "everything"]
@@ -57,11 +58,14 @@ def comparable(job):
 
 
 class Deployment:
-    def __init__(self, folder):
+    def __init__(self, folder, crowd=0):
         self._folder, self.redis = folder, RedisServer(folder)
         self._api = self._start("api", port=0)
         self.client = Client(self._api.address())
         self._workers = [self._start("worker") for _ in range(2)]
+        self._crowd = Crowd(self.redis, "working")
+        self._crowd.add(crowd)
+        self._crowd.wait_for(crowd)
 
     def _start(self, command, **settings):
         return Program(self._folder, command, redis_url=self.redis.url, **settings)
@@ -73,6 +77,9 @@ class Deployment:
         places = {"whole worker": [generator.randrange(2)], "everything": [0, 1]}.get(fault, [])
         for place in places:
             self._workers[place].kill()
+        crowds = {"whole worker": 1, "everything": len(self._crowd.processes)}.get(fault, 0)
+        killed = generator.sample(self._crowd.processes, min(crowds, len(self._crowd.processes)))
+        workers = sum(map(self._crowd.kill, killed))
         if fault in ("API", "everything"):
             self._api.kill()
         if fault in ("Redis", "everything"):
@@ -83,6 +90,7 @@ class Deployment:
             self._api = self._start("api", port=self.client.base_url.port)
         for place in places:
             self._workers[place] = self._start("worker")
+        self._crowd.add(workers)
 
     def ask(self, method, path, **options):
         """As a careful client does: again, until there is an answer."""
@@ -106,11 +114,12 @@ class Deployment:
                 job = self.ask("GET", f"/jobs/{job['id']}", headers={"Prefer": "wait=20"})
             return job
 
-        with ThreadPoolExecutor(24) as pool:
+        with ThreadPoolExecutor(64) as pool:
             return list(pool.map(one, range(len(jobs))))
 
     def stop(self):
         self.client.close()
+        self._crowd.stop()
         for part in (self._api, *self._workers, self.redis):
             part.stop()
 
@@ -139,16 +148,17 @@ def main():
     parser.add_argument("--jobs", type=int, default=2000)
     parser.add_argument("--kills", type=int, default=25)
     parser.add_argument("--outage", type=float, default=60, help="seconds, for one of Redis's")
+    parser.add_argument("--crowd", type=int, default=150, help="more workers, many to a process")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     generator = random.Random(options.seed)
     jobs, runs = list(make_jobs(options.jobs, generator)), []
-    for run in (
-        lambda d: d.run(jobs, lambda _: None),
-        lambda d: disturbed(d, jobs, options, generator),
+    for crowd, run in (
+        (0, lambda d: d.run(jobs, lambda _: None)),
+        (options.crowd, lambda d: disturbed(d, jobs, options, generator)),
     ):
         with tempfile.TemporaryDirectory() as folder:
-            deployment = Deployment(folder)
+            deployment = Deployment(folder, crowd)
             try:
                 runs.append(run(deployment))
                 stored = deployment.client.metric("pairdec_jobs{")

@@ -65,9 +65,13 @@ def api(
 def worker(
     workers: Annotated[int | None, typer.Option(help="Solver processes; 1 by default.")] = None,
     redis_url: RedisUrl = None,
+    exit_when_idle: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Exit once no worker has had a task for so long."),
+    ] = None,
 ) -> None:
     """Run workers alone, against the Redis that the API uses."""
     require_unix("`pairdec worker`", _OTHERWISE)
     from app.operation import running
 
-    running.worker(load_settings(workers=workers, redis_url=redis_url))
+    running.worker(load_settings(workers=workers, redis_url=redis_url), exit_when_idle)

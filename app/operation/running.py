@@ -1,8 +1,10 @@
 """What `pairdec serve`, `api` and `worker` do."""
 
 import ipaddress
+import math
 import socket
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -14,6 +16,7 @@ from app.operation.connecting import connect
 from pairdec import InputError, ServiceError
 from workers.processes.compilers import background_children
 from workers.processes.embedded import EmbeddedServer
+from workers.processes.idleness import IdleTimer
 from workers.processes.supervisor import Child, launch_module, supervise, worker_children
 from workers.settings import Settings
 from workers.store import metrics
@@ -53,17 +56,25 @@ def api(settings: Settings) -> None:
         server.serve(settings, listener)
 
 
-def worker(settings: Settings) -> None:
+def worker(settings: Settings, idle_seconds: float | None = None) -> None:
     if "workers" not in settings.model_fields_set:
         settings.workers = 1
     settings.start_logging()
     chores = [partial(check_permissions, connect(settings))]
-    supervise([_workers_and_compilers(settings)], chores)
+    if idle_seconds is None:
+        supervise([_workers_and_compilers(settings)], chores)
+        return
+    if not (1 <= idle_seconds < math.inf and settings.workers):
+        raise InputError("--exit-when-idle takes a second or more, and needs at least one worker")
+    timer = IdleTimer(idle_seconds)
+    supervise([_workers_and_compilers(settings, [timer.pipe])], chores, timer.has_run_out)
+    if timer.has_run_out():
+        say("stopped", f"no worker has had a task for {idle_seconds:g} s")
 
 
-def _workers_and_compilers(settings: Settings) -> list[Child]:
+def _workers_and_compilers(settings: Settings, pass_fds: Sequence[int] = ()) -> list[Child]:
     compilers = background_children() if settings.workers else []
-    return [*compilers, *worker_children(settings)]
+    return [*compilers, *worker_children(settings, pass_fds)]
 
 
 def _listen(settings: Settings) -> socket.socket:

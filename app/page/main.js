@@ -84,14 +84,17 @@ async function restore(job) {
   markStale();
 }
 
-async function showJob(id, signal) {
+// Only another address stops a job from being opened. A random word that is still on its way must not.
+async function showJob(id) {
+  const address = location.hash;
   try {
-    const job = await call("GET", `jobs/${encodeURIComponent(id)}`, { signal });
+    const job = await call("GET", `jobs/${encodeURIComponent(id)}`);
+    if (location.hash !== address) return;
     showSection(formOf(job.kind) ? job.kind : "other");
     restore(job);
     watch(job);
   } catch (error) {
-    if (signal.aborted) return;
+    if (location.hash !== address) return;
     showSection("other");
     panelOf("other").replaceChildren(verdict("bad", "This job cannot be shown:", error.message));
   }
@@ -101,9 +104,9 @@ let hasStarted = false;
 
 function route() {
   const [, name, id] = location.hash.split("/");
-  const signal = stopFollowing();
+  stopFollowing();
   if (name === "jobs" && id) {
-    showJob(id, signal);
+    showJob(id);
   } else if (name === "jobs") {
     showSection("jobs");
     showJobs();

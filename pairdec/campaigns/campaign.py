@@ -11,11 +11,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Self, TypeVar, cast
 
+from pydantic import Field
+
 from pairdec.basics.model import Model
 from pairdec.codes.code import Code
 from pairdec.runtime.deadline import Deadline
 
 TASK_SECONDS = 0.25
+_TASKS_PER_SECOND = 100
+"""Tasks grow longer with the number of workers, so that all of them together finish so many."""
 FRAMES_FOR_LANES = 512
 """With so many frames, the others keep the SIMD lanes busy for as long as a failing frame takes."""
 _LONGEST_SECONDS_FOR_LANES = 4.0
@@ -60,6 +64,8 @@ class Campaign(Model, ABC, Generic[TaskType, OutputType]):
     output_type: ClassVar[Any]
 
     time_limit: float | None = None
+    workers: int = Field(1, exclude=True)
+    """The number of workers, which a service sets before it asks for tasks."""
 
     @abstractmethod
     def next_task(self, seconds_left: float) -> TaskType | None:
@@ -80,6 +86,14 @@ class Campaign(Model, ABC, Generic[TaskType, OutputType]):
     @abstractmethod
     def result(self, kept: Sequence[OutputType]) -> Any:
         """Return what is known so far, given the outputs that `merge` asked to keep."""
+
+    def task_seconds(self, work_left: float, usual: float = TASK_SECONDS) -> float:
+        """Return how long a task should take, given the seconds of work that are not handed out.
+
+        On many workers it is longer than `usual`, but shrinks again so that all end together.
+        """
+        longest = self.workers / _TASKS_PER_SECOND
+        return max(usual, min(longest, max(work_left / self.workers, longest / 4)))
 
     def seconds_left(self, elapsed: float) -> float:
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - elapsed)
@@ -106,6 +120,9 @@ class TaskSizer(Model):
         # Older tasks count for less, since the first ones also had to prepare the code.
         self.items = self.items // 2 + items
         self.seconds = self.seconds / 2 + seconds
+
+    def seconds_for(self, items: int) -> float:
+        return items * self.seconds / max(self.items, 1)
 
     def size(self, first: int, seconds: float = TASK_SECONDS) -> int:
         """Return the number of items for the next task, which is `first` until one is measured."""

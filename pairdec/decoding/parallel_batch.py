@@ -54,7 +54,8 @@ class RangesCampaign(Campaign[Range, Decoded]):
             return None
         first_size = 16 if self.options.accelerate and self.options.decoder == "lp" else 1
         is_one_kernel = decoder_entry(self.options.decoder).is_one_kernel
-        size = self.pace.size_for_lanes(first_size, FRAMES_FOR_LANES * is_one_kernel)
+        seconds = self.task_seconds(self.pace.seconds_for(self.frames - self.issued))
+        size = self.pace.size_for_lanes(first_size, FRAMES_FOR_LANES * is_one_kernel, seconds)
         count = min(size, most, self.frames - self.issued)
         self.issued += count
         return {"start": self.issued - count, "count": count, "options": self.options}

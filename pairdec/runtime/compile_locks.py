@@ -6,6 +6,7 @@ only save work: where the system has none, each process compiles for itself.
 """
 
 import os
+import tempfile
 import threading
 import time
 from collections import deque
@@ -48,7 +49,7 @@ def _acquire(path: Path, while_waiting: Callable[[], None], stack: ExitStack) ->
             try:
                 fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
-                if _has_stalled(descriptor):
+                if _has_stalled(descriptor, path.parent):
                     return False
             else:
                 if os.fstat(descriptor).st_nlink:  # Otherwise its last holder has just removed it.
@@ -65,8 +66,12 @@ def _remove(path: Path) -> None:
         path.unlink()
 
 
-def _has_stalled(descriptor: int) -> bool:
-    silence = time.time() - os.fstat(descriptor).st_mtime
+def _has_stalled(descriptor: int, folder: Path) -> bool:
+    written_at = os.fstat(descriptor).st_mtime
+    if (silence := time.time() - written_at) > _SECONDS_UNTIL_STARVED:
+        # On a shared file system, files have the server's time, which may not be this machine's.
+        with tempfile.TemporaryFile(dir=folder) as file:
+            silence = os.fstat(file.fileno()).st_mtime - written_at
     with suppress(ValueError):  # The holder may not have written yet.
         niceness, share = map(float, os.pread(descriptor, 100, 0).split())
         if niceness > os.nice(0):
@@ -87,6 +92,8 @@ def _reporting_progress(descriptor: int) -> Iterator[None]:
         share = used / elapsed if elapsed > 1 else 1
         with suppress(OSError):
             os.pwrite(descriptor, f"{niceness:3} {share:8.2f}".encode(), 0)
+            if elapsed:
+                os.fsync(descriptor)  # Otherwise other machines would not see it.
 
     def keep_reporting() -> None:
         while not is_done.wait(_REPORT_SECONDS):

@@ -89,6 +89,7 @@ class Restoration:
         writes.pipe.zrem(record.index, record.index_entry)
         writes.pipe.zrem(layout.EXPIRY, record.expiry_entry)
         writes.pipe.zrem(layout.ACTIVE, record.id)
+        writes.pipe.zrem(layout.THROTTLED, record.id)
         for number in record.tasks_out:
             self._queues.withdraw(writes.pipe, record.task_id(number))
         if record.code_id:

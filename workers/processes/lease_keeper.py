@@ -2,11 +2,15 @@
 
 import logging
 import os
+import random
+import resource
+import secrets
 import select
+import sys
 import threading
 import time
 from contextlib import suppress
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 import psutil
 from redis import RedisError
@@ -15,18 +19,31 @@ from pairdec.runtime import clock
 from workers.jobs.kinds import QueueName
 from workers.processes.outages import report_outage
 from workers.processes.runner import Runner, Work
+from workers.processes.stop_listener import listen_for_stops
 from workers.settings import Settings
+from workers.store import presence
 from workers.store.recovery import recover
-from workers.store.tasks import MOST_CRASHES, TaskStore
+from workers.store.tasks import MOST_CRASHES, RENEWALS_PER_LEASE, TaskStore
 
 log = logging.getLogger(__name__)
 
 _TICK_SECONDS = 0.1
-_RENEWAL_SECONDS = 0.4
 _QUICK_SECONDS = 0.35
-_PRESENCE_SECONDS = 1
+# With more workers these intervals grow, so that all of them together keep to a rate.
+_RENEWAL_SECONDS, _RENEWALS_PER_SECOND = 0.4, 250
+_PRESENCE_SECONDS, _ANNOUNCEMENTS_PER_SECOND, _LONGEST_PRESENCE_SECONDS = 1, 100, 20
 # After this time, native code that ignores its deadline is stopped by ending the process.
 _SECONDS_TO_STOP = 1
+_PEAK_UNIT = 1 if sys.platform == "darwin" else 1024
+
+
+class Pipes(NamedTuple):
+    """The descriptors that join a worker to its supervisor."""
+
+    stop_signals: list[int]
+    """The process ends as soon as one of them can be read."""
+    activity: int | None = None
+    """A byte is written here at the start, and at each tick that has seen work."""
 
 
 class LeaseKeeper(threading.Thread):
@@ -34,60 +51,98 @@ class LeaseKeeper(threading.Thread):
         self,
         task_store: TaskStore,
         runner: Runner,
-        name: str,
         queue_names: list[QueueName],
         settings: Settings,
-        stop_signals: list[int],
+        pipes: Pipes,
     ) -> None:
-        """The process ends as soon as one of the descriptors `stop_signals` can be read."""
         super().__init__(daemon=True)
-        self._task_store, self._runner, self._worker, self._queue_names = (
-            task_store,
-            runner,
-            name,
-            queue_names,
-        )
+        self._task_store, self._runner, self._queue_names = task_store, runner, queue_names
         self._memory_mb, self._heartbeat_file = settings.worker_memory_mb, settings.heartbeat_file
-        self._stop_signals = stop_signals
-        self.is_ready = False
+        self._worker, self._pipes = secrets.token_hex(8), pipes
+        self.is_ready = self._is_announced = self._is_listening = False
         self._process = psutil.Process()
         self._connected_since = time.monotonic()
-        self._next_renewal = self._next_presence = 0.0
+        self._next_renewal = self._next_presence = self._next_heartbeat = 0.0
+        self._presence_seconds: float = _PRESENCE_SECONDS
         self._leased: Work | None = None
-        self._leased_at = 0.0
+        self._leased_at, self._tasks_seen = 0.0, -1
         self._stopping: tuple[Work, float] | None = None
 
     def run(self) -> None:
         try:
-            while not select.select(self._stop_signals, [], [], _TICK_SECONDS)[0]:
+            while not select.select(self._pipes.stop_signals, [], [], _TICK_SECONDS)[0]:
                 try:
                     self._tick()
                 except RedisError as error:
                     # RQ retries in silence, so an idle worker has only this thread to say so.
                     report_outage(error)
-                    self._connected_since = time.monotonic()
+                    self._connected_since, self._is_announced = time.monotonic(), False
+                    self._next_presence = min(
+                        self._next_presence, time.monotonic() + _PRESENCE_SECONDS
+                    )
         except Exception:
             log.exception("the worker's lease keeper failed")
         self._exit()
 
     def _tick(self) -> None:
         now, work = time.monotonic(), self._runner.current
+        if self._pipes.activity is not None:
+            self._report_activity(self._pipes.activity)
         if work is not None:
             self._check_memory()
             if work.deadline.cancelled[0]:
                 self._force_stop(work)
             elif work is not self._leased or now >= self._next_renewal:
+                # Only a worker that serves the quick queue alone has to watch its task's length.
+                is_bulk = "bulk" in self._queue_names
+                self._next_renewal = now + (
+                    self._task_store.renewal_seconds if is_bulk else _RENEWAL_SECONDS
+                )
                 self._keep_leased(work)
-                self._next_renewal = now + _RENEWAL_SECONDS
         if self.is_ready and now >= self._next_presence:
-            self._next_presence = now + _PRESENCE_SECONDS
-            self._task_store.announce(self._worker, self._queue_names)
-            if self._heartbeat_file is not None:
-                with suppress(OSError):  # Then the health check fails, which says enough.
-                    self._heartbeat_file.touch()
-            # After an outage every lease has run out. Living workers get time to renew theirs.
-            if now - self._connected_since > self._task_store.lease_seconds / 2 + _PRESENCE_SECONDS:
-                recover(self._task_store)
+            self._announce(now)
+        if self._heartbeat_file and self._is_announced and now >= self._next_heartbeat:
+            self._next_heartbeat = now + _PRESENCE_SECONDS
+            with suppress(OSError):  # Then the health check fails, which says enough.
+                self._heartbeat_file.touch()
+
+    def _report_activity(self, pipe: int) -> None:
+        runner, seen = self._runner, self._tasks_seen
+        self._tasks_seen = runner.tasks_begun
+        if runner.current or runner.is_merging or self._tasks_seen != seen:
+            with suppress(OSError):
+                os.write(pipe, b".")
+
+    def _announce(self, now: float) -> None:
+        store, waited = self._task_store, self._presence_seconds
+        self._next_presence = now + waited
+        # After an outage every lease has run out. Living workers get time to renew theirs.
+        may_recover = now - self._connected_since > store.lease_seconds / 2 + _PRESENCE_SECONDS
+        alive_for = min(5, store.lease_seconds) + 2 * (waited - _PRESENCE_SECONDS)
+        company = presence.announce(
+            store.redis, self._worker, self._queue_names, alive_for, may_recover
+        )
+        self._is_announced = True
+        self._adapt_to(company.workers)
+        if company.has_turn_to_recover:
+            recover(store)
+
+    def _adapt_to(self, workers: int) -> None:
+        store = self._task_store
+        longest = store.lease_seconds / RENEWALS_PER_LEASE
+        store.renewal_seconds = max(_RENEWAL_SECONDS, min(workers / _RENEWALS_PER_SECOND, longest))
+        # Workers that start together should not announce themselves together ever after.
+        spread = min(workers / _ANNOUNCEMENTS_PER_SECOND, _LONGEST_PRESENCE_SECONDS)
+        self._presence_seconds = max(_PRESENCE_SECONDS, spread * random.uniform(0.7, 1))
+        if store.renewal_seconds > _RENEWAL_SECONDS and not self._is_listening:
+            self._is_listening = True
+            listen_for_stops(store.redis, self._on_stop)
+
+    def _on_stop(self, job_id: str | None) -> None:
+        if (work := self._runner.current) and job_id == work.claim.task_id.job_id:
+            work.deadline.cancel()
+        elif job_id is None:
+            self._next_renewal = 0
 
     def _keep_leased(self, work: Work) -> None:
         # Compiling does not make a task slow: any other worker would have to wait for it too.
@@ -95,9 +150,10 @@ class LeaseKeeper(threading.Thread):
             self._leased_at = clock.now()
         elif "bulk" not in self._queue_names and clock.now() - self._leased_at > _QUICK_SECONDS:
             self._task_store.demote(work.claim.task_id)
+        is_first, self._leased = work is not self._leased, None
         if not self._runner.lease(work.claim.task_id):
             work.deadline.cancel()
-        elif work is not self._leased and work.claim.record.status == "queued":
+        elif is_first and work.claim.job.status == "queued":
             self._task_store.show_running(work.claim)
         self._leased = work
 
@@ -114,7 +170,10 @@ class LeaseKeeper(threading.Thread):
             self._exit()
 
     def _check_memory(self) -> None:
-        if self._process.memory_info().rss > self._memory_mb * 2**20:
+        limit = self._memory_mb * 2**20
+        # The peak is far quicker to read than the present size.
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _PEAK_UNIT
+        if peak > limit and self._process.memory_info().rss > limit:
             cause = f"it needs more memory than the limit worker_memory_mb = {self._memory_mb:,}"
             # It gets a second try, since earlier jobs may have left the memory in use.
             self._exit(crashes=MOST_CRASHES // 2, cause=cause)
@@ -125,6 +184,6 @@ class LeaseKeeper(threading.Thread):
             with suppress(RedisError):
                 if (work := self._runner.current) and self._task_store.lease(work.claim.task_id):
                     self._task_store.requeue(work.claim.task_id, crashes, cause)
-                self._task_store.retire(self._worker, self._queue_names)
+                presence.retire(self._task_store.redis, self._worker, self._queue_names)
         finally:
             os._exit(0)

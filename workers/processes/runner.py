@@ -1,4 +1,4 @@
-"""Doing one task, from reading it to storing its output."""
+"""Doing one task, from reading it to merging its output."""
 
 import logging
 import math
@@ -6,14 +6,20 @@ import threading
 import time
 from typing import Any, NamedTuple
 
+from redis import RedisError
+
 from pairdec import InputError
 from pairdec.campaigns.campaign import TaskContext
 from pairdec.runtime import clock, compile_notices
 from pairdec.runtime.compiling import cancellable
 from pairdec.runtime.deadline import CancelledError, Deadline
+from workers.jobs.kinds import ServedKind
 from workers.processes.outages import retrying
+from workers.store import layout
 from workers.store.codes import CodeStore
-from workers.store.layout import NotFoundError, TaskId
+from workers.store.layout import NewerFormatError, NotFoundError, TaskId
+from workers.store.merging import Outputs
+from workers.store.record import kind_of, parsed
 from workers.store.tasks import Claim, TaskStore
 
 log = logging.getLogger(__name__)
@@ -31,6 +37,7 @@ class Runner:
     def __init__(self, task_store: TaskStore) -> None:
         self._task_store, self._codes = task_store, CodeStore(task_store.redis)
         self.current: Work | None = None
+        self.tasks_begun, self.is_merging = 0, False
         self._stopped_before, self._lock = 0.0, threading.Lock()
 
     def lease(self, task_id: TaskId) -> bool:
@@ -43,49 +50,101 @@ class Runner:
         return is_wanted
 
     def run(self, task_id: TaskId) -> None:
-        claim = retrying(lambda: self._task_store.take(task_id))
-        if claim is None:
+        """Do a task, and merge its output unless another worker does.
+
+        `NewerFormatError` means that the task has been left to workers of a newer release.
+        """
+        try:
+            claim = retrying(lambda: self._task_store.take(task_id))
+            if claim is None:
+                return
+            kind = kind_of(task_id.job_id, claim.job.kind)
+            task = parsed(kind.tasks.validate_json, claim.task, task_id.job_id)
+        except NewerFormatError:
+            retrying(lambda: self._task_store.hand_back(task_id))
+            raise
+        except NotFoundError:
             return
-        limit = claim.record.time_limit
+        except ValueError as error:
+            self._fail(task_id.job_id, error, task_id.number)
+            return
+        self.tasks_begun += 1
+        merger = self._task_store.merger
+        if claim.is_handed_in:
+            retrying(lambda: self.lease(task_id))
+            outputs = retrying(lambda: merger.take_outputs(task_id.job_id))
+        else:
+            outputs = self._work(claim, kind, task)
+        if outputs:
+            self._merge(task_id.job_id, outputs)
+
+    def _work(self, claim: Claim, kind: ServedKind, task: Any) -> Outputs | None:
+        task_id, limit = claim.task_id, claim.job.time_limit
         deadline = Deadline(math.inf if limit is None else limit - claim.seconds_used)
         self._stopped_before = clock.seconds_stopped()
         self.current = Work(claim, deadline)
         try:
+            if (
+                claim.was_lost
+            ):  # A crash must count even if it comes before the lease keeper's tick.
+                retrying(lambda: self.lease(task_id))
             with cancellable(deadline.raise_if_cancelled):
-                self._perform(claim, deadline)
+                return self._perform(claim, kind, task, deadline)
         except CancelledError:
             log.info("job %s: task %d was stopped", task_id.job_id, task_id.number)
-        except InputError as error:
-            self._fail(task_id, "The job's input cannot be used", str(error))
         except Exception as error:
-            log.exception("job %s: task %d raised", task_id.job_id, task_id.number)
-            self._fail(task_id, "The job met an error", f"{type(error).__name__}: {error!s:.1000}")
+            self._fail(task_id.job_id, error, task_id.number)
         finally:
             self.current = None
+        return None
 
-    def _perform(self, claim: Claim, deadline: Deadline) -> None:
-        record, started, started_on_clock = claim.record, time.monotonic(), clock.now()
-        log.debug("job %s: task %d started", record.id, claim.task_id.number)
+    def _merge(self, job_id: str, outputs: Outputs | None) -> None:
+        merger, self.is_merging = self._task_store.merger, True
+        try:
+            try:
+                merger.merge(job_id, outputs)
+            except RedisError:
+                retrying(lambda: merger.merge(job_id, merger.take_outputs(job_id)))
+        except NewerFormatError:
+            raise
+        except Exception as error:
+            self._fail(job_id, error)
+        finally:
+            self.is_merging = False
+
+    def _perform(
+        self, claim: Claim, kind: ServedKind, task: Any, deadline: Deadline
+    ) -> Outputs | None:
+        task_id, started, started_on_clock = claim.task_id, time.monotonic(), clock.now()
+        store, inputs = self._task_store, layout.JobKeys.of(task_id.job_id).inputs
+        log.debug("job %s: task %d started", task_id.job_id, task_id.number)
 
         def load_input(number: int) -> bytes:
             if number == 0 and claim.first_input is not None:
                 return claim.first_input
-            block: Any = retrying(lambda: self._task_store.redis.lindex(record.keys.inputs, number))
+            block: Any = retrying(lambda: store.redis.lindex(inputs, number))
             if block is None:
                 raise NotFoundError("the job's frames are no longer in Redis")
             return bytes(block)
 
         context = TaskContext(
             deadline,
-            lambda: retrying(lambda: self._codes.matrix(record.code_id or "")),
+            lambda: retrying(lambda: self._codes.matrix(claim.job.code_id or "")),
             load_input,
         )
-        task = record.job_kind.tasks.validate_json(claim.task)
-        output = record.job_kind.campaign.perform(task, context)
+        output = kind.campaign.perform(task, context)
         seconds, counted = time.monotonic() - started, clock.now() - started_on_clock
         if clock.seconds_stopped() - self._stopped_before > _NEGLIGIBLE_SECONDS:
-            retrying(lambda: self.lease(claim.task_id))
-        retrying(lambda: self._task_store.complete(claim, task, output, seconds, counted))
+            retrying(lambda: self.lease(task_id))
+        if claim.snapshot:
+            retrying(lambda: store.complete_alone(claim, task, output, seconds))
+            return None
+        used = claim.seconds_used + counted
+        return retrying(lambda: store.merger.hand_in(task_id, output, claim.taken_at, used))
 
-    def _fail(self, task_id: TaskId, title: str, detail: str) -> None:
-        retrying(lambda: self._task_store.fail(task_id, title, detail))
+    def _fail(self, job_id: str, error: Exception, number: int | None = None) -> None:
+        title, detail = "The job's input cannot be used", str(error)
+        if not isinstance(error, InputError):
+            log.error("job %s: its work raised an error", job_id, exc_info=error)
+            title, detail = "The job met an error", f"{type(error).__name__}: {error!s:.1000}"
+        retrying(lambda: self._task_store.fail(job_id, title, detail, number))

@@ -76,7 +76,7 @@ def launch_module(
     return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, pass_fds=pass_fds)
 
 
-def worker_children(settings: Settings) -> list[Child]:
+def worker_children(settings: Settings, pass_fds: Sequence[int] = ()) -> list[Child]:
     """Return the workers that were asked for, and one more that only decodes single frames.
 
     That one is nearly always idle, and passes a slow frame on to the others if more are waiting.
@@ -85,14 +85,18 @@ def worker_children(settings: Settings) -> list[Child]:
     return [
         Child(
             f"worker {number}",
-            partial(launch_module, "workers.processes.worker_process", own, settings),
+            partial(launch_module, "workers.processes.worker_process", own, settings, pass_fds),
         )
         for number, own in enumerate(queue_names, 1)
     ]
 
 
-def supervise(stages: Sequence[Sequence[Child]], chores: Sequence[Callable[[], bool]]) -> None:
-    """Run until a signal asks to stop, and then stop the stages in reverse order.
+def supervise(
+    stages: Sequence[Sequence[Child]],
+    chores: Sequence[Callable[[], bool]],
+    is_done: Callable[[], bool] = lambda: False,
+) -> None:
+    """Run until a signal asks to stop or `is_done`, and then stop the stages in reverse order.
 
     Meanwhile each chore is tried again and again, until it says that it is done.
     """
@@ -102,7 +106,7 @@ def supervise(stages: Sequence[Sequence[Child]], chores: Sequence[Callable[[], b
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, lambda number, frame: signals.append(number))
     try:
-        while not signals:
+        while not (signals or is_done()):
             for stage in stages:
                 for child in stage:
                     child.keep_running()

@@ -6,14 +6,14 @@ it ends.
 
 import logging
 import os
-import secrets
 import signal
 import sys
 import time
 from collections import deque
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
-from typing import Any, cast
+from typing import Any, NoReturn, cast
 
 from redis import OutOfMemoryError, RedisError
 from rq import Queue, SimpleWorker
@@ -21,10 +21,12 @@ from rq.job import Job
 from rq.serializers import JSONSerializer
 from rq.worker_registration import clean_worker_registry
 
+import pairdec
 from pairdec.runtime import memory
 from workers.jobs.kinds import QueueName
 from workers.processes.compilers import Step
-from workers.processes.lease_keeper import LeaseKeeper
+from workers.processes.idleness import activity_pipe
+from workers.processes.lease_keeper import LeaseKeeper, Pipes
 from workers.processes.outages import retrying
 from workers.processes.runner import Runner
 from workers.processes.warm_up import STEPS, load
@@ -36,6 +38,7 @@ from workers.store.tasks import TaskStore
 log = logging.getLogger("workers.worker_process")
 
 _RQ_WORKER_SECONDS = 20
+_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS, _SECONDS_BETWEEN_COMPLAINTS = 0.1, 2.0, 60
 
 
 class TaskJob(Job):
@@ -58,7 +61,8 @@ class TaskWorker(SimpleWorker):
     runner: Runner
     lease_keeper: LeaseKeeper
     steps_to_load: deque[Step]
-    _next_heartbeat = 0.0
+    _next_heartbeat = _next_complaint = 0.0
+    _pause = _FIRST_PAUSE_SECONDS
 
     def dequeue_job_and_maintain_ttl(
         self, timeout: int | None, max_idle_time: int | None = None
@@ -81,8 +85,22 @@ class TaskWorker(SimpleWorker):
         except ValueError:
             log.warning("dropped %r from the queue: it is not one of our tasks", job.id[:80])
             self.connection.delete(job.key)
-        else:
+            return
+        try:
             self.runner.run(task_id)
+        except layout.NewerFormatError as error:
+            self._stand_aside(error)
+        else:
+            self._pause = _FIRST_PAUSE_SECONDS
+
+    def _stand_aside(self, error: Exception) -> None:
+        """Leave the queue to the workers that can do its tasks, for longer each time."""
+        if time.monotonic() >= self._next_complaint:
+            self._next_complaint = time.monotonic() + _SECONDS_BETWEEN_COMPLAINTS
+            version = pairdec.__version__
+            log.error("this worker (pairdec %s) leaves a task to the others: %s", version, error)
+        time.sleep(self._pause)
+        self._pause = min(2 * self._pause, _LONGEST_PAUSE_SECONDS)
 
     def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
         """Send a heartbeat only now and then. RQ sends three a job, and each waits for the disk."""
@@ -99,7 +117,8 @@ class TaskWorker(SimpleWorker):
     def run_maintenance_tasks(self) -> None:
         for queue in self.queues:
             with suppress(OutOfMemoryError):
-                clean_worker_registry(queue)
+                if queue.acquire_maintenance_lock():  # Cleaning looks at every worker.
+                    clean_worker_registry(queue)
         self.last_cleaned_at = datetime.now(UTC)  # type: ignore[assignment]
 
     def set_state(self, state: str, pipeline: Any = None) -> None:
@@ -136,14 +155,20 @@ def main(queue_names: list[QueueName]) -> None:
     settings = Settings()
     settings.start_logging()
     memory.declare_limit(settings.worker_memory_mb * 2**20)
+    work(settings, queue_names, Pipes(_stop_signals(), activity_pipe()), STEPS)
+
+
+def work(
+    settings: Settings, queue_names: list[QueueName], pipes: Pipes, steps: Sequence[Step]
+) -> NoReturn:
+    """Do tasks until the lease keeper ends the process. When idle, load the kernels of `steps`."""
     assert settings.redis_url is not None
     url = settings.redis_url.get_secret_value()
     task_store = TaskStore(layout.connect(url), settings.lease_seconds)
     runner = Runner(task_store)
-    name = secrets.token_hex(8)
-    lease_keeper = LeaseKeeper(task_store, runner, name, queue_names, settings, _stop_signals())
+    lease_keeper = LeaseKeeper(task_store, runner, queue_names, settings, pipes)
     lease_keeper.start()
-    steps_to_load = deque(STEPS)
+    steps_to_load = deque(steps)
     # RQ gets a client of its own, since it blocks for longer than ours may.
     connection = layout.connect(url, timeout=_RQ_WORKER_SECONDS)
     # Given one queue, RQ would move each id to a second list, and leave it to us to clear.

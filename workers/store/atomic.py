@@ -4,7 +4,9 @@ This does the work of WATCH and MULTI in one round trip. It also lets work that 
 when Redis is full, since Redis refuses a script only if its first write would take more memory.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
 
 import hiredis
 from redis import Redis
@@ -16,6 +18,9 @@ from workers.store.permissions import REQUIRE_PERMISSION
 
 _MOST_BYTES_COPIED = 2**20
 _LARGEST_JOINED_ARGUMENT = 2**10
+_MOST_IN_GROUP = 1000
+
+Item = TypeVar("Item")
 
 # The arguments are commands, each after its length. The first ARGV[1] are reads, each followed by
 # the reply it must give. KEYS is empty, or a set and a key to delete once that set is empty.
@@ -42,6 +47,13 @@ for_each_write(redis.call)
 if KEYS[1] and redis.call('EXISTS', KEYS[1]) == 0 then redis.call('DEL', KEYS[2]) end
 return 0
 """
+
+
+def in_groups(items: Iterable[Item]) -> Iterator[list[Item]]:
+    """Yield groups that are small enough to be one command's arguments in a script."""
+    remaining = iter(items)
+    while group := list(islice(remaining, _MOST_IN_GROUP)):
+        yield group
 
 
 class Condition(NamedTuple):

@@ -23,6 +23,7 @@ from workers.settings import Settings
 from workers.store import layout
 from workers.store.atomic import Condition, Writes
 from workers.store.codes import hold_matrix
+from workers.store.merging import interrupt_merging
 from workers.store.record import Record
 from workers.store.transitions import Snapshot, Transition, Transitions
 
@@ -192,7 +193,9 @@ class JobStore:
             return change.record
 
         record = self.record(job_id)
-        return self._transitions.change(job_id, apply) if record.is_active else record
+        if not record.is_active:
+            return record
+        return self._transitions.change(job_id, apply, on_conflict=interrupt_merging)
 
     def delete(self, job_id: str) -> None:
         record = self.cancel(job_id)

@@ -16,9 +16,11 @@ ACTIVE = "pairdec:active"
 LEASES = "pairdec:leases"
 EXPIRY = "pairdec:expiry"
 CODES = "pairdec:codes"
+THROTTLED = "pairdec:throttled"
 METRICS = "pairdec:metrics"
 RECOVERY_LOCK = "pairdec:recovery"
 ENDED_CHANNEL = f"pairdec:ended:{FORMAT}"
+STOPPED_CHANNEL = "pairdec:stopped"
 
 
 class NotFoundError(LookupError):
@@ -44,6 +46,8 @@ class JobKeys(NamedTuple):
     inputs: str
     outputs: str
     clock: str
+    finished: str
+    merger: str
 
     @classmethod
     def of(cls, job_id: str) -> Self:
@@ -67,6 +71,16 @@ class TaskId(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.queue_name}-{self.job_id}-{self.number}"
+
+
+def crashes_field(number: int) -> str:
+    """Return the field of a job's `tasks` that counts the workers which a task has lost."""
+    return f"{number}:strikes"
+
+
+def claimed_field(number: int) -> str:
+    """Return the field of a job's `clock` that says that a worker has begun a task."""
+    return f"{number}:claimed"
 
 
 def job_index(kind: str, status: str) -> str:

@@ -37,8 +37,11 @@ _ON_KEYS = {
 }
 _OTHER_CALLS = {
     **{command: [command] for command in ("EXEC", "INFO", "MULTI", "PING", "TIME")},
-    f"PUBLISH on the channel {layout.ENDED_CHANNEL}": ["PUBLISH", layout.ENDED_CHANNEL, "0"],
-    f"SUBSCRIBE on the channel {layout.ENDED_CHANNEL}": ["SUBSCRIBE", layout.ENDED_CHANNEL],
+    **{
+        f"{command} on the channel {channel}": [command, channel, *message]
+        for channel in (layout.ENDED_CHANNEL, layout.STOPPED_CHANNEL)
+        for command, message in (("PUBLISH", ["0"]), ("SUBSCRIBE", []))
+    },
 }
 _KEYS = [
     *(layout.ACTIVE, layout.LEASES, layout.EXPIRY, layout.CODES, layout.METRICS),

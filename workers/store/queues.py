@@ -10,6 +10,7 @@ from rq.serializers import JSONSerializer
 
 from workers.jobs.kinds import QueueName
 from workers.store import layout
+from workers.store.atomic import in_groups
 
 QUEUE_NAMES: tuple[QueueName, ...] = get_args(QueueName)
 # This is only a label for RQ's tools, since a worker never calls a function that Redis names.
@@ -34,11 +35,12 @@ class Queues:
         )
         queue.enqueue_job(job, pipeline=pipe, at_front=first)
 
-    def forget(self, pipe: Pipeline, task_id: layout.TaskId) -> None:
-        """Drop every trace of a task. RQ skips a queued id whose job is gone."""
-        pipe.zrem(layout.LEASES, str(task_id))
-        pipe.zrem(layout.waiting(task_id.queue_name), str(task_id))
-        pipe.delete(Job.key_for(str(task_id)))
+    def forget(self, pipe: Pipeline, *task_ids: layout.TaskId) -> None:
+        """Drop every trace of some tasks of one queue. A worker skips a queued id that is gone."""
+        for group in in_groups(map(str, task_ids)):
+            pipe.zrem(layout.LEASES, *group)
+            pipe.zrem(layout.waiting(task_ids[0].queue_name), *group)
+            pipe.delete(*map(Job.key_for, group))
 
     def withdraw(self, pipe: Pipeline, task_id: layout.TaskId) -> None:
         self.forget(pipe, task_id)

@@ -1,9 +1,11 @@
 """A job's record."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self, TypeAlias, get_args
+from typing import Any, Literal, NamedTuple, Self, TypeAlias, TypeVar, get_args
 
 import orjson
+from pydantic import ValidationError
 
 from pairdec.campaigns.campaign import Campaign
 from workers.jobs.kinds import KINDS, QueueName, ServedKind
@@ -12,11 +14,41 @@ from workers.store import layout
 Status: TypeAlias = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 STATUSES: tuple[Status, ...] = get_args(Status)
 ACTIVE: tuple[Status, ...] = ("queued", "running")
+Parsed = TypeVar("Parsed")
+
+
+def kind_of(job_id: str, name: str) -> ServedKind:
+    if name not in KINDS:
+        raise layout.NewerFormatError(f"job {job_id} is of a newer kind: upgrade pairdec")
+    return KINDS[name]
+
+
+def parsed(validate: Callable[[bytes], Parsed], stored: bytes, job_id: str) -> Parsed:
+    """Read a job's campaign, task or output, which a newer release may have given more choices."""
+    try:
+        return validate(stored)
+    except ValidationError as error:
+        faults = error.errors()
+        if any(fault["type"] not in ("extra_forbidden", "literal_error") for fault in faults):
+            raise
+        field = ".".join(map(str, faults[0]["loc"]))[:100]
+        raise layout.NewerFormatError(
+            f"job {job_id} has a value of {field} that this release does not know: upgrade pairdec"
+        ) from None
+
+
+class Summary(NamedTuple):
+    """What a task needs of its job's record. Unlike that, it does not grow with the tasks out."""
+
+    kind: str
+    status: Status
+    code_id: str | None
+    time_limit: float | None
 
 
 @dataclass
 class Record:
-    """A job is stored as a hash of `format`, this `record` as JSON, and `campaign` or `result`.
+    """A job is a hash of `format`, this `record`, its `summary`, and `campaign` or `result`.
 
     Times are seconds since 1970 on Redis's clock, which all machines share.
     """
@@ -37,7 +69,7 @@ class Record:
     started_at: float | None = None
     finished_at: float | None = None
     error: dict[str, str] | None = None
-    retries: int = 0  # It makes queueing a task again alter the record, as every change must.
+    retries: int = 0  # Only formats 1 to 3 count them.
     tasks_issued: int = 0
     tasks_out: list[int] = field(default_factory=list)
 
@@ -56,10 +88,12 @@ class Record:
         return orjson.dumps(self)
 
     @property
+    def summary(self) -> Summary:
+        return Summary(self.kind, self.status, self.code_id, self.time_limit)
+
+    @property
     def job_kind(self) -> ServedKind:
-        if self.kind not in KINDS:
-            raise layout.NewerFormatError(f"job {self.id} is of a newer kind: upgrade pairdec")
-        return KINDS[self.kind]
+        return kind_of(self.id, self.kind)
 
     @property
     def keys(self) -> layout.JobKeys:
@@ -92,7 +126,7 @@ class Record:
         return layout.TaskId(self.lane, self.id, number)
 
     def campaign(self, stored: bytes) -> Campaign[Any, Any]:
-        return self.job_kind.campaign.model_validate_json(stored)
+        return parsed(self.job_kind.campaign.model_validate_json, stored, self.id)
 
     def outputs(self, stored: list[bytes]) -> list[Any]:
         return list(map(self.job_kind.campaign.output_type.model_validate_json, stored))

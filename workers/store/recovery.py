@@ -5,20 +5,14 @@ from contextlib import suppress
 from typing import Any
 
 from workers.store import layout
-from workers.store.layout import NewerFormatError, TaskId
+from workers.store.layout import NewerFormatError, NotFoundError, TaskId
 from workers.store.queues import QUEUE_NAMES
 from workers.store.tasks import MOST_CRASHES, TaskStore
-from workers.store.transitions import seconds
+from workers.store.transitions import Transition, seconds
 
 log = logging.getLogger(__name__)
 
-_AT_ONCE = 200
-# A full Redis runs a script whose first write frees memory, which is all that the DEL is for.
-_TAKE_TURN = """
-if redis.call('EXISTS', KEYS[1]) == 1 then return false end
-redis.call('DEL', KEYS[1])
-return redis.call('SET', KEYS[1], 1, 'PX', 900)
-"""
+_AT_ONCE, _JOBS_AT_ONCE = 200, 20
 _DIED = (
     f"a worker process died {MOST_CRASHES} times on the same task; "
     "it may be running out of memory, or crashing in a solver: see the workers' logs"
@@ -27,13 +21,12 @@ _DIED = (
 
 def recover(task_store: TaskStore) -> None:
     redis = task_store.redis
-    if not redis.eval(_TAKE_TURN, 1, layout.RECOVERY_LOCK):
-        return
     now = seconds(redis.time())
     for task_id in _due(task_store, layout.LEASES, now):
         with suppress(NewerFormatError):
             task_store.requeue(TaskId.parse(task_id), crashes=1, cause=_DIED)
     _lease_popped(task_store, now)
+    _feed_idle_workers(task_store, now)
     pipe = layout.one_trip(redis)
     # The expired jobs themselves are gone already: their keys had a time to live.
     for expired in _due(task_store, layout.EXPIRY, now, most=25 * _AT_ONCE):
@@ -54,7 +47,34 @@ def _lease_popped(task_store: TaskStore, now: float) -> None:
             positions.lpos(task_store.queues[queue_name].key, task_id)
         for task_id, position in zip(oldest, positions.execute(), strict=True):
             if position is None:
-                task_store.lease(TaskId.parse(task_id))
+                task_store.lease_for_another(TaskId.parse(task_id))
+
+
+def _feed_idle_workers(task_store: TaskStore, now: float) -> None:
+    """Let the jobs that were held to their share issue more, if the queue has run empty.
+
+    A job issues tasks when one of its own ends, which may be long after workers have come free.
+    """
+    redis = task_store.redis
+
+    def issue(change: Transition) -> None:
+        record = change.record
+        if not record.is_active:
+            change.pipe.zrem(layout.THROTTLED, record.id)
+        elif not redis.exists(record.keys.merger):
+            campaign, issued = change.campaign(), record.tasks_issued
+            used: Any = redis.hget(record.keys.clock, "used")
+            change.issue(campaign, float(used or 0))
+            if record.tasks_issued > issued:
+                change.save(campaign)
+
+    for job_id in _due(task_store, layout.THROTTLED, now - 1, most=_JOBS_AT_ONCE):
+        if redis.llen(task_store.queues["bulk"].key):
+            return
+        try:
+            task_store.transitions.change(job_id, issue)
+        except (NotFoundError, NewerFormatError, ValueError):  # Its next merge deals with it.
+            redis.zrem(layout.THROTTLED, job_id)
 
 
 def _due(task_store: TaskStore, key: str, moment: float, most: int = _AT_ONCE) -> list[str]:

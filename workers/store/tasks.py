@@ -1,4 +1,4 @@
-"""What workers do with tasks: take one, and then complete it, fail it or queue it again.
+"""What workers do with tasks: take one, lease it, and then complete it, fail it or queue it again.
 
 A task that is out is in exactly one of two sorted sets: it waits in its queue, or is leased until
 some moment. RQ carries only the task's id, so `recovery` finds here whatever RQ drops. Taking a
@@ -9,49 +9,54 @@ import logging
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+import orjson
 from redis import Redis
 
 from pairdec.campaigns.campaign import Output
-from workers.jobs.kinds import QueueName
 from workers.store import layout, metrics
-from workers.store.layout import NewerFormatError, NotFoundError, TaskId
+from workers.store.atomic import Condition, Writes
+from workers.store.layout import NotFoundError, TaskId
+from workers.store.merging import Merger, interrupt_merging
 from workers.store.permissions import REQUIRE_PERMISSION
-from workers.store.record import Record
-from workers.store.transitions import Snapshot, Transition, Transitions
+from workers.store.record import Record, Summary
+from workers.store.transitions import Finished, Snapshot, Transition, Transitions, seconds
 
 log = logging.getLogger(__name__)
 
 MOST_CRASHES = 4
+RENEWALS_PER_LEASE = 3
 
 # A job's clock runs while any of its tasks does, and stands still in a long queue or an outage.
 # The seconds that a task has spent compiling are taken off again. Where several tasks compile at
 # once, `excused_at` keeps the same seconds from being taken off twice.
 _LEASE = f"""{REQUIRE_PERMISSION}
+local id, lease_seconds, compile_seconds, compiling, claimed, longest_gap = unpack(ARGV)
 demand('ZADD', KEYS[1], 0, 0)
 local time = redis.call('TIME')
-if redis.call('ZREM', KEYS[3], ARGV[1]) == 0 and not redis.call('ZSCORE', KEYS[1], ARGV[1]) then
+if redis.call('ZREM', KEYS[3], id) == 0 and not redis.call('ZSCORE', KEYS[1], id) then
   return 0
 end
 local now = time[1] + time[2] / 1e6
-redis.call('ZADD', KEYS[1], now + ARGV[2], ARGV[1])
+redis.call('ZADD', KEYS[1], now + lease_seconds, id)
+if claimed == '' then return 1 end
 local clock = redis.call('HMGET', KEYS[2], 'used', 'read_at', 'excused_at')
 local used, gap = tonumber(clock[1] or 0), now - tonumber(clock[2] or 0)
 local excused_at = tonumber(clock[3] or 0)
-if gap >= 0 and gap < 2 then
-  local excused = math.max(0, math.min(tonumber(ARGV[3]), now - excused_at, 2))
+if gap >= 0 and gap < tonumber(longest_gap) then
+  local excused = math.max(0, math.min(compile_seconds, now - excused_at, longest_gap))
   used = math.max(0, used + gap - excused)
   if excused > 0 then excused_at = now end
 end
-redis.call('HSET', KEYS[2], 'used', used, 'read_at', now, 'excused_at', excused_at)
-if ARGV[4] ~= '' then redis.call('SET', KEYS[4], ARGV[4], 'PX', 1500) end
+redis.call('HSET', KEYS[2], 'used', used, 'read_at', now, 'excused_at', excused_at, claimed, 1)
+if compiling ~= '' then
+  redis.call('SET', KEYS[4], compiling, 'PX', math.ceil(750 * longest_gap))
+end
 return 1
 """
-_ANNOUNCE = """
-local time = redis.call('TIME')
-for _, key in ipairs(KEYS) do
-  redis.call('ZREMRANGEBYSCORE', key, '-inf', time[1])
-  redis.call('ZADD', key, time[1] + 1 + ARGV[2], ARGV[1])
-end
+_LOST_TASK = """
+return {redis.call('ZSCORE', KEYS[1], ARGV[1]), redis.call('HGET', KEYS[2], 'format'),
+  redis.call('HMGET', KEYS[3], ARGV[2], ARGV[3]), redis.call('HGET', KEYS[4], ARGV[4]),
+  redis.call('HGET', KEYS[5], ARGV[2]) and redis.call('GET', KEYS[6]), redis.call('TIME')}
 """
 
 
@@ -59,51 +64,61 @@ class Claim(NamedTuple):
     """A task that a worker has taken, with all that was read along with it."""
 
     task_id: TaskId
-    record: Record
+    job: Summary
     task: bytes
-    first_input: bytes | None
+    taken_at: float
     seconds_used: float
-    snapshot: Snapshot
+    was_lost: bool
+    """Whether the task has been queued again."""
+    is_handed_in: bool = False
+    """Whether an output of the task only waits to be merged."""
+    first_input: bytes | None = None
+    snapshot: Snapshot | None = None
+    """The whole job, if this is its only task, as in the quick queue."""
 
 
 class TaskStore:
     def __init__(self, redis: Redis, lease_seconds: float) -> None:
         self.redis, self.lease_seconds = redis, lease_seconds
-        self._transitions = Transitions(redis)
-        self.queues = self._transitions.queues
-
-    def announce(self, worker: str, queue_names: list[QueueName]) -> None:
-        keys = [layout.present(queue_name) for queue_name in queue_names]
-        self.redis.eval(_ANNOUNCE, len(keys), *keys, worker, min(5, self.lease_seconds))
-
-    def retire(self, worker: str, queue_names: list[QueueName]) -> None:
-        for queue_name in queue_names:
-            self.redis.zrem(layout.present(queue_name), worker)
+        self.renewal_seconds = 0.4
+        """The time between two renewals of a lease, which grows with the number of workers."""
+        self.transitions = Transitions(redis)
+        self.queues = self.transitions.queues
+        self.merger = Merger(redis, self.queues, lease_seconds)
 
     def take(self, task_id: TaskId) -> Claim | None:
-        """Read a task, or return None if nobody wants it any more or it is a newer release's."""
-        keys = layout.JobKeys.of(task_id.job_id)
-        pipe = Snapshot.request(layout.one_trip(self.redis), task_id.job_id)
-        pipe.hget(keys.tasks, str(task_id.number)).hget(keys.clock, "used")
-        if task_id.queue_name == "quick":
-            pipe.lindex(keys.inputs, 0)
-        stored, now, workers, task, used, *first_input = pipe.execute()
-        snapshot = Snapshot.of(stored, now, workers)
-        try:
-            record = Record.parse(task_id.job_id, snapshot.format, snapshot.record)
-            _ = record.job_kind
-        except NewerFormatError as error:
-            log.warning("%s", error)  # A newer worker's recovery will find it.
+        """Read a task, or return None if nobody wants it any more. It may be a newer release's."""
+        job_id, number = task_id.job_id, task_id.number
+        keys, is_quick = layout.JobKeys.of(job_id), task_id.queue_name == "quick"
+        reads = layout.one_trip(self.redis)
+        reads.hmget(keys.tasks, [number, layout.crashes_field(number)]).hget(keys.clock, "used")
+        if is_quick:
+            Snapshot.request(reads, job_id).lindex(keys.inputs, 0)
+        else:
+            reads.hmget(keys.record, ["format", "summary"]).time().hget(keys.finished, number)
+        (task, crashes), used, stored, now, *more = reads.execute()
+        if task is None or stored[0] is None:
+            if stored[0] is not None:
+                layout.check_format(stored[0], f"job {job_id}")
+            self.queues.forget(reads, task_id)
+            reads.execute()
             return None
-        except NotFoundError:
-            task = None
-        if task is None:
-            self.queues.forget(pipe, task_id)
-            pipe.execute()
-            return None
-        return Claim(
-            task_id, record, task, next(iter(first_input), None), float(used or 0), snapshot
-        )
+        layout.check_format(stored[0], f"job {job_id}")
+        facts = task, seconds(now), float(used or 0), crashes is not None
+        if is_quick:
+            job, snapshot = Record.loads(stored[1]).summary, Snapshot.of(stored, now, more[0])
+            return Claim(task_id, job, *facts, first_input=more[1], snapshot=snapshot)
+        job = Summary(*orjson.loads(stored[1])) if stored[1] else self._summary(job_id)
+        return Claim(task_id, job, *facts, is_handed_in=more[0] is not None)
+
+    def _summary(self, job_id: str) -> Summary:
+        """Return the summary of a job that was stored without one, in formats 1 to 3."""
+        stored: Any = self.redis.hmget(layout.JobKeys.of(job_id).record, ["format", "record"])
+        return Record.parse(job_id, *stored).summary
+
+    def hand_back(self, task_id: TaskId) -> None:
+        """Leave a task that has just been popped to the other workers."""
+        self.redis.rpush(self.queues[task_id.queue_name].key, str(task_id))
 
     def lease(
         self, task_id: TaskId, compile_seconds: float = 0, compiling: str | None = None
@@ -113,66 +128,54 @@ class TaskStore:
         `compile_seconds` is the time that the task has spent compiling since its last lease, and
         `compiling` describes what it is compiling now.
         """
+        return self._lease(
+            task_id, compile_seconds, compiling or "", layout.claimed_field(task_id.number)
+        )
+
+    def lease_for_another(self, task_id: TaskId) -> None:
+        """Lease a task on behalf of the worker that has it, which may be dead."""
+        self._lease(task_id, 0, "", "")
+
+    def _lease(self, task_id: TaskId, *details: float | str) -> bool:
         clock, notice = layout.JobKeys.of(task_id.job_id).clock, layout.compiling(task_id.job_id)
         keys = layout.LEASES, clock, layout.waiting(task_id.queue_name), notice
-        arguments = str(task_id), self.lease_seconds, compile_seconds, compiling or ""
+        arguments = str(task_id), self.lease_seconds, *details, self.renewal_seconds + 1.6
         return bool(self.redis.eval(_LEASE, len(keys), *keys, *arguments))
 
     def show_running(self, claim: Claim) -> None:
         def apply(change: Transition) -> None:
             if change.record.status == "queued":
-                _start(change, claim)
+                change.start(claim.taken_at)
                 change.save()
 
         with suppress(NotFoundError):
-            self._transitions.change(claim.record.id, apply)
+            self.transitions.change(claim.task_id.job_id, apply)
 
-    def complete(
-        self, claim: Claim, task: Any, output: Output, seconds: float, counted: float
-    ) -> None:
-        """Count an output and issue what follows. Only the first output of a task counts.
+    def complete_alone(self, claim: Claim, task: Any, output: Output, taken: float) -> None:
+        """Merge the output of a job's only task, which took so many seconds, in one round trip."""
+        number = claim.task_id.number
 
-        The task took `seconds`, of which `counted` count against its job's time limit.
-        """
-        task_id = claim.task_id
+        def apply(change: Transition) -> bool:
+            if is_out := number in change.record.tasks_out:
+                change.merge([Finished(number, task, output, claim.taken_at)], claim.seconds_used)
+            return is_out
 
-        def apply(change: Transition) -> Record | None:
-            record, pipe = change.record, change.pipe
-            if task_id.number not in record.tasks_out:
-                return None
-            campaign = change.campaign()
-            kept = [output] if campaign.merge(task, output) else []
-            record.tasks_out.remove(task_id.number)
-            self.queues.forget(pipe, task_id)
-            metrics.count_frames(pipe, output.frames_by_solver())
-            change.issue(campaign, claim.seconds_used + counted)
-            if kept and (record.tasks_out or record.job_kind.stays_packed):
-                pipe.rpush(record.keys.outputs, output.model_dump_json())
-            if record.tasks_out:
-                if record.status == "queued":
-                    _start(change, claim)
-                pipe.hdel(record.keys.tasks, str(task_id.number), _crashes_field(task_id))
-                change.save(campaign)
-            else:
-                record.started_at = record.started_at or _start_time(claim)
-                change.end("succeeded", campaign, kept)
-            return record
-
-        # If this is the job's only task, the job has probably not changed since it was taken.
-        is_alone = len(claim.record.tasks_out) == 1
-        snapshot = claim.snapshot._replace(now=_start_time(claim) + seconds) if is_alone else None
+        # The job has probably not changed since the task was taken.
+        snapshot = claim.snapshot and claim.snapshot._replace(now=claim.taken_at + taken)
         with suppress(NotFoundError):
-            record = self._transitions.change(task_id.job_id, apply, snapshot)
-            if record and not record.is_active:
-                log.info("job %s: succeeded", record.id)
+            if self.transitions.change(claim.task_id.job_id, apply, snapshot):
+                log.info("job %s: succeeded", claim.task_id.job_id)
 
-    def fail(self, task_id: TaskId, title: str, detail: str) -> None:
+    def fail(self, job_id: str, title: str, detail: str, number: int | None = None) -> None:
+        """End a job as failed. With the `number` of a task, that must still be out."""
+
         def apply(change: Transition) -> None:
-            if task_id.number in change.record.tasks_out:
-                _fail(change, title, detail)
+            if change.record.is_active and number in (None, *change.record.tasks_out):
+                change.abort("failed", {"title": title, "detail": detail})
+                log.error("job %s: failed: %s", job_id, detail)
 
         with suppress(NotFoundError):
-            self._transitions.change(task_id.job_id, apply)
+            self.transitions.change(job_id, apply, on_conflict=interrupt_merging)
 
     def demote(self, task_id: TaskId) -> None:
         """Move this task's job to the bulk queue if other quick tasks wait. That ends its lease."""
@@ -188,48 +191,39 @@ class TaskStore:
 
         if self.redis.llen(self.queues["quick"].key):
             with suppress(NotFoundError):
-                self._transitions.change(task_id.job_id, apply)
+                self.transitions.change(task_id.job_id, apply)
 
     def requeue(self, task_id: TaskId, crashes: int = 0, cause: str = "") -> None:
-        """Queue a task again. Once it has had too many crashes, its job fails with `cause`."""
+        """Queue a task again. Once it has had too many crashes, its job fails with `cause`.
 
-        def apply(change: Transition) -> None:
-            record, pipe, field = change.record, change.pipe, _crashes_field(task_id)
-            if self.redis.zscore(layout.LEASES, str(task_id)) is None:
-                return  # Another worker has just done this.
-            pipe.zrem(layout.LEASES, str(task_id))
-            if task_id.number not in record.tasks_out:
-                return
-            earlier: Any = self.redis.hget(record.keys.tasks, field)
-            if int(earlier or 0) + crashes >= MOST_CRASHES:
-                _fail(change, "The job kept stopping its worker", cause)
-                return
-            pipe.hincrby(record.keys.tasks, field, crashes)
-            self.queues.put(pipe, task_id, change.now, first=True)
-            metrics.count_retry(pipe)
-            record.retries += 1
-            change.save()
-            log.warning("job %s: task %d is queued again", record.id, task_id.number)
-
-        try:
-            self._transitions.change(task_id.job_id, apply)
-        except NotFoundError:
-            self.redis.zrem(layout.LEASES, str(task_id))
-
-
-def _crashes_field(task_id: TaskId) -> str:
-    return f"{task_id.number}:strikes"
-
-
-def _start_time(claim: Claim) -> float:
-    return max(claim.snapshot.now, claim.record.created_at)  # The API only estimates Redis's time.
-
-
-def _start(change: Transition, claim: Claim) -> None:
-    change.move_to("running")
-    change.record.started_at = _start_time(claim)
-
-
-def _fail(change: Transition, title: str, detail: str) -> None:
-    change.abort("failed", {"title": title, "detail": detail})
-    log.error("job %s: failed: %s", change.record.id, detail)
+        The job's record stays as it is, so that this gets in no merger's way.
+        """
+        job_id, number, text = task_id.job_id, task_id.number, str(task_id)
+        keys, field = layout.JobKeys.of(job_id), layout.crashes_field(number)
+        names = layout.LEASES, keys.record, keys.tasks, keys.clock, keys.finished, keys.merger
+        lease, format, (task, earlier), is_claimed, is_being_merged, now = self.redis.eval(
+            _LOST_TASK, len(names), *names, text, number, field, layout.claimed_field(number)
+        )
+        if lease is None:
+            return  # Another worker has just done this.
+        if format is not None:
+            layout.check_format(format, f"job {job_id}")
+        if task is None:
+            self.redis.zrem(layout.LEASES, text)
+            return
+        if is_being_merged:
+            self.lease_for_another(task_id)
+            return
+        # A task that no worker has begun, as when an older release drops it, has caused no crash.
+        crashes *= is_claimed is not None
+        if int(earlier or 0) + crashes >= MOST_CRASHES:
+            self.fail(job_id, "The job kept stopping its worker", cause, number)
+            return
+        writes = Writes(self.redis)
+        writes.pipe.zrem(layout.LEASES, text)
+        writes.pipe.hdel(keys.clock, layout.claimed_field(number))
+        writes.pipe.hincrby(keys.tasks, field, crashes)
+        self.queues.put(writes.pipe, task_id, seconds((int(now[0]), int(now[1]))), first=True)
+        metrics.count_retry(writes.pipe)
+        if writes.apply(Condition(("ZSCORE", layout.LEASES, text), lease)) is None:
+            log.warning("job %s: task %d is queued again", job_id, number)

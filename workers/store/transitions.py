@@ -3,15 +3,17 @@
 import logging
 import random
 import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Self, TypeVar
 
+import orjson
 from redis import Redis
 
-from pairdec.campaigns.campaign import Campaign
+from pairdec.campaigns.campaign import Campaign, Output
 from workers.jobs.kinds import result_json
 from workers.store import layout, metrics
-from workers.store.atomic import Condition, Writes
+from workers.store.atomic import Condition, Writes, in_groups
 from workers.store.queues import Queues
 from workers.store.record import Record, Status
 
@@ -20,6 +22,7 @@ log = logging.getLogger(__name__)
 Answer = TypeVar("Answer")
 
 _LARGEST_ANNOUNCED_RESULT = 2**16
+_ALWAYS_OUT, _WORKERS_PER_SPARE = 2, 8
 
 
 def seconds(redis_time: tuple[int, int]) -> float:
@@ -46,6 +49,15 @@ class Snapshot(NamedTuple):
         return cls(stored[0], stored[1], stored[2], seconds(now), workers)
 
 
+class Finished(NamedTuple):
+    """A task with its output."""
+
+    number: int
+    task: Any
+    output: Output
+    started_at: float
+
+
 class Transition:
     """The writes of one change to a job, as they are collected."""
 
@@ -64,6 +76,7 @@ class Transition:
 
     def save(self, campaign: Campaign[Any, Any] | None = None) -> None:
         stored: dict[Any, Any] = {"format": layout.FORMAT}
+        stored["summary"] = orjson.dumps(list(self.record.summary))
         if campaign is not None:
             self.record.progress = campaign.progress().model_dump()
             stored["campaign"] = campaign.model_dump_json()
@@ -82,17 +95,71 @@ class Transition:
             record.started_at = self.now
             self.end("succeeded", campaign, kept)
 
-    def issue(self, campaign: Campaign[Any, Any], elapsed: float) -> None:
-        """Keep one more task out than there are workers, so that none idles and jobs take turns."""
-        record = self.record
-        while len(record.tasks_out) <= max(1, self._snapshot.workers):
+    def issue(self, campaign: Campaign[Any, Any], elapsed: float, merged: int = 0) -> None:
+        """Hand out tasks, up to the job's share of the workers. `merged` ones have just ended."""
+        record, before = self.record, len(self.record.tasks_out) + merged
+        campaign.workers, most, is_throttled = max(1, self._snapshot.workers), None, False
+        while True:
+            if len(record.tasks_out) >= _ALWAYS_OUT:  # Most jobs never need the further read.
+                most = most or self._most_tasks_out(before)
+                if is_throttled := len(record.tasks_out) >= most:
+                    break
             task = campaign.next_task(campaign.seconds_left(elapsed))
             if task is None:
-                return
+                break
             number, record.tasks_issued = record.tasks_issued, record.tasks_issued + 1
             record.tasks_out.append(number)
             self.pipe.hset(record.keys.tasks, str(number), task.model_dump_json())
             self._queues.put(self.pipe, record.task_id(number), self.now)
+        if is_throttled:
+            self.pipe.zadd(layout.THROTTLED, {record.id: self.now})
+        elif record.lane == "bulk":
+            self.pipe.zrem(layout.THROTTLED, record.id)
+
+    def _most_tasks_out(self, own: int) -> int:
+        """Return an equal share of the workers, or else all that the other jobs leave idle.
+
+        Some more tasks wait in the queue, so that no worker idles while outputs are merged.
+        """
+        reads = layout.one_trip(self._redis).zcard(layout.ACTIVE).zcard(layout.LEASES)
+        jobs, leased, waiting = reads.zcard(layout.waiting("bulk")).execute()
+        jobs += own == 0  # A job that is being accepted is not stored yet.
+        workers, others = max(1, self._snapshot.workers), max(0, leased + waiting - own)
+        return int(
+            max(workers // max(jobs, 1), workers + workers // _WORKERS_PER_SPARE - others) + 1
+        )
+
+    def merge(self, finished: Sequence[Finished], elapsed: float) -> None:
+        """Count the outputs of tasks that are out, and issue what follows or end the job."""
+        record, pipe, keys = self.record, self.pipe, self.record.keys
+        campaign, frames = self.campaign(), Counter[str]()
+        kept = [each.output for each in finished if campaign.merge(each.task, each.output)]
+        for each in finished:
+            frames.update(each.output.frames_by_solver())
+        metrics.count_frames(pipe, frames)
+        numbers = {each.number for each in finished}
+        record.tasks_out = [number for number in record.tasks_out if number not in numbers]
+        self._queues.forget(pipe, *map(record.task_id, numbers))
+        self.issue(campaign, elapsed, len(finished))
+        if record.tasks_out or record.job_kind.stays_packed:
+            for output in kept:
+                pipe.rpush(keys.outputs, output.model_dump_json())
+        started_at = min(each.started_at for each in finished)
+        if record.tasks_out:
+            self.start(started_at)
+            for group in in_groups(numbers):
+                pipe.hdel(keys.tasks, *map(str, group), *map(layout.crashes_field, group))
+                pipe.hdel(keys.clock, *map(layout.claimed_field, group))
+            self.save(campaign)
+        else:
+            record.started_at = record.started_at or max(started_at, record.created_at)
+            self.end("succeeded", campaign, kept)
+
+    def start(self, moment: float) -> None:
+        if self.record.status == "queued":
+            self.move_to("running")
+            # The API only estimates Redis's time.
+            self.record.started_at = max(moment, self.record.created_at)
 
     def end(
         self,
@@ -108,13 +175,17 @@ class Transition:
         record.finished_at, record.error = self.now, error
         for number in record.tasks_out:
             self._queues.withdraw(pipe, record.task_id(number))
+        if record.tasks_out:
+            pipe.zrem(layout.THROTTLED, record.id)
+            pipe.publish(layout.STOPPED_CHANNEL, record.id)
         record.tasks_out = []
         if campaign is not None:
             record.progress = campaign.progress().model_dump()
         if status == "succeeded":
             record.progress["done"] = record.progress["total"]
         announcement = [record.id.encode()]
-        kept, dropped = [keys.record, record.idempotency_key], [keys.tasks, keys.inputs, keys.clock]
+        kept = [keys.record, record.idempotency_key]
+        dropped = [keys.tasks, keys.inputs, keys.clock, keys.finished, keys.merger]
         if campaign is None or not record.job_kind.stays_packed:
             result = self._result(campaign, unstored_outputs)
             if status == "succeeded" and len(result) <= _LARGEST_ANNOUNCED_RESULT:
@@ -157,7 +228,11 @@ class Transitions:
         self.redis, self.queues = redis, Queues(redis)
 
     def change(
-        self, job_id: str, make: Callable[[Transition], Answer], snapshot: Snapshot | None = None
+        self,
+        job_id: str,
+        make: Callable[[Transition], Answer],
+        snapshot: Snapshot | None = None,
+        on_conflict: Callable[[Redis, str], None] | None = None,
     ) -> Answer:
         """Apply `make` to a job, and try again until no other change has come in between.
 
@@ -174,5 +249,7 @@ class Transitions:
             answer = make(change)
             if change.writes.apply(Condition(read, snapshot.record or b"")) is None:
                 return answer
+            if on_conflict:
+                on_conflict(self.redis, job_id)
             time.sleep(random.uniform(0, pause))
             snapshot, pause = None, min(2 * pause, 0.05)

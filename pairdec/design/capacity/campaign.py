@@ -115,7 +115,9 @@ class CapacityCampaign(Resumable[_Blocks, _Found]):
         if not turns:
             return None
         start, number = min(turns)
-        affordable = int(TASK_SECONDS / 2 / channel.seconds_per_symbol / channel.block_length)
+        each = channel.seconds_per_symbol * channel.block_length
+        work_left = len(turns) * (self._blocks - start) * each
+        affordable = int(self.task_seconds(work_left, TASK_SECONDS / 2) / each)
         count, series = min(max(1, affordable), self._blocks - start), self.series[number]
         series.issued += count
         return _Blocks(options=options, series=number, point=series.point, start=start, count=count)

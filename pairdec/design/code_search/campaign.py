@@ -11,7 +11,7 @@ from typing import ClassVar, NamedTuple, Self
 from pairdec.basics.errors import InputError, SolverError
 from pairdec.basics.limits import Limits
 from pairdec.basics.model import Model
-from pairdec.campaigns.campaign import TASK_SECONDS, Output, Progress, Resumable, TaskContext
+from pairdec.campaigns.campaign import Output, Progress, Resumable, TaskContext
 from pairdec.campaigns.running import run
 from pairdec.catalogue import Measure
 from pairdec.channels.forms import check_window
@@ -150,7 +150,8 @@ class CodeSearchCampaign(Resumable[_Classes, _Distances]):
     def next_task(self, seconds_left: float) -> _Classes | None:
         if seconds_left == 0:
             return None
-        count = max(1, int(TASK_SECONDS / max(self.seconds_per_class, _FASTEST_SECONDS)))
+        each = max(self.seconds_per_class, _FASTEST_SECONDS)
+        count = max(1, int(self.task_seconds((self.classes - self.issued) * each) / each))
         if numbers := range(self.issued, min(self.issued + count, self.classes)):
             self.issued, bounds = numbers.stop, dict.fromkeys(numbers, self.family.first_bounds)
             return _Classes(family=self.family, bounds=bounds, seconds=_FIRST_SECONDS)

@@ -9,7 +9,6 @@ from pydantic import Field
 from pairdec.basics.errors import InputError, IntractableError
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import (
-    TASK_SECONDS,
     Output,
     Progress,
     Resumable,
@@ -133,8 +132,9 @@ class WeightCampaign(Resumable[Task, _Counted]):
         if not (self.unissued and seconds_left):
             return None
         start, end = self.unissued.pop(0)
-        estimate = max(1, int(TASK_SECONDS / self.problem.seconds_per_part))
-        stop = min(end, start + max(estimate, self.pace.size(estimate)))
+        seconds = self.task_seconds((end - start) * self.problem.seconds_per_part)
+        estimate = max(1, int(seconds / self.problem.seconds_per_part))
+        stop = min(end, start + max(estimate, self.pace.size(estimate, seconds)))
         self.unissued[:0] = [(stop, end)] * (stop < end)
         return _Summing(problem=self.problem, start=start, stop=stop)
 

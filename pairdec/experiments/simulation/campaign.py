@@ -3,7 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
-from pairdec.campaigns.campaign import FRAMES_FOR_LANES, Progress, Resumable, TaskContext
+from pairdec.campaigns.campaign import (
+    FRAMES_FOR_LANES,
+    TASK_SECONDS,
+    Progress,
+    Resumable,
+    TaskContext,
+)
 from pairdec.catalogue import decoder_entry, module_name
 from pairdec.codes.code import Code, check_encodable, dimension_while_planning
 from pairdec.experiments.intervals import clopper_pearson
@@ -20,6 +26,7 @@ from pairdec.experiments.simulation.series import FrameRange, Series, StoppingRu
 from pairdec.experiments.simulation.trials import TrialCounts, Trials, check_has_messages
 
 _EXAMPLES = 3
+_GOLDEN_RATIO = 0.618034
 # The failing frames that a result shows have at most this many symbols in all.
 _MOST_EXAMPLE_SYMBOLS = 2**23
 _MIXED_SCHEDULES = (
@@ -101,20 +108,21 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
             return None
         # The series that would have used the least time, this task included, goes next.
         rule = self._stopping_rule
-        turns = [
-            (series.tasks_issued > 0, series.seconds_after(frame_range), number, frame_range)
-            for number, series in enumerate(self.series)
-            if (frame_range := series.next_range(rule, self._frames_for_lanes(series)))
-        ]
-        if turns:
-            *_, number, frame_range = min(turns)
-            self.series[number].issue(frame_range)
+        going_on = [number for number, s in enumerate(self.series) if not s.stopped_by]
+        going_on.sort(
+            key=lambda n: (self.series[n].tasks_issued > 0, self.series[n].seconds_after_next())
+        )
+        ranges = ((n, self.series[n].next_range(rule, self.workers)) for n in going_on)
+        number, available = next((turn for turn in ranges if turn[1]), (0, None))
+        series = self.series[number]
+        if available:
+            frame_range, seconds = self._sized(series, available, len(going_on))
+            series.issue(frame_range, seconds)
         elif self.code_rate or self.has_issued_a_task:
             return None
         else:  # An earlier release counted every frame, and a task of none finds the code's rate.
-            number, frame_range = 0, FrameRange(0, 0)
+            frame_range, seconds = FrameRange(0, 0), TASK_SECONDS
         self.has_issued_a_task = True
-        series, is_alone = self.series[number], sum(not s.stopped_by for s in self.series) == 1
         return Trials(
             **{name: getattr(self.options, name) for name in TrialOptions.model_fields},
             series=number,
@@ -124,8 +132,22 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
             count=frame_range.frames,
             enough_failures=rule.errors_missing(series.frames, series.errors),
             examples_wanted=max(0, _EXAMPLES - series.errors),
-            frame_budget=None if is_alone else frame_range.frame_budget,
+            frame_budget=None if len(going_on) == 1 else frame_range.frame_budget,
+            planned_seconds=seconds,
         )
+
+    def _sized(
+        self, series: Series, available: FrameRange, sharing: int
+    ) -> tuple[FrameRange, float]:
+        """Return the frames of one task and their expected time, where `sharing` series go on."""
+        usual = series.usual_seconds()
+        seconds = self.task_seconds(sharing * series.pace.seconds_for(available.frames), usual)
+        # Long tasks differ in length, or they would all end together and progress would jump.
+        seconds -= (seconds - usual) * (series.tasks_issued * _GOLDEN_RATIO % 1) / 2
+        size = series.pace.size_for_lanes(1, self._frames_for_lanes(series), seconds)
+        frames = min(available.frames, size)
+        expected = min(seconds, series.pace.seconds_for(frames)) if seconds > usual else 0
+        return available._replace(frames=frames), max(expected, TASK_SECONDS)
 
     def _frames_for_lanes(self, series: Series) -> int:
         """Return how many frames a task needs to keep its kernel's lanes busy, or else 0."""

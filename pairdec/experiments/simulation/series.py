@@ -4,7 +4,10 @@ Ranges of frames are counted in order, and a series stops at the very frame of i
 error. So the counts do not depend on how the frames were divided, or on which worker decoded them.
 """
 
+import math
 from typing import Annotated, Literal, NamedTuple, TypeAlias
+
+from pydantic import Field
 
 from pairdec.basics.model import Model, stored_as
 from pairdec.campaigns.campaign import TASK_SECONDS, TaskSizer
@@ -19,7 +22,8 @@ _FIRST_FRAME_BUDGET, _BUDGET_GROWTH = 1.0, 8
 # A task's last slow frame leaves the other SIMD lanes idle, so tasks grow after the first counts.
 _LONGEST_TASK_SECONDS = 1.0
 # At most this many finished ranges wait behind a slow one, which bounds the size of the state.
-_MOST_WAITING = 256
+_MOST_WAITING, _WAITING_PER_WORKER = 256, 4
+_FEW_WORKERS = 8
 
 
 class StoppingRule(NamedTuple):
@@ -72,9 +76,15 @@ class Series(Model):
     """The ranges that were issued but left undone by their tasks, in order."""
     waiting: dict[int, _CountedRange] = {}
     """The finished ranges that wait for an earlier one, by their first frame."""
+    waiting_frames: int = Field(0, exclude=True)
+    waiting_errors: int = Field(0, exclude=True)
     pace: TaskSizer = TaskSizer()
     seconds: float = 0
     """The workers' time that the series has used, with an estimate for the tasks that are out."""
+
+    def model_post_init(self, _: object) -> None:
+        self.waiting_frames = sum(counted.frames for counted in self.waiting.values())
+        self.waiting_errors = sum(len(counted.failures) for counted in self.waiting.values())
 
     @property
     def errors(self) -> int:
@@ -90,29 +100,41 @@ class Series(Model):
         if reason := rule.reason(self.frames, self.errors):
             self._stop(reason)
 
-    def next_range(self, rule: StoppingRule, frames_for_lanes: int) -> FrameRange | None:
-        """Return the next frames to decode: slightly more than the missing errors should need."""
+    def next_range(self, rule: StoppingRule, workers: int) -> FrameRange | None:
+        """Return all the frames that may be handed out next."""
         if self.stopped_by is not None:
             return None
         if self.unfinished:
-            frame_range = self.unfinished[0]
-        else:
+            return self.unfinished[0]
+        frames = min(rule.max_frames, self._frames_needed(rule, workers)) - self.issued
+        is_full = len(self.waiting) >= _MOST_WAITING + _WAITING_PER_WORKER * workers
+        return None if frames <= 0 or is_full else FrameRange(self.issued, frames)
+
+    def _frames_needed(self, rule: StoppingRule, workers: int) -> int:
+        """Estimate the frame at which the series will have all its errors.
+
+        A few workers aim slightly past it, since their estimate is renewed after every task. Many
+        workers get all those frames at once, so they aim short of it by a standard deviation.
+        """
+        if workers <= _FEW_WORKERS:
             missing = rule.errors_missing(self.frames, self.errors)
-            needed = 1.25 * missing * (self.frames + 1) / (self.errors + 1)
-            frame_range = FrameRange(
-                self.issued, min(rule.max_frames, self.frames + 16 + int(needed)) - self.issued
-            )
-            if frame_range.frames <= 0 or len(self.waiting) >= _MOST_WAITING:
-                return None
-        seconds = min(max(TASK_SECONDS, self.seconds), _LONGEST_TASK_SECONDS)
-        size = self.pace.size_for_lanes(1, frames_for_lanes, seconds)
-        return frame_range._replace(frames=min(frame_range.frames, size))
+            return self.frames + 16 + int(1.25 * missing * (self.frames + 1) / (self.errors + 1))
+        frames, errors = self.frames + self.waiting_frames, self.errors + self.waiting_errors
+        if (missing := rule.errors_missing(frames, errors)) <= 0:
+            return 0
+        spread = math.sqrt(1 / missing + 1 / (errors + 1))
+        return frames + 16 + int(missing * (frames + 1) / (errors + 1) / (1 + spread))
 
-    def seconds_after(self, frame_range: FrameRange) -> float:
-        return self.seconds + _expected_seconds(frame_range.frame_budget)
+    def usual_seconds(self) -> float:
+        return min(max(TASK_SECONDS, self.seconds), _LONGEST_TASK_SECONDS)
 
-    def issue(self, frame_range: FrameRange) -> None:
-        self.seconds, self.tasks_issued = self.seconds_after(frame_range), self.tasks_issued + 1
+    def seconds_after_next(self) -> float:
+        frame_budget = self.unfinished[0].frame_budget if self.unfinished else None
+        return self.seconds + _expected_seconds(frame_budget, TASK_SECONDS)
+
+    def issue(self, frame_range: FrameRange, planned_seconds: float) -> None:
+        self.seconds += _expected_seconds(frame_range.frame_budget, planned_seconds)
+        self.tasks_issued += 1
         if self.unfinished:
             remaining = self.unfinished.pop(0)
             self._mark_unfinished(
@@ -125,13 +147,15 @@ class Series(Model):
 
     def merge(self, task: Trials, counts: TrialCounts, rule: StoppingRule) -> None:
         self.pace.record(counts.frames, counts.seconds)
-        self.seconds += counts.seconds - _expected_seconds(task.frame_budget)
+        self.seconds += counts.seconds - _expected_seconds(task.frame_budget, task.planned_seconds)
         self.waiting[task.start] = _CountedRange(
             frames=counts.frames,
             failures=counts.failures,
             out_of_time=counts.out_of_time,
             iterations=counts.iterations,
         )
+        self.waiting_frames += counts.frames
+        self.waiting_errors += len(counts.failures)
         start, left = task.start + counts.frames, task.count - counts.frames
         if not counts.out_of_time and len(counts.failures) < task.enough_failures:
             if counts.over_budget and task.frame_budget:
@@ -153,7 +177,10 @@ class Series(Model):
 
     def _count_waiting(self, rule: StoppingRule) -> None:
         while self.stopped_by is None and self.frames in self.waiting:
-            if reason := self._count_range(self.waiting.pop(self.frames), rule):
+            counted = self.waiting.pop(self.frames)
+            self.waiting_frames -= counted.frames
+            self.waiting_errors -= len(counted.failures)
+            if reason := self._count_range(counted, rule):
                 self._stop(reason)
         if self.stopped_by is not None:
             self._stop(self.stopped_by)  # This drops a range that came back after the end.
@@ -185,5 +212,5 @@ class Series(Model):
         self.stopped_by, self.waiting, self.unfinished = reason, {}, []
 
 
-def _expected_seconds(frame_budget: float | None) -> float:
-    return frame_budget if frame_budget and frame_budget > _FIRST_FRAME_BUDGET else TASK_SECONDS
+def _expected_seconds(frame_budget: float | None, planned: float) -> float:
+    return frame_budget if frame_budget and frame_budget > _FIRST_FRAME_BUDGET else planned

@@ -8,7 +8,7 @@ import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import stored_as
-from pairdec.campaigns.campaign import Output
+from pairdec.campaigns.campaign import TASK_SECONDS, Output
 from pairdec.catalogue import CHANNELS, decoder_entry
 from pairdec.channels.frames import make_frames
 from pairdec.codes.code import Code, alphabet_of, dimension_by
@@ -67,6 +67,12 @@ class Trials(TrialOptions):
     examples_wanted: int
     frame_budget: Annotated[float | None, stored_as("patience")] = None
     """The seconds after which a frame is left to a later task, if that is before its time limit."""
+    planned_seconds: float = TASK_SECONDS
+    """The time that the task is expected to take, if that is longer than usual."""
+
+    @property
+    def _turn_seconds(self) -> float:
+        return _TURN_SECONDS * max(1, self.planned_seconds)
 
     def perform(self, code: Code, deadline: Deadline) -> TrialCounts:
         if (k := dimension_by(code, deadline)) is None:
@@ -75,7 +81,7 @@ class Trials(TrialOptions):
         started, digits = clock.now(), k * alphabet_of(code).degree
         counts = TrialCounts(series=self.series, message_bits=digits)
         counts.code_rate = k / (code.n - len(self.punctured or ()))
-        turn = deadline.within(_TURN_SECONDS)
+        turn = deadline.within(self._turn_seconds)
         while counts.frames < self.count and len(counts.failures) < self.enough_failures:
             counts.out_of_time |= deadline.passed()
             if counts.out_of_time or counts.over_budget or (counts.frames and turn.passed()):
@@ -131,7 +137,7 @@ class Trials(TrialOptions):
     def _decode(self, batch: Batch, counts: TrialCounts) -> int:
         """Decode a batch, and return how many frames from its start have their answers."""
         limit = min(self.frame_time_limit, self.frame_budget or self.frame_time_limit)
-        frame_indices, turn = batch.start(), batch.deadline.within(_TURN_SECONDS)
+        frame_indices, turn = batch.start(), batch.deadline.within(self._turn_seconds)
         for number, frame_index in enumerate(frame_indices):
             if number and turn.passed():
                 return frame_index

@@ -217,7 +217,7 @@ def test_the_result_does_not_depend_on_how_the_work_is_cut(monkeypatch):
 
 
 def test_whenever_it_is_stopped_what_it_says_is_true(without_counting, monkeypatch):
-    monkeypatch.setattr(curve, "_LEAST_ROUNDS", 8)
+    monkeypatch.setattr(curve, "LEAST_ROUNDS", 8)
     plan, seen = campaign.FloorCampaign.plan(BCH, FloorOptions(points=[0.001], ties="pass")), []
     seen.append(plan.result([]))
     run(plan, BCH, on_progress=lambda _: seen.append(plan.result([])))

@@ -89,8 +89,8 @@ def test_an_error_floor_that_is_interrupted_again_and_again_ends_as_one_unbroken
 def test_a_finer_precision_adds_rounds_and_other_points_keep_the_proof(unbroken, tmp_path):
     path = tmp_path / "run.json"
     pairdec.error_floor(CODE, **FLOOR, save=path)
-    low, high = unbroken.points[0].interval
-    finer = FLOOR | {"precision": 0.8 * (high - low) / (high + low)}
+    widest = max(rate.interval[1] / rate.word_error_rate - 1 for rate in unbroken.points)
+    finer = FLOOR | {"precision": 0.97 * widest}
     more = pairdec.resume(path, **finer)
     assert more.rounds > unbroken.rounds
     assert more == pairdec.error_floor(CODE, **finer)

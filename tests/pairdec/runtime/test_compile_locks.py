@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import time
 
 import pytest
 
@@ -50,3 +51,9 @@ def test_a_starved_or_suspended_holder_is_not_waited_for(
         print(os.nice(0) + extra_niceness, share, file=held, flush=True)
         os.utime(held.name, (0, 0 if is_silent else 2**32))
         assert has_to_wait("one") == is_waited_for
+
+
+def test_a_machine_whose_clock_is_ahead_of_the_file_systems_still_waits(monkeypatch):
+    with holding("one", pytest.fail):
+        monkeypatch.setattr(time, "time", lambda now=time.time: now() + 3600)
+        assert has_to_wait("one")

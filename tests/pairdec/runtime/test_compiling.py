@@ -191,3 +191,27 @@ print(helper.perform([1, 1], 1), compile_notices.current(), clock.now() == clock
 helper.close()
 """)
     assert answer.splitlines() == ["the encoder and the parity checks True", "True None False"]
+
+
+@pytest.mark.slow
+def test_a_hundred_processes_that_start_together_compile_a_kernel_once(run, install):
+    program = """
+import os, pairdec, numba
+from numba.core import event
+
+class Listener(event.Listener):
+    def on_start(self, happening):
+        if happening.data["qualname"] == "all_satisfy":
+            os.write(1, b"%d " % os.getpid())
+    def on_end(self, happening):
+        pass
+
+event.register("numba:run_pass", Listener())
+code = pairdec.Code(2, [[0, 1]])
+for _ in range(100):
+    if os.fork() == 0:
+        os._exit([1, 1] not in code)
+print({os.wait()[1] for _ in range(100)})
+"""
+    *compilers, exits = run(program)[0].split()
+    assert (len(set(compilers)), exits) == (1, "{0}")

@@ -1,0 +1,39 @@
+"""Which workers are alive, and whose turn it is to look for lost tasks."""
+
+from typing import Any, NamedTuple
+
+from redis import Redis
+
+from workers.jobs.kinds import QueueName
+from workers.store import layout
+
+# A full Redis runs a script whose first write frees memory. KEYS[2] is the quick queue's, which
+# every worker serves.
+_ANNOUNCE = """
+local time = redis.call('TIME')
+for i = 2, #KEYS do
+  redis.call('ZREMRANGEBYSCORE', KEYS[i], '-inf', time[1])
+  redis.call('ZADD', KEYS[i], time[1] + 1 + ARGV[2], ARGV[1])
+end
+local has_turn = ARGV[3] == '1' and redis.call('SET', KEYS[1], 1, 'NX', 'PX', 900)
+return {redis.call('ZCARD', KEYS[2]), has_turn and 1 or 0}
+"""
+
+
+class Company(NamedTuple):
+    workers: int
+    has_turn_to_recover: bool
+
+
+def announce(
+    redis: Redis, worker: str, queue_names: list[QueueName], seconds: float, may_recover: bool
+) -> Company:
+    """Count a worker as alive for so many seconds."""
+    keys = [layout.RECOVERY_LOCK, *map(layout.present, queue_names)]
+    reply: Any = redis.eval(_ANNOUNCE, len(keys), *keys, worker, seconds, int(may_recover))
+    return Company(reply[0], bool(reply[1]))
+
+
+def retire(redis: Redis, worker: str, queue_names: list[QueueName]) -> None:
+    for queue_name in queue_names:
+        redis.zrem(layout.present(queue_name), worker)
