@@ -14,7 +14,7 @@ from tests.support.crowd import DECODE_SECONDS, FRAME_SECONDS, Crowd
 from tests.support.service import EASY, ENDLESS, HAMMING, Client, Program, RedisServer, eventually
 
 # For each number of workers, the work that is required of them and the aim, in workers.
-TARGETS = {100: (), 300: (270,), 1000: (None, 900), 2000: ()}
+TARGETS = {300: (270,), 1000: (None, 900), 2000: ()}
 SECONDS = 60
 SERIES = 20
 _POINTS = [1e-5 * (1 + series) for series in range(SERIES)]
@@ -75,16 +75,16 @@ def _one_simulation(client, redis, workers):
 
 
 def _small_jobs(client, redis, workers, name, path, body, seconds_each):
-    """Jobs arrive a fifth faster than the workers could do them, and those that end are counted."""
-    rate, warm_up, measured = 1.2 * workers / seconds_each, 15, 30
-    started = time.monotonic()
+    """Senders keep a quarter more jobs unfinished than there are workers, if they are able to."""
+    warm_up, measured = 15, 30
+    end = time.monotonic() + warm_up + measured
 
-    def submit(first, senders=4):
-        for number in range(first, int(rate * (warm_up + measured)), senders):
-            if time.monotonic() - started > warm_up + measured:
-                return
-            time.sleep(max(0, started + number / rate - time.monotonic()))
-            client.submit(path, body)
+    def submit(_):
+        while time.monotonic() < end:
+            if redis.client.zcard("pairdec:active") < 1.25 * workers:
+                client.submit(path, body)
+            else:
+                time.sleep(0.05)
 
     def frames_done():
         counters = redis.client.hgetall("pairdec:metrics").items()

@@ -18,6 +18,8 @@ from pairdec.codes.code import Code
 from pairdec.runtime.deadline import Deadline
 
 TASK_SECONDS = 0.25
+MANY_WORKERS = 32
+"""Past this number, a job measures its speed with single tasks before it spreads to them all."""
 _TASKS_PER_SECOND = 100
 """Tasks grow longer with the number of workers, so that all of them together finish so many."""
 FRAMES_FOR_LANES = 512
@@ -66,6 +68,8 @@ class Campaign(Model, ABC, Generic[TaskType, OutputType]):
     time_limit: float | None = None
     workers: int = Field(1, exclude=True)
     """The number of workers, which a service sets before it asks for tasks."""
+    share: int = Field(1, exclude=True)
+    """How many of them the service's other jobs leave to this one."""
 
     @abstractmethod
     def next_task(self, seconds_left: float) -> TaskType | None:
@@ -93,7 +97,7 @@ class Campaign(Model, ABC, Generic[TaskType, OutputType]):
         On many workers it is longer than `usual`, but shrinks again so that all end together.
         """
         longest = self.workers / _TASKS_PER_SECOND
-        return max(usual, min(longest, max(work_left / self.workers, longest / 4)))
+        return max(usual, min(longest, max(work_left / self.share, longest / 4)))
 
     def seconds_left(self, elapsed: float) -> float:
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - elapsed)

@@ -95,6 +95,7 @@ def _replace_solving(mode):
 
     def sleeping_frames(task, code, deadline, counts):
         first, count = task.start + counts.frames, min(task.count - counts.frames, 4096)
+        count = min(count, 1 + counts.frames) if task.is_pilot else count
         sleep(count * FRAME_SECONDS, deadline)
         counts.failures += [
             Failure(f, "fractional", 1) for f in failing_frames(task.point, first, count)

@@ -84,6 +84,8 @@ def test_finishing_a_task_costs_the_same_in_a_small_job_and_a_large_one(ours, mo
         ours.redis.flushall()
         ours.join(workers)
         ours.submit(points=[0.001] + [0.01 + s / 1000 for s in range(series)], max_errors=None)
+        for task_id in list(iter(ours.pop, None)):
+            Runner(ours.worker()).run(task_id)
         assert ours.hand_in(ours.worker(), ours.pop())  # This worker is now the merger.
         worker, task_id, trips = ours.worker(), ours.pop(), []
         send, before = AbstractConnection.send_packed_command, ours.redis.info("stats")
@@ -141,13 +143,18 @@ def test_a_cancelled_job_stays_cancelled_whatever_is_merged(ours):
 
 
 def test_a_job_spreads_to_workers_that_join_before_any_of_its_tasks_ends(ours):
-    job_id = ours.submit(max_errors=None)
+    many_series = {"points": "0.001:0.001:0.1", "max_errors": None}
+    job_id = ours.submit(**many_series)
     assert len([ours.worker().lease(task_id) for task_id in iter(ours.pop, None)]) == 2
     ours.join(80)
     ours.redis.zadd(layout.THROTTLED, {job_id: 0})  # It has waited for long enough.
     recover(ours.worker())
     assert len(ours.jobs.record(job_id).tasks_out) > 80
-    second = ours.submit(max_errors=None)
+    second = ours.submit(**many_series)
+    assert len(ours.jobs.record(second).tasks_out) == 1
+    ours.redis.delete("rq:queue:pairdec-bulk")
+    ours.redis.zadd(layout.THROTTLED, {second: 0})
+    recover(ours.worker())
     assert len(ours.jobs.record(second).tasks_out) == 41
 
 

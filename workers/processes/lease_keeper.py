@@ -27,11 +27,11 @@ from workers.store.tasks import MOST_CRASHES, RENEWALS_PER_LEASE, TaskStore
 
 log = logging.getLogger(__name__)
 
-_TICK_SECONDS = 0.1
+_TICK_SECONDS, _LONGEST_TICK_SECONDS = 0.1, 0.5
 _QUICK_SECONDS = 0.35
 # With more workers these intervals grow, so that all of them together keep to a rate.
-_RENEWAL_SECONDS, _RENEWALS_PER_SECOND = 0.4, 250
-_PRESENCE_SECONDS, _ANNOUNCEMENTS_PER_SECOND, _LONGEST_PRESENCE_SECONDS = 1, 100, 20
+_RENEWAL_SECONDS, _RENEWALS_PER_SECOND = 0.4, 100
+_PRESENCE_SECONDS, _ANNOUNCEMENTS_PER_SECOND, _LONGEST_PRESENCE_SECONDS = 1, 40, 20
 # After this time, native code that ignores its deadline is stopped by ending the process.
 _SECONDS_TO_STOP = 1
 _PEAK_UNIT = 1 if sys.platform == "darwin" else 1024
@@ -64,13 +64,14 @@ class LeaseKeeper(threading.Thread):
         self._connected_since = time.monotonic()
         self._next_renewal = self._next_presence = self._next_heartbeat = 0.0
         self._presence_seconds: float = _PRESENCE_SECONDS
+        self._tick_seconds = _TICK_SECONDS
         self._leased: Work | None = None
         self._leased_at, self._tasks_seen = 0.0, -1
         self._stopping: tuple[Work, float] | None = None
 
     def run(self) -> None:
         try:
-            while not select.select(self._pipes.stop_signals, [], [], _TICK_SECONDS)[0]:
+            while not select.select(self._pipes.stop_signals, [], [], self._tick_seconds)[0]:
                 try:
                     self._tick()
                 except RedisError as error:
@@ -131,6 +132,8 @@ class LeaseKeeper(threading.Thread):
         store = self._task_store
         longest = store.lease_seconds / RENEWALS_PER_LEASE
         store.renewal_seconds = max(_RENEWAL_SECONDS, min(workers / _RENEWALS_PER_SECOND, longest))
+        if "bulk" in self._queue_names:  # Short tasks then end before they are leased at all.
+            self._tick_seconds = min(store.renewal_seconds / 4, _LONGEST_TICK_SECONDS)
         # Workers that start together should not announce themselves together ever after.
         spread = min(workers / _ANNOUNCEMENTS_PER_SECOND, _LONGEST_PRESENCE_SECONDS)
         self._presence_seconds = max(_PRESENCE_SECONDS, spread * random.uniform(0.7, 1))

@@ -145,6 +145,7 @@ class Runner:
     def _fail(self, job_id: str, error: Exception, number: int | None = None) -> None:
         title, detail = "The job's input cannot be used", str(error)
         if not isinstance(error, InputError):
-            log.error("job %s: its work raised an error", job_id, exc_info=error)
+            if not isinstance(error, NotFoundError):  # Its job has probably just been cancelled.
+                log.error("job %s: its work raised an error", job_id, exc_info=error)
             title, detail = "The job met an error", f"{type(error).__name__}: {error!s:.1000}"
         retrying(lambda: self._task_store.fail(job_id, title, detail, number))

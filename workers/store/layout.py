@@ -1,5 +1,6 @@
 """The names of everything in Redis. docs/architecture.md says what each holds."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple, Self, cast, get_args
 from urllib.parse import quote
 
@@ -50,6 +51,7 @@ class JobKeys(NamedTuple):
     merger: str
 
     @classmethod
+    @lru_cache(maxsize=256)
     def of(cls, job_id: str) -> Self:
         record = f"pairdec:job:{quote(job_id)}"  # A bare colon could name one of the other keys.
         return cls(record, *(f"{record}:{part}" for part in cls._fields[1:]))

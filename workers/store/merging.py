@@ -16,23 +16,23 @@ from typing import Any, NamedTuple
 import orjson
 from redis import Redis
 
-from pairdec.campaigns.campaign import Output
+from pairdec.campaigns.campaign import MANY_WORKERS, Output
 from workers.store import layout
 from workers.store.atomic import Condition, in_groups
 from workers.store.layout import TaskId
 from workers.store.permissions import REQUIRE_PERMISSION
 from workers.store.queues import Queues
 from workers.store.record import Record, parsed
-from workers.store.transitions import Finished, Snapshot, Transition
+from workers.store.transitions import LOAD_KEYS, Finished, Load, Snapshot, Transition
 
 log = logging.getLogger(__name__)
 
 _LEASE_MILLISECONDS = 2000
 # Each merge rewrites the campaign, so with many workers the merger waits for outputs to gather.
-_FEW_WORKERS, _PAUSE_PER_WORKER, _LONGEST_PAUSE = 32, 0.001, 0.2
+_PAUSE_PER_WORKER, _LONGEST_PAUSE = 0.001, 0.2
 
-# KEYS are the job's record, tasks, clock, finished and merger, and then the bulk workers. ARGV[1]
-# is the merger's token. A full Redis runs a script whose first write frees memory, hence the DEL.
+# KEYS are the job's record, tasks, clock, finished and merger, the bulk workers, and `LOAD_KEYS`.
+# ARGV[1] is the merger's token. A full Redis runs a script whose first write is a DEL.
 _TAKE_OUTPUTS = f"""
 local function take_outputs()
   local holder = redis.call('GET', KEYS[5])
@@ -43,19 +43,20 @@ local function take_outputs()
   redis.call('SET', KEYS[5], ARGV[1], 'PX', {_LEASE_MILLISECONDS})
   for i = 1, #finished, 2 do tasks[#tasks + 1] = redis.call('HGET', KEYS[2], finished[i]) end
   return {{redis.call('HMGET', KEYS[1], 'format', 'record', 'campaign'), redis.call('TIME'),
-    redis.call('ZCARD', KEYS[6]), redis.call('HGET', KEYS[3], 'used'), finished, tasks}}
+    redis.call('ZCARD', KEYS[6]), redis.call('HGET', KEYS[3], 'used'), finished, tasks,
+    {{redis.call('ZCARD', KEYS[7]), redis.call('ZCARD', KEYS[8]), redis.call('ZCARD', KEYS[9])}}}}
 end
 """
 _HAND_IN = f"""{REQUIRE_PERMISSION}{_TAKE_OUTPUTS}
 local id, number, entry, lease_seconds, used = unpack(ARGV, 2)
 if not redis.call('HGET', KEYS[2], number) then return false end
 if not redis.call('HGET', KEYS[4], number) then
-  demand('ZADD', KEYS[7], 0, 0)
+  demand('ZADD', KEYS[8], 0, 0)
   demand('HSET', KEYS[4], 0, 0)
   local time = redis.call('TIME')
   local now = time[1] + time[2] / 1e6
-  redis.call('ZREM', KEYS[8], id)
-  redis.call('ZADD', KEYS[7], now + lease_seconds, id)
+  redis.call('ZREM', KEYS[9], id)
+  redis.call('ZADD', KEYS[8], now + lease_seconds, id)
   redis.call('HSET', KEYS[4], number, entry)
   if tonumber(used) > tonumber(redis.call('HGET', KEYS[3], 'used') or 0) then
     redis.call('HSET', KEYS[3], 'used', used, 'read_at', now)
@@ -81,10 +82,10 @@ class Outputs(NamedTuple):
     def of(cls, reply: Any) -> "Outputs | None":
         if not reply:
             return None
-        stored, now, workers, used, finished, tasks = reply
+        stored, now, workers, used, finished, tasks, load = reply
         entries = zip(map(int, finished[::2]), zip(tasks, finished[1::2], strict=True), strict=True)
         snapshot = Snapshot.of(stored, (int(now[0]), int(now[1])), workers)
-        return cls(snapshot, float(used or 0), dict(entries))
+        return cls(snapshot._replace(load=Load(*load)), float(used or 0), dict(entries))
 
 
 def interrupt_merging(redis: Redis, job_id: str) -> None:
@@ -101,7 +102,7 @@ class Merger:
         self, task_id: TaskId, output: Output, started_at: float, seconds_used: float
     ) -> Outputs | None:
         """Store a task's first output. Return all that wait, if this worker is to merge them."""
-        keys = *self._keys(task_id.job_id), layout.LEASES, layout.waiting(task_id.queue_name)
+        keys = self._keys(task_id.job_id)
         entry = b"%b\n%b" % (orjson.dumps(started_at), output.model_dump_json().encode())
         arguments = str(task_id), task_id.number, entry, self._lease_seconds, seconds_used
         return Outputs.of(self._redis.eval(_HAND_IN, len(keys), *keys, self._token, *arguments))
@@ -114,15 +115,15 @@ class Merger:
     def merge(self, job_id: str, outputs: Outputs | None) -> None:
         """Merge these outputs, and all that are handed in meanwhile."""
         while outputs:
-            workers, has_ended = outputs.snapshot.workers, self._merge_once(job_id, outputs)
-            if has_ended:
+            workers = outputs.snapshot.workers
+            if self._merge_once(job_id, outputs):
                 return
-            if workers > _FEW_WORKERS and len(outputs.entries) > 1:
+            if workers > MANY_WORKERS and len(outputs.entries) > 1:
                 time.sleep(min(workers * _PAUSE_PER_WORKER, _LONGEST_PAUSE))
             outputs = self.take_outputs(job_id)
 
     def _merge_once(self, job_id: str, outputs: Outputs) -> bool:
-        """Return whether the job has ended. After a conflict the outputs are still there."""
+        """Return whether no output can be left waiting. After a conflict, all still are."""
         snapshot = outputs.snapshot
         record = Record.parse(job_id, snapshot.format, snapshot.record)
         change, out = Transition(self._redis, self._queues, record, snapshot), set(record.tasks_out)
@@ -134,13 +135,15 @@ class Merger:
             if task and number in out
         ]:
             change.merge(finished, outputs.seconds_used)
-        if snapshot.workers <= _FEW_WORKERS or len(outputs.entries) == 1:
+        if releases := snapshot.workers <= MANY_WORKERS or len(outputs.entries) == 1:
             change.pipe.delete(record.keys.merger)  # Then the next look need not write.
         unchanged = Condition(("HGET", record.keys.record, "record"), snapshot.record or b"")
-        has_ended = change.writes.apply(unchanged) is None and not record.is_active
-        if has_ended and finished:
+        if change.writes.apply(unchanged):
+            return False
+        if finished and not record.is_active:
             log.info("job %s: succeeded", job_id)
-        return has_ended
+        # If no other task was out, nobody can have handed anything in while the lease was held.
+        return not record.is_active or (releases and out <= outputs.entries.keys())
 
     @staticmethod
     def _keys(job_id: str) -> tuple[str, ...]:
@@ -152,6 +155,7 @@ class Merger:
             keys.finished,
             keys.merger,
             layout.present("bulk"),
+            *LOAD_KEYS,
         )
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 import orjson
 from redis import Redis
 
-from pairdec.campaigns.campaign import Campaign, Output
+from pairdec.campaigns.campaign import MANY_WORKERS, Campaign, Output
 from workers.jobs.kinds import result_json
 from workers.store import layout, metrics
 from workers.store.atomic import Condition, Writes, in_groups
@@ -29,6 +29,17 @@ def seconds(redis_time: tuple[int, int]) -> float:
     return redis_time[0] + redis_time[1] / 1e6
 
 
+class Load(NamedTuple):
+    """The numbers of unfinished jobs, and of all their tasks that are out."""
+
+    jobs: int
+    leased: int
+    waiting: int
+
+
+LOAD_KEYS = layout.ACTIVE, layout.LEASES, layout.waiting("bulk")
+
+
 class Snapshot(NamedTuple):
     """Everything that a change to a job needs to read."""
 
@@ -37,6 +48,7 @@ class Snapshot(NamedTuple):
     campaign: bytes | None
     now: float
     workers: int
+    load: Load | None = None
 
     @staticmethod
     def request(reads: Any, job_id: str) -> Any:
@@ -98,12 +110,15 @@ class Transition:
     def issue(self, campaign: Campaign[Any, Any], elapsed: float, merged: int = 0) -> None:
         """Hand out tasks, up to the job's share of the workers. `merged` ones have just ended."""
         record, before = self.record, len(self.record.tasks_out) + merged
-        campaign.workers, most, is_throttled = max(1, self._snapshot.workers), None, False
+        campaign.workers, most = max(1, self._snapshot.workers), None
+        if campaign.workers > MANY_WORKERS:
+            # A job's first task may take no time. If it does take long, recovery issues more.
+            campaign.share = most = self._most_tasks_out(before) if before else 1
         while True:
-            if len(record.tasks_out) >= _ALWAYS_OUT:  # Most jobs never need the further read.
-                most = most or self._most_tasks_out(before)
-                if is_throttled := len(record.tasks_out) >= most:
-                    break
+            if most is None and len(record.tasks_out) >= _ALWAYS_OUT:
+                most = self._most_tasks_out(before)  # Most small jobs never need this read.
+            if is_throttled := most is not None and len(record.tasks_out) >= most:
+                break
             task = campaign.next_task(campaign.seconds_left(elapsed))
             if task is None:
                 break
@@ -111,7 +126,7 @@ class Transition:
             record.tasks_out.append(number)
             self.pipe.hset(record.keys.tasks, str(number), task.model_dump_json())
             self._queues.put(self.pipe, record.task_id(number), self.now)
-        if is_throttled:
+        if is_throttled and record.lane == "bulk":
             self.pipe.zadd(layout.THROTTLED, {record.id: self.now})
         elif record.lane == "bulk":
             self.pipe.zrem(layout.THROTTLED, record.id)
@@ -121,13 +136,17 @@ class Transition:
 
         Some more tasks wait in the queue, so that no worker idles while outputs are merged.
         """
-        reads = layout.one_trip(self._redis).zcard(layout.ACTIVE).zcard(layout.LEASES)
-        jobs, leased, waiting = reads.zcard(layout.waiting("bulk")).execute()
+        jobs, leased, waiting = self._snapshot.load or self._read_load()
         jobs += own == 0  # A job that is being accepted is not stored yet.
         workers, others = max(1, self._snapshot.workers), max(0, leased + waiting - own)
-        return int(
-            max(workers // max(jobs, 1), workers + workers // _WORKERS_PER_SPARE - others) + 1
-        )
+        idle = workers + workers // _WORKERS_PER_SPARE - others
+        return max(workers // max(jobs, 1), idle) + 1
+
+    def _read_load(self) -> Load:
+        reads = layout.one_trip(self._redis)
+        for key in LOAD_KEYS:
+            reads.zcard(key)
+        return Load(*reads.execute())
 
     def merge(self, finished: Sequence[Finished], elapsed: float) -> None:
         """Count the outputs of tasks that are out, and issue what follows or end the job."""

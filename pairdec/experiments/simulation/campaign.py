@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Self
 
 from pairdec.campaigns.campaign import (
     FRAMES_FOR_LANES,
+    MANY_WORKERS,
     TASK_SECONDS,
     Progress,
     Resumable,
@@ -115,7 +116,10 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         ranges = ((n, self.series[n].next_range(rule, self.workers)) for n in going_on)
         number, available = next((turn for turn in ranges if turn[1]), (0, None))
         series = self.series[number]
-        if available:
+        is_pilot = bool(available) and self.workers > MANY_WORKERS and not series.tasks_issued
+        if is_pilot:
+            frame_range, seconds = series.issue_pilot(rule), TASK_SECONDS
+        elif available:
             frame_range, seconds = self._sized(series, available, len(going_on))
             series.issue(frame_range, seconds)
         elif self.code_rate or self.has_issued_a_task:
@@ -132,7 +136,8 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
             count=frame_range.frames,
             enough_failures=rule.errors_missing(series.frames, series.errors),
             examples_wanted=max(0, _EXAMPLES - series.errors),
-            frame_budget=None if len(going_on) == 1 else frame_range.frame_budget,
+            frame_budget=None if len(going_on) == 1 and not is_pilot else frame_range.frame_budget,
+            is_pilot=is_pilot,
             planned_seconds=seconds,
         )
 
@@ -145,8 +150,10 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         # Long tasks differ in length, or they would all end together and progress would jump.
         seconds -= (seconds - usual) * (series.tasks_issued * _GOLDEN_RATIO % 1) / 2
         size = series.pace.size_for_lanes(1, self._frames_for_lanes(series), seconds)
-        frames = min(available.frames, size)
-        expected = min(seconds, series.pace.seconds_for(frames)) if seconds > usual else 0
+        # Among many jobs, one that has few workers gains nothing from a further short task.
+        takes_all = self.workers > MANY_WORKERS and self.share <= 2 and available.frames < 2 * size
+        frames = available.frames if takes_all else min(available.frames, size)
+        expected = min(2 * seconds, series.pace.seconds_for(frames)) * (self.workers > MANY_WORKERS)
         return available._replace(frames=frames), max(expected, TASK_SECONDS)
 
     def _frames_for_lanes(self, series: Series) -> int:
@@ -189,7 +196,9 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         """Count frames, where a series that nears `max_errors` counts as nearing `max_frames`."""
         frames, errors = self._stopping_rule.max_frames, self._stopping_rule.max_errors
         done = sum(
-            frames if s.stopped_by else max(s.frames, frames * s.errors // errors)
+            frames
+            if s.stopped_by
+            else max(s.frames + s.waiting_frames, frames * s.errors // errors)
             for s in self.series
         )
         return Progress(done=done, total=frames * len(self.series))

@@ -24,6 +24,7 @@ _LONGEST_TASK_SECONDS = 1.0
 # At most this many finished ranges wait behind a slow one, which bounds the size of the state.
 _MOST_WAITING, _WAITING_PER_WORKER = 256, 4
 _FEW_WORKERS = 8
+_MOST_PILOT_FRAMES = 2**24
 
 
 class StoppingRule(NamedTuple):
@@ -72,6 +73,7 @@ class Series(Model):
     issued: int = 0
     """The number of the first frame that no task has been given."""
     tasks_issued: int = 0
+    has_pilot_out: bool = False
     unfinished: Annotated[list[FrameRange], stored_as("handed_back")] = []
     """The ranges that were issued but left undone by their tasks, in order."""
     waiting: dict[int, _CountedRange] = {}
@@ -102,7 +104,7 @@ class Series(Model):
 
     def next_range(self, rule: StoppingRule, workers: int) -> FrameRange | None:
         """Return all the frames that may be handed out next."""
-        if self.stopped_by is not None:
+        if self.stopped_by is not None or self.has_pilot_out:
             return None
         if self.unfinished:
             return self.unfinished[0]
@@ -132,6 +134,15 @@ class Series(Model):
         frame_budget = self.unfinished[0].frame_budget if self.unfinished else None
         return self.seconds + _expected_seconds(frame_budget, TASK_SECONDS)
 
+    def issue_pilot(self, rule: StoppingRule) -> FrameRange:
+        """Hand out the first task, which measures the pace, as the only one until it is back."""
+        frame_range = FrameRange(
+            self.issued, min(rule.max_frames - self.issued, _MOST_PILOT_FRAMES)
+        )
+        self.issue(frame_range, TASK_SECONDS)
+        self.has_pilot_out = True
+        return frame_range
+
     def issue(self, frame_range: FrameRange, planned_seconds: float) -> None:
         self.seconds += _expected_seconds(frame_range.frame_budget, planned_seconds)
         self.tasks_issued += 1
@@ -146,6 +157,7 @@ class Series(Model):
             self.issued += frame_range.frames
 
     def merge(self, task: Trials, counts: TrialCounts, rule: StoppingRule) -> None:
+        self.has_pilot_out = False
         self.pace.record(counts.frames, counts.seconds)
         self.seconds += counts.seconds - _expected_seconds(task.frame_budget, task.planned_seconds)
         self.waiting[task.start] = _CountedRange(
@@ -162,7 +174,10 @@ class Series(Model):
                 longer = min(_BUDGET_GROWTH * task.frame_budget, task.frame_time_limit)
                 self._mark_unfinished(FrameRange(start, 1, longer))
                 start, left = start + 1, left - 1
-            self._mark_unfinished(FrameRange(start, left))
+            if task.is_pilot:
+                self.issued = start
+            else:
+                self._mark_unfinished(FrameRange(start, left))
         self._count_waiting(rule)
 
     def stop_for_time(self) -> None:

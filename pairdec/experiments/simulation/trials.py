@@ -69,9 +69,13 @@ class Trials(TrialOptions):
     """The seconds after which a frame is left to a later task, if that is before its time limit."""
     planned_seconds: float = TASK_SECONDS
     """The time that the task is expected to take, if that is longer than usual."""
+    is_pilot: bool = False
+    """Whether the task only measures the pace, in growing batches, and leaves most of its range."""
 
     @property
     def _turn_seconds(self) -> float:
+        if self.is_pilot:
+            return TASK_SECONDS
         return _TURN_SECONDS * max(1, self.planned_seconds)
 
     def perform(self, code: Code, deadline: Deadline) -> TrialCounts:
@@ -95,6 +99,8 @@ class Trials(TrialOptions):
         most = frames_at_once(
             code, self.decoder, CHANNELS[self.channel].reads, form, self.words_only
         )
+        if self.is_pilot:
+            most = min(most, 1 + counts.frames)
         count, punctured = min(self.count - counts.frames, most), self.punctured or ()
         sent, reads = make_frames(
             code, self.channel, self.point, self.seed, first, count, punctured, form
