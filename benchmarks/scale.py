@@ -10,8 +10,12 @@ import numpy as np
 import psutil
 
 from benchmarks.measuring import Row, duration, timed
+from pairdec.formats.code_forms import no_stored_codes
 from tests.support.crowd import DECODE_SECONDS, FRAME_SECONDS, Crowd
 from tests.support.service import EASY, ENDLESS, HAMMING, Client, Program, RedisServer, eventually
+from workers.jobs.kinds import KINDS
+from workers.settings import Settings
+from workers.store.jobs import JobStore, new_job_id
 
 # For each number of workers, the work that is required of them and the aim, in workers.
 TARGETS = {300: (270,), 1000: (None, 900), 2000: ()}
@@ -26,9 +30,7 @@ def cluster(workers):
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
         stack.callback((redis := RedisServer(folder)).stop)
-        api = Program(
-            folder, "api", port=0, redis_url=redis.url, log_level="error", max_queued_jobs=10**6
-        )
+        api = Program(folder, "api", port=0, redis_url=redis.url, log_level="error")
         stack.callback(api.stop)
         stack.callback((crowd := Crowd(redis)).stop)
         crowd.add(workers)
@@ -74,15 +76,20 @@ def _one_simulation(client, redis, workers):
     )
 
 
-def _small_jobs(client, redis, workers, name, path, body, seconds_each):
-    """Senders keep a quarter more jobs unfinished than there are workers, if they are able to."""
-    warm_up, measured = 15, 30
+def _small_jobs(redis, workers, name, kind_name, body, seconds_each):
+    """Senders keep a quarter more jobs unfinished than there are workers, if they are able to.
+
+    They call what the API's route calls. HTTP itself would take much of the two cores.
+    """
+    warm_up, measured, settings = 15, 30, Settings(max_queued_jobs=10**6)
+    kind, store = KINDS[kind_name], JobStore(redis.client, redis.client, settings)
     end = time.monotonic() + warm_up + measured
 
     def submit(_):
         while time.monotonic() < end:
             if redis.client.zcard("pairdec:active") < 1.25 * workers:
-                client.submit(path, body)
+                plan = kind.request(**body).plan(settings, no_stored_codes)
+                store.submit(new_job_id(), kind, None, plan, None)
             else:
                 time.sleep(0.05)
 
@@ -100,7 +107,7 @@ def _small_jobs(client, redis, workers, name, path, body, seconds_each):
         list(sending)
     jobs = frames / body.get("max_frames", 1) / measured
     for job_id in redis.client.zrange("pairdec:active", 0, -1):
-        client.post(f"/jobs/{job_id.decode()}/cancel")
+        store.cancel(job_id.decode())
     work = f"{workers:,} workers, {name} of {seconds_each:g} s each"
     return Row(
         work, f"{jobs:.0f} jobs a second", load[0], jobs * seconds_each, *TARGETS[workers], unit=""
@@ -166,14 +173,13 @@ def many_workers(counts=TARGETS):
                 yield _waste(client, workers)
                 yield from _promptness(client, workers)
             yield _small_jobs(
-                client,
                 redis,
                 workers,
                 "simulations",
-                "/simulate",
+                "simulate",
                 small,
                 _SMALL_JOB_FRAMES * FRAME_SECONDS,
             )
             yield _small_jobs(
-                client, redis, workers, "one-task batches", "/decode/batch", batch, DECODE_SECONDS
+                redis, workers, "one-task batches", "decode-batch", batch, DECODE_SECONDS
             )

@@ -2,7 +2,8 @@
 
 Each is a thread that runs the real worker's loop, with connections and a lease keeper of its own.
 Only the solving is replaced. As `sleeping`, a simulated frame sleeps and fails by a rule of its
-number, and a decode sleeps first. As `working`, each task sleeps and is then really done.
+number, and a batch sleeps and gets the first batch's answer.
+As `working`, each task sleeps and is then really done.
 """
 
 import gc
@@ -118,11 +119,16 @@ def _replace_solving(mode):
         return staticmethod(run)
 
     performs = {kind.name: kind.campaign.perform for kind in KINDS.values()}
+    answers = []
+
+    def first_answer(task, context):
+        if not answers:
+            answers.append(performs["decode-batch"](task, context))
+        return answers[0]
+
     if mode == "sleeping":
         Trials._run = sleeping_frames
-        KINDS["decode-batch"].campaign.perform = after_a_sleep(
-            performs["decode-batch"], DECODE_SECONDS
-        )
+        KINDS["decode-batch"].campaign.perform = after_a_sleep(first_answer, DECODE_SECONDS)
         KINDS["decode"].campaign.perform = after_a_sleep(performs["decode"], 0)
     else:
         for name, perform in performs.items():
