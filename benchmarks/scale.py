@@ -36,6 +36,7 @@ def cluster(workers):
         crowd.add(workers)
         crowd.wait_for(workers)
         yield stack.enter_context(Client(api.address())), redis
+        assert all(process.poll() is None for process in crowd.processes), "some workers have died"
 
 
 def _moment(job, name):
@@ -44,8 +45,8 @@ def _moment(job, name):
 
 def _ended(client, job_id):
     path, wait = f"/jobs/{job_id}?result=false", {"Prefer": "wait=30"}
-    while not (job := client.get(path, headers=wait).json())["finished_at"]:
-        pass
+    while not (job := client.get(path, headers=wait).json()).get("finished_at"):
+        assert "id" in job, job
     assert job["status"] == "succeeded", job["error"]
     return job
 

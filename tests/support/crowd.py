@@ -150,6 +150,8 @@ def main(mode, count):
     pairdec.simulate("hamming:3", 0.1, max_frames=1)
     _replace_solving(mode)
     gc.freeze()
+    # Otherwise every thread that waits for the interpreter wakes 200 times a second to ask for it.
+    sys.setswitchinterval(1)
     for _ in range(count):
         arguments = settings, ["quick", "bulk"], Pipes([sys.stdin.fileno()]), ()
         threading.Thread(target=worker_process.work, args=arguments, daemon=True).start()

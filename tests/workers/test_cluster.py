@@ -37,15 +37,16 @@ def test_counts_are_exact_while_workers_join_and_are_killed(start, connect, redi
     assert client.metric("pairdec_task_retries_total") > 0
 
 
-def test_many_workers_get_longer_tasks_and_hear_of_a_cancellation(start, connect, redis, crowd):
+def test_many_workers_get_longer_tasks_and_are_told_of_a_cancellation(start, connect, redis, crowd):
     client = connect(start("api", redis_url=redis.url))
     crowd.add(150)
-    eventually(lambda: redis.client.pubsub_numsub(layout.STOPPED_CHANNEL)[0][1] == 150)
+    eventually(lambda: len(redis.client.pubsub_channels(layout.stop_channel("*"))) == 150)
     job_id = client.submit("/simulate", ENDLESS | {"code": HAMMING, "points": [1e-4]})
     tasks = layout.JobKeys.of(job_id).tasks
     eventually(lambda: any(b'"planned_seconds":1.4' in task for task in redis.client.hvals(tasks)))
+    eventually(lambda: client.metric("pairdec_tasks_running") > 75)
     with redis.client.pubsub(ignore_subscribe_messages=True) as channel:
-        channel.subscribe(layout.STOPPED_CHANNEL)
+        channel.psubscribe(layout.stop_channel("*"))
         assert client.post(f"/jobs/{job_id}/cancel").json()["status"] == "cancelled"
         assert eventually(channel.get_message)["data"].decode() == job_id
     assert redis.client.keys(f"pairdec:job:{job_id}:*") == []

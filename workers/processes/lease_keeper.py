@@ -4,7 +4,6 @@ import logging
 import os
 import random
 import resource
-import secrets
 import select
 import sys
 import threading
@@ -58,7 +57,7 @@ class LeaseKeeper(threading.Thread):
         super().__init__(daemon=True)
         self._task_store, self._runner, self._queue_names = task_store, runner, queue_names
         self._memory_mb, self._heartbeat_file = settings.worker_memory_mb, settings.heartbeat_file
-        self._worker, self._pipes = secrets.token_hex(8), pipes
+        self._worker, self._pipes = task_store.worker, pipes
         self.is_ready = self._is_announced = self._is_listening = False
         self._process = psutil.Process()
         self._connected_since = time.monotonic()
@@ -139,7 +138,7 @@ class LeaseKeeper(threading.Thread):
         self._presence_seconds = max(_PRESENCE_SECONDS, spread * random.uniform(0.7, 1))
         if store.renewal_seconds > _RENEWAL_SECONDS and not self._is_listening:
             self._is_listening = True
-            listen_for_stops(store.redis, self._on_stop)
+            listen_for_stops(store.redis, self._worker, self._on_stop)
 
     def _on_stop(self, job_id: str | None) -> None:
         if (work := self._runner.current) and job_id == work.claim.task_id.job_id:

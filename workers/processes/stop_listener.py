@@ -13,14 +13,14 @@ from workers.store import layout
 _QUIET_SECONDS = 30
 
 
-def listen_for_stops(redis: Redis, on_stop: Callable[[str | None], None]) -> None:
+def listen_for_stops(redis: Redis, worker: str, on_stop: Callable[[str | None], None]) -> None:
     """Call `on_stop` with the id of each stopped job, or None if one may have been missed."""
 
     def listen() -> None:
         while True:
             subscription: Any = redis.pubsub()
             with suppress(RedisError, OSError), subscription:
-                subscription.subscribe(layout.STOPPED_CHANNEL)
+                subscription.subscribe(layout.stop_channel(worker))
                 while True:
                     message = subscription.get_message(timeout=_QUIET_SECONDS)
                     if message is None:

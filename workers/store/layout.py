@@ -21,7 +21,6 @@ THROTTLED = "pairdec:throttled"
 METRICS = "pairdec:metrics"
 RECOVERY_LOCK = "pairdec:recovery"
 ENDED_CHANNEL = f"pairdec:ended:{FORMAT}"
-STOPPED_CHANNEL = "pairdec:stopped"
 
 
 class NotFoundError(LookupError):
@@ -81,7 +80,7 @@ def crashes_field(number: int) -> str:
 
 
 def claimed_field(number: int) -> str:
-    """Return the field of a job's `clock` that says that a worker has begun a task."""
+    """Return the field of a job's `clock` that names the worker which has begun a task."""
     return f"{number}:claimed"
 
 
@@ -95,6 +94,11 @@ def waiting(queue_name: QueueName) -> str:
 
 def present(queue_name: QueueName) -> str:
     return f"pairdec:workers:{queue_name}"
+
+
+def stop_channel(worker: str) -> str:
+    """Return the channel on which a worker is told that its job has ended."""
+    return f"pairdec:stop:{worker}"
 
 
 def compiling(job_id: str) -> str:

@@ -39,7 +39,7 @@ _OTHER_CALLS = {
     **{command: [command] for command in ("EXEC", "INFO", "MULTI", "PING", "TIME")},
     **{
         f"{command} on the channel {channel}": [command, channel, *message]
-        for channel in (layout.ENDED_CHANNEL, layout.STOPPED_CHANNEL)
+        for channel in (layout.ENDED_CHANNEL, layout.stop_channel("ID"))
         for command, message in (("PUBLISH", ["0"]), ("SUBSCRIBE", []))
     },
 }

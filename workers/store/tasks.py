@@ -6,6 +6,7 @@ task writes nothing. Most tasks end within moments, and only those that run long
 """
 
 import logging
+import secrets
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -30,7 +31,7 @@ RENEWALS_PER_LEASE = 3
 # The seconds that a task has spent compiling are taken off again. Where several tasks compile at
 # once, `excused_at` keeps the same seconds from being taken off twice.
 _LEASE = f"""{REQUIRE_PERMISSION}
-local id, lease_seconds, compile_seconds, compiling, claimed, longest_gap = unpack(ARGV)
+local id, lease_seconds, compile_seconds, compiling, claimed, longest_gap, worker = unpack(ARGV)
 demand('ZADD', KEYS[1], 0, 0)
 local time = redis.call('TIME')
 if redis.call('ZREM', KEYS[3], id) == 0 and not redis.call('ZSCORE', KEYS[1], id) then
@@ -47,7 +48,7 @@ if gap >= 0 and gap < tonumber(longest_gap) then
   used = math.max(0, used + gap - excused)
   if excused > 0 then excused_at = now end
 end
-redis.call('HSET', KEYS[2], 'used', used, 'read_at', now, 'excused_at', excused_at, claimed, 1)
+redis.call('HSET', KEYS[2], 'used', used, 'read_at', now, 'excused_at', excused_at, claimed, worker)
 if compiling ~= '' then
   redis.call('SET', KEYS[4], compiling, 'PX', math.ceil(750 * longest_gap))
 end
@@ -80,6 +81,7 @@ class Claim(NamedTuple):
 class TaskStore:
     def __init__(self, redis: Redis, lease_seconds: float) -> None:
         self.redis, self.lease_seconds = redis, lease_seconds
+        self.worker = secrets.token_hex(8)
         self.renewal_seconds = 0.4
         """The time between two renewals of a lease, which grows with the number of workers."""
         self.transitions = Transitions(redis)
@@ -139,7 +141,13 @@ class TaskStore:
     def _lease(self, task_id: TaskId, *details: float | str) -> bool:
         clock, notice = layout.JobKeys.of(task_id.job_id).clock, layout.compiling(task_id.job_id)
         keys = layout.LEASES, clock, layout.waiting(task_id.queue_name), notice
-        arguments = str(task_id), self.lease_seconds, *details, self.renewal_seconds + 1.6
+        arguments = (
+            str(task_id),
+            self.lease_seconds,
+            *details,
+            self.renewal_seconds + 1.6,
+            self.worker,
+        )
         return bool(self.redis.eval(_LEASE, len(keys), *keys, *arguments))
 
     def show_running(self, claim: Claim) -> None:

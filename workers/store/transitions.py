@@ -196,7 +196,10 @@ class Transition:
             self._queues.withdraw(pipe, record.task_id(number))
         if record.tasks_out:
             pipe.zrem(layout.THROTTLED, record.id)
-            pipe.publish(layout.STOPPED_CHANNEL, record.id)
+            fields = list(map(layout.claimed_field, record.tasks_out))
+            workers: Any = self._redis.hmget(keys.clock, fields)
+            for worker in filter(None, workers):
+                pipe.publish(layout.stop_channel(worker.decode()), record.id)
         record.tasks_out = []
         if campaign is not None:
             record.progress = campaign.progress().model_dump()
