@@ -59,6 +59,8 @@ class LeaseKeeper(threading.Thread):
         self._memory_mb, self._heartbeat_file = settings.worker_memory_mb, settings.heartbeat_file
         self._worker, self._pipes = task_store.worker, pipes
         self.is_ready = self._is_announced = self._is_listening = False
+        self.fellow_workers = 0
+        """The number of workers, or 0 for one that only decodes, and must never look away."""
         self._process = psutil.Process()
         self._connected_since = time.monotonic()
         self._next_renewal = self._next_presence = self._next_heartbeat = 0.0
@@ -131,7 +133,9 @@ class LeaseKeeper(threading.Thread):
         store = self._task_store
         longest = store.lease_seconds / RENEWALS_PER_LEASE
         store.renewal_seconds = max(_RENEWAL_SECONDS, min(workers / _RENEWALS_PER_SECOND, longest))
-        if "bulk" in self._queue_names:  # Short tasks then end before they are leased at all.
+        if "bulk" in self._queue_names:
+            self.fellow_workers = workers
+            # With longer ticks, short tasks end before they are leased at all.
             self._tick_seconds = min(store.renewal_seconds / 4, _LONGEST_TICK_SECONDS)
         # Workers that start together should not announce themselves together ever after.
         spread = min(workers / _ANNOUNCEMENTS_PER_SECOND, _LONGEST_PRESENCE_SECONDS)

@@ -6,6 +6,7 @@ it ends.
 
 import logging
 import os
+import random
 import signal
 import sys
 import time
@@ -38,6 +39,7 @@ from workers.store.tasks import TaskStore
 log = logging.getLogger("workers.worker_process")
 
 _RQ_WORKER_SECONDS = 20
+_MOST_WAITING, _WAIT_SECONDS = 300, 5
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS, _SECONDS_BETWEEN_COMPLAINTS = 0.1, 2.0, 60
 
 
@@ -77,7 +79,13 @@ class TaskWorker(SimpleWorker):
             else:
                 load(self.steps_to_load.popleft())
         self.lease_keeper.is_ready = True
-        return super().dequeue_job_and_maintain_ttl(timeout, max_idle_time)
+        # At each push Redis goes through all who wait on the list, so many workers take turns.
+        while True:
+            turns = self.lease_keeper.fellow_workers / _MOST_WAITING
+            seconds = 1 if turns > 1 else _WAIT_SECONDS
+            if found := super().dequeue_job_and_maintain_ttl(seconds, seconds):
+                return found
+            time.sleep(max(0, turns - 1) * random.uniform(0.5, 1.5))
 
     def execute_job(self, job: Job, queue: Queue) -> None:
         try:
