@@ -62,7 +62,10 @@ def is_refusal(error: RedisError) -> bool:
 def check_permissions(redis: Redis) -> bool:
     """Return whether Redis answers yet, or raise a `ServiceError` that names all missing rights."""
     try:
-        missing = _missing_on_keys(redis) + sorted(_refused(redis, _OTHER_CALLS))
+        missing = _missing_on_keys(redis)
+        # Of the channels on which a command is refused, one is enough to name.
+        others = sorted(_refused(redis, _OTHER_CALLS), reverse=True)
+        missing += sorted({call.split()[0]: call for call in others}.values())
     except RedisError as error:
         if is_protected_mode(error, redis):
             raise ServiceError(PROTECTED_MODE) from None

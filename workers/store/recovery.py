@@ -4,6 +4,8 @@ import logging
 from contextlib import suppress
 from typing import Any
 
+from redis import OutOfMemoryError
+
 from workers.store import layout
 from workers.store.layout import NewerFormatError, NotFoundError, TaskId
 from workers.store.queues import QUEUE_NAMES
@@ -26,12 +28,13 @@ def recover(task_store: TaskStore) -> None:
         with suppress(NewerFormatError):
             task_store.requeue(TaskId.parse(task_id), crashes=1, cause=_DIED)
     _lease_popped(task_store, now)
-    _feed_idle_workers(task_store, now)
     pipe = layout.one_trip(redis)
     # The expired jobs themselves are gone already: their keys had a time to live.
     for expired in _due(task_store, layout.EXPIRY, now, most=25 * _AT_ONCE):
         pipe.zrem(*expired.split()).zrem(layout.EXPIRY, expired)
     pipe.execute()
+    with suppress(OutOfMemoryError):  # The jobs go on with the tasks that they have.
+        _feed_idle_workers(task_store, now)
 
 
 def _lease_popped(task_store: TaskStore, now: float) -> None:

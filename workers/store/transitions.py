@@ -155,10 +155,11 @@ class Transition:
         kept = [each.output for each in finished if campaign.merge(each.task, each.output)]
         for each in finished:
             frames.update(each.output.frames_by_solver())
-        metrics.count_frames(pipe, frames)
         numbers = {each.number for each in finished}
         record.tasks_out = [number for number in record.tasks_out if number not in numbers]
+        # A full Redis takes the step only if its first write frees memory.
         self._queues.forget(pipe, *map(record.task_id, numbers))
+        metrics.count_frames(pipe, frames)
         self.issue(campaign, elapsed, len(finished))
         if record.tasks_out or record.job_kind.stays_packed:
             for output in kept:

@@ -15,6 +15,8 @@ from pairdec.experiments.floors.steps import Witness
 from pairdec.reports.text import rough_duration
 from pairdec.reports.views import Drawable
 
+_NOT_PRECISE = "the curve has not reached its precision: more time would narrow it"
+
 
 class SmallestFailure(Model):
     weight: int
@@ -116,7 +118,9 @@ def result_of(
     if not witness and corrected < n:
         warnings.append("no failure has been found in the time so far")
     elif points and corrected < n and not (curve and curve.is_precise):
-        warnings.append(_time_needed(curve))
+        # A failure without a recorded search was stored by a release that did not time its work.
+        is_timed = bool(checkpoint["searches_done"])
+        warnings.append(_time_needed(curve) if is_timed else _NOT_PRECISE)
     return ErrorFloor(
         **rules.model_dump(),
         always_corrected=corrected,
