@@ -235,6 +235,7 @@ def test_a_channel_that_cannot_puncture_is_warned_of_once():
     assert printed.stderr.count("cannot puncture") == 1
 
 
+@pytest.mark.slow
 def test_a_table_fits_a_terminal_and_keeps_its_columns_in_a_pipe():
     arguments = "simulate", "hamming:3", "--points", "0.1,0.2", "--decoders", "lp,bp"
     piped = run(*arguments).stdout.splitlines()
@@ -284,6 +285,7 @@ def test_points_in_decibels_have_flags_of_their_own():
     assert (simulate().exit_code, "--points is missing" in simulate().stderr) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_remote", [False, True])
 def test_a_saved_run_is_resumed_and_repeated_from_its_file(client, tmp_path, is_remote):
     path, where = tmp_path / "run.json", ["--server", client.base_url] * is_remote

@@ -9,6 +9,7 @@ from pydantic import Field
 from pairdec.basics.errors import InputError, IntractableError
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import (
+    TASK_SECONDS,
     Output,
     Progress,
     Resumable,
@@ -132,7 +133,7 @@ class WeightCampaign(Resumable[Task, _Counted]):
         if not (self.unissued and seconds_left):
             return None
         start, end = self.unissued.pop(0)
-        seconds = self.task_seconds((end - start) * self.problem.seconds_per_part)
+        seconds = self.task_seconds((end - start) * self.problem.seconds_per_part, TASK_SECONDS)
         estimate = max(1, int(seconds / self.problem.seconds_per_part))
         stop = min(end, start + max(estimate, self.pace.size(estimate, seconds)))
         self.unissued[:0] = [(stop, end)] * (stop < end)

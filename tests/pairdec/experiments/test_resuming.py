@@ -86,6 +86,7 @@ def test_an_error_floor_that_is_interrupted_again_and_again_ends_as_one_unbroken
     pairdec.resume(path, on_progress=lambda progress: pytest.fail("it worked again"))
 
 
+@pytest.mark.slow
 def test_a_finer_precision_adds_rounds_and_other_points_keep_the_proof(unbroken, tmp_path):
     path = tmp_path / "run.json"
     pairdec.error_floor(CODE, **FLOOR, save=path)
