@@ -69,7 +69,7 @@ class Campaign(Model, ABC, Generic[TaskType, OutputType]):
     workers: int = Field(1, exclude=True)
     """The number of workers, which a service sets before it asks for tasks."""
     share: int = Field(1, exclude=True)
-    """How many of them the service's other jobs leave to this one."""
+    """The number of workers that the service's other jobs leave to this one."""
 
     @abstractmethod
     def next_task(self, seconds_left: float) -> TaskType | None:

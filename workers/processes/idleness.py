@@ -1,4 +1,4 @@
-"""Telling when all of a supervisor's workers have been idle for a while. Both ends are here."""
+"""Telling when all of a supervisor's workers have been idle for a while."""
 
 import math
 import os
@@ -9,7 +9,7 @@ _VARIABLE = "_PAIRDEC_ACTIVITY_PIPE"
 
 
 class IdleTimer:
-    """It starts when the first worker does, and again whenever any worker reports work."""
+    """A timer that starts with the first worker, and restarts whenever a worker reports work."""
 
     def __init__(self, seconds: float) -> None:
         self._seconds, self._ends_at = seconds, math.inf

@@ -60,7 +60,7 @@ class LeaseKeeper(threading.Thread):
         self._worker, self._pipes = task_store.worker, pipes
         self.is_ready = self._is_announced = self._is_listening = False
         self.fellow_workers = 0
-        """The number of workers, or 0 for one that only decodes, and must never look away."""
+        """The number of workers. A worker for single decodes keeps 0, so that it always waits."""
         self._process = psutil.Process()
         self._connected_since = time.monotonic()
         self._next_renewal = self._next_presence = self._next_heartbeat = 0.0
@@ -121,12 +121,12 @@ class LeaseKeeper(threading.Thread):
         # After an outage every lease has run out. Living workers get time to renew theirs.
         may_recover = now - self._connected_since > store.lease_seconds / 2 + _PRESENCE_SECONDS
         alive_for = min(5, store.lease_seconds) + 2 * (waited - _PRESENCE_SECONDS)
-        company = presence.announce(
+        reply = presence.announce(
             store.redis, self._worker, self._queue_names, alive_for, may_recover
         )
         self._is_announced = True
-        self._adapt_to(company.workers)
-        if company.has_turn_to_recover:
+        self._adapt_to(reply.workers)
+        if reply.has_turn_to_recover:
             recover(store)
 
     def _adapt_to(self, workers: int) -> None:

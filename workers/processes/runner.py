@@ -84,9 +84,8 @@ class Runner:
         self._stopped_before = clock.seconds_stopped()
         self.current = Work(claim, deadline)
         try:
-            if (
-                claim.was_lost
-            ):  # A crash must count even if it comes before the lease keeper's tick.
+            # A crash must count even if it comes before the lease keeper's tick.
+            if claim.was_lost:
                 retrying(lambda: self.lease(task_id))
             with cancellable(deadline.raise_if_cancelled):
                 return self._perform(claim, kind, task, deadline)

@@ -20,18 +20,18 @@ return {redis.call('ZCARD', KEYS[2]), has_turn and 1 or 0}
 """
 
 
-class Company(NamedTuple):
+class AnnouncementReply(NamedTuple):
     workers: int
     has_turn_to_recover: bool
 
 
 def announce(
     redis: Redis, worker: str, queue_names: list[QueueName], seconds: float, may_recover: bool
-) -> Company:
+) -> AnnouncementReply:
     """Count a worker as alive for so many seconds."""
     keys = [layout.RECOVERY_LOCK, *map(layout.present, queue_names)]
     reply: Any = redis.eval(_ANNOUNCE, len(keys), *keys, worker, seconds, int(may_recover))
-    return Company(reply[0], bool(reply[1]))
+    return AnnouncementReply(reply[0], bool(reply[1]))
 
 
 def retire(redis: Redis, worker: str, queue_names: list[QueueName]) -> None:

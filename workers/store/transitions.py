@@ -62,7 +62,7 @@ class Snapshot(NamedTuple):
 
 
 class Finished(NamedTuple):
-    """A task with its output."""
+    """A finished task and its output, which are ready to be merged into their campaign."""
 
     number: int
     task: Any

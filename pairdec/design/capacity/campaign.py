@@ -73,7 +73,7 @@ class CapacityCampaign(Resumable[_Blocks, _Found]):
     needs_limit: bool = False
     is_locating: bool = False
     beside_limit: tuple[float, float] | None = None
-    """The positions of those two."""
+    """The positions of the two points between which the Shannon limit is interpolated."""
     limit: ShannonLimit | None = None
     warnings: list[str] = []
 

@@ -46,7 +46,7 @@ class Capacity(Drawable, Model):
     complete: bool
     """Whether everything that was asked for has been simulated."""
     channel: ChannelName
-    """The channel."""
+    """The channel whose information rate was found."""
     window: int
     """The number of symbols in one read of the symbol-pair channel."""
     q: int

@@ -92,7 +92,7 @@ class _Classes(Model):
     family: _Family
     bounds: dict[int, _Bounds]
     seconds: float
-    """The time for each class."""
+    """The seconds that the search may spend on each class of equivalent codes."""
 
 
 class _Distances(Output):

@@ -73,7 +73,7 @@ class ColumnOrder(Drawable, Model):
     complete: bool
     """Whether the search ended by itself. If so, the same seed gives the same order again."""
     goal: Goal
-    """What was optimised."""
+    """The quantity that was optimised: the word error rate, or the pair distance."""
     window: int
     """The number of symbols in one read, which is 2 for pairs."""
     is_optimal: bool = False
@@ -84,7 +84,7 @@ class ColumnOrder(Drawable, Model):
     """For `distance`, the number of codewords of pair weight `before`, if they could be counted
     quickly. JSON has it as a decimal string."""
     multiplicity_after: LongInteger | None = None
-    """The same for `after`."""
+    """For `distance`, the number of codewords of pair weight `after`, if they could be counted."""
     attempts: int | None = None
     """For `distance`, the number of times that the search has started from a random order."""
     p: float | None = None
@@ -94,7 +94,7 @@ class ColumnOrder(Drawable, Model):
     simulated_before: SimulatedOrder | None = None
     """For `error-rate`, the counts behind `before`, on frames that took no part in the search."""
     simulated_after: SimulatedOrder | None = None
-    """The same for `after`."""
+    """For `error-rate`, the counts behind `after`, on frames that took no part in the search."""
     warnings: list[str] = []
     """Whatever limits the meaning of the result."""
 

@@ -26,11 +26,11 @@ class _Count(Model):
     sets: int
     """The number of supports of one weight."""
     issued: int = 0
-    """How many of them tasks have been given."""
+    """The number of supports that have been given to tasks."""
     done: int = 0
-    """How many of them are tested."""
+    """The number of supports whose error patterns have all been tested."""
     failures: int = 0
-    """The failing patterns on those."""
+    """The number of failing patterns on the supports that have been tested."""
 
 
 class CurveCheckpoint(Model):
