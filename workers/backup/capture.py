@@ -51,7 +51,7 @@ class Capture:
     def _job(self, job_id: str) -> Iterator[Entry]:
         """Yield a job's entries. Constant parts are read first, so none can vanish unnoticed."""
         redis, keys = self._redis, layout.JobKeys.of(job_id)
-        record = Record.parse(job_id, *redis.hmget(keys.record, ["format", "record"]))
+        record = Record.read(redis, job_id)
         idempotency = redis.get(record.idempotency_key) if record.idempotency_key else None
         inputs = redis.lrange(keys.inputs, 0, -1) if record.is_active else []
         if record.is_active and record.code_id:

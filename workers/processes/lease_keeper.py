@@ -22,14 +22,19 @@ from workers.processes.stop_listener import listen_for_stops
 from workers.settings import Settings
 from workers.store import presence
 from workers.store.recovery import recover
-from workers.store.tasks import MOST_CRASHES, RENEWALS_PER_LEASE, TaskStore
+from workers.store.tasks import (
+    MOST_CRASHES,
+    RENEWALS_PER_LEASE,
+    SHORTEST_RENEWAL_SECONDS,
+    TaskStore,
+)
 
 log = logging.getLogger(__name__)
 
 _TICK_SECONDS, _LONGEST_TICK_SECONDS = 0.1, 0.5
 _QUICK_SECONDS = 0.35
 # With more workers these intervals grow, so that all of them together keep to a rate.
-_RENEWAL_SECONDS, _RENEWALS_PER_SECOND = 0.4, 100
+_RENEWALS_PER_SECOND = 100
 _PRESENCE_SECONDS, _ANNOUNCEMENTS_PER_SECOND, _LONGEST_PRESENCE_SECONDS = 1, 40, 20
 # After this time, native code that ignores its deadline is stopped by ending the process.
 _SECONDS_TO_STOP = 1
@@ -98,7 +103,7 @@ class LeaseKeeper(threading.Thread):
                 # Only a worker that serves the quick queue alone has to watch its task's length.
                 is_bulk = "bulk" in self._queue_names
                 self._next_renewal = now + (
-                    self._task_store.renewal_seconds if is_bulk else _RENEWAL_SECONDS
+                    self._task_store.renewal_seconds if is_bulk else SHORTEST_RENEWAL_SECONDS
                 )
                 self._keep_leased(work)
         if self.is_ready and now >= self._next_presence:
@@ -132,7 +137,9 @@ class LeaseKeeper(threading.Thread):
     def _adapt_to(self, workers: int) -> None:
         store = self._task_store
         longest = store.lease_seconds / RENEWALS_PER_LEASE
-        store.renewal_seconds = max(_RENEWAL_SECONDS, min(workers / _RENEWALS_PER_SECOND, longest))
+        store.renewal_seconds = max(
+            SHORTEST_RENEWAL_SECONDS, min(workers / _RENEWALS_PER_SECOND, longest)
+        )
         if "bulk" in self._queue_names:
             self.fellow_workers = workers
             # With longer ticks, short tasks end before they are leased at all.
@@ -140,7 +147,7 @@ class LeaseKeeper(threading.Thread):
         # Workers that start together should not announce themselves together ever after.
         spread = min(workers / _ANNOUNCEMENTS_PER_SECOND, _LONGEST_PRESENCE_SECONDS)
         self._presence_seconds = max(_PRESENCE_SECONDS, spread * random.uniform(0.7, 1))
-        if store.renewal_seconds > _RENEWAL_SECONDS and not self._is_listening:
+        if store.renewal_seconds > SHORTEST_RENEWAL_SECONDS and not self._is_listening:
             self._is_listening = True
             listen_for_stops(store.redis, self._worker, self._on_stop)
 

@@ -130,8 +130,7 @@ class JobStore:
         return snapshot
 
     def record(self, job_id: str) -> Record:
-        stored: Any = self._redis.hmget(layout.JobKeys.of(job_id).record, ["format", "record"])
-        return Record.parse(job_id, *stored)
+        return Record.read(self._redis, job_id)
 
     def with_result(self, job_id: str) -> tuple[Record, bytes]:
         """Return a job's record, and its result so far as JSON."""

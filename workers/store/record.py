@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, Self, TypeAlias, TypeVar, get_args
 
 import orjson
 from pydantic import ValidationError
+from redis import Redis
 
 from pairdec.campaigns.campaign import Campaign
 from workers.jobs.kinds import KINDS, QueueName, ServedKind
@@ -72,6 +73,11 @@ class Record:
     retries: int = 0  # Only formats 1 to 3 count them.
     tasks_issued: int = 0
     tasks_out: list[int] = field(default_factory=list)
+
+    @classmethod
+    def read(cls, redis: Redis, job_id: str) -> Self:
+        stored: Any = redis.hmget(layout.JobKeys.of(job_id).record, ["format", "record"])
+        return cls.parse(job_id, *stored)
 
     @classmethod
     def parse(cls, job_id: str, format: bytes | None, record: bytes | None) -> Self:

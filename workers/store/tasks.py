@@ -26,6 +26,9 @@ log = logging.getLogger(__name__)
 
 MOST_CRASHES = 4
 RENEWALS_PER_LEASE = 3
+SHORTEST_RENEWAL_SECONDS = 0.4
+# If a renewal is later than this, the job's clock takes it that no task ran in between.
+_LATE_RENEWAL_SECONDS = 1.6
 
 # A job's clock runs while any of its tasks does, and stands still in a long queue or an outage.
 # The seconds that a task has spent compiling are taken off again. Where several tasks compile at
@@ -82,7 +85,7 @@ class TaskStore:
     def __init__(self, redis: Redis, lease_seconds: float) -> None:
         self.redis, self.lease_seconds = redis, lease_seconds
         self.worker = secrets.token_hex(8)
-        self.renewal_seconds = 0.4
+        self.renewal_seconds = SHORTEST_RENEWAL_SECONDS
         """The time between two renewals of a lease, which grows with the number of workers."""
         self.transitions = Transitions(redis)
         self.queues = self.transitions.queues
@@ -99,24 +102,21 @@ class TaskStore:
         else:
             reads.hmget(keys.record, ["format", "summary"]).time().hget(keys.finished, number)
         (task, crashes), used, stored, now, *more = reads.execute()
-        if task is None or stored[0] is None:
-            if stored[0] is not None:
-                layout.check_format(stored[0], f"job {job_id}")
+        if (format := stored[0]) is not None:
+            layout.check_format(format, f"job {job_id}")
+        if task is None or format is None:
             self.queues.forget(reads, task_id)
             reads.execute()
             return None
-        layout.check_format(stored[0], f"job {job_id}")
         facts = task, seconds(now), float(used or 0), crashes is not None
         if is_quick:
             job, snapshot = Record.loads(stored[1]).summary, Snapshot.of(stored, now, more[0])
             return Claim(task_id, job, *facts, first_input=more[1], snapshot=snapshot)
-        job = Summary(*orjson.loads(stored[1])) if stored[1] else self._summary(job_id)
+        if stored[1]:
+            job = Summary(*orjson.loads(stored[1]))
+        else:  # Formats 1 to 3 store no summary.
+            job = Record.read(self.redis, job_id).summary
         return Claim(task_id, job, *facts, is_handed_in=more[0] is not None)
-
-    def _summary(self, job_id: str) -> Summary:
-        """Return the summary of a job that was stored without one, in formats 1 to 3."""
-        stored: Any = self.redis.hmget(layout.JobKeys.of(job_id).record, ["format", "record"])
-        return Record.parse(job_id, *stored).summary
 
     def hand_back(self, task_id: TaskId) -> None:
         """Leave a task that has just been popped to the other workers."""
@@ -145,7 +145,7 @@ class TaskStore:
             str(task_id),
             self.lease_seconds,
             *details,
-            self.renewal_seconds + 1.6,
+            self.renewal_seconds + _LATE_RENEWAL_SECONDS,
             self.worker,
         )
         return bool(self.redis.eval(_LEASE, len(keys), *keys, *arguments))
