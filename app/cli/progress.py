@@ -9,12 +9,12 @@ from typing import Any, TypeAlias
 
 from app.cli.console import say
 from pairdec.runtime.interrupts import attached_result, ctrl_c_deferred
+from pairdec.runtime.throttle import Throttle
 
 Lines: TypeAlias = Callable[[Any, int], Iterable[str]]
 """It gives the lines of a result's JSON, for a screen of that width."""
 
 _QUIET_SECONDS, _SECONDS_BETWEEN_BARS, _SECONDS_BETWEEN_TABLES = 0.5, 0.1, 0.5
-_MOST_FRACTION_OF_TIME = 0.02
 
 
 class _Display:
@@ -34,7 +34,8 @@ class _Display:
         self._live = Live(
             console=self._console, transient=True, auto_refresh=False, redirect_stdout=False
         )
-        self._bar_due = self._table_due = time.monotonic() + _QUIET_SECONDS
+        self._bar_due = time.monotonic() + _QUIET_SECONDS
+        self._tables = Throttle(_SECONDS_BETWEEN_TABLES)
 
     def show(self, progress: Any, result_so_far: Callable[[], Any]) -> None:
         from rich.console import Group
@@ -44,10 +45,11 @@ class _Display:
         if (now := time.monotonic()) < self._bar_due:
             return
         self._bar_due = now + _SECONDS_BETWEEN_BARS
-        if self._lines and now >= self._table_due and (result := result_so_far()):
-            self._table = list(self._lines(result.model_dump(mode="json"), self._console.width))
-            taken = time.monotonic() - now
-            self._table_due = now + max(_SECONDS_BETWEEN_TABLES, taken / _MOST_FRACTION_OF_TIME)
+        if self._lines and self._tables.is_due:
+            with self._tables.working():
+                if result := result_so_far():
+                    lines = self._lines(result.model_dump(mode="json"), self._console.width)
+                    self._table = list(lines)
         table = [Text(line, no_wrap=True) for line in self._table]
         with ctrl_c_deferred():  # Otherwise the terminal could be left without its cursor.
             self._live.update(Group(self._bar.get_renderable(), *table))

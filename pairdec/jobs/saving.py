@@ -1,6 +1,5 @@
 """Saved runs: writing them as counts come in, resuming from them, and reading them back."""
 
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
@@ -18,9 +17,9 @@ from pairdec.formats.source import decompress
 from pairdec.jobs.kind import job_kind, saving_of, study
 from pairdec.jobs.runs import RUN_KINDS, Run
 from pairdec.runtime.interrupts import ctrl_c_deferred
+from pairdec.runtime.throttle import Throttle
 
 _SECONDS_BETWEEN_WRITES = 1
-_MOST_FRACTION_OF_TIME = 0.02
 # This exceeds the size of the largest code with its failing frames, so every saved run reads back.
 _LIMITS = Limits(max_bytes=2**33)
 
@@ -32,7 +31,8 @@ class RunFile:
     """
 
     def __init__(self, path: FilePath, asked: Run) -> None:
-        self._path, self.run, self._due = Path(path), asked.model_copy(), 0.0
+        self._path, self.run = Path(path), asked.model_copy()
+        self._writes = Throttle(_SECONDS_BETWEEN_WRITES)
         self.found: Any = None
         with naming_faults(path, "read"):
             if earlier := _run_in(self._path):
@@ -42,18 +42,15 @@ class RunFile:
 
     @property
     def is_due(self) -> bool:
-        return time.monotonic() >= self._due
+        return self._writes.is_due
 
     def write(self, result: Any = None) -> None:
-        started = time.monotonic()
-        with ctrl_c_deferred():
+        with self._writes.working(), ctrl_c_deferred():
             if result is not None:
                 join = saving_of(self.run.kind).join
                 self.found = join(self.found, result) if self.found else result
             self.run.result = self.found.model_dump(mode="json") if self.found else None
             _write(self._path, self.run)
-        taken = time.monotonic() - started
-        self._due = started + max(_SECONDS_BETWEEN_WRITES, taken / _MOST_FRACTION_OF_TIME)
 
 
 def run_resuming(
