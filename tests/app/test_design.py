@@ -40,6 +40,7 @@ def test_an_order_for_the_error_rate_is_the_librarys_and_can_be_sent_again(clien
     assert client.post("/codes", json=found["code"]).json()["n"] == 24
 
 
+@pytest.mark.slow
 def test_a_cancelled_count_is_resumed_to_the_same_counts(client):
     code = random_code(np.random.default_rng(0), 2, 64, 32)
     body = {"code": {"n": code.n, "rows": code.rows}}

@@ -121,6 +121,7 @@ def test_symmetries_are_found():
     ]
 
 
+@pytest.mark.slow
 def test_the_tanner_code_has_its_published_distance():
     assert pairdec.distance_bound(pairdec.tanner(), ["hamming"]).measures["hamming"].value == 20
 

@@ -210,6 +210,7 @@ def test_rounds_that_end_early_leave_room_for_what_they_missed(without_counting,
         assert low <= rate < high / 2
 
 
+@pytest.mark.slow
 def test_the_result_does_not_depend_on_how_the_work_is_cut(monkeypatch):
     whole = pairdec.error_floor(BCH, "0.01:0.01:0.03", ties="pass", workers=2)
     monkeypatch.setattr(splitting, "_TURN_SECONDS", 0)

@@ -64,6 +64,7 @@ def unbroken():
     return pairdec.error_floor(CODE, **FLOOR)
 
 
+@pytest.mark.slow
 def test_an_error_floor_that_is_interrupted_again_and_again_ends_as_one_unbroken_run(
     unbroken, tmp_path, monkeypatch
 ):
@@ -100,6 +101,7 @@ def test_a_finer_precision_adds_rounds_and_other_points_keep_the_proof(unbroken,
     assert pairdec.load_run(path) == more
 
 
+@pytest.mark.slow
 def test_an_unfinished_curve_says_how_long_the_rest_takes(monkeypatch):
     monkeypatch.setattr(splitting, "_TURN_SECONDS", 0)
     campaign = FloorCampaign.plan(CODE, FloorOptions(**FLOOR))
