@@ -9,9 +9,13 @@ from ortools.sat.python import cp_model
 
 import pairdec
 from pairdec import Code, LimitError
+from pairdec.campaigns.campaign import TaskContext
+from pairdec.campaigns.running import run
 from pairdec.channels.trellis import PAIRS, Trellis
 from pairdec.codes import stepwise
 from pairdec.codes.code import dimension_by
+from pairdec.design.weights.campaign import WeightCampaign
+from pairdec.design.weights.options import WeightOptions
 from pairdec.distances.exact.sets import LightestWord, generator_of, make_systematic
 from pairdec.engines.admm import decoder as admm
 from pairdec.engines.admm.problem import OPEN, Frames
@@ -25,6 +29,7 @@ from pairdec.experiments.simulation import campaign as simulation
 from pairdec.runtime import memory
 from pairdec.runtime.deadline import Deadline, OutOfTimeError
 from pairdec.runtime.stopping import completes_by
+from tests.support.enumeration import weight_counts
 
 CODE = pairdec.gallager(1008, 3, 6)
 ENDLESS = {"iterations": 10**6, "frame_time_limit": 10**8, "max_errors": None}
@@ -58,6 +63,20 @@ def test_an_enumeration_that_is_stopped_is_not_complete(q):
     assert not completes_by(
         Deadline(0.05), lambda d: lightest.search_tree(positions, 24, 0, 1e15, d)
     )
+
+
+@pytest.mark.parametrize(("q", "row_weight"), [(2, 12), (3, 4)])
+def test_a_worker_that_counts_weights_stops_its_elimination_at_the_deadline(
+    q, row_weight, monkeypatch
+):
+    planned, loaded = (pairdec.gallager(24, 3, row_weight, q=q) for _ in range(2))
+    campaign = WeightCampaign.plan(planned, WeightOptions(), is_timed=False)
+    monkeypatch.setattr(stepwise, "_ELEMENTS_PER_STEP", 1)
+    task = campaign.next_task(1)
+    campaign.merge(task, campaign.perform(task, TaskContext.of(loaded, Deadline(0))))
+    assert not {"_any_encoder", "_dense_encoder"} & vars(loaded).keys()
+    assert campaign.progress().done == 0
+    assert run(campaign, loaded).counts == weight_counts(planned, 2)
 
 
 @pytest.mark.parametrize(("n", "q"), [(60, 2), (8000, 2), (60, 5)])

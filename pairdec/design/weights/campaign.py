@@ -48,7 +48,9 @@ class _Summing(Model):
     stop: int
 
     def perform(self, context: TaskContext) -> _Counted:
-        code, started = context.load_code(), clock.now()
+        if not self.problem.has_basis_by(code := context.load_code(), context.deadline):
+            return _Counted()
+        started = clock.now()
         total, parts = run_until(
             context.deadline, lambda flag: self.problem.sum_parts(code, self.start, self.stop, flag)
         )

@@ -14,7 +14,14 @@ from pairdec.basics.arrays import Bits, Flags
 from pairdec.basics.errors import IntractableError, SolverError
 from pairdec.basics.model import Model
 from pairdec.codes import gfq
-from pairdec.codes.code import Code, alphabet_of, dense_encoder_of, encoded
+from pairdec.codes.code import (
+    Code,
+    alphabet_of,
+    dense_encoder_of,
+    dimension_by,
+    encoded,
+    has_dense_encoder_by,
+)
 from pairdec.design.weights import duality
 from pairdec.design.weights.combinations import (
     Combinations,
@@ -102,6 +109,12 @@ class Problem(Model):
             return self.packed(counts.tolist()), done
 
         return add
+
+    def has_basis_by(self, code: Code, deadline: Deadline) -> bool:
+        """Work on the elimination that `sum_parts` needs, and return whether it ends in time."""
+        if self.method.name == "enumeration":
+            return dimension_by(code, deadline) is not None
+        return not self.listed_dimension or has_dense_encoder_by(code, deadline)
 
     def _basis(self, code: Code) -> Bits:
         if not self.listed_dimension:
