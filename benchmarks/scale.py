@@ -22,7 +22,7 @@ TARGETS = {300: (270,), 1000: (None, 900), 2000: ()}
 SECONDS = 60
 SERIES = 20
 _POINTS = [1e-5 * (1 + series) for series in range(SERIES)]
-_SMALL_JOB_FRAMES = 5000
+_SMALL_JOB_FRAMES, _SENDERS = 5000, 16
 
 
 @contextmanager
@@ -98,8 +98,8 @@ def _small_jobs(redis, workers, name, kind_name, body, seconds_each):
         counters = redis.client.hgetall("pairdec:metrics").items()
         return sum(int(count) for name, count in counters if name.startswith(b"frames "))
 
-    with ThreadPoolExecutor(4) as pool:
-        sending = pool.map(submit, range(4))
+    with ThreadPoolExecutor(_SENDERS) as pool:
+        sending = pool.map(submit, range(_SENDERS))
         time.sleep(warm_up)
         with _load(redis) as load:
             before = frames_done()

@@ -88,6 +88,7 @@ def _cancellable_sleeps():
 
 
 def _replace_solving(mode):
+    from pairdec.campaigns.campaign import TASK_SECONDS
     from pairdec.experiments.simulation.failures import Failure
     from pairdec.experiments.simulation.trials import Trials
     from workers.jobs.kinds import KINDS
@@ -95,8 +96,9 @@ def _replace_solving(mode):
     sleep, solver = _cancellable_sleeps(), threading.Lock()
 
     def sleeping_frames(task, code, deadline, counts):
-        first, count = task.start + counts.frames, min(task.count - counts.frames, 4096)
-        count = min(count, 1 + counts.frames) if task.is_pilot else count
+        # A pilot sleeps once. On a busy machine many short sleeps would overstate a frame's time.
+        most = round(TASK_SECONDS / FRAME_SECONDS) if task.is_pilot else 4096
+        first, count = task.start + counts.frames, min(task.count - counts.frames, most)
         sleep(count * FRAME_SECONDS, deadline)
         counts.failures += [
             Failure(f, "fractional", 1) for f in failing_frames(task.point, first, count)
@@ -150,6 +152,8 @@ def main(mode, count):
     pairdec.simulate("hamming:3", 0.1, max_frames=1)
     _replace_solving(mode)
     gc.freeze()
+    if mode == "sleeping":
+        os.nice(10)  # On a cluster, Redis and the API do not wait for a core behind the workers.
     # Otherwise every thread that waits for the interpreter wakes 200 times a second to ask for it.
     sys.setswitchinterval(1)
     for _ in range(count):

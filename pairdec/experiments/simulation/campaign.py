@@ -150,8 +150,9 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         # Long tasks differ in length, or they would all end together and progress would jump.
         seconds -= (seconds - usual) * (series.tasks_issued * _GOLDEN_RATIO % 1) / 2
         size = series.pace.size_for_lanes(1, self._frames_for_lanes(series), seconds)
-        # Among many jobs, one that has few workers gains nothing from a further short task.
-        takes_all = self.workers > MANY_WORKERS and self.share <= 2 and available.frames < 2 * size
+        # On a cluster, a further short task costs Redis more than it saves a small job.
+        is_small = self.share <= 2 or series.tasks_issued <= 2
+        takes_all = self.workers > MANY_WORKERS and is_small and available.frames < 2 * size
         frames = available.frames if takes_all else min(available.frames, size)
         expected = min(2 * seconds, series.pace.seconds_for(frames)) * (self.workers > MANY_WORKERS)
         return available._replace(frames=frames), max(expected, TASK_SECONDS)
