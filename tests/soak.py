@@ -35,10 +35,14 @@ def make_jobs(count, generator):
         ]
         simulation = {"points": [0.1, 0.2], "decoders": [decoder], "max_frames": 3000}
         simulation["words_only"] = generator.random() < 0.5
-        if number % 100 == 5:
-            yield "/error-floor", {"code": form | {"n": 24}, "points": [0.01], "ties": "pass"}
-            continue
-        yield {
+        long_jobs = {
+            5: ("/error-floor", {"code": form | {"n": 24}, "points": [0.01], "ties": "pass"}),
+            25: ("/weight-distribution", {"code": form | {"n": 100}, "points": [0.01]}),
+            45: ("/column-order", {"code": form, "seed": number, "time_limit": 600}),
+            65: ("/code-search", {"q": 5, "n": 24, "k": generator.randrange(17, 21)}),
+            85: ("/capacity", {"points": [0.1], "rate": 0.5, "symbols": 10**6, "seed": number}),
+        }
+        yield long_jobs.get(number % 100) or {
             6: ("/decode/batch", {"code": form, "decoder": decoder, "frames": frames}),
             7: ("/distance-bound", {"code": form, "measures": ["fractional_pair_bound", "pair"]}),
             8: ("/simulate", {"code": form, **simulation, "seed": number}),
