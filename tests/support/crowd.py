@@ -93,7 +93,8 @@ def _replace_solving(mode):
     from pairdec.experiments.simulation.trials import Trials
     from workers.jobs.kinds import KINDS
 
-    sleep, solver = _cancellable_sleeps(), threading.Lock()
+    sleep, thread = _cancellable_sleeps(), threading.local()
+    solver = threading.Lock()  # A process has one solver, as a real worker does.
 
     def sleeping_frames(task, code, deadline, counts):
         # A pilot sleeps once. On a busy machine many short sleeps would overstate a frame's time.
@@ -108,14 +109,17 @@ def _replace_solving(mode):
 
     def after_a_sleep(perform, seconds):
         def run(task, context):
+            # A task of an ensemble or a code search runs a whole distance campaign inside itself.
+            if getattr(thread, "is_solving", False):
+                return perform(task, context)
             sleep(seconds, context.deadline)
-            while not solver.acquire(
-                timeout=0.2
-            ):  # A process has one solver, as a real worker does.
+            while not solver.acquire(timeout=0.2):
                 context.deadline.raise_if_cancelled()
+            thread.is_solving = True
             try:
                 return perform(task, context)
             finally:
+                thread.is_solving = False
                 solver.release()
 
         return staticmethod(run)
