@@ -18,6 +18,9 @@ from tests.support.crowd import Crowd
 from tests.support.service import Client, Program, RedisServer, without_times
 
 FAULTS = ["worker process", "whole worker", "API", "Redis", "everything"]
+# A result depends on the load once its time limit is reached, and fifty workers share one solver.
+AMPLE_TIME = {"time_limit": 10**5}
+STALLED_SECONDS = 300
 
 
 def make_jobs(count, generator):
@@ -38,16 +41,17 @@ def make_jobs(count, generator):
         long_jobs = {
             5: ("/error-floor", {"code": form | {"n": 24}, "points": [0.01], "ties": "pass"}),
             25: ("/weight-distribution", {"code": form | {"n": 100}, "points": [0.01]}),
-            45: ("/column-order", {"code": form, "seed": number, "time_limit": 600}),
+            45: ("/column-order", {"code": form, "seed": number}),
             65: ("/code-search", {"q": 5, "n": 24, "k": generator.randrange(17, 21)}),
             85: ("/capacity", {"points": [0.1], "rate": 0.5, "symbols": 10**6, "seed": number}),
         }
-        yield long_jobs.get(number % 100) or {
+        path, body = long_jobs.get(number % 100) or {
             6: ("/decode/batch", {"code": form, "decoder": decoder, "frames": frames}),
             7: ("/distance-bound", {"code": form, "measures": ["fractional_pair_bound", "pair"]}),
             8: ("/simulate", {"code": form, **simulation, "seed": number}),
             9: ("/ensemble", {"lengths": [20, 40], "samples": 2, "seed": number}),
         }.get(number % 10, ("/decode", {"code": form, "decoder": decoder, **frames[0]}))
+        yield path, body | AMPLE_TIME
 
 
 def comparable(job):
@@ -55,7 +59,7 @@ def comparable(job):
     result = without_times(job["result"])
     if job["kind"] == "distance-bound" and result:
         result["measures"] = {
-            name: (round(bounds["value"], 6), bounds["corrects"])
+            name: (bounds["value"] and round(bounds["value"], 6), bounds["corrects"])
             for name, bounds in result["measures"].items()
         }
     return job["status"], result
@@ -107,15 +111,18 @@ class Deployment:
             time.sleep(0.3)
 
     def run(self, jobs, may_submit):
-        """Each job as it ended, or as it stood when it had not moved for five minutes."""
+        """Return each job as it ended, or as it stood once its progress had stalled."""
 
         def one(number):
             path, body = jobs[number]
             may_submit(number)
             job = self.ask("POST", path, json=body, headers={"Idempotency-Key": str(number)})
-            end = time.monotonic() + 300
+            end = time.monotonic() + STALLED_SECONDS
             while job["status"] in ("queued", "running") and time.monotonic() < end:
+                progress = job["progress"]
                 job = self.ask("GET", f"/jobs/{job['id']}", headers={"Prefer": "wait=20"})
+                if job["progress"] != progress:
+                    end = time.monotonic() + STALLED_SECONDS
             return job
 
         with ThreadPoolExecutor(64) as pool:
@@ -170,9 +177,11 @@ def main():
             finally:
                 deployment.stop()
     statuses = Counter(job["status"] for job in runs[1])
-    differing = [a["kind"] for a, b in zip(*runs, strict=True) if comparable(a) != comparable(b)]
+    differing = [(a, b) for a, b in zip(*runs, strict=True) if comparable(a) != comparable(b)]
     print(f"{dict(statuses)}; {stored:.0f} stored; {retried:.0f} tasks run again")
-    print(f"{len(differing)} results differ from the undisturbed run's {differing[:10]}")
+    print(f"{len(differing)} results differ from the undisturbed run's")
+    for undisturbed, job in differing[:10]:
+        print(f"expected: {undisturbed}\nfound: {job}")
     sys.exit(bool(differing) or not statuses["succeeded"] == stored == len(jobs))
 
 
