@@ -193,8 +193,9 @@ class ErrorRateSearch(Model):
 
     def progress(self) -> Progress:
         runs = [self.given.progress(), self.reordered.progress()] if self.reordered else []
-        parts = [self.candidate is not None, *(run.done / run.total for run in runs)]
-        return Progress(done=int(100 * sum(parts)), total=300)
+        probing = self.probes / _MOST_PROBES if self.p is None else 1
+        parts = [probing, self.candidate is not None, *(run.done / run.total for run in runs)]
+        return Progress(done=int(100 * sum(parts)), total=400)
 
     def fields_of_result(self) -> dict[str, Any]:
         fields: dict[str, Any] = {"p": self.p, "decoder": self.options.decoder, "order": None}

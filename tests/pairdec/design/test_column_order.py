@@ -90,6 +90,15 @@ def test_the_error_rate_falls_on_frames_that_the_search_did_not_see():
     assert pairdec.column_order(LDPC_60, workers=2) == found
 
 
+def test_progress_moves_while_p_is_chosen():
+    steps = []
+    pairdec.column_order(Code(12, [range(12)]), workers=1, on_progress=steps.append)
+    fractions = [step.done / step.total for step in steps]
+    assert fractions == sorted(fractions)
+    assert len({fraction for fraction in fractions if 0 < fraction < 1 / 4}) > 1
+    assert fractions[-1] == 1
+
+
 def test_a_code_with_nothing_to_gain_keeps_its_order():
     code = Code(12, [range(12)])  # Every order of a single parity check is the same code.
     found = pairdec.column_order(code)
