@@ -102,11 +102,31 @@ def test_work_resumes_after_an_outage_longer_than_a_lease(start, connect, redis)
     assert client.post("/decode", json=EASY, headers={"Prefer": "wait=60"}).status_code == 200
 
 
+def submit_one_long_task(client):
+    body = {"code": HARD["code"], "decoder": "ilp", "frames": [{"received": HARD["received"]}]}
+    return client.submit("/decode/batch", body | {"time_limit": 600})
+
+
+@pytest.mark.slow
+def test_a_task_survives_more_evictions_than_it_would_crashes(start, connect, redis):
+    client = connect(start("api", redis_url=redis.url))
+    job_id = submit_one_long_task(client)
+    for tries in range(5):
+        worker = start("worker", redis_url=redis.url)
+        eventually(lambda tries=tries: client.metric("pairdec_task_retries_total") == tries)
+        eventually(lambda: client.metric("pairdec_tasks_running") == 1)
+        processes = worker.children()
+        for process in processes:  # Otherwise they would see their supervisor die, and say goodbye.
+            process.suspend()
+        worker.process.kill()
+        worker.kill(processes)
+    assert client.job(job_id)["status"] == "running"
+
+
 def test_a_job_that_keeps_killing_its_worker_fails_and_says_why(start, connect, redis):
     client = connect(start("api", redis_url=redis.url))
     worker = start("worker", redis_url=redis.url)
-    body = {"code": HARD["code"], "decoder": "ilp", "frames": [{"received": HARD["received"]}]}
-    job_id = client.submit("/decode/batch", body | {"time_limit": 600})
+    job_id = submit_one_long_task(client)
     for tries in range(4):
         eventually(lambda tries=tries: client.metric("pairdec_task_retries_total") == tries)
         eventually(lambda: client.metric("pairdec_tasks_running") == 1)

@@ -15,7 +15,7 @@ from workers.settings import Settings
 from workers.store import layout, presence
 from workers.store.jobs import JobStore, new_job_id
 from workers.store.recovery import recover
-from workers.store.tasks import MOST_CRASHES, TaskStore
+from workers.store.tasks import MOST_CRASHES, MOST_LOSSES, TaskStore
 
 KIND, CODE = KINDS["simulate"], pairdec.hamming(3)
 ASKED = {"points": [0.1, 0.2], "max_frames": 3000, "max_errors": 50}
@@ -160,10 +160,37 @@ def test_a_job_spreads_to_workers_that_join_before_any_of_its_tasks_ends(ours):
 
 def test_a_task_that_an_older_release_keeps_dropping_never_fails_its_job(ours, expected):
     job_id = ours.submit()
-    for _ in range(2 * MOST_CRASHES):
+    for _ in range(2 * MOST_LOSSES):
         ours.worker().lease_for_another(ours.pop())
         ours.let_leases_run_out(job_id)
     assert ours.finish(job_id) == expected
+
+
+def lose_workers_on_one_task(ours, job_id, count, are_crashes):
+    for _ in range(count):
+        assert ours.jobs.record(job_id).is_active
+        worker = ours.worker()
+        worker.lease(ours.pop())
+        if are_crashes:
+            presence.report_crash(ours.redis, worker.worker)
+        ours.let_leases_run_out(job_id)
+
+
+def test_evicted_workers_do_not_count_as_crashes_of_their_task(ours, expected):
+    job_id = ours.submit()
+    lose_workers_on_one_task(ours, job_id, MOST_LOSSES - 1, are_crashes=False)
+    lose_workers_on_one_task(ours, job_id, MOST_CRASHES - 1, are_crashes=True)
+    assert ours.finish(job_id) == expected
+
+
+@pytest.mark.parametrize(
+    ("count", "are_crashes", "cause"),
+    [(4, True, "died 4 times"), (20, False, "20 workers vanished")],
+)
+def test_a_task_that_outlives_too_many_workers_fails_its_job(ours, count, are_crashes, cause):
+    job_id = ours.submit()
+    lose_workers_on_one_task(ours, job_id, count, are_crashes)
+    assert cause in ours.jobs.record(job_id).error["detail"]
 
 
 def test_a_task_with_an_unknown_option_is_left_to_a_newer_worker(ours, expected):

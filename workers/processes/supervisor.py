@@ -8,13 +8,16 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
+from redis import RedisError
+
 import workers
 from workers.settings import Settings
+from workers.store import layout, presence
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +32,7 @@ class Child:
     name: str
     launch: Callable[[], Process]
     restarts: bool = True
+    on_crash: Callable[[], None] | None = None
     process: "Process | None" = None
     started_at: float = float("-inf")
 
@@ -38,6 +42,8 @@ class Child:
                 log.warning("%s ended with code %d, and restarts", self.name, code)
             elif code not in (0, -signal.SIGINT):
                 log.warning("%s ended with code %d", self.name, code)
+            if code and self.on_crash:
+                self.on_crash()
             self.reap(0)
         if self.process is None and self._may_start():
             self.process, self.started_at = self.launch(), time.monotonic()
@@ -83,12 +89,29 @@ def worker_children(settings: Settings, pass_fds: Sequence[int] = ()) -> list[Ch
     """
     queue_names = [["quick", "bulk"]] * settings.workers + [["quick"]] * (settings.workers > 0)
     return [
-        Child(
-            f"worker {number}",
-            partial(launch_module, "workers.processes.worker_process", own, settings, pass_fds),
-        )
+        _worker_child(f"worker {number}", own, settings, pass_fds)
         for number, own in enumerate(queue_names, 1)
     ]
+
+
+def _worker_child(
+    name: str, queue_names: list[str], settings: Settings, pass_fds: Sequence[int]
+) -> Child:
+    """Return a worker whose crashes are reported, which tells them from the loss of its machine."""
+    worker_id = ""
+
+    def launch() -> Process:
+        nonlocal worker_id
+        worker_id = presence.new_worker_id()
+        arguments = [worker_id, *queue_names]
+        return launch_module("workers.processes.worker_process", arguments, settings, pass_fds)
+
+    def report_crash() -> None:
+        assert settings.redis_url is not None
+        with suppress(RedisError), layout.connect(settings.redis_url.get_secret_value()) as redis:
+            presence.report_crash(redis, worker_id)
+
+    return Child(name, launch, on_crash=report_crash)
 
 
 def supervise(

@@ -1,7 +1,7 @@
 """One worker process: an RQ worker that solves in its own process, and lives for many tasks.
 
-A supervisor starts it as a module, with the names of its queues as arguments, and replaces it when
-it ends.
+A supervisor starts it as a module, with its id and the names of its queues as arguments, and
+replaces it when it ends.
 """
 
 import logging
@@ -159,20 +159,24 @@ def _stop_signals() -> list[int]:
     return [readable, sys.stdin.fileno()]
 
 
-def main(queue_names: list[QueueName]) -> None:
+def main(worker_id: str, queue_names: list[QueueName]) -> None:
     settings = Settings()
     settings.start_logging()
     memory.declare_limit(settings.worker_memory_mb * 2**20)
-    work(settings, queue_names, Pipes(_stop_signals(), activity_pipe()), STEPS)
+    work(settings, queue_names, Pipes(_stop_signals(), activity_pipe()), STEPS, worker_id)
 
 
 def work(
-    settings: Settings, queue_names: list[QueueName], pipes: Pipes, steps: Sequence[Step]
+    settings: Settings,
+    queue_names: list[QueueName],
+    pipes: Pipes,
+    steps: Sequence[Step],
+    worker_id: str | None = None,
 ) -> NoReturn:
     """Do tasks until the lease keeper ends the process. When idle, load the kernels of `steps`."""
     assert settings.redis_url is not None
     url = settings.redis_url.get_secret_value()
-    task_store = TaskStore(layout.connect(url), settings.lease_seconds)
+    task_store = TaskStore(layout.connect(url), settings.lease_seconds, worker_id)
     runner = Runner(task_store)
     lease_keeper = LeaseKeeper(task_store, runner, queue_names, settings, pipes)
     lease_keeper.start()
@@ -197,4 +201,4 @@ def work(
 
 
 if __name__ == "__main__":
-    main(cast(list[QueueName], sys.argv[1:]))
+    main(sys.argv[1], cast(list[QueueName], sys.argv[2:]))

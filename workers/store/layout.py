@@ -75,8 +75,13 @@ class TaskId(NamedTuple):
 
 
 def crashes_field(number: int) -> str:
-    """Return the field of a job's `tasks` that counts the workers which a task has lost."""
+    """Return the field of a job's `tasks` that counts the workers which crashed on a task."""
     return f"{number}:strikes"
+
+
+def losses_field(number: int) -> str:
+    """Return the field of a job's `tasks` that counts the workers which vanished with a task."""
+    return f"{number}:losses"
 
 
 def claimed_field(number: int) -> str:
@@ -94,6 +99,10 @@ def waiting(queue_name: QueueName) -> str:
 
 def present(queue_name: QueueName) -> str:
     return f"pairdec:workers:{queue_name}"
+
+
+def crashed(worker: str) -> str:
+    return f"pairdec:crashed:{worker}"
 
 
 def stop_channel(worker: str) -> str:

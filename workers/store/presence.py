@@ -1,5 +1,6 @@
-"""Which workers are alive, and whose turn it is to look for lost tasks."""
+"""Which workers are alive or have crashed, and whose turn it is to look for lost tasks."""
 
+import secrets
 from typing import Any, NamedTuple
 
 from redis import Redis
@@ -18,6 +19,12 @@ end
 local has_turn = ARGV[3] == '1' and redis.call('SET', KEYS[1], 1, 'NX', 'PX', 900)
 return {redis.call('ZCARD', KEYS[2]), has_turn and 1 or 0}
 """
+# A report has to outlast the longest lease.
+_REPORT_SECONDS = 2 * 3600
+
+
+def new_worker_id() -> str:
+    return secrets.token_hex(8)
 
 
 class AnnouncementReply(NamedTuple):
@@ -37,3 +44,12 @@ def announce(
 def retire(redis: Redis, worker: str, queue_names: list[QueueName]) -> None:
     for queue_name in queue_names:
         redis.zrem(layout.present(queue_name), worker)
+
+
+def report_crash(redis: Redis, worker: str) -> None:
+    """Record that a worker's process has died while its supervisor lived."""
+    redis.set(layout.crashed(worker), 1, ex=_REPORT_SECONDS)
+
+
+def has_crashed(redis: Redis, worker: str) -> bool:
+    return bool(redis.exists(layout.crashed(worker)))

@@ -9,16 +9,12 @@ from redis import OutOfMemoryError
 from workers.store import layout
 from workers.store.layout import NewerFormatError, NotFoundError, TaskId
 from workers.store.queues import QUEUE_NAMES
-from workers.store.tasks import MOST_CRASHES, TaskStore
+from workers.store.tasks import TaskStore
 from workers.store.transitions import Transition, seconds
 
 log = logging.getLogger(__name__)
 
 _AT_ONCE, _JOBS_AT_ONCE = 200, 20
-_DIED = (
-    f"a worker process died {MOST_CRASHES} times on the same task; "
-    "it may be running out of memory, or crashing in a solver: see the workers' logs"
-)
 
 
 def recover(task_store: TaskStore) -> None:
@@ -26,7 +22,7 @@ def recover(task_store: TaskStore) -> None:
     now = seconds(redis.time())
     for task_id in _due(task_store, layout.LEASES, now):
         with suppress(NewerFormatError):
-            task_store.requeue(TaskId.parse(task_id), crashes=1, cause=_DIED)
+            task_store.requeue_expired(TaskId.parse(task_id))
     _lease_popped(task_store, now)
     pipe = layout.one_trip(redis)
     # The expired jobs themselves are gone already: their keys had a time to live.

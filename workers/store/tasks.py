@@ -6,7 +6,6 @@ task writes nothing. Most tasks end within moments, and only those that run long
 """
 
 import logging
-import secrets
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -14,7 +13,7 @@ import orjson
 from redis import Redis
 
 from pairdec.campaigns.campaign import Output
-from workers.store import layout, metrics
+from workers.store import layout, metrics, presence
 from workers.store.atomic import Condition, Writes
 from workers.store.layout import NotFoundError, TaskId
 from workers.store.merging import Merger, interrupt_merging
@@ -24,7 +23,17 @@ from workers.store.transitions import Finished, Snapshot, Transition, Transition
 
 log = logging.getLogger(__name__)
 
-MOST_CRASHES = 4
+# A worker that vanishes with its supervisor was probably evicted, through no fault of its task.
+# Those losses have a limit too, since a task could exhaust the memory of a whole container.
+MOST_CRASHES, MOST_LOSSES = 4, 20
+_CRASHED = (
+    f"a worker process died {MOST_CRASHES} times on the same task; "
+    "it may be running out of memory, or crashing in a solver: see the workers' logs"
+)
+_VANISHED = (
+    f"{MOST_LOSSES} workers vanished while they had the same task; it may be exhausting their "
+    "machines' memory, or may take longer than they are left running"
+)
 RENEWALS_PER_LEASE = 3
 SHORTEST_RENEWAL_SECONDS = 0.4
 # If a renewal is later than this, the job's clock takes it that no task ran in between.
@@ -59,8 +68,8 @@ return 1
 """
 _LOST_TASK = """
 return {redis.call('ZSCORE', KEYS[1], ARGV[1]), redis.call('HGET', KEYS[2], 'format'),
-  redis.call('HMGET', KEYS[3], ARGV[2], ARGV[3]), redis.call('HGET', KEYS[4], ARGV[4]),
-  redis.call('HGET', KEYS[5], ARGV[2]) and redis.call('GET', KEYS[6]), redis.call('TIME')}
+  redis.call('HMGET', KEYS[3], ARGV[2], ARGV[3], ARGV[4]),
+  redis.call('HGET', KEYS[4], ARGV[2]) and redis.call('GET', KEYS[5]), redis.call('TIME')}
 """
 
 
@@ -82,9 +91,9 @@ class Claim(NamedTuple):
 
 
 class TaskStore:
-    def __init__(self, redis: Redis, lease_seconds: float) -> None:
+    def __init__(self, redis: Redis, lease_seconds: float, worker: str | None = None) -> None:
         self.redis, self.lease_seconds = redis, lease_seconds
-        self.worker = secrets.token_hex(8)
+        self.worker = worker or presence.new_worker_id()
         self.renewal_seconds = SHORTEST_RENEWAL_SECONDS
         """The time between two renewals of a lease, which grows with the number of workers."""
         self.transitions = Transitions(redis)
@@ -201,16 +210,28 @@ class TaskStore:
             with suppress(NotFoundError):
                 self.transitions.change(task_id.job_id, apply)
 
-    def requeue(self, task_id: TaskId, crashes: int = 0, cause: str = "") -> None:
-        """Queue a task again. Once it has had too many crashes, its job fails with `cause`.
+    def requeue_expired(self, task_id: TaskId) -> None:
+        """Queue a task whose lease has run out, and count what became of its worker."""
+        clock = layout.JobKeys.of(task_id.job_id).clock
+        worker: Any = self.redis.hget(clock, layout.claimed_field(task_id.number))
+        if worker is None:  # No worker has begun the task, as when an older release drops it.
+            self.requeue(task_id)
+        elif presence.has_crashed(self.redis, worker.decode()):
+            self.requeue(task_id, crashes=1, cause=_CRASHED)
+        else:
+            self.requeue(task_id, losses=1, cause=_VANISHED)
+
+    def requeue(self, task_id: TaskId, crashes: int = 0, cause: str = "", losses: int = 0) -> None:
+        """Queue a task again. After too many crashes or losses, its job fails with `cause`.
 
         The job's record stays as it is, so that this gets in no merger's way.
         """
         job_id, number, text = task_id.job_id, task_id.number, str(task_id)
-        keys, field = layout.JobKeys.of(job_id), layout.crashes_field(number)
-        names = layout.LEASES, keys.record, keys.tasks, keys.clock, keys.finished, keys.merger
-        lease, format, (task, earlier), is_claimed, is_being_merged, now = self.redis.eval(
-            _LOST_TASK, len(names), *names, text, number, field, layout.claimed_field(number)
+        keys = layout.JobKeys.of(job_id)
+        added = {layout.crashes_field(number): crashes, layout.losses_field(number): losses}
+        names = layout.LEASES, keys.record, keys.tasks, keys.finished, keys.merger
+        lease, format, (task, *earlier), is_being_merged, now = self.redis.eval(
+            _LOST_TASK, len(names), *names, text, number, *added
         )
         if lease is None:
             return  # Another worker has just done this.
@@ -222,15 +243,15 @@ class TaskStore:
         if is_being_merged:
             self.lease_for_another(task_id)
             return
-        # A task that no worker has begun, as when an older release drops it, has caused no crash.
-        crashes *= is_claimed is not None
-        if int(earlier or 0) + crashes >= MOST_CRASHES:
+        earlier_crashes, earlier_losses = (int(count or 0) for count in earlier)
+        if earlier_crashes + crashes >= MOST_CRASHES or earlier_losses + losses >= MOST_LOSSES:
             self.fail(job_id, "The job kept stopping its worker", cause, number)
             return
         writes = Writes(self.redis)
         writes.pipe.zrem(layout.LEASES, text)
         writes.pipe.hdel(keys.clock, layout.claimed_field(number))
-        writes.pipe.hincrby(keys.tasks, field, crashes)
+        for field, count in added.items():
+            writes.pipe.hincrby(keys.tasks, field, count)
         self.queues.put(writes.pipe, task_id, seconds((int(now[0]), int(now[1]))), first=True)
         metrics.count_retry(writes.pipe)
         if writes.apply(Condition(("ZSCORE", layout.LEASES, text), lease)) is None:
