@@ -35,10 +35,10 @@ def repeatable_draws():
 def pytest_collection_modifyitems(items):
     """Tests of the shared service run in one process, so that only one such service starts.
 
-    Those that start a service of their own are slow by nature.
+    Those that start a service of their own or a browser are slow by nature.
     """
     for item in items:
-        if "start" in getattr(item, "fixturenames", ()):
+        if {"start", "browser"} & set(getattr(item, "fixturenames", ())):
             item.add_marker(pytest.mark.slow)
         if "service" in getattr(item, "fixturenames", ()):
             item.add_marker(pytest.mark.xdist_group("service"))

@@ -22,6 +22,7 @@ def run(*arguments, stdin=None):
     return CliRunner().invoke(cli.program(words), words, stdin, catch_exceptions=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -178,6 +179,7 @@ def test_files_are_written(tmp_path):
     assert pairdec.load(matrix) == pairdec.tanner()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_remote", [False, True])
 def test_long_work_shows_its_counts_grow_and_ctrl_c_keeps_its_result(client, tmp_path, is_remote):
     arguments = ["--points", "0.01", "--max-frames", "1e12", "--max-errors", "0", "--json"]

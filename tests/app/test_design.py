@@ -70,6 +70,7 @@ def test_a_union_bound_and_the_limit_are_drawn_beside_a_simulation(client):
         assert client.get(f"/jobs/{query}").status_code == 422
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

@@ -101,7 +101,6 @@ def test_distances_say_what_they_guarantee(page):
     expect(page.get_by_role("row", name="max_fractional_pair")).to_contain_text("3.166667")
 
 
-@pytest.mark.slow
 def test_a_simulation_grows_is_cancelled_downloaded_and_listed(page):
     page.get_by_role("link", name="Simulate").click()
     name = "<img src=x> run"

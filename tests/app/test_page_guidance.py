@@ -13,8 +13,6 @@ from tests.support.browsing import after_pressing, press, simulate, use_hamming,
 from tests.support.service import EASY, HAMMING
 from tests.support.shared import ROOT
 
-pytestmark = pytest.mark.slow
-
 FRACTIONAL = (ROOT / "examples" / "received.txt").read_text().splitlines()[-1]
 
 

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 PROGRAM = """
 import importlib, pkgutil, pairdec
 from pairdec.runtime.compiling import Kernel
@@ -16,6 +18,7 @@ for found in pkgutil.walk_packages(pairdec.__path__, "pairdec."):
 """
 
 
+@pytest.mark.slow
 def test_the_warm_up_steps_reach_every_kernel():
     lines = subprocess.check_output([sys.executable, "-c", PROGRAM], text=True).splitlines()
     assert len(lines) > 30

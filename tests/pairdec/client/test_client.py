@@ -22,6 +22,7 @@ def remote(client):
         yield remote
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "arguments", "options"),
     [

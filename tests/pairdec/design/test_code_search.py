@@ -68,10 +68,8 @@ def test_it_finds_every_divisor_with_its_distances(q, n, k, constant, window, po
     assert (found.complete, found.singleton_bound) == (True, n - k + window)
 
 
-@pytest.mark.parametrize(
-    ("q", "n", "pair_distance"),
-    [pytest.param(*case, marks=[pytest.mark.slow] * (case[0] > 9)) for case in PUBLISHED],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("q", "n", "pair_distance"), PUBLISHED)
 def test_the_published_mds_pair_codes_are_found(q, n, pair_distance):
     best = pairdec.code_search(q, n, n - pair_distance + 2).codes[0]
     assert (best.pair_distance, best.is_mds) == (pair_distance, True)

@@ -21,6 +21,7 @@ def lightest(code, window):
     return next((w, count) for w, count in enumerate(weight_counts(code, window)) if w and count)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "best", "is_optimal"),
     [
@@ -60,6 +61,7 @@ def test_annealing_reports_the_true_weights_of_its_order(window):
     assert score == (weights.min(), (weights == weights.min()).sum())
 
 
+@pytest.mark.slow
 def test_the_order_is_the_same_on_two_cores_and_a_saved_run_keeps_it(tmp_path):
     path, alone = tmp_path / "run.json", pairdec.column_order(BINARY_ORDER_HAMMING, "distance")
     assert pairdec.column_order(BINARY_ORDER_HAMMING, "distance", workers=2, save=path) == alone

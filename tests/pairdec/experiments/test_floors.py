@@ -127,9 +127,10 @@ def test_a_codeword_that_contradicts_the_same_reads_as_the_zero_word_is_a_tie():
     assert floor.points[0].word_error_rate == pytest.approx(0.07)
 
 
+@pytest.mark.slow
 @needs_shared
 @both_rules
-@pytest.mark.parametrize("name", ["bch:15,7", pytest.param([*CODES][1], marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", ["bch:15,7", [*CODES][1]])
 def test_the_counts_are_the_known_ones(name, ties):
     floor = pairdec.error_floor(CODES[name], [0.01], ties=ties)
     for weight, rate in exact_rates(name, ties).items():
