@@ -1,4 +1,4 @@
-"""Spacing out work on the side, such as saving a run or drawing its counts."""
+"""Limiting how often periodic work is done, such as saving a run or drawing its counts."""
 
 import time
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ _MOST_FRACTION_OF_TIME = 0.02
 
 
 class Throttle:
-    """It lets work happen once in `least_seconds`, or more rarely if that work is slow."""
+    """A timer that is due once in `least_seconds`, or more rarely if the timed work is slow."""
 
     def __init__(self, least_seconds: float) -> None:
         self._least_seconds, self._due, self._last_seconds = least_seconds, 0.0, 0.0

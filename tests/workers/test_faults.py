@@ -107,8 +107,7 @@ def submit_one_long_task(client):
     return client.submit("/decode/batch", body | {"time_limit": 600})
 
 
-@pytest.mark.slow
-def test_a_task_survives_more_evictions_than_it_would_crashes(start, connect, redis):
+def test_four_evictions_during_one_task_do_not_fail_its_job(start, connect, redis):
     client = connect(start("api", redis_url=redis.url))
     job_id = submit_one_long_task(client)
     for tries in range(5):
@@ -116,7 +115,8 @@ def test_a_task_survives_more_evictions_than_it_would_crashes(start, connect, re
         eventually(lambda tries=tries: client.metric("pairdec_task_retries_total") == tries)
         eventually(lambda: client.metric("pairdec_tasks_running") == 1)
         processes = worker.children()
-        for process in processes:  # Otherwise they would see their supervisor die, and say goodbye.
+        # A running worker would see its supervisor die, and queue its task again by itself.
+        for process in processes:
             process.suspend()
         worker.process.kill()
         worker.kill(processes)

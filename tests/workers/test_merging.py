@@ -15,7 +15,7 @@ from workers.settings import Settings
 from workers.store import layout, presence
 from workers.store.jobs import JobStore, new_job_id
 from workers.store.recovery import recover
-from workers.store.tasks import MOST_CRASHES, MOST_LOSSES, TaskStore
+from workers.store.tasks import MOST_CRASHES, MOST_EVICTIONS, TaskStore
 
 KIND, CODE = KINDS["simulate"], pairdec.hamming(3)
 ASKED = {"points": [0.1, 0.2], "max_frames": 3000, "max_errors": 50}
@@ -160,7 +160,7 @@ def test_a_job_spreads_to_workers_that_join_before_any_of_its_tasks_ends(ours):
 
 def test_a_task_that_an_older_release_keeps_dropping_never_fails_its_job(ours, expected):
     job_id = ours.submit()
-    for _ in range(2 * MOST_LOSSES):
+    for _ in range(2 * MOST_EVICTIONS):
         ours.worker().lease_for_another(ours.pop())
         ours.let_leases_run_out(job_id)
     assert ours.finish(job_id) == expected
@@ -178,7 +178,7 @@ def lose_workers_on_one_task(ours, job_id, count, are_crashes):
 
 def test_evicted_workers_do_not_count_as_crashes_of_their_task(ours, expected):
     job_id = ours.submit()
-    lose_workers_on_one_task(ours, job_id, MOST_LOSSES - 1, are_crashes=False)
+    lose_workers_on_one_task(ours, job_id, MOST_EVICTIONS - 1, are_crashes=False)
     lose_workers_on_one_task(ours, job_id, MOST_CRASHES - 1, are_crashes=True)
     assert ours.finish(job_id) == expected
 

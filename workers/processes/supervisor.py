@@ -97,7 +97,7 @@ def worker_children(settings: Settings, pass_fds: Sequence[int] = ()) -> list[Ch
 def _worker_child(
     name: str, queue_names: list[str], settings: Settings, pass_fds: Sequence[int]
 ) -> Child:
-    """Return a worker whose crashes are reported, which tells them from the loss of its machine."""
+    """Return a worker whose crashes are reported to Redis, so that none counts as an eviction."""
     worker_id = ""
 
     def launch() -> Process:

@@ -79,9 +79,9 @@ def crashes_field(number: int) -> str:
     return f"{number}:strikes"
 
 
-def losses_field(number: int) -> str:
-    """Return the field of a job's `tasks` that counts the workers which vanished with a task."""
-    return f"{number}:losses"
+def evictions_field(number: int) -> str:
+    """Return the field of a job's `tasks` that counts the workers evicted during a task."""
+    return f"{number}:evictions"
 
 
 def claimed_field(number: int) -> str:

@@ -23,20 +23,20 @@ from workers.store.transitions import Finished, Snapshot, Transition, Transition
 
 log = logging.getLogger(__name__)
 
-# A worker that vanishes with its supervisor was probably evicted, through no fault of its task.
-# Those losses have a limit too, since a task could exhaust the memory of a whole container.
-MOST_CRASHES, MOST_LOSSES = 4, 20
+# A worker that is lost without a crash report counts as evicted, which is rarely its task's fault.
+# Evictions have a limit too, since a task could exhaust the memory of a whole container.
+MOST_CRASHES, MOST_EVICTIONS = 4, 20
 _CRASHED = (
     f"a worker process died {MOST_CRASHES} times on the same task; "
     "it may be running out of memory, or crashing in a solver: see the workers' logs"
 )
-_VANISHED = (
-    f"{MOST_LOSSES} workers vanished while they had the same task; it may be exhausting their "
+_EVICTED = (
+    f"{MOST_EVICTIONS} workers vanished while they had the same task; it may be exhausting their "
     "machines' memory, or may take longer than they are left running"
 )
 RENEWALS_PER_LEASE = 3
 SHORTEST_RENEWAL_SECONDS = 0.4
-# If a renewal is later than this, the job's clock takes it that no task ran in between.
+# If a renewal is overdue by more than this, the time since the last one is not charged to the job.
 _LATE_RENEWAL_SECONDS = 1.6
 
 # A job's clock runs while any of its tasks does, and stands still in a long queue or an outage.
@@ -211,7 +211,7 @@ class TaskStore:
                 self.transitions.change(task_id.job_id, apply)
 
     def requeue_expired(self, task_id: TaskId) -> None:
-        """Queue a task whose lease has run out, and count what became of its worker."""
+        """Queue a task whose lease has run out, and count its worker's crash or eviction."""
         clock = layout.JobKeys.of(task_id.job_id).clock
         worker: Any = self.redis.hget(clock, layout.claimed_field(task_id.number))
         if worker is None:  # No worker has begun the task, as when an older release drops it.
@@ -219,16 +219,18 @@ class TaskStore:
         elif presence.has_crashed(self.redis, worker.decode()):
             self.requeue(task_id, crashes=1, cause=_CRASHED)
         else:
-            self.requeue(task_id, losses=1, cause=_VANISHED)
+            self.requeue(task_id, evictions=1, cause=_EVICTED)
 
-    def requeue(self, task_id: TaskId, crashes: int = 0, cause: str = "", losses: int = 0) -> None:
-        """Queue a task again. After too many crashes or losses, its job fails with `cause`.
+    def requeue(
+        self, task_id: TaskId, crashes: int = 0, cause: str = "", evictions: int = 0
+    ) -> None:
+        """Queue a task again. After too many crashes or evictions, its job fails with `cause`.
 
         The job's record stays as it is, so that this gets in no merger's way.
         """
         job_id, number, text = task_id.job_id, task_id.number, str(task_id)
         keys = layout.JobKeys.of(job_id)
-        added = {layout.crashes_field(number): crashes, layout.losses_field(number): losses}
+        added = {layout.crashes_field(number): crashes, layout.evictions_field(number): evictions}
         names = layout.LEASES, keys.record, keys.tasks, keys.finished, keys.merger
         lease, format, (task, *earlier), is_being_merged, now = self.redis.eval(
             _LOST_TASK, len(names), *names, text, number, *added
@@ -243,8 +245,11 @@ class TaskStore:
         if is_being_merged:
             self.lease_for_another(task_id)
             return
-        earlier_crashes, earlier_losses = (int(count or 0) for count in earlier)
-        if earlier_crashes + crashes >= MOST_CRASHES or earlier_losses + losses >= MOST_LOSSES:
+        earlier_crashes, earlier_evictions = (int(count or 0) for count in earlier)
+        if (
+            earlier_crashes + crashes >= MOST_CRASHES
+            or earlier_evictions + evictions >= MOST_EVICTIONS
+        ):
             self.fail(job_id, "The job kept stopping its worker", cause, number)
             return
         writes = Writes(self.redis)

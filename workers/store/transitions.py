@@ -168,7 +168,7 @@ class Transition:
         if record.tasks_out:
             self.start(started_at)
             for group in in_groups(numbers):
-                counters = *map(layout.crashes_field, group), *map(layout.losses_field, group)
+                counters = *map(layout.crashes_field, group), *map(layout.evictions_field, group)
                 pipe.hdel(keys.tasks, *map(str, group), *counters)
                 pipe.hdel(keys.clock, *map(layout.claimed_field, group))
             self.save(campaign)
