@@ -1,4 +1,4 @@
-"""Records promises: `python -m tests.released.record surface NUMBER`, or `data`, or `runs`.
+"""Records promises: `python -m tests.released.record surface NUMBER`, `data`, `runs` or `backup`.
 
 Each release that adds to the surface gets new files, and so does each version of the stored format.
 The old files stay as they are.
@@ -151,6 +151,33 @@ def data(redis, client):
     return {"redis": list(dump(redis.client)), "answers": {p: client.get(p).json() for p in paths}}
 
 
+def backup(folder):
+    """A backup of jobs whose retention is half a minute, and what the service answered for each."""
+    service = Program(folder, "serve", port=0, workers=1, data_dir="data", retention_days=1 / 2880)
+    generator = {"generator": [[1, 1, 0, 1, 0], [0, 1, 1, 1, 1], [1, 0, 0, 0, 1]]}
+    half_erased = {"received": "10 ?1 10 11 ?0 00 ?0"}
+    exactly = {"code": HAMMING, "decoder": "ilp"}
+    jobs = [
+        ("/decode", exactly | half_erased | {"p": 0.1}),
+        ("/decode", exactly | {"received": "11 11 00 10 00 01 01", "markov": CHAIN}),
+        ("/decode/batch", exactly | {"frames": [half_erased, {"received": EASY["received"]}]}),
+        ("/simulate", {"code": HAMMING, "points": [0.2], "decoders": ["lp", "bp"]}),
+    ]
+    try:
+        with Client(service.address()) as client:
+            paths = [
+                client.post(f"/codes?name={name}&{query}", json=generator).headers["Location"]
+                for name, query in (("without-G", ""), ("with-G", "systematic=false"))
+            ]
+            paths += [f"/jobs/{client.ended(client.submit(*job))['id']}" for job in jobs]
+            answers = {path: client.get(path).json() for path in paths}
+        name = f"backup-{layout.FORMAT}"
+        assert not Program(folder, "backup", HERE / f"{name}.bin", data_dir="data").process.wait()
+        _write(f"{name}.json", {"answers": answers})
+    finally:
+        service.stop()
+
+
 def _write(name, value):
     """An item a line: small, and still fit for a diff."""
 
@@ -177,6 +204,9 @@ if __name__ == "__main__":
         pairdec.error_floor(pairdec.hamming(3), [1e-6], save=path)
         path, code = HERE / f"run-{RUN_FORMAT}-bursts.json", pairdec.gallager(12, q=4)
         pairdec.simulate(code, [0.3], markov=CHAIN, window=3, max_frames=20, save=path)
+    elif sys.argv[1] == "backup":
+        with tempfile.TemporaryDirectory() as folder:
+            backup(folder)
     else:
         with tempfile.TemporaryDirectory() as folder:
             server = RedisServer(folder)
