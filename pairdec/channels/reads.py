@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 import numpy as np
@@ -38,12 +38,14 @@ class Reads:
     nats: float = 1.0
     """The natural logarithm of the likelihood ratio that one unit of a soft read stands for."""
     form: ReadForm = PLAIN
+    is_finite: bool = False
+    """Whether the values have been found to hold no infinity, so that nobody need look again."""
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __getitem__(self, frames: slice | Integers) -> "Reads":
-        return Reads(self.kind, self.values[frames], self.nats, self.form)
+        return Reads(self.kind, self.values[frames], self.nats, self.form, self.is_finite)
 
     def as_json(self, frame: int) -> Any:
         """Return one frame as a request holds it, except that soft reads stay an array."""
@@ -109,7 +111,7 @@ def parse_frames(kind: ReadKind, frames: Any, n: int, form: ReadForm) -> Reads:
         if kind != "received" and frames.dtype.kind in "iuf":
             values = np.asarray(frames, np.float64)
             if _is_in_range(values):
-                return Reads(kind, values, form=form)
+                return Reads(kind, values, form=form, is_finite=True)
         elif frames.dtype.kind in "biu" and frames.min() >= 0 and int(frames.max()) < form.q:
             return Reads(kind, packed_windows(frames.astype(np.uint8, copy=False), form), form=form)
     if not is_list(frames) or len(frames) == 0:
@@ -142,8 +144,10 @@ def _parse_numbers(kind: ReadKind, value: Any, position: tuple[int, ...], name: 
         regular = array.dtype.kind in "iuf" and array.shape[1:] == position
     except ValueError:
         regular = False
-    if regular and (np.abs(numbers := without_infinities(array, kind)) <= LARGEST_COST).all():
-        return numbers
+    if regular:
+        numbers = array.astype(np.float64)
+        if np.isin(numbers[~(np.abs(numbers) <= LARGEST_COST)], _MAY_BE[kind]).all():
+            return numbers
     for index, entry in enumerate(value):
         if not position:
             _check_number(entry, f"{name}[{index}]", _MAY_BE[kind])
@@ -156,20 +160,28 @@ def _parse_numbers(kind: ReadKind, value: Any, position: tuple[int, ...], name: 
             if (kind, position) == ("costs", (4,)):
                 wanted = "four costs for 00, 01, 10 and 11"
             raise InputError(f"{name}[{index}] is {shown(entry)}, not {wanted}")
-    return without_infinities(np.array(value, np.float64), kind)
+    return np.array(value, np.float64)
 
 
-def without_infinities(array: NDArray[Any], kind: ReadKind) -> Floats:
-    """Replace each infinity by a power of two that exceeds all the frame's finite values together.
+def without_infinities(reads: Reads) -> tuple[Reads, Reads | None]:
+    """Return the reads with finite values, and the reads that their infinities alone would be.
 
-    An infinite LLR is a known bit, and an infinite cost forbids a window.
+    An infinite LLR is a known bit, and an infinite cost forbids a window. In the first, each is a
+    power of two that exceeds all its frame's finite values together. In the second it is ±1 and
+    all else is 0, so a word is forbidden if it costs more there than the least. That is None if
+    there is no infinity.
     """
-    numbers = array.astype(np.float64)
-    is_infinite = np.isinf(numbers) if kind == "llr" else np.isposinf(numbers)
-    if kind != "samples" and is_infinite.any():
-        rest = np.fmin(np.abs(numbers[~is_infinite]), LARGEST_COST).sum()
-        numbers[is_infinite] = np.copysign(dominating_cost(rest), numbers[is_infinite])
-    return numbers
+    if (
+        reads.is_finite
+        or reads.kind == "received"
+        or not (is_infinite := np.isinf(reads.values)).any()
+    ):
+        return reads, None
+    values = np.where(is_infinite, 0, reads.values)
+    signs = np.where(is_infinite, np.sign(reads.values), 0)
+    for frame, own_signs in zip(values, signs, strict=True):
+        frame += own_signs * dominating_cost(np.abs(frame).sum())
+    return replace(reads, values=values, is_finite=True), replace(reads, values=signs)
 
 
 def dominating_cost(total: float) -> float:

@@ -5,6 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+import numpy as np
+import orjson
+
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Progress
@@ -30,7 +33,14 @@ def body_of(arguments: Arguments, options: Model) -> Body:
 
 
 def frames_of(reads: Reads) -> list[Body]:
-    return [{reads.kind: reads.as_json(frame)} for frame in range(len(reads))]
+    return [{reads.kind: _keeping_infinities(reads.as_json(f))} for f in range(len(reads))]
+
+
+def _keeping_infinities(frame: Any) -> Any:
+    """orjson would write an infinity as null."""
+    if isinstance(frame, np.ndarray) and np.isinf(frame).any():
+        return orjson.Fragment(json.dumps(frame.tolist()))
+    return frame
 
 
 def verify_body(claims: Claims) -> bytes:

@@ -7,13 +7,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pairdec.basics.arrays import Bits, Floats, Integers
+from pairdec.basics.arrays import Bits, Flags, Floats, Integers
 from pairdec.basics.errors import SolverError
 from pairdec.campaigns.campaign import FRAMES_FOR_LANES
 from pairdec.catalogue import decoder_entry, module_name
 from pairdec.channels.costs import Costs, surely_below
 from pairdec.channels.forms import ReadForm, ReadKind
-from pairdec.channels.reads import Reads
+from pairdec.channels.reads import Reads, without_infinities
 from pairdec.channels.trellis import path_costs
 from pairdec.codes.code import Code, are_codewords, checks_of
 from pairdec.decoding.answers import OUTCOMES, REFUTED, SOLVERS, TIME_LIMIT, Answers
@@ -57,7 +57,8 @@ def decode_reads(code: Code, reads: Reads, options: DecodeOptions, deadline: Dea
     step, parts = frames_at_once(code, options.decoder, reads.kind, reads.form), []
     step = max(1, step // 8) if options.certificate else step  # A multiplier takes eight bytes.
     for first in range(0, len(reads), step):
-        batch = Batch(code, reads[first : first + step], options, deadline)
+        finite, infinities = without_infinities(reads[first : first + step])
+        batch = Batch(code, finite, options, deadline, infinities=infinities)
         for frame_index in batch.start():
             batch.finish(frame_index, options.time_limit)
         parts.append(answers := batch.checked_answers())
@@ -109,9 +110,11 @@ class Batch:
         options: DecodeOptions,
         deadline: Deadline,
         sent: Sent | None = None,
+        infinities: Reads | None = None,
     ) -> None:
+        """`infinities` marks the reads that were infinite, as `without_infinities` does."""
         self.code, self.reads, self.options, self.deadline = code, reads, options, deadline
-        self.sent, self.engines = sent, engines_for(reads.form)
+        self.sent, self.infinities, self.engines = sent, infinities, engines_for(reads.form)
         # This is the deadline of the work on all frames together.
         self.overtime = deadline.within(len(reads) * _with_overtime(options.time_limit))
         # Until the end, `words` also holds the best codeword met by a frame that has no answer.
@@ -125,6 +128,12 @@ class Batch:
     @cached_property
     def costs(self) -> Costs:
         return Costs.of(self.reads)
+
+    def are_forbidden(self, frame_indices: Integers, words: Bits) -> Flags:
+        """Return whether each of these frames' words contradicts an infinite read."""
+        if self.infinities is None or not len(frame_indices):
+            return np.zeros(len(frame_indices), np.bool_)
+        return Costs.of(self.infinities[frame_indices]).of_words(words) > 0
 
     def start(self) -> list[int]:
         """Run the decoder's first stage, and return the positions of the frames left open."""

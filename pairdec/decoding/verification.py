@@ -126,7 +126,7 @@ def claims_in(
         raise InputError(checker.NO_DECODING)
     if "frames" in inner:
         reads = parse_frames(kind, value, code.n, form)
-        frames = [_frame(reads, number, given) for number, given in enumerate(value)]
+        frames = [{str(kind): reads.as_json(number)} for number in range(len(reads))]
     else:
         frames = [validated_frame(kind, value, code.n, form, kind)]
     return Claims(code, options, frames, answers_in(result, len(frames)))
@@ -148,13 +148,7 @@ def validated_frame(
     kind: ReadKind, value: Any, n: int, form: ReadForm, name: str
 ) -> dict[str, Any]:
     """Return one frame as a request holds it, but with an array in the place of lists."""
-    return _frame(Reads(kind, parse_frame(kind, value, n, form, name)[None], form=form), 0, value)
-
-
-def _frame(reads: Reads, number: int, given: Any) -> dict[str, Any]:
-    # Parsing replaces infinities by finite numbers, but the proof must hold for what was given.
-    is_soft = reads.kind != "received"
-    return {reads.kind: np.asarray(given, np.float64) if is_soft else reads.as_json(number)}
+    return {kind: Reads(kind, parse_frame(kind, value, n, form, name)[None], form=form).as_json(0)}
 
 
 def answers_in(result: Any, count: int) -> checker.Result:

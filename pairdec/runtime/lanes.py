@@ -1,8 +1,8 @@
 """SIMD vectors for compiled code, with a frame in each lane.
 
-A vector fills one cache line, so it has sixteen single-precision numbers, sixteen 32-bit integers
-or thirty-two 16-bit integers. LLVM maps the operations to whatever vector registers the processor
-has. Lanes never mix, so a frame's answer cannot depend on its neighbours.
+A vector fills one cache line, so it has sixteen single-precision numbers, eight doubles, sixteen
+32-bit integers or thirty-two 16-bit integers. LLVM maps the operations to whatever vector registers
+the processor has. Lanes never mix, so a frame's answer cannot depend on its neighbours.
 
 Operators accept a scalar on either side. An operation on scalars alone gives single precision.
 """
@@ -37,6 +37,8 @@ class _VectorType(types.Type):  # type: ignore[misc]
     def in_llvm(self) -> Any:
         if self.element == types.float32:
             return ir.VectorType(ir.FloatType(), self.lanes)
+        if self.element == types.float64:
+            return ir.VectorType(ir.DoubleType(), self.lanes)
         return ir.VectorType(ir.IntType(getattr(self.element, "bitwidth", 1)), self.lanes)
 
     @property
@@ -109,23 +111,23 @@ def _define_operator(symbol: Any, emit: Emit, gives_mask: bool = False) -> None:
             lower_builtin(symbol, *kinds)(_generator(emit))
 
 
-def _is_single(value: Any) -> bool:
-    return isinstance(value.type.element, ir.FloatType)
+def _is_real(value: Any) -> bool:
+    return isinstance(value.type.element, ir.FloatType | ir.DoubleType)
 
 
 def _arithmetic(name: str) -> Emit:
-    return lambda b, x, y: getattr(b, f"f{name}" if _is_single(x) else name)(x, y)
+    return lambda b, x, y: getattr(b, f"f{name}" if _is_real(x) else name)(x, y)
 
 
 def _comparison(sign: str) -> Emit:
-    return lambda b, x, y: (b.fcmp_ordered if _is_single(x) else b.icmp_signed)(sign, x, y)
+    return lambda b, x, y: (b.fcmp_ordered if _is_real(x) else b.icmp_signed)(sign, x, y)
 
 
 def _bitwise(name: str) -> Emit:
-    """Return an operation on the lanes' bits. It is defined for single precision too."""
+    """Return an operation on the lanes' bits. It is defined for floating point too."""
 
     def emit(builder: Any, left: Any, right: Any) -> Any:
-        bits = _integers.in_llvm if _is_single(left) else left.type
+        bits = _integers.in_llvm if _is_real(left) else left.type
         result = getattr(builder, name)(builder.bitcast(left, bits), builder.bitcast(right, bits))
         return builder.bitcast(result, left.type)
 
@@ -151,22 +153,22 @@ def _declared(module: Any, kind: Any, name: str) -> Any:
 
 
 def _call(builder: Any, name: str, value: Any) -> Any:
-    element = "f32" if _is_single(value) else value.type.element
+    element = value.type.element.intrinsic_name
     kind = ir.FunctionType(value.type, [value.type])
     function = _declared(builder.module, kind, f"llvm.{name}.v{value.type.count}{element}")
     return builder.call(function, [value])
 
 
 def _emit_abs(builder: Any, value: Any) -> Any:
-    if _is_single(value):
+    if _is_real(value):
         return _call(builder, "fabs", value)
     is_negative = builder.icmp_signed("<", value, value.type(None))
     return builder.select(is_negative, builder.neg(value), value)
 
 
 def _emit_times_sign(builder: Any, value: Any, source: Any) -> Any:
-    if _is_single(value):
-        sign = _bitwise("and_")(builder, source, value.type([-0.0] * LANES))
+    if _is_real(value):
+        sign = _bitwise("and_")(builder, source, value.type([-0.0] * value.type.count))
         return _bitwise("xor")(builder, value, sign)
     sign = builder.ashr(source, value.type([value.type.element.width - 1] * value.type.count))
     return builder.sub(builder.xor(value, sign), sign)
@@ -189,10 +191,21 @@ simd_max = _binary(lambda b, x, y: b.select(_comparison(">")(b, x, y), x, y))
 times_sign = _binary(_emit_times_sign)
 """The first argument, negated in the lanes where the sign bit of the second is set."""
 simd_count_ones = _unary(lambda b, x: _call(b, "ctpop", x))
-bits_of = _unary(lambda b, x: b.bitcast(x, _integers.in_llvm), _integers)
-"""The bit patterns of single-precision numbers, as integers. `from_bits` is its inverse."""
-from_bits = _unary(lambda b, x: b.bitcast(x, _singles.in_llvm), _singles)
 to_single = _unary(lambda b, x: b.sitofp(x, _singles.in_llvm), _singles)
+
+
+def _reinterpreting(as_type: dict[int, Any]) -> Any:
+    @intrinsic  # type: ignore[untyped-decorator]
+    def apply(typing_context: Any, value: Any) -> Any:
+        result = _VectorType(as_type[value.element.bitwidth])
+        return result(value), _generator(lambda b, x: b.bitcast(x, result.in_llvm))
+
+    return apply
+
+
+bits_of = _reinterpreting({32: types.int32, 64: types.int64})
+"""The bit patterns of floating-point numbers, as integers. `from_bits` is its inverse."""
+from_bits = _reinterpreting({32: types.float32, 64: types.float64})
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -8,13 +8,21 @@ import numpy as np
 
 
 def logsumexp(logarithms, axis):
-    largest = logarithms.max()
-    return largest + np.log(np.exp(logarithms - largest).sum(axis=axis))
+    largest = logarithms.max(axis=axis, keepdims=True)
+    return largest.squeeze(axis) + np.log(np.exp(logarithms - largest).sum(axis=axis))
 
 
 def tanh_rule(others):
     product = math.prod(math.tanh(llr / 2) for llr in others)
     return 2 * math.atanh(product) if abs(product) < 1 else math.copysign(30, product)
+
+
+def box_plus_rule(others):
+    """Return the tanh rule's message, from the probabilities of even and of odd parity in logs."""
+    even, odd = 0.0, -math.inf
+    for llr in others:
+        even, odd = np.logaddexp(even, odd - llr), np.logaddexp(odd, even - llr)
+    return float(even - odd)
 
 
 def min_sum_rule(scale, offset):

@@ -12,8 +12,7 @@ from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Campaign, Output, Resumable
 from pairdec.catalogue import JOB_KINDS, options_of
 from pairdec.channels.forms import ReadForm, ReadKind
-from pairdec.channels.reads import READ_KINDS, choose_kind, parse_frame
-from pairdec.channels.windows import format_windows
+from pairdec.channels.reads import READ_KINDS, Reads, choose_kind, parse_frame, without_infinities
 from pairdec.decoding.applicability import form_to_decode
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import FieldDecoding
@@ -111,10 +110,9 @@ class DecodeRequest(DecodeOptions, FrameRequest, _OnCode):
         values = parse_frame(kind, value, code.n, form, kind)
         campaign, inputs = FrameCampaign.plan([(kind, values)], options)
         plan = self._plan(campaign, code, _recorded(options), inputs)
-        if kind != "costs":
-            plan.shown[kind] = (
-                format_windows(values, form) if kind == "received" else values.tolist()
-            )
+        if kind != "costs":  # A record is plain JSON, which has no infinity.
+            frame = without_infinities(Reads(kind, values[None], form=form))[0].as_json(0)
+            plan.shown[kind] = frame if kind == "received" else frame.tolist()
         return plan
 
 

@@ -70,6 +70,10 @@ def _decode_by_min_sum() -> None:
         pairdec.decode(_binary(), llr=_LLR, decoder="min-sum", fixed_point=fixed_point)
 
 
+def _decode_in_double_precision(**reads: Any) -> None:
+    pairdec.decode(_binary(), **reads, decoder="bp", soft_output=True)
+
+
 def _simulate(channel: str, **options: Any) -> None:
     pairdec.simulate(_binary(), [0.3], channel=channel, max_frames=1, words_only=True, **options)
 
@@ -111,6 +115,9 @@ STEPS: list[Step] = [
     lambda: exact_search.by_meeting_in_the_middle(_open_frame(), 1),
     *(partial(_decode_samples, decoder) for decoder in ("lp-cuts", "bp-osd", "min-sum")),
     _decode_by_min_sum,
+    partial(_decode_in_double_precision, llr=[99] * 7),
+    partial(_decode_in_double_precision, received=_RECEIVED, p=1e-30),
+    partial(_decode_in_double_precision, samples=_SAMPLES, taps="pr4", noise_variance=1e-3),
     partial(_simulate, "bsc", decoders=["bp"]),
     partial(_simulate, "symbol-pair", window=3, decoders=["lp", "bp"]),
     lambda: pairdec.distance_bound(_binary(), window=3),

@@ -20,3 +20,8 @@ def finish(batch: Batch, frame_index: int, deadline: Deadline) -> None:
         frame.solver = "osd"
         if ordered_statistics.reprocess(frame):
             frame.outcome = "unproved"
+        if frame.word is not None and batch.are_forbidden(
+            np.array([frame_index]), frame.word[None]
+        ):
+            frame.word, frame.cost = None, np.inf
+            frame.outcome = "not_converged" if frame.outcome == "unproved" else frame.outcome

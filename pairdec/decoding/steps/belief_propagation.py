@@ -17,11 +17,12 @@ from pairdec.codes.code import checks_of
 from pairdec.decoding.answers import NOT_CONVERGED, SOLVERS, TIME_LIMIT, UNPROVED
 from pairdec.decoding.batch import Batch
 from pairdec.decoding.frame import OpenFrame
-from pairdec.decoding.steps import soft_inputs
+from pairdec.decoding.steps import double_precision, soft_inputs
 from pairdec.decoding.steps.ordered_statistics import reprocess, seconds_for_each_stage
 from pairdec.engines import factor_graph
 from pairdec.engines.belief_propagation import binary, channel_values, min_sum, nonbinary
 from pairdec.engines.belief_propagation.bit_detector import BitDetector
+from pairdec.engines.belief_propagation.channel_values import Misfits
 from pairdec.engines.belief_propagation.sum_product import SumProduct
 from pairdec.runtime import clock
 from pairdec.runtime.deadline import Deadline
@@ -39,11 +40,13 @@ def decode(batch: Batch) -> Posteriors:
     found = _run(batch, slice(None), batch.overtime, as_read=True)
     failure = np.where(found.iterations < options.iterations, TIME_LIMIT, NOT_CONVERGED)
     answers.outcomes[:] = np.where(found.converged, UNPROVED, failure)
+    if batch.infinities is not None and not options.fixed_point:
+        _drop_forbidden_words(batch, found)
     answers.solvers[:] = SOLVERS.index("min-sum" if options.decoder == "min-sum" else "bp")
     answers.has_word, answers.words = found.converged, found.words
     answers.iterations = found.iterations
     if options.soft_output and isinstance(found, binary.Posteriors):
-        answers.posterior_llrs = found.llrs()
+        answers.posterior_llrs = np.array([found.llrs[frame] for frame in range(len(batch.reads))])
     if batch.sent is None:  # A simulation reports no costs.
         costs, answers.bounds = callers_costs(batch.reads, found.words)
         answers.objectives = np.where(found.converged, costs, np.nan)
@@ -51,10 +54,20 @@ def decode(batch: Batch) -> Posteriors:
     return found
 
 
+def _drop_forbidden_words(batch: Batch, found: Posteriors) -> None:
+    """Count a codeword that the reads forbid as none.
+
+    Each bit is decided alone, so two decisions can together make a window that is forbidden.
+    """
+    converged = np.flatnonzero(found.converged)
+    forbidden = converged[batch.are_forbidden(converged, found.words[converged])]
+    found.converged[forbidden], batch.answers.outcomes[forbidden] = False, NOT_CONVERGED
+
+
 def give_accumulated_llrs(frame: OpenFrame, found: Posteriors, number: int) -> None:
     """Give a frame that has not converged what ordered-statistics decoding starts from."""
     if isinstance(found, binary.Posteriors):
-        frame.accumulated_llrs = found.accumulated_llrs[number].astype(np.float64)
+        frame.accumulated_llrs = found.accumulated_llrs[number]
 
 
 def propose(batch: Batch) -> None:
@@ -93,41 +106,50 @@ def _run(
     code, options, each = batch.code, batch.options, _seconds_per_iteration(batch)
     most = int(max(1, min(options.iterations, seconds_for_each_stage(options.time_limit) / each)))
     if batch.engines.belief_propagation == "nonbinary":
-        costs, index = batch.costs, batch.costs.index[frame_indices]
-        nats = np.ascontiguousarray(soft_inputs.nats_per_cost(batch, frame_indices, as_read))
-        return nonbinary.decode(code, costs.trellis, costs.table, index, nats, most, deadline)
-    rule, detector = _rule_and_detector(batch, frame_indices, as_read)
+        costs = soft_inputs.nonbinary_costs(batch, frame_indices, as_read)
+        return nonbinary.decode(code, batch.costs.trellis, *costs, most, deadline)
     settings = binary.Settings(
         most,
         _rounds_per_iteration(batch),
         is_flooding=_is_flooding(batch),
-        keeps_posteriors=options.soft_output,
+        keeps_posteriors=options.soft_output or batch.infinities is not None,
         accumulates=not decoder_entry(options.decoder).is_one_kernel,
+        measures_messages=as_read and options.decoder != "min-sum",
     )
-    seconds = (1 + len(detector.frames) / LANES) * most * each
-    return run_until(deadline, partial(binary.decode, code, rule, detector, settings), seconds)
+    frames = np.arange(len(batch.reads))[frame_indices]
+    precisely = partial(double_precision.decode, batch, settings=settings, deadline=deadline)
+    must_be_exact = as_read and not options.fixed_point
+    if must_be_exact and options.soft_output:
+        return precisely(frames, seconds_per_frame=most * each)
+    rule, detector, misfits = _rule_and_detector(batch, frame_indices, as_read)
+    seconds = (1 + len(frames) / LANES) * most * each
+    found = run_until(deadline, partial(binary.decode, code, rule, detector, settings), seconds)
+    if must_be_exact and len(places := double_precision.doubtful(batch, frames, found, misfits)):
+        found.replace_frames(places, precisely(frames[places], seconds_per_frame=most * each))
+    return found
 
 
 def _rule_and_detector(
     batch: Batch, frame_indices: slice | Integers, as_read: bool
-) -> tuple[binary.AnyRule, binary.AnyDetector]:
+) -> tuple[binary.AnyRule, binary.AnyDetector, Misfits]:
     options, reads, is_min_sum = batch.options, batch.reads, batch.options.decoder == "min-sum"
     scale, offset = options.scale, options.offset
     is_general = batch.engines.belief_propagation == "binary-trellis"
     sum_product = SumProduct(skips_checks=is_general and not _is_flooding(batch))
     if not reads.form.reads_single_bits(reads.kind):
         rule = min_sum.min_sum(scale, offset, batch.code.n) if is_min_sum else sum_product
-        return rule, soft_inputs.detector(batch, frame_indices, as_read)
+        return rule, *soft_inputs.detector(batch, frame_indices, as_read)
     llrs, nats = soft_inputs.bit_llrs(batch, frame_indices, as_read)
     if not is_min_sum:
-        return sum_product, BitDetector(channel_values.likelihood_ratios(llrs, nats))
+        ratios, misfits = channel_values.likelihood_ratios(llrs, nats)
+        return sum_product, BitDetector(ratios), misfits
     if not (fixed_point := options.fixed_point):
-        values = channel_values.single_llrs(llrs, nats)
-        return min_sum.min_sum(scale, offset, 0), BitDetector(values)
+        values, misfits = channel_values.single_llrs(llrs, nats)
+        return min_sum.min_sum(scale, offset, 0), BitDetector(values), misfits
     fixed = min_sum.fixed_point_min_sum(scale, offset, fixed_point.bits, fixed_point.step)
     integers = min_sum.lane_type(batch.code, fixed)
     steps = channel_values.quantised_llrs(llrs, nats, fixed.step, fixed.largest, integers)
-    return fixed, BitDetector(steps)
+    return fixed, BitDetector(steps), Misfits.none(len(steps))
 
 
 def _is_flooding(batch: Batch) -> bool:

@@ -9,20 +9,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairdec.basics.arrays import Floats, Integers
+from pairdec.basics.arrays import Floats, Indices, Integers
+from pairdec.channels.costs import Costs
 from pairdec.channels.likelihoods import estimated_p, nats_per_error
-from pairdec.channels.reads import Reads
+from pairdec.channels.reads import LARGEST_COST, Reads
 from pairdec.channels.samples import residual_variances
 from pairdec.decoding.batch import Batch
 from pairdec.engines.belief_propagation import trellis_reads
-from pairdec.engines.belief_propagation.channel_values import detector_of_pairs
+from pairdec.engines.belief_propagation.channel_values import Misfits, detector_of_pairs
+from pairdec.engines.belief_propagation.log_math import CERTAIN, LARGEST_MESSAGE
 from pairdec.engines.belief_propagation.pair_detector import PairDetector
 from pairdec.engines.belief_propagation.trellis_detector import TrellisDetector
 
 # A typical cost is taken to be this many nats when only the ratios between costs may matter.
 _TYPICAL_NATS = 3.5
-# Larger costs are scaled down to this, or nearly all would be clipped alike.
+# In a proposal, larger costs are scaled down to this, or nearly all would be clipped alike.
 _MOST_TYPICAL_NATS = 32.0
+# Samples without any noise are taken to have this deviation, relative to the largest tap.
+_LEAST_DEVIATION = 1e-3
+# Over GF(q), a frame is scaled until its weak costs lie in this range of nats. Outside it, the
+# scale hardly changes a decision of sum-product.
+_NONBINARY_RANGE = 2.0**-8, 2.0**8
 
 
 def bit_llrs(batch: Batch, frame_indices: slice | Integers, as_read: bool) -> tuple[Floats, Floats]:
@@ -34,21 +41,69 @@ def bit_llrs(batch: Batch, frame_indices: slice | Integers, as_read: bool) -> tu
     if as_read and reads.kind == "costs":
         return reads.values[..., 1] - reads.values[..., 0], np.full(len(reads), reads.nats)
     llrs = batch.costs.as_reads(frame_indices, is_llr=True).values
-    return llrs * nats_per_cost(batch, frame_indices, as_read), np.ones(len(reads))
+    nats = _nats_per_cost(batch.reads, batch.costs, frame_indices, batch.options.p, as_read)
+    return llrs * nats, np.ones(len(reads))
 
 
 def detector(
     batch: Batch, frame_indices: slice | Integers, as_read: bool
-) -> PairDetector | TrellisDetector:
+) -> tuple[PairDetector | TrellisDetector, Misfits]:
     """Return the detector of a binary channel whose reads overlap or have memory."""
     reads, p = batch.reads[frame_indices], batch.options.p if as_read else None
     if batch.engines.belief_propagation == "bits-or-pairs":
         return detector_of_pairs(*_soft_reads(batch, frame_indices, as_read), p)
     if reads.kind == "received":
-        return trellis_reads.detector_of_windows(reads, p)
+        return trellis_reads.detector_of_windows(reads, p), Misfits.none(len(reads))
     if reads.kind == "samples":
         return trellis_reads.detector_of_samples(reads, _variances(reads, as_read))
     return trellis_reads.detector_of_costs(*_soft_reads(batch, frame_indices, as_read))
+
+
+def llrs_in_nats(batch: Batch, frame_indices: Integers) -> Floats:
+    """Return the LLRs of some frames, as they were read."""
+    llrs = batch.reads.values[frame_indices] * batch.reads.nats
+    if batch.infinities is not None:
+        llrs += CERTAIN * batch.infinities.values[frame_indices]
+    return np.asarray(llrs)
+
+
+def costs_in_nats(batch: Batch, frame_indices: Integers) -> Floats:
+    """Return the cost of each branch of each section of some frames, as they were read."""
+    reads = batch.reads[frame_indices]
+    costs = Costs.of(reads)
+    table = costs.table[costs.index]
+    if reads.kind == "costs":  # Their unit alone could be too small for a double.
+        table = np.ldexp(table, costs.exponents[:, None, None]) * reads.nats
+    else:
+        nats = _nats_per_cost(reads, costs, slice(None), batch.options.p, as_read=True)
+        with np.errstate(over="ignore"):
+            table = np.minimum(table * nats[..., None], LARGEST_MESSAGE)
+    if batch.infinities is not None:
+        forbidden = Costs.of(batch.infinities[frame_indices])
+        table[forbidden.table[forbidden.index] > 0] = CERTAIN
+    return np.asarray(table)
+
+
+def nonbinary_costs(
+    batch: Batch, frame_indices: slice | Integers, as_read: bool
+) -> tuple[Floats, Indices, Floats]:
+    """Return a table of costs, each section's row of it, and the nats that a unit is worth."""
+    costs, table = batch.costs, batch.costs.table
+    index = costs.index[frame_indices]
+    nats = _nats_per_cost(batch.reads, costs, frame_indices, batch.options.p, as_read)
+    if as_read and batch.reads.kind != "received":
+        if batch.infinities is not None:
+            table = np.where(Costs.of(batch.infinities).table > 0, np.inf, table)
+        weak = np.array([_weak_cost(table[rows]) for rows in index])[:, None]
+        if batch.reads.nats:
+            nats = np.clip(nats, _NONBINARY_RANGE[0] / weak, _NONBINARY_RANGE[1] / weak)
+    return table, index, np.ascontiguousarray(nats)
+
+
+def _weak_cost(table: Floats) -> float:
+    """Return the cost below which an eighth of a frame's lie, of those that are not 0 or huge."""
+    costs = np.sort(table[(table > 0) & (table < np.inf)])
+    return float(costs[np.searchsorted(costs, costs[0] * 2**30) // 8]) if len(costs) else 1.0
 
 
 def _soft_reads(
@@ -65,12 +120,17 @@ def _soft_reads(
 
 def _variances(reads: Reads, as_read: bool) -> Floats:
     given = reads.form.noise_variance if as_read else None
-    return np.full(len(reads), given) if given else residual_variances(reads)
+    if given:
+        return np.full(len(reads), given)
+    least = (_LEAST_DEVIATION * max(map(abs, reads.form.taps or []))) ** 2
+    return np.maximum(residual_variances(reads), least)
 
 
-def nats_per_cost(batch: Batch, frame_indices: slice | Integers, as_read: bool) -> Floats:
-    """Return how many nats a unit of `batch.costs` is worth, in each section or in all alike."""
-    reads, costs, p = batch.reads[frame_indices], batch.costs, batch.options.p
+def _nats_per_cost(
+    reads: Reads, costs: Costs, frame_indices: slice | Integers, p: float | None, as_read: bool
+) -> Floats:
+    """Return how many nats a unit of some frames' costs is worth, in each section or in all."""
+    reads = reads[frame_indices]
     if reads.form.markov:
         return np.ones((len(reads), 1))
     if reads.kind == "received":
@@ -83,4 +143,5 @@ def nats_per_cost(batch: Batch, frame_indices: slice | Integers, as_read: bool) 
         elif not as_read:
             return np.asarray(_TYPICAL_NATS / typical_costs[:, None])
         worth = np.ldexp(worth, costs.exponents[frame_indices])
-    return np.asarray(np.minimum(worth, _MOST_TYPICAL_NATS / typical_costs)[:, None])
+        most = LARGEST_COST if as_read else _MOST_TYPICAL_NATS
+        return np.asarray(np.minimum(worth, most / typical_costs)[:, None])

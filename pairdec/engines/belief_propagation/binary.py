@@ -6,14 +6,16 @@ checks have sent in the same round. With the flooding schedule, it does not. An 
 number of rounds, but a frame can end after any round.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pairdec.basics.arrays import Bits, Flags, Floats, Integers, Singles
+from pairdec.basics.arrays import Bits, Flags, Floats, Integers
 from pairdec.codes.code import Code, checks_of
 from pairdec.engines.belief_propagation.bit_detector import BitDetector
+from pairdec.engines.belief_propagation.log_detectors import LogPairDetector, LogTrellisDetector
+from pairdec.engines.belief_propagation.log_rule import LogRule
 from pairdec.engines.belief_propagation.min_sum import FixedPointMinSum, MinSum
 from pairdec.engines.belief_propagation.pair_detector import PairDetector
 from pairdec.engines.belief_propagation.state import State
@@ -22,8 +24,10 @@ from pairdec.engines.belief_propagation.trellis_detector import TrellisDetector
 from pairdec.runtime.compiled import compiled, subroutine
 from pairdec.runtime.lanes import LANES, failing_lanes, lane_arrays
 
-AnyRule: TypeAlias = SumProduct | MinSum | FixedPointMinSum
-AnyDetector: TypeAlias = BitDetector | PairDetector | TrellisDetector
+AnyRule: TypeAlias = SumProduct | MinSum | FixedPointMinSum | LogRule
+AnyDetector: TypeAlias = (
+    BitDetector | PairDetector | TrellisDetector | LogPairDetector | LogTrellisDetector
+)
 
 
 class Settings(NamedTuple):
@@ -33,28 +37,53 @@ class Settings(NamedTuple):
     keeps_posteriors: bool = False
     """Whether the frames that have converged keep their posteriors too."""
     accumulates: bool = False
-    """Whether sum-product accumulates the LLRs that ordered-statistics decoding starts from."""
+    """Whether the rule accumulates the LLRs that ordered-statistics decoding starts from."""
+    measures_messages: bool = False
+    """Whether a frame that keeps its posteriors also gives its `strongest_messages`."""
     stops_early: bool = True
     """Whether a frame ends once its hard decisions are a codeword."""
 
 
 class Posteriors(NamedTuple):
-    """The outcome of each frame. The soft values are set only if it has not converged."""
+    """The outcome of each frame, and the soft values of those that have not converged or that the
+    settings keep.
+    """
 
     converged: Flags
     words: Bits  # the codeword, if the frame has converged
-    values: NDArray[Any]  # the posterior of each bit, in the form that the rule holds it in
-    accumulated_llrs: Singles  # a weighted sum over the iterations of ln P(1)/P(0), at some scale
     iterations: Integers
-    rule: AnyRule
+    strongest_messages: Floats  # the largest magnitude of LLR that a check last sent
+    llrs: dict[int, Floats]  # ln P(0)/P(1) for each bit
+    accumulated_llrs: dict[int, Floats]  # a weighted sum over the iterations of ln P(1)/P(0)
 
-    def llrs(self) -> Floats:
-        """Return ln P(0)/P(1) for each bit of each frame, where all have kept their posteriors."""
-        return self.rule.llrs(self.values)
+    @classmethod
+    def blank(cls, count: int, n: int) -> Self:
+        """Return the outcomes of frames that have had no iteration."""
+        unset = np.zeros(count, np.bool_), np.zeros((count, n), np.uint8), np.zeros(count, np.int64)
+        soft = (dict.fromkeys(range(count), np.zeros(n)) for _ in range(2))
+        return cls(*unset, np.zeros(count), *soft)
+
+    def replace_frames(self, frames: Integers, others: "Posteriors") -> None:
+        for own, theirs in zip(self[:4], others[:4], strict=True):
+            own[frames] = theirs
+        for place, llrs in others.llrs.items():
+            self.llrs[frames[place]] = llrs
+            self.accumulated_llrs[frames[place]] = others.accumulated_llrs[place]
 
     def probabilities(self, frame: int) -> Floats:
         """Return the posterior probability that each bit is 1."""
-        return self.rule.probabilities(self.values[frame])
+        return np.asarray(1 / (1 + np.exp(self.llrs[frame].clip(max=700))))
+
+
+class _Outcomes(NamedTuple):
+    """What the kernel writes, with soft values in the form that its rule holds them in."""
+
+    converged: Flags
+    words: Bits
+    iterations: Integers
+    posteriors: NDArray[Any]
+    accumulated_llrs: NDArray[Any]
+    message_ranges: NDArray[Any]  # the least and the greatest of the checks' last messages
 
 
 def decode(
@@ -63,6 +92,7 @@ def decode(
     """Iterate each frame until its hard decisions are a codeword, or until `stop` is set."""
     (indptr, indices), n, (count, _) = checks_of(code), code.n, detector.frames.shape
     dtype = detector.frames.dtype
+    real = np.float64 if dtype == np.float64 else np.float32
     scratch_rows = SCRATCH_ROWS_PER_EDGE * int((indptr[1:] - indptr[:-1]).max(initial=0))
     posteriors, snapshot, messages, scratch, accumulated_llrs, ages = lane_arrays(
         *(n, n * settings.is_flooding, len(indices), scratch_rows, n * settings.accumulates, 2),
@@ -71,28 +101,36 @@ def decode(
     posteriors[:] = 1  # Idle lanes must hold ordinary numbers too.
     state = State(
         *(indptr, indices, posteriors, snapshot, messages, scratch),
-        accumulated_llrs.view(np.float32),
-        ages.view(np.float32),
+        accumulated_llrs.view(real),
+        ages.view(real),
         np.zeros(n, np.uint32),
     )
-    result = Posteriors(
+    result = _Outcomes(
         np.zeros(count, np.bool_),
         np.zeros((count, n), np.uint8),
-        np.empty((count, n), dtype),
-        np.empty((count, n * settings.accumulates), np.float32),
         np.zeros(count, np.int64),
-        rule,
+        np.empty((count, n), dtype),
+        np.empty((count, n * settings.accumulates), real),
+        np.ones((count, 2), dtype),
     )
-    _decode(state, detector, settings, result, np.full(posteriors.shape[1], -1), stop)
-    return result
+    _decode(state, rule, detector, settings, result, np.full(posteriors.shape[1], -1), stop)
+    kept = np.flatnonzero(~result.converged | settings.keeps_posteriors).tolist()
+    llrs, accumulated = rule.llrs(result.posteriors[kept]), result.accumulated_llrs[kept]
+    return Posteriors(
+        *(result.converged, result.words, result.iterations),
+        np.abs(rule.llrs(result.message_ranges)).max(axis=1),
+        dict(zip(kept, llrs, strict=True)),
+        dict(zip(kept, accumulated.astype(np.float64), strict=True)),
+    )
 
 
 @compiled
 def _decode(
     state: State,
+    rule: AnyRule,
     detector: AnyDetector,
     settings: Settings,
-    result: Posteriors,
+    result: _Outcomes,
     frame_in_lane: Integers,
     stop: Flags,
 ) -> None:
@@ -108,7 +146,7 @@ def _decode(
                 state.ages[0, lane % LANES] = 0
         if new_lanes:
             detector.load_frames(state, frame_in_lane, new_lanes)
-        result.rule.iterate(state, detector, new_lanes)
+        rule.iterate(state, detector, new_lanes)
         failing = failing_lanes(state.indptr, state.indices, state.decisions)
         for lane in range(frame_in_lane.size):
             frame = frame_in_lane[lane]
@@ -122,10 +160,11 @@ def _decode(
             if converged:
                 result.converged[frame] = True
                 _read_decisions(state.decisions, lane, result.words[frame])
-            else:
-                _read_lane(state.accumulated_llrs, lane, result.accumulated_llrs[frame])
             if settings.keeps_posteriors or not converged:
-                _read_lane(state.posteriors, lane, result.values[frame])
+                _read_lane(state.accumulated_llrs, lane, result.accumulated_llrs[frame])
+                _read_lane(state.posteriors, lane, result.posteriors[frame])
+                if settings.measures_messages:
+                    _read_range(state.messages, lane, result.message_ranges[frame])
             frame_in_lane[lane], finished = -1, finished + 1
 
 
@@ -140,3 +179,12 @@ def _read_decisions(decisions: NDArray[np.uint32], lane: int, word: Bits) -> Non
 def _read_lane(source: NDArray[Any], lane: int, target: NDArray[Any]) -> None:
     for i in range(target.size):
         target[i] = source[i, np.uint32(lane)]
+
+
+@subroutine
+def _read_range(source: NDArray[Any], lane: int, extremes: NDArray[Any]) -> None:
+    least, greatest = extremes
+    for i in range(source.shape[0]):
+        value = source[i, np.uint32(lane)]
+        least, greatest = min(least, value), max(greatest, value)
+    extremes[0], extremes[1] = least, greatest

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from pairdec.basics.arrays import Integers, Singles
+from pairdec.basics.arrays import Integers
 from pairdec.engines.belief_propagation.state import State, copy_into_lanes
 from pairdec.runtime.compiled import with_compiled_methods
 
@@ -16,5 +16,5 @@ class BitDetector(NamedTuple):
     def load_frames(self, state: State, frame_in_lane: Integers, new_lanes: int) -> None:
         copy_into_lanes(state.posteriors, self.frames, frame_in_lane, new_lanes)
 
-    def detect(self, posteriors: Singles, new_lanes: int) -> None:
+    def detect(self, posteriors: NDArray[Any], new_lanes: int) -> None:
         pass

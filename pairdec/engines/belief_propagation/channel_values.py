@@ -1,7 +1,7 @@
 """Reads of single bits and of pairs, in the number formats that the binary decoders work in."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -13,25 +13,38 @@ from pairdec.channels.windows import ERASED
 from pairdec.engines.belief_propagation.min_sum import LARGEST_LLR
 from pairdec.engines.belief_propagation.pair_detector import PairDetector, pair_detector
 from pairdec.engines.belief_propagation.ratios import LARGEST_MESSAGE_LLR, LARGEST_POSTERIOR_LLR
-from pairdec.runtime.compiled import compiled, inlined
+from pairdec.runtime.compiled import compiled
 
 _IS_HALF_ERASED = (ALL_PAIRS == ERASED).sum(axis=1, keepdims=True) == 1
-# Where most reads would be clipped, the frame is scaled down until its weak ones are this strong.
-_WEAK_LLR = 4.0
-# Min-sum scales down a frame whose LLRs are mostly above this, to leave its messages room to grow.
-_LARGE_LLR = LARGEST_LLR / 64
+# A likelihood ratio in single precision keeps too few digits of an LLR below this.
+WEAKEST_LLR = 2.0**-10
+# Min-sum needs room for its messages to grow above the first, and digits below the second.
+_LARGE_LLR, _TINY_LLR = LARGEST_LLR / 64, 2.0**-100
+_LN_2 = math.log(2)
+_EXP_SERIES = np.array([1 / math.factorial(power) for power in range(6, -1, -1)], np.float32)
 # Adding this and truncating rounds a half up. With 0.5, the sum itself could round up to 1.
 _NEARLY_HALF = float(np.nextafter(0.5, 0))
 
 
-def likelihood_ratios(llrs: Floats, nats: Floats) -> Singles:
+class Misfits(NamedTuple):
+    """The frames whose reads single precision does not hold."""
+
+    too_strong: Flags  # Some of the reads were clipped.
+    too_weak: Flags  # Most of the others have lost their digits.
+
+    @classmethod
+    def none(cls, count: int) -> Self:
+        return cls(*np.zeros((2, count), np.bool_))
+
+
+def likelihood_ratios(llrs: Floats, nats: Floats) -> tuple[Singles, Misfits]:
     """Return P(1)/P(0) for sum-product. `nats` says what a unit of each frame's LLRs is worth."""
-    return _scaled_to_fit(_exponentials, llrs, nats, LARGEST_POSTERIOR_LLR)
+    return _exponentials(llrs, nats, LARGEST_POSTERIOR_LLR)
 
 
-def single_llrs(llrs: Floats, nats: Floats) -> Singles:
+def single_llrs(llrs: Floats, nats: Floats) -> tuple[Singles, Misfits]:
     """Return the LLRs for min-sum in single precision."""
-    return _scaled_to_fit(_clipped, llrs, nats, _LARGE_LLR)
+    return _in_single_precision(llrs, nats, _TINY_LLR, _LARGE_LLR, LARGEST_LLR)
 
 
 def quantised_llrs(
@@ -43,30 +56,40 @@ def quantised_llrs(
     return steps
 
 
-def detector_of_pairs(reads: Reads, nats: Floats, p: float | None = None) -> PairDetector:
+def detector_of_pairs(
+    reads: Reads, nats: Floats, p: float | None = None
+) -> tuple[PairDetector, Misfits]:
     """Return the detector for received pairs or their costs. Without `p`, it is estimated."""
     count, n = reads.values.shape[:2]
     if reads.kind == "received":
         rates = estimated_p(reads) if p is None else np.full(count, p)
         rows = np.maximum(_pair_likelihoods(rates), np.exp(-LARGEST_MESSAGE_LLR), dtype=np.float32)
-        return pair_detector(n, rows.reshape(count, -1), np.array(reads.values, np.uint8))
-    costs = reads.values - reads.values.min(axis=2, keepdims=True)
-    return pair_detector(n, likelihoods_of_costs(costs, nats), np.empty((count, 0), np.uint8))
+        symbols = np.array(reads.values, np.uint8)
+        return pair_detector(n, rows.reshape(count, -1), symbols), Misfits.none(count)
+    rows, misfits = likelihoods_of_costs(reads.values, nats)
+    return pair_detector(n, rows, np.empty((count, 0), np.uint8)), misfits
 
 
-def likelihoods_of_costs(costs: Floats, nats: Floats) -> Singles:
-    """Return a row of likelihoods for each frame, from costs whose least in each section is 0."""
-    return _scaled_to_fit(_exponentials, costs, nats, LARGEST_MESSAGE_LLR)
+def likelihoods_of_costs(costs: Floats, nats: Floats) -> tuple[Singles, Misfits]:
+    """Return a row of likelihoods for each frame, of which the greatest in each section is 1."""
+    above_least = costs - costs.min(axis=2, keepdims=True)
+    return _exponentials(above_least, nats, LARGEST_MESSAGE_LLR)
 
 
-def _scaled_to_fit(convert: Any, values: Floats, nats: Floats, largest: float) -> Singles:
-    """Convert all frames, and then again at a lower scale those that were mostly clipped."""
+def _exponentials(values: Floats, nats: Floats, largest: float) -> tuple[Singles, Misfits]:
+    """Return exp(−nats·values), with clipped exponents."""
+    rows, misfits = _in_single_precision(values, -nats, WEAKEST_LLR, largest, largest)
+    _exponentiate(rows.reshape(-1))
+    return rows, misfits
+
+
+def _in_single_precision(
+    values: Floats, scales: Floats, weakest: float, strongest: float, largest: float
+) -> tuple[Singles, Misfits]:
     values = as_kernel_input(values).reshape(len(values), -1)
-    rows = np.empty(values.shape, np.float32)
-    for frame in np.flatnonzero(convert(values, nats, largest, rows)):
-        scale = min(nats[frame], _WEAK_LLR / _weak_magnitude(values[frame]))
-        convert(values[frame, None], np.array([scale]), largest, rows[frame, None])
-    return rows
+    rows, misfits = np.empty(values.shape, np.float32), Misfits.none(len(values))
+    _convert(values, scales, *np.array([weakest, strongest, largest], np.float32), rows, misfits)
+    return rows, misfits
 
 
 def _pair_likelihoods(p: Floats) -> Floats:
@@ -76,38 +99,39 @@ def _pair_likelihoods(p: Floats) -> Floats:
     return np.where(PAIR_CONTRADICTIONS, odds, 1)
 
 
-def _weak_magnitude(values: Floats) -> float:
-    """Return the magnitude below which an eighth of the values lie, of bits not erased or known."""
-    magnitudes = np.sort(np.abs(values[values != 0]))
-    return float(magnitudes[np.searchsorted(magnitudes, magnitudes[0] * 2**30) // 8])
+@compiled
+def _convert(
+    values: Floats,
+    scales: Floats,
+    weakest: np.float32,
+    strongest: np.float32,
+    largest: np.float32,
+    result: Singles,
+    misfits: Misfits,
+) -> None:
+    """Write each frame's values times its scale, within ±`largest`."""
+    for frame, scale in enumerate(scales):
+        row, out = values[frame], result[frame]
+        strong = weak = np.int32(0)  # Narrow counts let the loop take twice as many values at once.
+        for i in range(row.size):
+            value = np.float32(scale * row[i])
+            strong = np.int32(strong + (abs(value) > strongest))
+            weak = np.int32(weak + (abs(value) < weakest))
+            out[i] = min(max(value, -largest), largest)
+        misfits.too_strong[frame], fitting = strong > 0, row.size - strong - weak
+        if weak > fitting:  # Erased bits are not weak reads.
+            misfits.too_weak[frame] = weak - np.sum(scale * row == 0) > fitting
 
 
 @compiled
-def _exponentials(values: Floats, nats: Floats, largest: float, result: Singles) -> Flags:
-    """Write exp(−nats·values) with clipped exponents. Return which frames were mostly clipped."""
-    is_saturated = np.empty(nats.size, np.bool_)
-    for frame, scale in enumerate(nats):
-        row, out, balance = values[frame], result[frame], 0
-        for i in range(row.size):
-            exponent = -scale * row[i]
-            balance += 2 * (abs(exponent) > largest) - (exponent != 0)
-            out[i] = _exp(min(max(exponent, -largest), largest))
-        is_saturated[frame] = balance > 0
-    return is_saturated
-
-
-@compiled
-def _clipped(values: Floats, nats: Floats, large: float, result: Singles) -> Flags:
-    """Write nats·values within ±`LARGEST_LLR`. Return which frames were mostly above `large`."""
-    is_saturated = np.empty(nats.size, np.bool_)
-    for frame, scale in enumerate(nats):
-        row, out, balance = values[frame], result[frame], 0
-        for i in range(row.size):
-            llr = scale * row[i]
-            balance += 2 * (abs(llr) > large) - (llr != 0)
-            out[i] = min(max(llr, -LARGEST_LLR), LARGEST_LLR)
-        is_saturated[frame] = balance > 0
-    return is_saturated
+def _exponentiate(values: Singles) -> None:
+    """Replace x by e^x, to five digits. Unlike `math.exp`, this is alike on all machines."""
+    for i in range(values.size):
+        k = np.floor(values[i] * np.float32(1 / _LN_2) + np.float32(0.5))
+        r, series = values[i] - k * np.float32(_LN_2), np.float32(0)
+        for power in range(_EXP_SERIES.size):
+            series = series * r + _EXP_SERIES[power]
+        values[i] = series * np.int32(np.int32(k) + 127 << 23).view(np.float32)  # That is 2^k.
 
 
 @compiled
@@ -119,13 +143,3 @@ def _quantise(
         for i in range(row.size):
             steps = min(max(scale * row[i] / step, -largest), largest)
             out[i] = np.int32(steps + math.copysign(_NEARLY_HALF, steps))
-
-
-@inlined
-def _exp(x: float) -> float:
-    """Return e^x to six digits. Unlike `math.exp`, it is vectorised and alike on all machines."""
-    y = x / 256
-    value = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y * (1 / 720))))))
-    for _ in range(8):
-        value *= value
-    return value

@@ -51,10 +51,6 @@ _LARGEST_PRIOR_LLR, _LARGEST_EXPONENT = 25.0, 80.0
 _SCALE_BITS = 8
 
 
-def _probabilities(llrs: Floats) -> Floats:
-    return np.asarray(1 / (1 + np.exp(np.minimum(llrs, 700))))
-
-
 @with_compiled_methods("iterate", "corrected")
 class MinSum(NamedTuple):
     scale: float
@@ -77,9 +73,6 @@ class MinSum(NamedTuple):
     def llrs(self, posteriors: Singles) -> Floats:
         return posteriors.astype(np.float64)
 
-    def probabilities(self, posteriors: Singles) -> Floats:
-        return _probabilities(self.llrs(posteriors))
-
 
 @with_compiled_methods("iterate", "corrected")
 class FixedPointMinSum(NamedTuple):
@@ -99,9 +92,6 @@ class FixedPointMinSum(NamedTuple):
 
     def llrs(self, posteriors: NDArray[np.signedinteger]) -> Floats:
         return posteriors * self.step
-
-    def probabilities(self, posteriors: NDArray[np.signedinteger]) -> Floats:
-        return _probabilities(self.llrs(posteriors))
 
 
 def min_sum(scale: float, offset: float, detector_rows: int) -> MinSum:

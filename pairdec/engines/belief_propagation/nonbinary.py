@@ -16,6 +16,7 @@ from pairdec.engines.factor_graph import FactorGraph, factor_graph_of, most_seco
 from pairdec.engines.forward_backward import bcjr
 from pairdec.engines.forward_backward.check_trellis import advance_check, term_of
 from pairdec.engines.forward_backward.state import (
+    SUM_PRODUCT_CAPS,
     Pass,
     State,
     has_codeword,
@@ -31,7 +32,7 @@ from pairdec.runtime.stopping import run_until
 
 
 class Posteriors(NamedTuple):
-    """The outcome of each frame. The soft values are set only if it has not converged."""
+    """The outcome of each frame."""
 
     converged: Flags
     words: Bits  # the codeword, if the frame has converged
@@ -85,7 +86,7 @@ def _decode(
     while finished < count and not stop[0]:
         for lane in range(LANES):
             if frame_in_lane[lane] < 0 and started < count and not stop[0]:
-                load_frame(state, lane, table, cost_rows[started], nats[started])
+                load_frame(state, lane, table, cost_rows[started], nats[started], SUM_PRODUCT_CAPS)
                 frame_in_lane[lane], started = started, started + 1
         _iterate(graph, state, stop)
         for lane, frame in enumerate(frame_in_lane):
@@ -93,16 +94,14 @@ def _decode(
                 continue
             result.iterations[frame] += 1
             result.converged[frame] = has_codeword(graph, state, lane, word)
-            is_last = result.iterations[frame] >= max_iterations
+            if not (result.converged[frame] or result.iterations[frame] >= max_iterations):
+                continue
             for i in range(n):
-                if result.converged[frame]:
-                    result.words[frame, i] = word[i]
-                    continue
-                for symbol in range(q * is_last):
+                result.words[frame, i] = word[i] * result.converged[frame]
+                for symbol in range(q):
                     negative_log = totals[q * i + symbol, lane] - totals[q * i + word[i], lane]
                     result.negative_logs[frame, i, symbol] = negative_log
-            if is_last or result.converged[frame]:
-                frame_in_lane[lane], finished = -1, finished + 1
+            frame_in_lane[lane], finished = -1, finished + 1
     return result
 
 

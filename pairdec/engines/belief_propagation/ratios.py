@@ -11,7 +11,9 @@ from pairdec.runtime.lanes import simd_max, simd_min
 
 # Posteriors and messages are clipped at these magnitudes of their log-likelihood ratio (LLR).
 LARGEST_POSTERIOR_LLR, LARGEST_MESSAGE_LLR = 55.0, 30.0
-# The product of these two is still a single-precision number, so nothing overflows.
+# From this magnitude on, the clipping holds a message back.
+SATURATING_LLR = 26.0
+# The product of the two largest ratios is still a single-precision number, so nothing overflows.
 LARGEST_POSTERIOR, LARGEST_MESSAGE = math.exp(LARGEST_POSTERIOR_LLR), math.exp(LARGEST_MESSAGE_LLR)
 
 

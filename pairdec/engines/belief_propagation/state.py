@@ -5,12 +5,17 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from pairdec.basics.arrays import Indices, Integers, Singles
+from pairdec.basics.arrays import Indices, Integers
 from pairdec.runtime.compiled import subroutine, unrolled
 from pairdec.runtime.lanes import load, prefetch, store
 
 # On a general trellis, the rounds from this one on take measures against oscillation.
 FIRST_LATE_ROUND = 16
+# A late round t leaves out the checks whose numbers equal t modulo this period.
+SKIPPING_PERIOD = 8
+# Iteration t has the weight 1 / (1 + t·decay)² in the accumulated LLRs. Early iterations count
+# most, since short cycles make the later posteriors overconfident.
+_ACCUMULATION_DECAY = 0.25
 # Where there are too many posteriors for the cache, they are fetched so many edges ahead.
 _CACHED_POSTERIORS, _PREFETCH_EDGES = 2048, 24
 # Frames are copied into their lanes in blocks of so many rows, which stay in the cache.
@@ -26,8 +31,8 @@ class State(NamedTuple):
     snapshot: NDArray[Any]  # the posteriors before the checks' update; empty unless flooding
     messages: NDArray[Any]  # for each edge: its check-to-variable message
     scratch: NDArray[Any]  # for the check that is being updated
-    accumulated_llrs: Singles  # a weighted sum over the iterations; empty unless it is wanted
-    ages: Singles  # how many rounds each lane's frame has had, and then a row of scratch space
+    accumulated_llrs: NDArray[Any]  # a weighted sum over the iterations; empty unless it is wanted
+    ages: NDArray[Any]  # how many rounds each lane's frame has had, and a row of scratch space
     decisions: NDArray[np.uint32]  # for each bit: a mask of the lanes where it is decided as 1
 
 
@@ -40,8 +45,8 @@ class Detector(Protocol):
     def load_frames(self, state: State, frame_in_lane: Integers, new_lanes: int) -> None:
         """Put the reads of the new frames into their lanes."""
 
-    def detect(self, posteriors: Singles, new_lanes: int) -> None:
-        """Replace the channel's factor in each posterior ratio P(1)/P(0) by an updated one."""
+    def detect(self, posteriors: NDArray[Any], new_lanes: int) -> None:
+        """Replace the channel's part of each posterior by an updated one."""
 
 
 class Rule(Protocol):
@@ -70,6 +75,25 @@ def take_snapshot(state: State) -> None:
     """With the flooding schedule, keep the posteriors from which all checks are updated."""
     for i in range(state.snapshot.shape[0]):
         store(state.snapshot, i, load(state.posteriors, i))
+
+
+@unrolled
+def skipped_residues(state: State, skips_checks: Any) -> Any:
+    """Return, for each lane, the residue of the checks that this round leaves out, or else −1."""
+    for lane in range(state.ages.shape[1]):
+        age = np.int64(state.ages[0, lane])
+        is_late = skips_checks and age >= FIRST_LATE_ROUND
+        state.ages[1, lane] = age % SKIPPING_PERIOD if is_late else -1
+    return load(state.ages, 1)
+
+
+@unrolled
+def accumulation_weights(state: State) -> Any:
+    """Count the round in each lane's age, and return its weight in the accumulated LLRs."""
+    ages = load(state.ages, 0)
+    store(state.ages, 0, ages + 1)
+    decay = 1 / (ages * _ACCUMULATION_DECAY + 1)
+    return decay * decay
 
 
 @unrolled

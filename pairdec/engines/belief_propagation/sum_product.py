@@ -17,10 +17,12 @@ import numpy as np
 from pairdec.basics.arrays import Floats, Singles
 from pairdec.engines.belief_propagation.ratios import LARGEST_MESSAGE, LARGEST_POSTERIOR, clipped
 from pairdec.engines.belief_propagation.state import (
-    FIRST_LATE_ROUND,
+    SKIPPING_PERIOD,
     Detector,
     State,
+    accumulation_weights,
     prefetch_posterior,
+    skipped_residues,
     take_snapshot,
 )
 from pairdec.runtime.compiled import inlined, subroutine, unrolled, with_compiled_methods
@@ -30,11 +32,6 @@ from pairdec.runtime.lanes import as_integer, as_mask, bits_outside, broadcast, 
 # The forward recursion leaves these rows of scratch space for each edge.
 _EXTRINSIC, _P_ZERO, _P_ONE, _EVEN_BEFORE, _ODD_BEFORE = range(5)
 SCRATCH_ROWS_PER_EDGE = 5
-# Iteration t has the weight 1 / (1 + t·decay)² in the accumulated LLRs. Early iterations count
-# most, since short cycles make the later posteriors overconfident.
-_ACCUMULATION_DECAY = 0.25
-# A late round t leaves out the checks whose numbers equal t modulo this period.
-_SKIPPING_PERIOD = 8
 
 
 @with_compiled_methods("iterate")
@@ -53,39 +50,26 @@ class SumProduct(NamedTuple):
         _update_checks(state, new_lanes, self.skips_checks)
         _decide(state, new_lanes)
 
-    def llrs(self, posteriors: Singles) -> Floats:
-        return np.asarray(0.0 - np.log(posteriors, dtype=np.float64))
-
-    def probabilities(self, posteriors: Singles) -> Floats:
-        ratios = posteriors.astype(np.float64)
-        return np.asarray(ratios / (1 + ratios))
+    def llrs(self, ratios: Singles) -> Floats:
+        return np.asarray(0.0 - np.log(ratios, dtype=np.float64))
 
 
 @subroutine
 def _update_checks(state: State, new_lanes: int, skips_checks: bool) -> None:
     indptr, keep = state.indptr, bits_outside(new_lanes, state.posteriors)
     take_snapshot(state)
-    skipped_residues = _skipped_residues(state, skips_checks)
+    residues = skipped_residues(state, skips_checks)
     for row in range(indptr.size - 1):
         first, end = np.int64(indptr[row]), np.int64(indptr[row + 1])
         if state.snapshot.size:  # Each schedule gets a loop of its own.
             _variable_to_check(state, first, end, keep, np.bool_(True))
         else:
             _variable_to_check(state, first, end, keep, np.bool_(False))
-        is_skipped = skipped_residues == np.float32(row % _SKIPPING_PERIOD)
+        is_skipped = residues == np.float32(row % SKIPPING_PERIOD)
         if skips_checks and as_integer(is_skipped):
             _check_to_variable(state, first, end, is_skipped, np.bool_(True))
         else:
             _check_to_variable(state, first, end, is_skipped, np.bool_(False))
-
-
-@unrolled
-def _skipped_residues(state: State, skips_checks: Any) -> Any:
-    """Return, for each lane, the residue of the checks that this round leaves out, or else −1."""
-    for lane in range(state.ages.shape[1] * skips_checks):
-        age = np.int64(state.ages[0, lane])
-        state.ages[1, lane] = age % _SKIPPING_PERIOD if age >= FIRST_LATE_ROUND else -1
-    return load(state.ages, 1)
 
 
 @subroutine
@@ -94,12 +78,10 @@ def _decide(state: State, new_lanes: int) -> None:
     posteriors, accumulated, decisions = state.posteriors, state.accumulated_llrs, state.decisions
     for i in range(decisions.size):
         decisions[i] = as_integer(load(posteriors, i) > 1)
-    ages, is_new = load(state.ages, 0), as_mask(new_lanes, posteriors)
-    store(state.ages, 0, ages + 1)
-    decay = 1 / (ages * _ACCUMULATION_DECAY + 1)
+    weights, is_new = accumulation_weights(state), as_mask(new_lanes, posteriors)
     for i in range(accumulated.shape[0]):
         earlier = where(is_new, 0, load(accumulated, i))
-        store(accumulated, i, earlier + rough_log(load(posteriors, i)) * (decay * decay))
+        store(accumulated, i, earlier + rough_log(load(posteriors, i)) * weights)
 
 
 @unrolled
@@ -122,7 +104,7 @@ def _variable_to_check(state: State, first: Any, end: Any, keep: Any, is_floodin
         store(scratch, row + _P_ONE, p_one)
         store(scratch, row + _EVEN_BEFORE, even)
         store(scratch, row + _ODD_BEFORE, odd)
-        even, odd = _add_bit(even, odd, p_zero, p_one)
+        even, odd = add_bit(even, odd, p_zero, p_one)
         row += SCRATCH_ROWS_PER_EDGE
 
 
@@ -146,10 +128,10 @@ def _check_to_variable(state: State, first: Any, end: Any, is_skipped: Any, skip
             posterior = where(is_skipped, load(posteriors, indices[np.uint32(edge)]), posterior)
         store(posteriors, indices[np.uint32(edge)], posterior)
         store(state.messages, edge, extrinsic / posterior)
-        even, odd = _add_bit(even, odd, p_zero, p_one)
+        even, odd = add_bit(even, odd, p_zero, p_one)
 
 
 @inlined
-def _add_bit(even: Any, odd: Any, p_zero: Any, p_one: Any) -> tuple[Any, Any]:
+def add_bit(even: Any, odd: Any, p_zero: Any, p_one: Any) -> tuple[Any, Any]:
     """Return the probabilities of even and odd parity once one more independent bit is added."""
     return even * p_zero + odd * p_one, odd * p_zero + even * p_one

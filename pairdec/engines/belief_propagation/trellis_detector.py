@@ -43,7 +43,7 @@ from pairdec.runtime.lanes import (
     where,
 )
 
-_BLOCK_SECTIONS, _LOOK_AHEAD_SECTIONS = 256, 32
+BLOCK_SECTIONS, _LOOK_AHEAD_SECTIONS = 256, 32
 # State metrics are normalised to this sum, and floored. No product then leaves single precision.
 _STATE_SUM = math.exp(15)
 _LEAST_STATE_METRIC = _STATE_SUM * LEAST_METRIC
@@ -73,11 +73,16 @@ class TrellisDetector(NamedTuple):
         _detect(self, posteriors, new_lanes)
 
 
+def look_ahead_of(n: int) -> int:
+    """Return how many sections beyond a block its backward recursion starts."""
+    return min(_LOOK_AHEAD_SECTIONS, n // 4)
+
+
 def trellis_detector(
     n: int, channel: Channel, frames: Singles, frame_parameters: Singles
 ) -> TrellisDetector:
-    states, look_ahead = channel.overlaps * channel.hidden, min(_LOOK_AHEAD_SECTIONS, n // 4)
-    sections, blocks = min(n, _BLOCK_SECTIONS) + look_ahead + 1, -(-n // _BLOCK_SECTIONS)
+    states, look_ahead = channel.overlaps * channel.hidden, look_ahead_of(n)
+    sections, blocks = min(n, BLOCK_SECTIONS) + look_ahead + 1, -(-n // BLOCK_SECTIONS)
     memory = lane_arrays(
         n,
         (blocks + 1) * states,
@@ -101,8 +106,8 @@ def _detect(detector: TrellisDetector, posteriors: Singles, new_lanes: int) -> N
         store(
             boundaries, row, where(is_new, _STATE_SUM / (overlaps * hidden), load(boundaries, row))
         )
-    for first in range(0, n, _BLOCK_SECTIONS):
-        count = min(_BLOCK_SECTIONS, n - first)
+    for first in range(0, n, BLOCK_SECTIONS):
+        count = min(BLOCK_SECTIONS, n - first)
         _fill_priors(detector, posteriors, first, count + detector.look_ahead + 1, is_new)
         fill_metrics(channel, detector.metrics, first, count + detector.look_ahead, n)
         # The usual trellises get code with constant loops: those of two to four bits without hidden
@@ -141,7 +146,7 @@ def _run_block(
     hidden: Any,
 ) -> None:
     boundaries, betas, look_ahead = detector.boundaries, detector.betas, detector.look_ahead
-    states, block = overlaps * hidden, first // _BLOCK_SECTIONS
+    states, block = overlaps * hidden, first // BLOCK_SECTIONS
     alpha = boundaries.shape[0] - states
     for state in range(states):
         start = load(boundaries, block * states + state)

@@ -10,29 +10,34 @@ from pairdec.channels.reads import Reads
 from pairdec.channels.trellis import Trellis
 from pairdec.channels.windows import ERASED, symbols_of
 from pairdec.engines.belief_propagation.branch_metrics import SAMPLES, TABLE, WINDOWS, Channel
-from pairdec.engines.belief_propagation.channel_values import likelihoods_of_costs
+from pairdec.engines.belief_propagation.channel_values import (
+    WEAKEST_LLR,
+    Misfits,
+    likelihoods_of_costs,
+)
 from pairdec.engines.belief_propagation.trellis_detector import TrellisDetector, trellis_detector
 from pairdec.runtime.compiled import compiled
 from pairdec.runtime.lanes import lane_arrays
 
-# The noise is taken to be so large that flipping the bit under the largest tap costs at most 32
-# nats. With less noise, nearly all branch metrics would be clipped alike.
+# In single precision, the noise is taken to be so large that flipping the bit under the largest tap
+# costs at most 32 nats. With less noise, nearly all branch metrics would be clipped alike.
 _LARGEST_PRECISION = 8.0
 _LARGEST_SAMPLE = 1e6
 
 
-def detector_of_samples(reads: Reads, variances: Floats) -> TrellisDetector:
+def detector_of_samples(reads: Reads, variances: Floats) -> tuple[TrellisDetector, Misfits]:
     """Return the detector for samples, given the variance of each frame's noise."""
     taps, (count, n) = reads.form.taps or [], reads.values.shape
     unit = max(map(abs, taps))
     outputs, metric_of_branch = np.unique(window_outputs(taps) / unit, return_inverse=True)
     with np.errstate(over="ignore"):
-        precisions = np.minimum(unit**2 / (2 * variances), _LARGEST_PRECISION)
+        precisions = unit**2 / (2 * variances)
+    misfits = Misfits(precisions > _LARGEST_PRECISION, precisions < WEAKEST_LLR)
+    precisions = np.minimum(precisions, _LARGEST_PRECISION)
     frames = np.empty((count, n), np.float32)
     _align_samples(as_kernel_input(reads.values), len(taps) - 1, unit, 2 * precisions, frames)
-    return _detector(
-        SAMPLES, reads.form.trellis, n, frames, precisions[:, None], outputs, metric_of_branch
-    )
+    channel = SAMPLES, reads.form.trellis, n, frames, precisions[:, None]
+    return _detector(*channel, outputs, metric_of_branch), misfits
 
 
 def detector_of_windows(reads: Reads, p: float | None) -> TrellisDetector:
@@ -56,11 +61,11 @@ def detector_of_windows(reads: Reads, p: float | None) -> TrellisDetector:
     return _detector(WINDOWS, trellis, n, frames.view(np.float32), rates, constants)
 
 
-def detector_of_costs(reads: Reads, nats: Floats) -> TrellisDetector:
+def detector_of_costs(reads: Reads, nats: Floats) -> tuple[TrellisDetector, Misfits]:
     """Return the detector for tables of costs. `nats` says what a unit of each is worth."""
-    frames = likelihoods_of_costs(reads.values - reads.values.min(axis=2, keepdims=True), nats)
+    frames, misfits = likelihoods_of_costs(reads.values, nats)
     no_parameters, n = np.empty((len(reads), 0)), reads.values.shape[1]
-    return _detector(TABLE, reads.form.trellis, n, frames, no_parameters, np.empty(0))
+    return _detector(TABLE, reads.form.trellis, n, frames, no_parameters, np.empty(0)), misfits
 
 
 def _detector(

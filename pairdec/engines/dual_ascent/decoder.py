@@ -12,6 +12,7 @@ from pairdec.engines.bounds.trellis_bound import lagrangian_bound
 from pairdec.engines.dual_ascent.iteration import iterate
 from pairdec.engines.factor_graph import FactorGraph, factor_graph_of, most_seconds
 from pairdec.engines.forward_backward.state import (
+    DUAL_ASCENT_CAPS,
     State,
     count_states,
     has_codeword,
@@ -91,7 +92,7 @@ def _solve(
         for lane in range(LANES):
             if frame_in_lane[lane] < 0 and started < count and not stop[0]:
                 scale[0] = 1 / units[started]
-                load_frame(state, lane, table, cost_rows[started], scale)
+                load_frame(state, lane, table, cost_rows[started], scale, DUAL_ASCENT_CAPS)
                 frame_in_lane[lane], next_test[lane], started = started, 0, started + 1
             age = iterations[frame_in_lane[lane]] if frame_in_lane[lane] >= 0 else 0
             state.temperature[0, lane] = _FIRST_TEMPERATURE / (1 + age / _ITERATIONS_TO_HALVE)

@@ -53,7 +53,7 @@ def channel_to_symbol(graph: FactorGraph, state: State, this_pass: Pass, i: int)
             if other:
                 cost = combine(load(messages, symbol), cost, this_pass)
             store(messages, symbol, cost)
-    normalise(messages, 0, q)
+    normalise(messages, 0, q, this_pass.caps.of_channel)
 
 
 @inlined
@@ -69,4 +69,4 @@ def advance_channel(graph: FactorGraph, state: State, this_pass: Pass, i: int) -
             if other:
                 cost = combine(load(metrics, ahead + s), cost, this_pass)
             store(metrics, ahead + s, cost)
-    normalise(metrics, ahead, states)
+    normalise(metrics, ahead, states, this_pass.caps.of_channel)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from pairdec.engines.factor_graph import FIRST_IN_ROW, LAST_IN_ROW, FactorGraph
-from pairdec.engines.forward_backward.state import LARGEST_COST, Pass, State, combine, normalise
+from pairdec.engines.forward_backward.state import Pass, State, combine, normalise
 from pairdec.runtime.compiled import inlined
 from pairdec.runtime.lanes import broadcast, load, store
 
@@ -36,7 +36,7 @@ def check_to_symbol(graph: FactorGraph, state: State, this_pass: Pass, edge: Any
     position, before, after = graph.row_ends[edge], (np.int64(edge) - 1) * q, np.int64(edge) * q
     if position == FIRST_IN_ROW | LAST_IN_ROW:  # A check of degree 1 forces its symbol to be 0.
         for term in range(q):
-            store(messages, row + term, broadcast(LARGEST_COST * (term > 0)))
+            store(messages, row + term, broadcast(this_pass.caps.of_checks * (term > 0)))
     elif position:  # At an end of the check, all the other terms lie on one side.
         for term in range(q):
             others = term if q == 2 else minus[0, term]
@@ -51,7 +51,7 @@ def check_to_symbol(graph: FactorGraph, state: State, this_pass: Pass, edge: Any
                 if sum_before:
                     cost = combine(load(messages, row + term), cost, this_pass)
                 store(messages, row + term, cost)
-    normalise(messages, row, q)
+    normalise(messages, row, q, this_pass.caps.of_checks)
 
 
 @inlined

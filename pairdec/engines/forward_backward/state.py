@@ -11,8 +11,17 @@ from pairdec.engines.forward_backward.soft_minimum import min_star, quadratic_so
 from pairdec.runtime.compiled import allocating, inlined, subroutine
 from pairdec.runtime.lanes import allocate, load, simd_min, store
 
-# Larger costs would only swamp single precision.
-LARGEST_COST = 256.0
+
+class Caps(NamedTuple):
+    """The largest costs, since larger ones would swamp the others in single precision."""
+
+    of_channel: float
+    of_checks: float
+
+
+DUAL_ASCENT_CAPS = Caps(256.0, 256.0)
+# What the channel forbids outweighs the messages of hundreds of checks.
+SUM_PRODUCT_CAPS = Caps(2.0**24, 2.0**15)
 
 
 class State(NamedTuple):
@@ -40,6 +49,7 @@ class Pass(NamedTuple):
     is_sum_product: bool
     temperature: Any
     curvature: Any
+    caps: Caps
 
 
 @allocating
@@ -62,13 +72,15 @@ def new_state(graph: FactorGraph) -> State:
 
 
 @subroutine
-def load_frame(state: State, lane: int, table: Floats, cost_rows: Indices, scales: Floats) -> None:
+def load_frame(
+    state: State, lane: int, table: Floats, cost_rows: Indices, scales: Floats, caps: Caps
+) -> None:
     """Put a frame into a lane. `scales` has a factor for each section's costs, or one for all."""
     slot, branches = np.uint32(lane), table.shape[1]
     for i in range(cost_rows.size):
         row, scale = table[cost_rows[i]], scales[min(i, scales.size - 1)]
         for branch in range(branches):
-            cost = min(row[branch] * scale, LARGEST_COST)
+            cost = min(row[branch] * scale, caps.of_channel)
             state.branch_metrics[np.uint32(i * branches + branch), slot] = cost
     for rows in (state.state_metrics, state.check_metrics, state.to_checks):
         for position in range(rows.shape[0]):
@@ -92,7 +104,8 @@ def has_codeword(graph: FactorGraph, state: State, lane: int, word: Bits) -> boo
 @inlined
 def new_pass(state: State, q: int, backwards: int, is_sum_product: bool) -> Pass:
     temperature = load(state.temperature, 0)
-    return Pass(q, backwards, count_states(state), is_sum_product, temperature, 0.25 / temperature)
+    states, caps = count_states(state), SUM_PRODUCT_CAPS if is_sum_product else DUAL_ASCENT_CAPS
+    return Pass(q, backwards, states, is_sum_product, temperature, 0.25 / temperature, caps)
 
 
 @inlined
@@ -104,10 +117,10 @@ def combine(first: Any, second: Any, this_pass: Pass) -> Any:
 
 
 @inlined
-def normalise(rows: Singles, first: Any, count: int) -> None:
+def normalise(rows: Singles, first: Any, count: int, cap: float) -> None:
     """Subtract the smallest cost from each of `count` rows, so that single precision suffices."""
     least = load(rows, first)
     for position in range(1, count):
         least = simd_min(least, load(rows, first + position))
     for position in range(count):
-        store(rows, first + position, simd_min(load(rows, first + position) - least, LARGEST_COST))
+        store(rows, first + position, simd_min(load(rows, first + position) - least, cap))

@@ -35,9 +35,9 @@ each_decoder = pytest.mark.parametrize("decoder", ["bp", "bp-osd", "min-sum"])
 def marginals(code, kind, values, iterations=40):
     """Without stopping at a codeword."""
     if kind == "llr":
-        detector = BitDetector(channel_values.likelihood_ratios(values[None], np.ones(1)))
+        detector = BitDetector(channel_values.likelihood_ratios(values[None], np.ones(1))[0])
     else:
-        detector = channel_values.detector_of_pairs(Reads(kind, values[None]), np.ones(1))
+        detector = channel_values.detector_of_pairs(Reads(kind, values[None]), np.ones(1))[0]
     settings = binary.Settings(iterations, stops_early=False)
     return binary.decode(code, SumProduct(), detector, settings, np.zeros(1, bool)).probabilities(0)
 
