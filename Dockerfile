@@ -19,7 +19,8 @@ COPY app app
 COPY docs docs
 RUN pip install --no-deps .
 
-USER pairdec
+# Kubernetes can tell that a user is not root only from a number.
+USER 10001
 WORKDIR /home/pairdec
 # On another kind of processor, workers compile again when they start.
 RUN pairdec compile

@@ -11,7 +11,7 @@ import pairdec
 from benchmarks.library import CODES
 from benchmarks.measuring import Row, duration, service, timed
 from benchmarks.over_http import as_text, batch_body, post, stored
-from pairdec.formats.matrices import WRITERS
+from pairdec.formats.exports import WRITERS
 from tests.support.references import noisy_frames
 from tests.support.service import ENDLESS, HARD, eventually
 from tests.support.shared import SHARED

@@ -6,8 +6,9 @@ import numpy as np
 
 import pairdec
 from benchmarks.measuring import Row, duration, timed
+from pairdec.formats.exports import WRITERS
 from pairdec.formats.frames import read_frames
-from pairdec.formats.matrices import WRITERS, read_matrix
+from pairdec.formats.matrices import read_matrix
 from tests.support.forms import FRAME_FORMS, MATRIX_FORMS, SPARSE_FORMS, as_bytes
 
 # The smaller of each is about as large as the largest public matrix file that we test with.

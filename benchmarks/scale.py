@@ -5,12 +5,13 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 import psutil
 
 from benchmarks.measuring import Row, duration, timed
-from pairdec.formats.code_forms import no_stored_codes
+from pairdec.formats.code_forms import build_code, no_stored_codes
 from tests.support.crowd import DECODE_SECONDS, FRAME_SECONDS, Crowd
 from tests.support.service import EASY, ENDLESS, HAMMING, Client, Program, RedisServer, eventually
 from workers.jobs.kinds import KINDS
@@ -89,7 +90,8 @@ def _small_jobs(redis, workers, name, kind_name, body, seconds_each):
     def submit(_):
         while time.monotonic() < end:
             if redis.client.zcard("pairdec:active") < 1.25 * workers:
-                plan = kind.request(**body).plan(settings, no_stored_codes)
+                build = partial(build_code, limits=settings.limits, find_stored=no_stored_codes)
+                plan = kind.request(**body).plan(settings, build)
                 store.submit(new_job_id(), kind, None, plan, None)
             else:
                 time.sleep(0.05)

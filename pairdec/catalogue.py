@@ -129,16 +129,20 @@ JOB_KINDS = {
     ),
 }
 
-_BP_OPTIONS = ("schedule", "soft_output")
+_BP_OPTIONS = ("iterations", "schedule", "soft_output")
+_SEARCH_OPTIONS = ("accelerate", "iterations", "osd_order")
 DECODERS = {
-    "lp": DecoderEntry("linear programming"),
-    "lp-cuts": DecoderEntry("LP with cutting planes", is_binary=True),
-    "ilp": DecoderEntry("exact maximum likelihood"),
+    "lp": DecoderEntry("linear programming", own_options=("accelerate",)),
+    "lp-cuts": DecoderEntry("LP with cutting planes", is_binary=True, own_options=_SEARCH_OPTIONS),
+    "ilp": DecoderEntry("exact maximum likelihood", own_options=_SEARCH_OPTIONS),
     "bp": DecoderEntry(
         "belief propagation", proves=False, own_options=_BP_OPTIONS, is_one_kernel=True
     ),
     "bp-osd": DecoderEntry(
-        "BP with ordered statistics", proves=False, is_binary=True, own_options=_BP_OPTIONS
+        "BP with ordered statistics",
+        proves=False,
+        is_binary=True,
+        own_options=(*_BP_OPTIONS, "osd_order"),
     ),
     "min-sum": DecoderEntry(
         "normalised or offset min-sum",

@@ -39,7 +39,7 @@ class Fields(NamedTuple):
 READS = {"received", "costs", "llr"}
 FRAME = Fields(READS, fixed={"samples": None})
 SOLVER_OPTIONS = {"decoder", "time_limit", "accelerate", "iterations", "osd_order", "certificate"}
-SOLVER_OPTIONS |= {"schedule", "scale", "offset", "fixed_point", "soft_output"}
+SOLVER_OPTIONS |= {"schedule", "scale", "offset", "fixed_point", "soft_output", "systematic"}
 REQUEST = Fields(
     used={"code", "frames", "window", "p"} | READS,
     ignored={"name", "warnings"} | SOLVER_OPTIONS,
@@ -49,8 +49,14 @@ REQUEST = Fields(
 JOB_REQUEST = Fields(REQUEST.used - {"code", "frames"}, REQUEST.ignored | {"code"}, REQUEST.fixed)
 CODE = Fields(
     used={"matrix", "n", "rows"},
-    ignored={"punctured"},  # Only simulations puncture.
-    fixed={"q": 2, "polynomial": None, "values": None, "generator": False},
+    ignored={"punctured", "generator_rows"},  # Only simulations puncture, and G is for messages.
+    fixed={
+        "q": 2,
+        "polynomial": None,
+        "values": None,
+        "generator": False,
+        "generator_values": None,
+    },
 )
 JOB = Fields(
     used={"kind", "request", "result"},
@@ -59,9 +65,9 @@ JOB = Fields(
 )
 BATCH = Fields({"frames"})
 ANSWER = Fields(
-    used={"outcome", "ml_certificate", "codeword", "certificate", "pseudocodeword"}
+    used={"outcome", "ml_certificate", "codeword", "certificate", "pseudocodeword", "proved"}
     | {"objective", "lower_bound", "pair_errors", "error_positions", "log_likelihood"},
-    ignored={"solver", "seconds", "warnings", "iterations", "posterior_llr"},
+    ignored={"solver", "seconds", "warnings", "iterations", "posterior_llr", "message"},
     fixed={"states": None},
 )
 CERTIFICATE = Fields({"denominator", "exponent", "inequalities"})
@@ -284,6 +290,23 @@ def finite_tables(frame: Frame, window: int) -> list[list[list[Any]]]:
     ]
 
 
+def is_half_erased(frame: Frame, window: int) -> bool:
+    return frame.kind == "received" and window == 2 and any(sum(row) == 2 for row in frame.costs)
+
+
+def weighted_errors(frame: Frame, p: float) -> list[list[Any]]:
+    """Return the costs of received pairs in units of ln P(right)/P(wrong) for a whole pair.
+
+    A half-erased pair has a smaller ratio, which is irrational and is taken in double precision.
+    """
+    excess = math.log(3 - 4 * p) - math.log(p)
+    whole, half = (
+        max(x, 0) + math.log1p(math.exp(-abs(x))) for x in (excess, excess - math.log(2))
+    )
+    weight = Fraction(half / whole)
+    return [[x * weight for x in row] if sum(row) == 2 else row for row in frame.costs]
+
+
 def paid_by(word: list[int], costs: list[list[Any]]) -> list[Any]:
     return [row[2 * word[i] + word[(i + 1) % len(word)]] for i, row in enumerate(costs)]
 
@@ -361,7 +384,7 @@ def proof(word: list[int], frame: Frame, costs: list[list[Any]], bound: Fraction
 
     # An error in a half-erased pair is likelier than one in a whole pair. So the fewest errors make
     # a word ML for certain only if it has none in whole pairs, or one in every half-erased pair.
-    if frame.kind == "received":
+    if frame.kind == "received" and costs == frame.costs:
         whole = [error for error, row in zip(paid, costs, strict=True) if sum(row) == 3]
         half = [error for error, row in zip(paid, costs, strict=True) if sum(row) == 2]
         if any(whole) and not all(half):
@@ -440,7 +463,11 @@ def verdict(
     outcome = answer.get("outcome")
     require(outcome in OUTCOMES, f"outcome is {shown(outcome)}, which is not understood")
     is_decoded = outcome == "decoded"
-    require(answer.get("ml_certificate") is is_decoded, "ml_certificate contradicts the outcome")
+    proved = answer.get("proved", "ml" if is_decoded else None)
+    claims = ("ml", "fewest_errors") if is_decoded else (None,)
+    require(proved in claims, f"proved is {shown(proved)}, which does not fit the outcome")
+    is_flagged = answer.get("ml_certificate") is (proved == "ml")
+    require(is_flagged, "ml_certificate contradicts the outcome, or what is proved")
     has_word = outcome in ("decoded", "unproved") or answer.get("codeword") is not None
     must_be_null = ["pseudocodeword"] if has_word else []
     if not (has_word and frame.kind == "received"):
@@ -452,11 +479,16 @@ def verdict(
     if has_word:
         word = checked_codeword(answer, n, checks)
         check_errors(answer, word, frame, channel)
-        costs = check_costs(answer, word, finite_tables(frame, channel.window))
+        tables = finite_tables(frame, channel.window)
+        if channel.p and proved != "fewest_errors" and is_half_erased(frame, channel.window):
+            tables = [weighted_errors(frame, channel.p)]
+        costs = check_costs(answer, word, tables)
     if not is_decoded:
         return None, f"claims nothing: its outcome is {outcome!r}"
     require(answer.get("certificate") is not None, "there is no certificate")
-    return True, proof(word, frame, costs, lower_bound(n, checks, costs, answer["certificate"]))
+    found = proof(word, frame, costs, lower_bound(n, checks, costs, answer["certificate"]))
+    require(found != FEWEST_ERRORS or proved != "ml", f"ML is claimed, but it is only {found}")
+    return True, found
 
 
 def verdicts(
@@ -482,7 +514,8 @@ def verdicts(
                 raise CheckError(f"job.request.{recorded.kind} differs from the reads given")
             yield verdict(n, checks, channel, frame, answer)
         except CheckError as error:
-            yield False, f"rejected: {error}"
+            may_lack_p = channel.p is None and is_half_erased(frame, channel.window)
+            yield False, f"rejected: {error}" + " (if the decoder had p, give it)" * may_lack_p
 
 
 def check(request: Any, result: Any) -> list[tuple[bool | None, str]]:

@@ -39,7 +39,7 @@ def decode(
     iterations: int = 100,
     osd_order: int = 2,
     schedule: Schedule = "layered",
-    scale: float = 0.8,
+    scale: float | None = None,
     offset: float = 0,
     fixed_point: FixedPointLike | None = None,
     window: int = 2,
@@ -48,6 +48,7 @@ def decode(
     noise_variance: float | None = None,
     certificate: bool = False,
     soft_output: bool = False,
+    systematic: bool | None = None,
 ) -> Decoding:
     """Decode one frame, by default with the linear program of Horii, Matsushima and Hirasawa.
 
@@ -73,9 +74,9 @@ def decode(
         `min-sum` (normalised or offset min-sum). `ml` is another name for `ilp`.
     p
         The probability that a pair is read wrongly, above 0 and below 1 − 1/q^b, which is 3/4 for
-        pairs of bits. It adds `log_likelihood` to the answer. Only `bp`, `bp-osd` and `min-sum`
-        need it, and they estimate it if it is not given. With `markov`, the states' probabilities
-        are scaled to this mean.
+        pairs of bits. It adds `log_likelihood` to the answer, and weighs partly erased pairs. `bp`,
+        `bp-osd` and `min-sum` estimate it if it is not given. With `markov`, the states'
+        probabilities are scaled to this mean.
     time_limit
         The seconds after which a frame ends with the outcome `time_limit`.
     accelerate
@@ -90,7 +91,8 @@ def decode(
         The order in which `bp`, `bp-osd` and `min-sum` update the checks of a binary code:
         `layered` (one after another) or `flooding` (all at once).
     scale
-        The factor in the magnitude max(scale·min − offset, 0) that a check of `min-sum` sends.
+        The factor in the magnitude max(scale·min − offset, 0) that a check of `min-sum` sends. The
+        default is 0.8, or 1 if there is an `offset`.
     offset
         The LLR that a check of `min-sum` subtracts from the magnitude that it sends.
     fixed_point
@@ -112,11 +114,14 @@ def decode(
         Whether each proved codeword carries the Lagrange multipliers that `verify` checks.
     soft_output
         Whether `bp`, `bp-osd` and `min-sum` give `posterior_llr` for each bit of a binary code.
+    systematic
+        Whether a codeword holds its message at `message_positions`, or else is m·G. The default is
+        m·G if the code was given by a generator matrix G.
 
     Returns
     -------
     Decoding
-        The outcome, the codeword or the fractional optimum, its cost, and a lower bound.
+        The outcome, the codeword and its message or the fractional optimum, its cost, and a bound.
 
     Raises
     ------
@@ -157,6 +162,7 @@ def decode(
         noise_variance=noise_variance,
         certificate=certificate,
         soft_output=soft_output,
+        systematic=systematic,
     )
     given = {"received": received, "costs": costs, "llr": llr, "samples": samples}
     return decode_frames(code, one_frame(code, given, options), options, 1, None)[0]
@@ -176,7 +182,7 @@ def decode_batch(
     iterations: int = 100,
     osd_order: int = 2,
     schedule: Schedule = "layered",
-    scale: float = 0.8,
+    scale: float | None = None,
     offset: float = 0,
     fixed_point: FixedPointLike | None = None,
     window: int = 2,
@@ -185,6 +191,7 @@ def decode_batch(
     noise_variance: float | None = None,
     certificate: bool = False,
     soft_output: bool = False,
+    systematic: bool | None = None,
     workers: int | None = 1,
     on_progress: OnProgress | None = None,
 ) -> Decodings:
@@ -211,9 +218,9 @@ def decode_batch(
         `min-sum` (normalised or offset min-sum). `ml` is another name for `ilp`.
     p
         The probability that a pair is read wrongly, above 0 and below 1 − 1/q^b, which is 3/4 for
-        pairs of bits. It adds `log_likelihood` to the answer. Only `bp`, `bp-osd` and `min-sum`
-        need it, and they estimate it if it is not given. With `markov`, the states' probabilities
-        are scaled to this mean.
+        pairs of bits. It adds `log_likelihood` to the answer, and weighs partly erased pairs. `bp`,
+        `bp-osd` and `min-sum` estimate it if it is not given. With `markov`, the states'
+        probabilities are scaled to this mean.
     time_limit
         The seconds after which a frame ends with the outcome `time_limit`.
     accelerate
@@ -228,7 +235,8 @@ def decode_batch(
         The order in which `bp`, `bp-osd` and `min-sum` update the checks of a binary code:
         `layered` (one after another) or `flooding` (all at once).
     scale
-        The factor in the magnitude max(scale·min − offset, 0) that a check of `min-sum` sends.
+        The factor in the magnitude max(scale·min − offset, 0) that a check of `min-sum` sends. The
+        default is 0.8, or 1 if there is an `offset`.
     offset
         The LLR that a check of `min-sum` subtracts from the magnitude that it sends.
     fixed_point
@@ -250,6 +258,9 @@ def decode_batch(
         Whether each proved codeword carries the Lagrange multipliers that `verify` checks.
     soft_output
         Whether `bp`, `bp-osd` and `min-sum` give `posterior_llr` for each bit of a binary code.
+    systematic
+        Whether a codeword holds its message at `message_positions`, or else is m·G. The default is
+        m·G if the code was given by a generator matrix G.
     workers
         The number of cores to use, or None for all.
     on_progress
@@ -300,6 +311,7 @@ def decode_batch(
         noise_variance=noise_variance,
         certificate=certificate,
         soft_output=soft_output,
+        systematic=systematic,
     )
     given = {"received": received, "costs": costs, "llr": llr, "samples": samples}
     return decode_frames(code, many_frames(code, given, options), options, workers, on_progress)
@@ -322,7 +334,7 @@ def simulate(
     iterations: int = 100,
     osd_order: int = 2,
     schedule: Schedule = "layered",
-    scale: float = 0.8,
+    scale: float | None = None,
     offset: float = 0,
     fixed_point: FixedPointLike | None = None,
     window: int = 2,
@@ -386,7 +398,8 @@ def simulate(
         The order in which `bp`, `bp-osd` and `min-sum` update the checks of a binary code:
         `layered` (one after another) or `flooding` (all at once).
     scale
-        The factor in the magnitude max(scale·min − offset, 0) that a check of `min-sum` sends.
+        The factor in the magnitude max(scale·min − offset, 0) that a check of `min-sum` sends. The
+        default is 0.8, or 1 if there is an `offset`.
     offset
         The LLR that a check of `min-sum` subtracts from the magnitude that it sends.
     fixed_point

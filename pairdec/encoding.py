@@ -17,7 +17,7 @@ def encode(
     seed: int | None = None,
     window: int = 2,
     markov: MarkovLike | None = None,
-    systematic: bool = True,
+    systematic: bool | None = None,
 ) -> Encoding:
     """Encode one message, and read its codeword through the symbol-pair channel.
 
@@ -41,8 +41,8 @@ def encode(
         A hidden Markov chain for errors in bursts, with its matrix of `transitions` and the error
         probability `p` of each state.
     systematic
-        Whether the codeword holds the message as it is. Otherwise it is m·G, for the generator
-        matrix G that the code was given by.
+        Whether a codeword holds its message at `message_positions`, or else is m·G. The default is
+        m·G if the code was given by a generator matrix G.
 
     Returns
     -------

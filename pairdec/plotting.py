@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, cast
 
 from pairdec.basics.errors import InputError
-from pairdec.basics.files import FilePath, naming_faults, replacing
+from pairdec.basics.files import FilePath, naming_faults
+from pairdec.basics.outputs import check_targets, write_output
 from pairdec.catalogue import CHANNELS, RateName
 from pairdec.codes.code import Code
 from pairdec.design.capacity.limits import limits_of
@@ -87,6 +88,8 @@ def plot(
     """
     options = FigureOptions.validated(rate=rate, width=width, limit=limit)
     format = out and format_of(out, "out")
+    if out:
+        check_targets({"out": out}, [*_paths_in(runs), *_paths_in(reference)])
     if isinstance(runs, Code) or is_matrix(runs) or (isinstance(runs, str) and family_named(runs)):
         code = as_code(cast(CodeLike, runs))
         axes = draw_matrix(code, ax or new_axes(options.width, is_shown=not out), title)
@@ -94,9 +97,14 @@ def plot(
         figure = _figure(cast(Plottable, runs), labels, reference, options, title)
         axes = figure.offscreen() if out and ax is None else figure.show(ax)
     if out and format:
-        with naming_faults(out, "written"), replacing(Path(out)) as file:
-            file.write(figure_bytes(axes, format))
+        with naming_faults(out, "written"):
+            write_output(out, figure_bytes(axes, format))
     return axes
+
+
+def _paths_in(given: object) -> list[FilePath]:
+    items = given if isinstance(given, list | tuple) else [given]
+    return [item for item in items if isinstance(item, str | os.PathLike)]
 
 
 def _figure(

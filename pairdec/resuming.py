@@ -9,7 +9,9 @@ from pairdec.basics.errors import InputError
 from pairdec.basics.files import FilePath, naming_faults
 from pairdec.basics.limits import Limits
 from pairdec.catalogue import DECODERS, JOB_KINDS, decoder_entry, function_name, options_of
+from pairdec.decoding.options import usual_scale
 from pairdec.formats.code_forms import build_code, no_stored_codes
+from pairdec.jobs.kind import saving_of
 from pairdec.jobs.saving import read_run
 
 # The code was accepted when the run began, under limits that may have been raised for it.
@@ -107,7 +109,10 @@ def saved_call(
             arguments["code"] = build_code(run.request.get("code"), _LIMITS, no_stored_codes)
         if "decoders" not in changes and isinstance(arguments.get("decoders"), list):
             _refuse_user_decoders(arguments["decoders"])
-    return function_name(run.kind), arguments | changes
+    if "offset" in changes and arguments.get("scale") == usual_scale(arguments.get("offset", 0)):
+        del arguments["scale"]  # It came with the earlier offset.
+    idle = saving_of(run.kind).idle(arguments | changes)
+    return function_name(run.kind), {k: v for k, v in arguments.items() if k not in idle} | changes
 
 
 def _refuse_user_decoders(names: list[Any]) -> None:

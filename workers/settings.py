@@ -2,10 +2,11 @@
 
 import logging
 import os
+import re
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field, SecretStr
+from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from pairdec import Limits
@@ -26,12 +27,13 @@ class Settings(BaseSettings):
     workers: int = Field(default_factory=usable_cores, ge=0, le=1024)
     data_dir: Path = Field(default_factory=_data_home)
     redis_url: SecretStr | None = None
+    allow_data_loss: bool = False
 
     api_keys: SecretStr = SecretStr("")
     allow_unauthenticated: bool = False
     allowed_hosts: str = ""
 
-    retention_days: float = Field(30, ge=0, le=36_500)
+    retention_days: float = Field(0, ge=0, le=36_500)
     max_queued_jobs: int = Field(10_000, ge=1)
     max_length: int = Field(Limits.max_length, ge=1, le=10**7)
     max_checks: int = Field(Limits.max_checks, ge=1, le=10**7)
@@ -44,6 +46,13 @@ class Settings(BaseSettings):
     lease_seconds: float = Field(10, ge=1, le=3600)
     heartbeat_file: Path | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _without_service_link(cls, port: Any) -> Any:
+        """Kubernetes sets PAIRDEC_PORT to the address of any Service that is named pairdec."""
+        is_link = isinstance(port, str) and re.match("(tcp|udp|sctp)://", port)
+        return cls.model_fields["port"].default if is_link else port
 
     @property
     def limits(self) -> Limits:

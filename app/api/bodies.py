@@ -46,6 +46,11 @@ def json_body(model: type[BaseModel], example: dict[str, Any]) -> dict[str, Any]
     return {"requestBody": {"required": True, "content": content}}
 
 
+def location(meaning: str) -> dict[str, Any]:
+    """Describe the header `Location` of an answer."""
+    return {"headers": {"Location": {"description": meaning, "schema": {"type": "string"}}}}
+
+
 def download_headers(name: str, suffix: str) -> dict[str, str]:
     """Return a header that offers a user's name as a file name, which cannot break out of it."""
     stem = re.sub(r'[\x00-\x1f\x7f-\x9f/\\:*?"<>|]', "_", name).strip(". ")[:100] or "pairdec"

@@ -6,33 +6,31 @@ import orjson
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field, RootModel
 
-from app.api.bodies import download_headers, json_body, parse_object
+from app.api.bodies import download_headers, json_body, location, parse_object
+from app.api.intake import Turn
 from app.api.problems import documented
 from app.api.services import Services, Shared
 from app.api.uploads import read_form
-from pairdec import Encoding, InputError, Limits
+from pairdec import Encoding, InputError
 from pairdec.basics.model import Model, checked
-from pairdec.codes.code import has_nonsystematic_generator, is_identified_with_generator
-from pairdec.codes.options import DerivingOptions, StoringOptions
+from pairdec.codes.options import DerivingOptions, ExportOptions, StoringOptions
 from pairdec.formats.code_forms import CodeForm, build_code
 from pairdec.formats.containers import json_files
-from pairdec.formats.matrices import WRITERS, Reading, read_matrix
-from pairdec.formats.options import MatrixOptions
+from pairdec.formats.exports import WRITERS, exported
+from pairdec.formats.json_text import generator_json
+from pairdec.formats.matrices import Reading, read_matrix
+from pairdec.formats.options import MatrixOptions, refuse_matrix_options
 from pairdec.formats.source import Source, decompress
 from pairdec.reports.figures import MEDIA_TYPES, figure_bytes, new_axes
 from pairdec.reports.matrix_picture import draw_matrix
 from pairdec.reports.options import ONE_COLUMN
-from workers.jobs.code_info import CodeInfo, Weights, weights_of
+from workers.jobs.code_info import CodeInfo, Weights, positions_of, weights_of
 from workers.jobs.deriving import derived
 from workers.jobs.encoding import EncodeRequest
 
 router = APIRouter(tags=["codes"], responses=documented(404, 409, 422))
 
 ExportName: Any = Literal[(*WRITERS, *MEDIA_TYPES)]
-_WITHOUT_GENERATOR = (
-    "G was not stored, so /encode gives systematic codewords, which differ from m·G; store the "
-    "code with systematic=false to keep G"
-)
 
 
 def _described_as(option: str) -> Any:
@@ -52,6 +50,15 @@ class StoredCode(Weights, CodeInfo):
     """For each row of H, the columns of its nonzero entries, counted from 0."""
     values: list[list[int]] | None = None
     """The entries of H at `rows`, where q > 2."""
+    generator_rows: list[list[int]] | None = None
+    """Likewise the rows of G, if the code keeps one."""
+    generator_values: list[list[int]] | None = None
+    """The entries of G at `generator_rows`, where q > 2."""
+
+
+class Export(ExportOptions):
+    format: ExportName = "json"
+    """The format of the answer."""
 
 
 class CodeList(Model):
@@ -65,6 +72,7 @@ class AnyCode(RootModel[CodeForm]):
     """Any form that `code` takes in a request."""
 
 
+_AT_THE_CODE = location("The address of the stored code.")
 _FILE = {"type": "string", "format": "binary"}
 _UPLOAD_BODY = json_body(AnyCode, {"family": "hamming", "order": 3})
 _UPLOAD_BODY["requestBody"]["content"] |= {
@@ -78,7 +86,8 @@ _UPLOAD_BODY["requestBody"]["content"] |= {
     summary="Store a code, from a matrix file or JSON",
     status_code=201,
     responses={
-        200: {"model": CodeInfo, "description": "It was stored already."},
+        200: {"model": CodeInfo, "description": "It was stored already.", **_AT_THE_CODE},
+        201: _AT_THE_CODE,
         **documented(413),
     },
     openapi_extra=_UPLOAD_BODY,
@@ -86,7 +95,7 @@ _UPLOAD_BODY["requestBody"]["content"] |= {
 async def store_code(
     request: Request, response: Response, services: Shared, options: Annotated[Upload, Query()]
 ) -> CodeInfo:
-    def store(body: bytes, limits: Limits) -> tuple[CodeInfo, bool]:
+    def store(body: bytes, turn: Turn) -> tuple[CodeInfo, bool]:
         asked = options
         if form := read_form(request, body):
             if len(form.files) != 1:
@@ -96,12 +105,12 @@ async def store_code(
             (file,) = form.files
             named = {"name": file.name[:200]} if file.name else {}
             body = file.data
-            asked = checked(Upload, named | form.fields | options.model_dump(exclude_none=True))
-        (code, format, warnings), asked = _read(services, body, asked, limits)
-        code = derived(code, DerivingOptions.among(vars(asked)), asked.systematic, limits)
-        if not is_identified_with_generator(code) and has_nonsystematic_generator(code):
-            warnings = [*warnings, _WITHOUT_GENERATOR]
-        return services.codes.store(code, asked.name, format, warnings)
+            asked = checked(Upload, named | form.with_query(request))
+        (code, format, warnings), asked = _read(services, body, asked, turn)
+        code = derived(code, DerivingOptions.among(vars(asked)), asked.systematic, turn.codes)
+        info, is_new = services.codes.store(code, asked.name, format, warnings)
+        positions = positions_of(services.codes.prepared(code))
+        return info.model_copy(update=positions), is_new
 
     info, is_new = await services.intake.read(request, store)
     response.status_code = 201 if is_new else 200
@@ -109,20 +118,22 @@ async def store_code(
     return info
 
 
-def _read(
-    services: Services, body: bytes, options: Upload, limits: Limits
-) -> tuple[Reading, Upload]:
+def _read(services: Services, body: bytes, options: Upload, turn: Turn) -> tuple[Reading, Upload]:
     """Return the code, and the options with any `systematic` that a JSON body holds."""
+    limits = turn.limits
     source = Source(decompress(body, limits), limits)
     if options.format in (None, "json") and json_files.matches(source):
         value = json_files.parsed(source)
         fields = value if isinstance(value, dict) else {}
         is_written = "matrix" in fields or isinstance(fields.get("rows"), list)
         if fields.keys() & {"family", "id"} and not is_written:
-            code = build_code(value, limits, services.codes.find)
+            refuse_matrix_options(options, "a family or an id", but=["format"])
+            code = build_code(value, turn.codes, services.codes.find)
             return Reading(code, value.get("family", "json"), []), options
-        if fields.get("generator") and options.systematic is None:
-            stated = checked(StoringOptions, {"systematic": fields.get("systematic")})
+        if fields.get("generator") and "systematic" in fields:
+            stated = checked(StoringOptions, {"systematic": fields["systematic"]})
+            if options.systematic not in (None, stated.systematic):
+                raise InputError("systematic differs between the query and the body")
             options = options.model_copy(update=vars(stated))
         del value, fields  # It is parsed again below.
     return read_matrix(source.data, options, limits), options
@@ -146,22 +157,18 @@ def list_codes(
     response_model=StoredCode,
     responses={200: {"content": {kind: {} for kind in ("text/plain", *MEDIA_TYPES.values())}}},
 )
-def get_code(
-    id: str,
-    services: Shared,
-    format: Annotated[ExportName, Query(description="The format of the answer.")] = "json",
-) -> Response:
-    info = services.codes.info(id)
-    code = services.codes.matrix(id)
+def get_code(id: str, services: Shared, asked: Annotated[Export, Query()]) -> Response:
+    info, code, format = services.codes.info(id), services.codes.find(id), asked.format
     if format == "json":
         entries = {"rows": code.rows, "values": code.values if code.q > 2 else None}
-        whole = orjson.dumps(info.model_dump() | weights_of(code) | entries)
+        entries |= {"generator_rows": None, "generator_values": None} | generator_json(code)
+        whole = orjson.dumps(info.model_dump() | positions_of(code) | weights_of(code) | entries)
         return Response(whole, media_type="application/json")
     headers = download_headers(info.name or id, format)
     if format in MEDIA_TYPES:
         axes = draw_matrix(code, new_axes(ONE_COLUMN, is_shown=False), info.name)
         return Response(figure_bytes(axes, format), 200, headers, MEDIA_TYPES[format])
-    return Response(WRITERS[format](code), 200, headers, "text/plain")
+    return Response(exported(code, format, asked.checks_only), 200, headers, "text/plain")
 
 
 @router.delete("/codes/{id}", summary="Remove a stored code; its jobs go on", status_code=204)
@@ -178,9 +185,9 @@ def delete_code(id: str, services: Shared) -> None:
     ),
 )
 async def encode(request: Request, services: Shared) -> Encoding:
-    def answer(body: bytes, limits: Limits) -> Encoding:
-        asked = checked(EncodeRequest, parse_object(body, limits))
-        code = build_code(asked.code, limits, services.codes.find)
-        return asked.encode(code, services.codes.prepared(code))
+    def answer(body: bytes, turn: Turn) -> Encoding:
+        asked = checked(EncodeRequest, parse_object(body, turn.limits))
+        code = build_code(asked.code, turn.codes, services.codes.find)
+        return asked.encode(services.codes.prepared(code))
 
     return await services.intake.read(request, answer)

@@ -1,12 +1,11 @@
 """The examples in the OpenAPI document. The tests send each request, and compare its answer."""
 
-from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
 import orjson
 
-from app.api.problems import MEDIA_TYPE
+from app.api.problems import MEDIA_TYPE, Problem, field_in
 from pairdec.catalogue import JOB_KINDS, function_name
 from pairdec.jobs.kind import example_of, job_kind
 from pairdec.reports.tables import as_csv
@@ -21,7 +20,7 @@ _JOB_ID_HELP = (
 )
 
 
-def add_examples(document: dict[str, Any]) -> None:
+def add_examples(document: dict[str, Any], names: set[str]) -> None:
     """Give every path parameter and every answer an example. The bodies have theirs already."""
     written = orjson.loads(Path(__file__).with_name("examples.json").read_bytes())
     answers = written["answers"] | _answers_about_jobs(written["job"])
@@ -37,10 +36,14 @@ def add_examples(document: dict[str, Any]) -> None:
             for parameter in operation.get("parameters", ()):
                 if parameter["name"] == "id":
                     parameter |= parameters[path[: path.index("}") + 1]]
+                elif parameter["name"] == "older_than_days":
+                    parameter["example"] = 3650
             for status, response in operation["responses"].items():
                 for media_type, content in response.get("content", {}).items():
                     if media_type == MEDIA_TYPE:
-                        content["example"] = _problem(int(status), written["problems"][status])
+                        content["example"] = _problem(
+                            int(status), written["problems"][status], names
+                        )
                     elif example := answers[operation["operationId"]].get(media_type):
                         content["example"] = _queued(example) if status == "202" else example
 
@@ -59,6 +62,7 @@ def _answers_about_jobs(summary: dict[str, Any]) -> dict[str, dict[str, Any]]:
         "cancel_job": answers["simulate"],
         "job_table": {"text/csv": table},
         "job_figure": {},
+        "delete_jobs": {_JSON: {"deleted": 0}},
     }
 
 
@@ -67,6 +71,5 @@ def _queued(job: dict[str, Any]) -> dict[str, Any]:
     return job | not_yet | {"status": "queued", "progress": job["progress"] | {"done": 0}}
 
 
-def _problem(status: int, detail: str) -> dict[str, Any]:
-    title = HTTPStatus(status).phrase
-    return {"type": "about:blank", "title": title, "status": status, "detail": detail}
+def _problem(status: int, detail: str, names: set[str]) -> dict[str, Any]:
+    return Problem.of(status, detail, field=field_in(detail, names)).model_dump()

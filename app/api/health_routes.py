@@ -81,6 +81,11 @@ class _Report(Collector):
             jobs.add_metric(labels, count)
         yield from (depth, workers, jobs, self._durations())
         yield GaugeMetricFamily("pairdec_tasks_running", "Leased tasks", snapshot.running_tasks)
+        yield GaugeMetricFamily(
+            "pairdec_workers_wanted",
+            "Workers that the unfinished jobs could keep busy for a minute",
+            snapshot.workers_wanted,
+        )
         yield self._counter("ended", "pairdec_jobs_ended", "Jobs that ended", ["kind", "status"])
         yield self._counter("frames", "pairdec_frames", "Frames, by what settled them", ["solver"])
         yield self._counter("retries", "pairdec_task_retries", "Tasks queued again", [])

@@ -2,7 +2,8 @@
 
 A body waits in a temporary file, so a slow sender holds nothing that others need. It is then parsed
 by the threads of its size class, so it never waits behind a far larger one. More threads would gain
-nothing, since parsing holds the interpreter's lock.
+nothing, since parsing holds the interpreter's lock. A small body may still name a code that takes
+seconds to build, so the quickest class takes only small codes.
 """
 
 import asyncio
@@ -11,45 +12,68 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from tempfile import SpooledTemporaryFile
-from typing import IO, TypeAlias, TypeVar
+from typing import IO, NamedTuple, TypeAlias, TypeVar
 
 from fastapi import HTTPException, Request
 
 from pairdec import LimitError, Limits
 
 Answer = TypeVar("Answer")
-Reader: TypeAlias = Callable[[bytes, Limits], Answer]
 
 _SMALL_BYTES, _MEDIUM_BYTES = 2**17, 2**22
-_SMALL_AT_ONCE = 32
+_QUICK_AT_ONCE, _QUICK_LENGTH, _QUICK_ONES = 32, 2048, 2**15
+
+
+class Turn(NamedTuple):
+    """The limits on one reading of a body. Past them, it is read again in the next class."""
+
+    limits: Limits
+    """On the body and its files."""
+    codes: Limits
+    """On any code that is built or described."""
+
+
+Reader: TypeAlias = Callable[[bytes, Turn], Answer]
 
 
 class Intake:
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
-        size_classes = (_SMALL_BYTES, _SMALL_AT_ONCE), (_MEDIUM_BYTES, 2), (limits.max_bytes, 1)
+        small_codes = replace(
+            limits,
+            max_length=min(limits.max_length, _QUICK_LENGTH),
+            max_checks=min(limits.max_checks, _QUICK_LENGTH),
+            max_ones=min(limits.max_ones, _QUICK_ONES),
+        )
+        size_classes = [
+            (_SMALL_BYTES, small_codes, _QUICK_AT_ONCE),
+            (_SMALL_BYTES, limits, 2),
+            (_MEDIUM_BYTES, limits, 2),
+            (limits.max_bytes, limits, 1),
+        ]
         self._size_classes = [
-            (replace(limits, max_bytes=min(size, limits.max_bytes)), ThreadPoolExecutor(threads))
-            for size, threads in size_classes
+            (
+                Turn(replace(limits, max_bytes=min(size, limits.max_bytes)), codes),
+                ThreadPoolExecutor(threads),
+            )
+            for size, codes, threads in size_classes
         ]
 
     async def read(self, request: Request, reader: Reader[Answer]) -> Answer:
         """Run `reader` on the body, off the event loop.
 
         It must expand nothing past the limits that it is given, and store nothing before that is
-        known: a compressed body that outgrows its size class is read again in the next.
+        known: a body that outgrows its class, by its expansion or its code, moves to the next.
         """
         run = asyncio.get_running_loop().run_in_executor
         with SpooledTemporaryFile(_SMALL_BYTES) as file:
             size = await self._receive(request, file)
-            *tries, last = (
-                size_class for size_class in self._size_classes if size <= size_class[0].max_bytes
-            )
-            for limits, threads in tries:
+            *tries, last = (each for each in self._size_classes if size <= each[0].limits.max_bytes)
+            for turn, threads in tries:
                 try:
-                    return await run(threads, _read, reader, file, limits)
+                    return await run(threads, _read, reader, file, turn)
                 except LimitError as error:
-                    if "max_bytes" not in str(error):
+                    if turn.codes == self._limits and "max_bytes" not in str(error):
                         raise
             return await run(last[1], _read, reader, file, last[0])
 
@@ -70,10 +94,10 @@ class Intake:
         return size
 
 
-def _read(reader: Reader[Answer], file: IO[bytes], limits: Limits) -> Answer:
+def _read(reader: Reader[Answer], file: IO[bytes], turn: Turn) -> Answer:
     file.seek(0)
     try:
-        return reader(file.read(), limits)
+        return reader(file.read(), turn)
     except Exception as error:
         # Otherwise the error would keep all that was parsed, while its thread takes the next body.
         cause: BaseException | None = error

@@ -1,23 +1,36 @@
 """Submitting, following and ending jobs."""
 
 import asyncio
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias
 
 from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi.responses import StreamingResponse
 from redis import RedisError
 from starlette.concurrency import run_in_threadpool
 
-from app.api.bodies import collector_paused, json_body, parse_object
-from app.api.job_views import ANY_JOB, JOB_MODELS, JobFilter, JobList, job_json, summary
+from app.api.bodies import collector_paused, json_body, location, parse_object
+from app.api.intake import Turn
+from app.api.job_views import (
+    ANY_JOB,
+    JOB_MODELS,
+    Deleted,
+    JobFilter,
+    JobList,
+    OldJobs,
+    batch_json,
+    job_json,
+    summary,
+)
 from app.api.problems import documented
 from app.api.services import Services, Shared
 from app.api.uploads import BATCH_FILE, BATCH_FORM, BATCH_QUERY, read_batch
 from app.api.waiting import Watch, preferred_wait
-from pairdec import Limits
 from pairdec.basics.model import checked
 from pairdec.catalogue import JOB_KINDS, function_name
+from pairdec.formats.code_forms import build_code
 from workers.jobs.kinds import KINDS, ServedKind
 from workers.jobs.requests import ResumableRequest
 from workers.jobs.subjects import subject_of
@@ -25,6 +38,7 @@ from workers.store import layout
 from workers.store.jobs import Idempotency, new_job_id
 from workers.store.layout import NotFoundError
 from workers.store.record import STATUSES, Record
+from workers.store.retention import delete_ended
 
 router = APIRouter(tags=["jobs"], responses=documented(404, 409, 422))
 
@@ -35,8 +49,10 @@ IdempotencyKey = Annotated[
     str | None, Header(max_length=255, description="The same key and body give the same job.")
 ]
 WithResult = Annotated[bool, Query(description="False leaves the result out, for cheap polling.")]
+JobJson: TypeAlias = bytes | Iterator[bytes]
 
 _JSON = "application/json"
+_AT_THE_JOB = location("The address of the job.")
 _POLL_AGAIN = {"Retry-After": "1"}
 
 
@@ -48,8 +64,9 @@ def _accept(
     sent: Request,
     key: str | None,
     body: bytes,
-    limits: Limits,
+    turn: Turn,
 ) -> Record:
+    limits = turn.limits
     upload = read_batch(sent, body, limits) if kind.takes_files else None
     value = upload.body if upload else parse_object(body, limits)
     idempotency = Idempotency.of(key, kind, upload.identity if upload else value) if key else None
@@ -57,7 +74,8 @@ def _accept(
     if earlier := services.jobs.earlier(idempotency):
         return earlier
     request = checked(kind.request, value)
-    plan = request.plan(services.settings, services.codes.find)
+    build = partial(build_code, limits=turn.codes, find_stored=services.codes.find)
+    plan = request.plan(services.settings, build)
     if isinstance(request, ResumableRequest):
         plan = request.resumed(kind.name, plan, services.jobs.as_run)
     if upload and upload.warnings:
@@ -67,14 +85,21 @@ def _accept(
 
 def _read(
     services: Services, job_id: str, with_result: bool, if_active: bool
-) -> tuple[bool, bytes]:
+) -> tuple[bool, JobJson]:
     """Return whether a job is active, and its JSON. An active one has a result only `if_active`."""
-    if not (with_result and if_active):
-        record = services.jobs.record(job_id)
-        if record.is_active or not with_result:
-            return record.is_active, job_json(record, compiling=_compiling(services, record))
+    record = services.jobs.record(job_id)
+    if not with_result or (record.is_active and not if_active):
+        return record.is_active, job_json(record, compiling=_compiling(services, record))
+    if answers := services.jobs.answers(record):
+        return record.is_active, batch_json(record, answers, _compiling(services, record))
     record, result = services.jobs.with_result(job_id)
     return record.is_active, job_json(record, result, _compiling(services, record))
+
+
+def _response(job: JobJson, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    if isinstance(job, bytes):
+        return Response(job, status, headers, _JSON)
+    return StreamingResponse(job, status, headers, _JSON)
 
 
 def _compiling(services: Services, record: Record) -> str | None:
@@ -87,7 +112,7 @@ def _compiling(services: Services, record: Record) -> str | None:
 
 async def _wait(
     services: Services, job_id: str, watch: Watch, seconds: float, with_result: bool = True
-) -> tuple[bool, bytes]:
+) -> tuple[bool, JobJson]:
     """Return what `_read` does, once the job has ended or the time is up."""
     clock = asyncio.get_running_loop().time
     end = clock() + seconds
@@ -107,7 +132,7 @@ async def _wait(
 
 async def _poll(
     services: Services, job_id: str, seconds: float, with_result: bool = True
-) -> tuple[bool, bytes]:
+) -> tuple[bool, JobJson]:
     with services.waiters.watching(job_id) as watch:
         watch.set()  # It may have ended before the watch began.
         return await _wait(services, job_id, watch, seconds, with_result)
@@ -130,7 +155,8 @@ def _add_job_route(kind: ServedKind) -> None:
         response_model=model,
         response_description="Accepted and stored. Poll `Location`.",
         responses={
-            200: {"model": model, "description": "It ended within `Prefer: wait`."},
+            200: {"model": model, "description": "It ended within `Prefer: wait`.", **_AT_THE_JOB},
+            202: _AT_THE_JOB,
             **documented(413, 429),
         },
         openapi_extra=body,
@@ -145,15 +171,16 @@ def _add_job_route(kind: ServedKind) -> None:
         with services.waiters.watching(job_id) as watch:
             accept = partial(_accept, services, job_id, kind, request, idempotency_key)
             record = await services.intake.read(request, accept)
-            status, job, headers = 202, job_json(record), {"Location": f"/jobs/{record.id}"}
+            job: JobJson = job_json(record)
+            status, headers = 202, {"Location": f"/jobs/{record.id}"}
             # The job is stored, so the caller must learn its id whatever happens now.
             with suppress(RedisError, NotFoundError):
-                if record.id != job_id:
+                if record.id != job_id or not record.is_active:
                     is_active, job = await _poll(services, record.id, seconds)
                 elif seconds:
                     is_active, job = await _wait(services, job_id, watch, seconds)
                 status = 200 if seconds and not is_active else 202
-        return Response(job, status, headers | (_POLL_AGAIN if status == 202 else {}), _JSON)
+        return _response(job, status, headers | (_POLL_AGAIN if status == 202 else {}))
 
 
 for _kind in KINDS.values():
@@ -170,12 +197,18 @@ def list_jobs(services: Shared, asked: Annotated[JobFilter, Query()]) -> Any:
     }
 
 
+@router.delete("/jobs", summary="Remove all jobs that ended long enough ago")
+def delete_jobs(services: Shared, asked: Annotated[OldJobs, Query()]) -> Deleted:
+    kinds, statuses = list(set(asked.kind or KINDS)), list(set(asked.status or STATUSES))
+    return Deleted(deleted=delete_ended(services.redis, kinds, statuses, asked.older_than_days))
+
+
 @router.get("/jobs/{id}", summary="Poll a job", response_model=ANY_JOB)
 async def get_job(
     id: str, services: Shared, prefer: Prefer = None, result: WithResult = True
 ) -> Response:
     is_active, job = await _poll(services, id, preferred_wait(prefer), result)
-    return Response(job, headers=_POLL_AGAIN if is_active else {}, media_type=_JSON)
+    return _response(job, headers=_POLL_AGAIN if is_active else {})
 
 
 @router.post(
@@ -183,7 +216,7 @@ async def get_job(
 )
 def cancel_job(id: str, services: Shared) -> Response:
     services.jobs.cancel(id)
-    return Response(job_json(*services.jobs.with_result(id)), media_type=_JSON)
+    return _response(_read(services, id, with_result=True, if_active=True)[1])
 
 
 @router.delete("/jobs/{id}", summary="Stop and remove a job", status_code=204)

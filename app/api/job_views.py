@@ -1,5 +1,6 @@
 """A job as the API shows it."""
 
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from functools import reduce
 from operator import or_
@@ -10,7 +11,8 @@ from pydantic import Field, create_model
 
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Progress
-from workers.jobs.kinds import KINDS, ServedKind
+from pairdec.reports.tables import in_pieces
+from workers.jobs.kinds import KINDS, ServedKind, result_json
 from workers.store.record import Record, Status
 
 
@@ -37,7 +39,7 @@ class _JobState(Model):
     finished_at: datetime | None
     """When the job ended."""
     expires_at: datetime | None
-    """When the job will be removed. It is null until the job ends, and if it is kept for ever."""
+    """When the job will be removed. It is null unless it has ended, with a retention set."""
     progress: Progress
     """How much of the work is done."""
     error: JobError | None
@@ -64,6 +66,20 @@ class JobFilter(Model):
     """The most jobs on a page."""
     cursor: Annotated[str | None, Field(max_length=100)] = None
     """The `next` of the previous page."""
+
+
+class OldJobs(Model):
+    older_than_days: Annotated[float, Field(ge=0, le=36_500)]
+    """Delete the jobs that ended at least so many days ago. An unfinished job is never deleted."""
+    status: list[Literal["succeeded", "failed", "cancelled"]] = []
+    """Delete only the jobs in these states."""
+    kind: list[KindName] = []
+    """Delete only the jobs of these kinds."""
+
+
+class Deleted(Model):
+    deleted: int
+    """The number of jobs that were deleted."""
 
 
 class JobList(Model):
@@ -118,3 +134,12 @@ def job_json(record: Record, result: bytes = b"null", compiling: str | None = No
     job = summary(record) | {"compiling": compiling, "request": record.request}
     job["result"] = orjson.Fragment(result)
     return orjson.dumps(job, option=orjson.OPT_UTC_Z)
+
+
+def batch_json(
+    record: Record, answers: Iterator[dict[str, Any]], compiling: str | None
+) -> Iterator[bytes]:
+    """Yield a batch's job in pieces. The result is its last field."""
+    yield job_json(record, b'{"frames":[', compiling).removesuffix(b"}")
+    yield from in_pieces(b"," * (n > 0) + result_json(each) for n, each in enumerate(answers))
+    yield b"]}}"

@@ -1,9 +1,10 @@
 """Errors as RFC 9457 problem details."""
 
 import logging
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from http import HTTPStatus
-from typing import Any
+from typing import Any, Self
 
 import orjson
 from fastapi import FastAPI, Request, Response
@@ -16,6 +17,7 @@ from starlette.requests import ClientDisconnect
 from pairdec import InputError, LimitError
 from pairdec.basics.errors import IntractableError
 from pairdec.basics.model import Model, explain
+from workers.processes.embedded import disk_fault
 from workers.store.jobs import QueueFullError
 from workers.store.layout import NewerFormatError, NotFoundError
 from workers.store.permissions import is_refusal
@@ -24,6 +26,10 @@ from workers.store.protected_mode import PROTECTED_MODE, is_protected_mode
 log = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
+_FULL = (
+    "Redis is full: delete old jobs, with `pairdec jobs delete --older-than DAYS` or "
+    "`DELETE /jobs?older_than_days=DAYS`, or give it more memory"
+)
 
 _STATUS_OF: dict[type[Exception], int] = {
     ClientDisconnect: 400,
@@ -46,22 +52,65 @@ _MEANINGS = {
 }
 
 
+_TYPES = {
+    400: "bad-request",
+    401: "unauthorised",
+    403: "forbidden",
+    404: "not-found",
+    405: "method-not-allowed",
+    409: "no-result",
+    413: "past-a-limit",
+    422: "bad-input",
+    429: "queue-full",
+    500: "unexpected",
+    503: "unavailable",
+}
+_SPECIAL_TYPES = {NewerFormatError: "newer-format", IntractableError: "intractable"}
+_PATH = re.compile(r"(\w+)(?:\.\w+|\[\d+\])*(?=[ :,])")
+
+
 class Problem(Model):
     type: str = "about:blank"
-    """It is always `about:blank`, so the status tells the kind of problem."""
+    """The kind of problem, as a name that never changes, such as `urn:pairdec:bad-input`."""
     title: str
     """The name of the HTTP status."""
     status: int
     """The HTTP status."""
     detail: str
     """The cause, with the field and the position at fault."""
+    field: str | None = None
+    """The field or parameter at fault, such as `code.rows[2]`, or null if it is no single one."""
+
+    @classmethod
+    def of(
+        cls, status: int, detail: str, kind: str | None = None, field: str | None = None
+    ) -> Self:
+        return cls(
+            type=f"urn:pairdec:{kind or _TYPES.get(status, 'bad-request')}",
+            title=HTTPStatus(status).phrase,
+            status=status,
+            detail=detail.encode(errors="replace").decode(),
+            field=field,
+        )
 
 
-def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
-    text = detail.encode(errors="replace").decode()
-    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=text).model_dump()
+def problem(
+    status: int,
+    detail: str,
+    headers: Mapping[str, str] | None = None,
+    kind: str | None = None,
+    field: str | None = None,
+) -> Response:
+    body = Problem.of(status, detail, kind, field).model_dump()
     retry = {"Retry-After": "2"} if status in (429, 503) else {}
     return Response(orjson.dumps(body), status, {**retry, **(headers or {})}, MEDIA_TYPE)
+
+
+def field_in(detail: str, names: Collection[str]) -> str | None:
+    """Return the field that a message starts with. Every message about one field does so."""
+    found = _PATH.match(detail)
+    is_field = found and (found[1] in names or detail.startswith(" is not a known", found.end()))
+    return found[0] if found and is_field else None
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -75,21 +124,34 @@ def install(app: FastAPI) -> None:
 
 
 async def _answer(request: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        error = InputError(explain([{**f, "loc": f["loc"][1:]} for f in error.errors()]))
     for kind, status in _STATUS_OF.items():
         if isinstance(error, kind):
-            return problem(status, str(error))
+            names = request.app.state.field_names
+            field = field_in(str(error), names) if isinstance(error, InputError) else None
+            return problem(status, str(error), kind=_SPECIAL_TYPES.get(kind), field=field)
     if isinstance(error, RedisError):
-        if await run_in_threadpool(is_protected_mode, error, request.app.state.services.redis):
-            log.warning(PROTECTED_MODE)
-            return problem(503, PROTECTED_MODE)
-        log.warning("Redis refused or is away: %.200s", error)
-        if "maxmemory" in str(error):
-            return problem(503, "Redis is full: delete jobs or codes, or give it more memory")
-        if is_refusal(error):
-            return problem(503, f"Redis's access rules refuse this service: {error!s:.200}")
-        return problem(503, "Redis is away or cannot write: try again shortly")
-    if isinstance(error, RequestValidationError):
-        return problem(422, explain([{**f, "loc": f["loc"][1:]} for f in error.errors()]))
+        kind_of_fault, detail = await run_in_threadpool(_cause_of, error, request)
+        return problem(503, detail, kind=kind_of_fault)
     if isinstance(error, HTTPException):
         return problem(error.status_code, error.detail, error.headers)
     return problem(500, "an unexpected error: the server's log has it")
+
+
+def _cause_of(error: RedisError, request: Request) -> tuple[str | None, str]:
+    """Return the kind of problem that an error of Redis is, and its detail."""
+    services, size = request.app.state.services, request.headers.get("content-length", "")
+    if is_protected_mode(error, services.redis):
+        log.warning(PROTECTED_MODE)
+        return None, PROTECTED_MODE
+    log.warning("Redis refused or is away: %.200s", error)
+    if "maxmemory" in str(error):
+        return "store-full", _FULL
+    if is_refusal(error):
+        return None, f"Redis's access rules refuse this service: {error!s:.200}"
+    if "MISCONF" in str(error):
+        return "disk-full", f"Redis cannot write to its disk, which may be full: {error!s:.200}"
+    if fault := disk_fault(services.settings, int(size[:30]) if size.isdecimal() else 0):
+        return "disk-full", fault
+    return None, "Redis is away: try again shortly. If it stays away, see whether its disk is full"

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import orjson
 from fastapi import APIRouter, HTTPException, Path, Query, Response
+from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from app.api.bodies import download_headers
@@ -16,7 +17,7 @@ from pairdec.jobs.kind import job_kind
 from pairdec.reports.figures import MEDIA_TYPES, FigureFormat, Plot
 from pairdec.reports.options import FigureOptions
 from pairdec.reports.presentation import Subject
-from pairdec.reports.tables import as_csv
+from pairdec.reports.tables import csv_lines, in_pieces
 from workers.store.layout import NotFoundError
 from workers.store.record import Record
 
@@ -25,7 +26,7 @@ router = APIRouter(tags=["jobs"], responses=documented(404, 409, 422))
 _DRAWN = {name: shown for name in JOB_KINDS if (shown := job_kind(name).presentation).drawing}
 
 
-class FigureQuery(FigureOptions, extra="ignore"):
+class FigureQuery(FigureOptions):
     compare: Annotated[list[str], Field(max_length=20)] = []
     """The ids of more jobs to draw beside it. Simulations, error floors and union bounds go
     together."""
@@ -49,10 +50,14 @@ def _name(record: Record) -> str:
     responses={200: {"content": {"text/csv": {}}}},
 )
 def job_table(id: str, services: Shared) -> Response:
-    record, result = _result(services, id)
-    headers = download_headers(_name(record), "csv")
-    rows = job_kind(record.kind).presentation.rows(result)
-    return Response(as_csv(rows, record.name), 200, headers, "text/csv")
+    record = services.jobs.record(id)
+    answers = services.jobs.answers(record)
+    result = {"frames": answers} if answers else _result(services, id)[1]
+    lines = csv_lines(job_kind(record.kind).presentation.rows(result), record.name)
+    pieces, headers = in_pieces(map(str.encode, lines)), download_headers(_name(record), "csv")
+    if answers:
+        return StreamingResponse(pieces, 200, headers, "text/csv")
+    return Response(b"".join(pieces), 200, headers, "text/csv")
 
 
 @router.get(

@@ -1,6 +1,5 @@
 """Serving the API on a socket. Run as a module, it is the child of `pairdec serve`."""
 
-import logging
 import os
 import socket
 import sys
@@ -8,19 +7,16 @@ import threading
 import time
 import warnings
 from contextlib import suppress
-from typing import Any
 
 import uvicorn
-from redis import RedisError
 
 from app.api.factory import create_app
 from app.api.services import Services
 from pairdec import ServiceError
 from workers.processes.warm_up import load_encoder
 from workers.settings import Settings
-from workers.store.permissions import check_permissions
-
-log = logging.getLogger("app.api")
+from workers.store.durability import check_redis
+from workers.store.retention import keep_all_jobs
 
 
 class _Server(uvicorn.Server):
@@ -50,11 +46,13 @@ def serve(settings: Settings, listener: socket.socket, follow_input: bool = Fals
 
     refusals: list[ServiceError] = []
 
-    def check_redis() -> None:
+    def prepare_redis() -> None:
+        redis = server.services.redis
         try:
-            while not check_permissions(server.services.redis):
+            while not check_redis(redis, settings):
                 time.sleep(0.5)
-            _check_persistence(server.services)
+            while not (settings.retention_days or keep_all_jobs(redis)):
+                time.sleep(0.5)
         except ServiceError as refusal:
             refusals.append(refusal)
             server.should_exit = True
@@ -63,21 +61,12 @@ def serve(settings: Settings, listener: socket.socket, follow_input: bool = Fals
         os.read(sys.stdin.fileno(), 1)
         server.should_exit = True
 
-    for chore in [check_redis, load_encoder, stop_with_input][: 2 + follow_input]:
+    for chore in [prepare_redis, load_encoder, stop_with_input][: 2 + follow_input]:
         threading.Thread(target=chore, daemon=True).start()
     with suppress(KeyboardInterrupt):
         server.run([listener])
     if refusals:
         raise refusals[0]
-
-
-def _check_persistence(services: Services) -> None:
-    wanted = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
-    with suppress(RedisError):  # It may be away, or may not let us ask.
-        for name, value in wanted.items():
-            found: Any = services.redis.config_get(name)
-            if found.get(name, value) != value:
-                log.warning("Redis can lose accepted jobs: set its %s to %s", name, value)
 
 
 if __name__ == "__main__":

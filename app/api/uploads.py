@@ -1,6 +1,7 @@
 """Files in requests: multipart forms, and a batch whose frames are a file."""
 
 import hashlib
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -10,16 +11,43 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
 from pairdec import InputError, Limits
+from pairdec.basics.options import Declaration, declarations
 from pairdec.catalogue import FRAME_INPUTS
-from pairdec.formats.json_text import as_json, parse_json
+from pairdec.decoding.options import DecodeOptions
+from pairdec.formats.json_text import as_json, generator_json, parse_json
 from pairdec.formats.matrices import read_matrix
 from workers.jobs.requests import FramesFile
 
 _TEXTS = ("name", "decoder", "input", "variable")
 
+_FOR_UPLOADS: dict[str, dict[str, Any]] = {
+    "input": {
+        "type": "string",
+        "enum": list(FRAME_INPUTS),
+        "description": "What the frames are. By default the file tells.",
+    },
+    "variable": {
+        "type": "string",
+        "description": "The array, sheet or archived file that holds the frames.",
+    },
+    "name": {"type": "string", "description": "A label for the job."},
+}
+_JSON_TYPES = {"switch": "boolean", "integer": "integer", "number": "number"}
+
+
+def _schema_of(option: Declaration) -> dict[str, Any]:
+    """Describe an option as a form or a query has it, where an object is a text of JSON."""
+    schema: dict[str, Any] = {"type": _JSON_TYPES.get(option.value_type, "string")}
+    schema |= {"enum": option.choices} if option.choices else {}
+    schema |= {} if option.default is None else {"default": option.default}
+    return schema | {"description": option.help}
+
+
+_OPTIONS: dict[str, dict[str, Any]] = _FOR_UPLOADS | {
+    option.name: _schema_of(option) for option in declarations(DecodeOptions)
+}
 BATCH_FORM: dict[str, Any] = {
     "type": "object",
-    "description": "The other fields of the JSON body may be given too.",
     "required": ["code", "frames"],
     "properties": {
         "code": {
@@ -28,14 +56,10 @@ BATCH_FORM: dict[str, Any] = {
             "example": '{"family": "hamming", "order": 3}',
         },
         "frames": {"type": "string", "format": "binary", "description": "A file of frames."},
-        "input": {
-            "enum": list(FRAME_INPUTS),
-            "description": "What the frames are. By default the file tells.",
-        },
-        "variable": {
-            "type": "string",
-            "description": "The array, sheet or archived file that holds the frames.",
-            "example": "",
+        # Swagger UI would fill a field that has no default with a value of its own.
+        **{
+            name: schema if "default" in schema else schema | {"type": "string", "example": ""}
+            for name, schema in _OPTIONS.items()
         },
     },
 }
@@ -44,15 +68,17 @@ BATCH_FILE = {
     "format": "binary",
     "description": "A file of frames. The query then holds `code` and the form's other fields.",
 }
-
-
 BATCH_QUERY = [
-    {"name": name, "in": "query", "schema": {"type": "string"}, "description": description}
-    for name, description in {
-        "code": "If the body is a file of frames: a stored code's id, or the code as JSON.",
-        "input": f"If the body is a file of frames: one of {', '.join(FRAME_INPUTS)}.",
-        "variable": "If the body is a file of frames: the array, sheet or archived file to read.",
-    }.items()
+    {
+        "name": name,
+        "in": "query",
+        "schema": {key: schema[key] for key in ("type", "enum") if key in schema},
+        "description": f"Only if the frames are a file. {schema['description']}",
+    }
+    for name, schema in (
+        {"code": {"type": "string", "description": "A stored code's id, or the code as JSON."}}
+        | _OPTIONS
+    ).items()
 ]
 
 
@@ -65,6 +91,10 @@ class File(NamedTuple):
 class Form(NamedTuple):
     fields: dict[str, str]
     files: list[File]
+
+    def with_query(self, request: Request) -> dict[str, str]:
+        """Return the fields of the form and the query together, unless they disagree."""
+        return _once_each([*self.fields.items(), *request.query_params.items()])
 
 
 class BatchUpload(NamedTuple):
@@ -93,9 +123,17 @@ def read_form(request: Request, body: bytes) -> Form | None:
     except FormParserError as error:
         raise InputError(f"the multipart body is malformed: {error}") from None
     return Form(
-        {_text(field.field_name): _text(field.value) for field in fields if field.value},
+        _once_each((_text(each.field_name), _text(each.value)) for each in fields if each.value),
         [File(_text(f.field_name), _text(f.file_name), f.file_object.getvalue()) for f in files],
     )
+
+
+def _once_each(fields: Iterable[tuple[str, str]]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for name, value in fields:
+        if values.setdefault(name, value) != value:
+            raise InputError(f"{name[:100]} is given twice, with different values")
+    return values
 
 
 def _text(data: bytes | None) -> str:
@@ -106,17 +144,24 @@ def read_batch(request: Request, body: bytes, limits: Limits) -> BatchUpload | N
     """Read a batch from a form, or from the body and the query. Return None if it is neither."""
     form, fields = read_form(request, body), dict(request.query_params)
     if form is None and "code" not in fields:
+        for name in fields:
+            raise InputError(
+                f"{name} is in the query, which is read only beside a file of frames and `code`: "
+                "put it in the JSON body"
+            )
         return None
     form = form or Form({}, [File("frames", "", body)])
-    values = {name: _value(name, text, limits) for name, text in (form.fields | fields).items()}
+    values = {name: _value(name, text, limits) for name, text in form.with_query(request).items()}
     frames = [file for file in form.files if file.field != "code"]
     warnings: list[str] = []
     for file in (file for file in form.files if file.field == "code"):
+        if "code" in values:
+            raise InputError("code is given twice")
         try:
             code, _, warnings = read_matrix(file.data, limits=limits)
         except InputError as error:
             raise type(error)(f"code: {error}") from None
-        values["code"] = as_json(code)
+        values["code"] = as_json(code) | generator_json(code)
     if len(frames) != 1:
         raise InputError(
             f"the form has {len(frames)} files of frames: send one, as by `curl -F frames=@FILE`"

@@ -7,9 +7,10 @@ from fastapi import APIRouter, Request
 from pydantic import Field, SkipValidation
 
 from app.api.bodies import json_body
+from app.api.intake import Turn
 from app.api.problems import documented
 from app.api.services import Services, Shared
-from pairdec import Code, InputError, LimitError, Limits
+from pairdec import Code, InputError, LimitError
 from pairdec.basics.model import Model, checked
 from pairdec.channels.reads import READ_KINDS, choose_kind
 from pairdec.checker import is_number
@@ -78,20 +79,20 @@ class Verification(Model):
     openapi_extra=json_body(VerifyRequest, _EXAMPLE),
 )
 async def verify(request: Request, services: Shared) -> Verification:
-    return await services.intake.read(request, lambda body, limits: _verify(services, body, limits))
+    return await services.intake.read(request, lambda body, turn: _verify(services, body, turn))
 
 
-def _verify(services: Services, body: bytes, limits: Limits) -> Verification:
-    body = decompress(body, limits)
+def _verify(services: Services, body: bytes, turn: Turn) -> Verification:
+    body = decompress(body, turn.limits)
     _check_size(len(body), MOST_BYTES, "bytes")
-    asked = checked(VerifyRequest, parse_json(body, limits))
+    asked = checked(VerifyRequest, parse_json(body, turn.limits))
     options = DecodeOptions(**{name: getattr(asked, name) for name in DecodeOptions.model_fields})
     given = _named_reads(asked, min(MOST_FRAMES, services.settings.max_frames))
     result = verification.answers_in(asked.result, len(given))
     if isinstance(asked.code, dict) and is_number(q := asked.code.get("q")) and q != 2:
         # A code over a larger field can be slow to build, and would then be refused.
         raise InputError(f"code.q is not 2, but {verification.ONLY_BINARY}")
-    code = build_code(asked.code, limits, services.codes.find)
+    code = build_code(asked.code, turn.codes, services.codes.find)
     kinds = dict.fromkeys(kind for _, kind, _ in given)
     forms = {kind: verification.checkable_form(code, options, kind) for kind in kinds}
     positions = sum(max(code.n, len(_entries(value))) for _, _, value in given)

@@ -12,6 +12,7 @@ from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 
 from workers.store import layout
+from workers.store.failover import note_demotion
 
 _LONGEST_WAIT = 60
 _QUIET_SECONDS = 2
@@ -68,8 +69,14 @@ class Waiters:
         )
         async with client, client.pubsub() as subscription:
             await subscription.subscribe(layout.ENDED_CHANNEL)
-            silences = 0
+            silences, next_check, clock = 0, 0.0, asyncio.get_running_loop().time
             while silences < 3:
+                # An API that only reads would otherwise never learn of a failover.
+                if clock() >= next_check:
+                    next_check = clock() + _QUIET_SECONDS
+                    if (await client.info("replication"))["role"] != "master":
+                        note_demotion()
+                        return
                 message = await subscription.get_message(timeout=_QUIET_SECONDS)
                 silences = 0 if message else silences + 1
                 if message is None:

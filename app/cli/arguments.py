@@ -23,6 +23,7 @@ MatrixFlags = Annotated[
     dict[str, Any],
     OptionFlags("pairdec.formats.options:MatrixOptions", panel="Reading the matrix file"),
 ]
+ExportFlags = Annotated[dict[str, Any], OptionFlags("pairdec.codes.options:ExportOptions")]
 Server = Annotated[
     str | None,
     typer.Option(metavar="URL", help="Run on this service. Its key goes in PAIRDEC_API_KEY."),

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from app.cli.service import DataDir, RedisUrl
+from app.cli.service import AllowDataLoss, DataDir, RedisUrl
+from app.cli.settings import load_settings
 
 
 # The files are strings, since a Path cannot tell the file `./-` from `-`.
@@ -16,7 +17,7 @@ def backup(
     """Save every code and job to a file, whether or not the service is running."""
     from app.operation import backups
 
-    backups.back_up(file, data_dir, redis_url)
+    backups.back_up(file, load_settings(data_dir=data_dir, redis_url=redis_url))
 
 
 def restore(
@@ -28,8 +29,10 @@ def restore(
     ] = False,
     data_dir: DataDir = None,
     redis_url: RedisUrl = None,
+    allow_data_loss: AllowDataLoss = None,
 ) -> None:
     """Add the codes and jobs of a backup, whether or not the service is running."""
     from app.operation import backups
 
-    backups.restore(file, overwrite, data_dir, redis_url)
+    where = {"data_dir": data_dir, "redis_url": redis_url}
+    backups.restore(file, overwrite, load_settings(**where, allow_data_loss=allow_data_loss))

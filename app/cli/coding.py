@@ -1,5 +1,6 @@
 """The commands `decode`, `verify`, `encode` and `compile`."""
 
+from collections import Counter
 from typing import Annotated, Any
 
 import typer
@@ -17,12 +18,11 @@ from app.cli.flags import OptionFlags
 from app.cli.progress import progress_bar
 from pairdec.basics.files import naming_faults
 from pairdec.catalogue import FRAME_INPUTS, decoder_entry
-from pairdec.decoding.presentation import in_words, spelled
+from pairdec.decoding.presentation import PROOFS, in_words, spelled
 from pairdec.reports.text import read_noun
 
 _DECODE_OPTIONS = "pairdec.decoding.options:DecodeOptions"
 _LARGEST_RESULT = 2**31
-_SUMMARIES = {True: "decoded, each proved ML", False: "gave a codeword, with no proof"}
 
 Input = Annotated[
     str | None,
@@ -72,9 +72,18 @@ def decode(
         noun, decoder = read_noun(options.get("window")), options.get("decoder", "lp")
         for number, answer in enumerate(answers):
             print(f"frame {number}: {in_words(answer, built.q, noun)}")
-        print(f"{done} of {len(answers)} frames {_SUMMARIES[decoder_entry(decoder).proves]}")
+        print(f"{done} of {len(answers)} frames {_summary(answers, decoder)}")
     if done < len(answers):
         raise typer.Exit(NOT_DECODED)
+
+
+def _summary(answers: list[dict[str, Any]], decoder: str) -> str:
+    if not decoder_entry(decoder).proves:
+        return "gave a codeword, with no proof"
+    proofs = Counter(answer["proved"] for answer in answers if answer["proved"])
+    if len(proofs) == 1:
+        return f"decoded, each {PROOFS[next(iter(proofs))]}"
+    return ", ".join(["decoded", *(f"{count} {PROOFS[proof]}" for proof, count in proofs.items())])
 
 
 def verify(
@@ -92,7 +101,7 @@ def verify(
     read_options: Annotated[dict[str, Any], OptionFlags(_DECODE_OPTIONS, only=["window"])],
     p: Annotated[
         float | None,
-        typer.Option("--p", "-p", help="The p given to `decode`, to check the log-likelihood."),
+        typer.Option("--p", "-p", help="The p that was given to `decode`, if any."),
     ] = None,
     as_json: shared.AsJson = False,
 ) -> None:

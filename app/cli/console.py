@@ -15,6 +15,9 @@ from pairdec import InputError, ServiceError, SolverError
 
 FAILED, BAD_INPUT, NOT_DECODED = 1, 2, 3
 
+files_read: list[str] = []
+"""The files that the running command has read, which it must not write."""
+
 
 def say(label: str, message: str) -> None:
     print(f"{label}: {message}", file=sys.stderr)
@@ -39,6 +42,8 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
         except KeyboardInterrupt:
             _exit_if_compiling()
             raise
+        finally:
+            files_read.clear()
 
     return run
 

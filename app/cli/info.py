@@ -10,10 +10,12 @@ import pairdec
 from app.cli import arguments as shared
 from app.cli.console import print_json, say
 from app.cli.flags import OptionFlags
+from app.cli.outputs import check_export, check_writable
+from pairdec import InputError
 from pairdec.basics.files import naming_faults
 from pairdec.reports.text import cell
 
-_MOST_WEIGHTS = 12
+_MOST_WEIGHTS, _MOST_RANGES = 12, 200
 
 
 def info(
@@ -29,6 +31,7 @@ def info(
     export: Annotated[
         Path | None, typer.Option(help="Write the matrix as .alist, .mtx or .json.")
     ] = None,
+    exporting: shared.ExportFlags,
     plot: Annotated[Path | None, typer.Option(help="Draw H in a .pdf, .svg or .png file.")] = None,
     storing: Annotated[dict[str, Any], OptionFlags("pairdec.codes.options:StoringOptions")],
     server: shared.Server = None,
@@ -39,20 +42,25 @@ def info(
     from app.cli.settings import load_settings
     from pairdec.codes.options import DerivingOptions
     from pairdec.reports.matrix_picture import as_lines
-    from workers.jobs.code_info import describe, weights_of
+    from workers.jobs.code_info import describe, positions_of, weights_of
     from workers.jobs.deriving import derived
 
     built, format, warnings = read_code(code, matrix)
-    systematic = storing.get("systematic", True)
+    systematic = storing.get("systematic")
     built = derived(
         built, DerivingOptions.validated(**deriving), systematic, load_settings().limits
     )
+    if export:
+        check_export("--export", export, built, exporting.get("checks_only", False))
+    elif exporting:
+        raise InputError("--checks-only is for --export")
+    check_writable({"--export": export, "--plot": plot})
     if server:
         from pairdec.client.client import store_code
 
-        result = store_code(pairdec.Client(server), built, systematic)
+        result = store_code(pairdec.Client(server), built)
     else:
-        result = describe(built, None, "json", []).model_dump()
+        result = describe(built, None, "json", []).model_dump() | positions_of(built)
     further_warnings = [
         warning for warning in result["warnings"] if not warning.startswith(tuple(warnings))
     ]
@@ -62,7 +70,7 @@ def info(
     result |= {"format": format, "warnings": warnings + further_warnings} | weights_of(built)
     if export is not None:
         with naming_faults(export, "written"):
-            pairdec.save(built, export)
+            pairdec.save(built, export, **exporting)
     if plot is not None:
         pairdec.plot(built, out=plot)
     if as_json:
@@ -78,9 +86,22 @@ def _facts(result: dict[str, Any]) -> list[str]:
         *(f"{name:7}{cell(result[name])}" for name in names),
         f"rate   {cell(result.get('rate'))}" + f", with {unsent} columns punctured" * (unsent > 0),
         f"girth  {result.get('girth') or 'none: the Tanner graph has no cycle'}",
+        f"message positions  {_positions(result)}",
         f"column weights  {_tally(result['column_weights'])}",
         f"row weights     {_tally(result['row_weights'])}",
     ]
+
+
+def _positions(result: dict[str, Any]) -> str:
+    from pairdec.basics.ranges import format_columns
+
+    if (positions := result["message_positions"]) is None:
+        return "not found in the time allowed"
+    ranges = format_columns(positions).split()
+    text = " ".join(ranges[:_MOST_RANGES]) + " … (--json lists all)" * (len(ranges) > _MOST_RANGES)
+    return (text or "none") + " with --systematic; by default it is m·G" * (
+        not result["systematic"]
+    )
 
 
 def _tally(weights: list[int]) -> str:

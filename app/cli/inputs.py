@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from app.cli.console import say
+from app.cli.console import files_read, say
 from app.cli.settings import load_settings
 from pairdec import Code
 from pairdec.basics.files import naming_faults
@@ -15,7 +15,7 @@ from pairdec.basics.model import checked
 from pairdec.formats.code_names import code_of_family, existing_file, family_named
 from pairdec.formats.json_text import parse_json
 from pairdec.formats.matrices import read_matrix
-from pairdec.formats.options import MatrixOptions
+from pairdec.formats.options import MatrixOptions, refuse_matrix_options
 from pairdec.formats.source import as_text
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ class NamedCode(NamedTuple):
 def read_file(name: str, limit: int | None = None) -> bytes:
     """Read a file, or standard input for `-`. It stops a byte past the limit, so excess shows."""
     most = (limit or load_settings().max_bytes) + 1
+    files_read.append("/dev/stdin" if name == "-" else name)
     if name == "-":
         return sys.stdin.buffer.read(most)
     with naming_faults(name, "read"), Path(name).open("rb") as file:
@@ -45,6 +46,7 @@ def read_file(name: str, limit: int | None = None) -> bytes:
 def read_code(code: str, flags: dict[str, Any]) -> NamedCode:
     options, limits = checked(MatrixOptions, flags), load_settings().limits
     if family := family_named(code):
+        refuse_matrix_options(options, f"the family {family}", but=["q", "polynomial"])
         field = options.model_dump(include={"q", "polynomial"}, exclude_none=True)
         return NamedCode(code_of_family(code, family, limits, **field), family, [])
     data = read_file(code if code == "-" else existing_file(code))

@@ -1,4 +1,4 @@
-"""The command `jobs`, which lists, shows and cancels the jobs of a service."""
+"""The command `jobs`, which lists, shows, cancels and deletes the jobs of a service."""
 
 import re
 import shutil
@@ -21,11 +21,20 @@ if TYPE_CHECKING:
     from pairdec import Client
 
 _ID_DIGITS, _SHORT_ID_DIGITS, _LONGEST_CELL = 32, 8, 32
+_USUAL_LIMIT = 50
+# These are the flags of each action, with one job or without.
+_FLAGS = {
+    ("list", False): {"status", "limit"},
+    ("show", True): {"csv", "plot"},
+    ("cancel", True): {"csv", "plot"},
+    ("delete", True): set(),
+    ("delete", False): {"status", "older-than"},
+}
 
 
 def jobs(
     *,
-    action: Annotated[str, typer.Argument(help="`list`, `show` or `cancel`.")] = "list",
+    action: Annotated[str, typer.Argument(help="`list`, `show`, `cancel` or `delete`.")] = "list",
     job: Annotated[
         str | None, typer.Argument(help="A job's id, or the start of it, or its name.")
     ] = None,
@@ -39,27 +48,37 @@ def jobs(
     ] = None,
     status: Annotated[
         str | None,
-        typer.Option(help="List only `queued`, `running`, `succeeded`, `failed` or `cancelled`."),
+        typer.Option(help="Take only `queued`, `running`, `succeeded`, `failed` or `cancelled`."),
     ] = None,
-    limit: Annotated[int, typer.Option(min=1, help="The most jobs to list.")] = 50,
+    limit: Annotated[int, typer.Option(min=1, help="The most jobs to list.")] = _USUAL_LIMIT,
+    older_than: Annotated[
+        float | None,
+        typer.Option(metavar="DAYS", help="Delete all jobs that ended at least so long ago."),
+    ] = None,
     table: shared.CsvPath = None,
     figure: shared.PlotPath = None,
     wide: shared.Wide = False,
     as_json: shared.AsJson = False,
 ) -> None:
-    """List a service's jobs, show one with its result so far, or cancel one."""
-    from pairdec.client.client import fetch_job, listing
+    """List a service's jobs, show or cancel one, or delete one or all the old ones."""
+    from pairdec.client.client import delete_job, fetch_job, listing
 
-    if action not in ("list", "show", "cancel") or (action == "list") != (job is None):
-        raise InputError(
-            "write `pairdec jobs`, `pairdec jobs show JOB` or `pairdec jobs cancel JOB`"
-        )
+    flags = {"status": status, "older-than": older_than, "csv": table, "plot": figure}
+    flags["limit"] = None if limit == _USUAL_LIMIT else limit
+    _check_usage(action, job is not None, {name for name in flags if flags[name] is not None})
     client = pairdec.Client(server or f"http://127.0.0.1:{load_settings().port}", patience=2)
     if not server:
         _check_is_there(client)
+    if action == "delete":
+        if job is not None:
+            delete_job(client, _id_of(client, job))
+        count = 1 if older_than is None else client.delete_jobs(older_than, status)
+        if as_json:
+            print_json({"deleted": count})
+        else:
+            print(f"deleted {count:,} job{'s' * (count != 1)}")
+        return
     if job is None:
-        if table or figure:
-            raise InputError("--csv and --plot are for one job: write `pairdec jobs show JOB`")
         listed = list(listing(client, "jobs", {"status": status}, limit))
         if as_json:
             print_json({"jobs": listed})
@@ -70,6 +89,19 @@ def jobs(
     if action == "cancel":
         client.cancel(job_id)
     _show(client, fetch_job(client, job_id), Outputs(as_json, wide, table, figure))
+
+
+def _check_usage(action: str, has_job: bool, flags: set[str]) -> None:
+    takes = _FLAGS.get((action, has_job))
+    if takes is None or "older-than" in takes - flags:
+        raise InputError(
+            "write `pairdec jobs`, `pairdec jobs show JOB`, `pairdec jobs cancel JOB`, "
+            "`pairdec jobs delete JOB` or `pairdec jobs delete --older-than DAYS`"
+        )
+    if not has_job and flags & {"csv", "plot"}:
+        raise InputError("--csv and --plot are for one job: write `pairdec jobs show JOB`")
+    for flag in sorted(flags - takes):
+        raise InputError(f"--{flag} does not apply to `pairdec jobs {action}{' JOB' * has_job}`")
 
 
 def _check_is_there(client: "Client") -> None:

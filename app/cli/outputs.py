@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pairdec
-from app.cli.console import print_json, say
+from app.cli.console import files_read, print_json, say
 from pairdec import InputError
 from pairdec.basics.files import naming_faults
+from pairdec.basics.outputs import check_targets, write_output
 
 
 class Outputs(NamedTuple):
@@ -18,28 +19,24 @@ class Outputs(NamedTuple):
     table: Path | None
     figure: Path | None
     matrix: Path | None = None
+    checks_only: bool = False
 
     def check(self, kind: str, arguments: dict[str, Any]) -> None:
         """Refuse a file that cannot be written now, and not after a night's work."""
-        from pairdec.formats.matrices import WRITERS
         from pairdec.jobs.kind import job_kind
         from pairdec.reports.figures import format_of
 
-        out, save = self.matrix, arguments.get("save")
         if self.figure:
             if not (drawing := job_kind(kind).presentation.drawing):
                 raise InputError(f"--plot does not apply to {kind}, which has no figure")
             for option in (option for option in drawing.needs if not arguments.get(option)):
                 raise InputError(f"--plot needs --{option.replace('_', '-')}")
             format_of(self.figure, "--plot")
-        if out and out.suffix.removeprefix(".").lower() not in WRITERS:
-            raise InputError(f"--out is {out}, but must end in .{', .'.join(WRITERS)}")
-        for path in filter(None, (self.table, self.figure, out, out and _order_file(out))):
-            is_in_a_folder = path.parent.is_dir() and not path.is_dir()
-            if not (is_in_a_folder and os.access(path if path.exists() else path.parent, os.W_OK)):
-                raise InputError(f"{path} cannot be written")
-            if save and path.resolve() == save.resolve():
-                raise InputError(f"{path} is the file of --save, whose counts would be lost")
+        targets = {"--csv": self.table, "--plot": self.figure, "--out": self.matrix}
+        if self.matrix:
+            check_export("--out", self.matrix, arguments["code"], self.checks_only)
+            targets["the order of --out"] = _order_file(self.matrix)
+        check_writable(targets, arguments.get("save"))
 
     def print(self, kind: str, result: Any) -> None:
         from pairdec.jobs.kind import job_kind
@@ -55,7 +52,7 @@ class Outputs(NamedTuple):
         for warning in presentation.warnings(result):
             say("warning", warning)
 
-    def write_files(self, kind: str, result: Any, name: str | None) -> None:
+    def write_files(self, kind: str, result: Any, name: str | None, code: Any = None) -> None:
         from pairdec.jobs.kind import job_kind
         from pairdec.reports.figures import Plot, format_of
         from pairdec.reports.options import FigureOptions
@@ -63,24 +60,45 @@ class Outputs(NamedTuple):
 
         presentation = job_kind(kind).presentation
         if self.table:
-            self.table.write_bytes(as_csv(presentation.rows(result), name).encode())
+            _write(self.table, as_csv(presentation.rows(result), name).encode())
         if self.figure and presentation.drawing:
             drawn = Plot([presentation.subject(result)], FigureOptions(), name)
-            self.figure.write_bytes(drawn.as_bytes(format_of(self.figure, "--plot")))
+            _write(self.figure, drawn.as_bytes(format_of(self.figure, "--plot")))
         if self.matrix:
-            _write_code(result, self.matrix)
+            reordered = code.permuted(result["order"])  # Unlike the result's code, this keeps G.
+            with naming_faults(self.matrix, "written"):
+                pairdec.save(reordered, self.matrix, checks_only=self.checks_only)
+            _write(_order_file(self.matrix), (",".join(map(str, result["order"])) + "\n").encode())
+
+
+def check_export(flag: str, path: Path, code: "pairdec.Code", checks_only: bool) -> None:
+    from pairdec.formats.exports import WRITERS, check_holds
+
+    if (format := path.suffix.removeprefix(".").lower()) not in WRITERS:
+        raise InputError(f"{flag} is {path}, but must end in .{', .'.join(WRITERS)}")
+    if not checks_only:
+        check_holds(format, code)
+
+
+def check_writable(targets: dict[str, Path | None], save: Path | None = None) -> None:
+    """Refuse the files, by their flags, that cannot be written or whose contents would be lost."""
+    given = {flag: path for flag, path in targets.items() if path}
+    for path in given.values():
+        is_in_a_folder = path.parent.is_dir() and not path.is_dir()
+        # A file is replaced by a new one, which its folder must allow.
+        needed = [path.resolve().parent] * (path.is_file() or not path.exists())
+        needed += [path] * path.exists()
+        if not (is_in_a_folder and all(os.access(each, os.W_OK) for each in needed)):
+            raise InputError(f"{path} cannot be written")
+        if save and path.resolve() == save.resolve():
+            raise InputError(f"{path} is the file of --save, whose counts would be lost")
+    check_targets(given, files_read)
+
+
+def _write(path: Path, data: bytes) -> None:
+    with naming_faults(path, "written"):
+        write_output(path, data)
 
 
 def _order_file(matrix: Path) -> Path:
     return matrix.with_suffix(".order.txt")
-
-
-def _write_code(result: Any, out: Path) -> None:
-    from pairdec.design.column_order.result import code_from
-
-    code = code_from(result["code"])
-    with naming_faults(out, "written"):
-        pairdec.save(code, out)
-        _order_file(out).write_text(",".join(map(str, result["order"])) + "\n")
-    if code.punctured and out.suffix.lower() != ".json":
-        say("warning", f"{out} does not say which columns are punctured, as a .json file would")

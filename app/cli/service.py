@@ -19,6 +19,10 @@ AllowUnauthenticated = Annotated[
     bool | None,
     typer.Option("--allow-unauthenticated", help="Serve beyond loopback without PAIRDEC_API_KEYS."),
 ]
+AllowDataLoss = Annotated[
+    bool | None,
+    typer.Option("--allow-data-loss", help="Use a Redis that may evict or forget jobs."),
+]
 
 _OTHERWISE = "use the local commands, or their --server"
 
@@ -30,6 +34,7 @@ def serve(
     data_dir: DataDir = None,
     redis_url: RedisUrl = None,
     allow_unauthenticated: AllowUnauthenticated = None,
+    allow_data_loss: AllowDataLoss = None,
 ) -> None:
     """Run the API, the workers and, without a Redis URL, an embedded server."""
     require_unix("`pairdec serve`", _OTHERWISE)
@@ -42,6 +47,7 @@ def serve(
         data_dir=data_dir,
         redis_url=redis_url,
         allow_unauthenticated=allow_unauthenticated,
+        allow_data_loss=allow_data_loss,
     )
     running.serve(settings)
 
@@ -51,13 +57,18 @@ def api(
     port: Port = None,
     redis_url: RedisUrl = None,
     allow_unauthenticated: AllowUnauthenticated = None,
+    allow_data_loss: AllowDataLoss = None,
 ) -> None:
     """Run the API alone, against a Redis that workers share."""
     require_unix("`pairdec api`", _OTHERWISE)
     from app.operation import running
 
     settings = load_settings(
-        host=host, port=port, redis_url=redis_url, allow_unauthenticated=allow_unauthenticated
+        host=host,
+        port=port,
+        redis_url=redis_url,
+        allow_unauthenticated=allow_unauthenticated,
+        allow_data_loss=allow_data_loss,
     )
     running.api(settings)
 
@@ -69,9 +80,11 @@ def worker(
         float | None,
         typer.Option(metavar="SECONDS", help="Exit once no worker has had a task for so long."),
     ] = None,
+    allow_data_loss: AllowDataLoss = None,
 ) -> None:
     """Run workers alone, against the Redis that the API uses."""
     require_unix("`pairdec worker`", _OTHERWISE)
     from app.operation import running
 
-    running.worker(load_settings(workers=workers, redis_url=redis_url), exit_when_idle)
+    settings = load_settings(workers=workers, redis_url=redis_url, allow_data_loss=allow_data_loss)
+    running.worker(settings, exit_when_idle)

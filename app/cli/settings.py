@@ -16,7 +16,12 @@ def load_settings(**flags: Any) -> "Settings":
     from pairdec.basics.model import explain
     from workers.settings import Settings
 
+    given = {name: value for name, value in flags.items() if value is not None}
+    if {"data_dir", "redis_url"} <= given.keys():
+        raise InputError("pass --data-dir or --redis-url, but not both")
+    if "data_dir" in given:
+        given["redis_url"] = None  # The flag outweighs PAIRDEC_REDIS_URL.
     try:
-        return Settings(**{name: value for name, value in flags.items() if value is not None})
+        return Settings(**given)
     except ValidationError as error:
         raise InputError(f"the setting {explain(error.errors())}") from None

@@ -10,7 +10,7 @@ import typer
 
 import pairdec
 from app.cli import arguments as shared
-from app.cli.console import saying_warnings
+from app.cli.console import files_read, saying_warnings
 from app.cli.flags import OptionFlags, with_option_flags
 from app.cli.outputs import Outputs
 from app.cli.progress import result_so_far
@@ -64,6 +64,7 @@ def study_command(kind: str, saved: SavedRun | None = None) -> Callable[..., Non
         name: Name = None,
         save: Save = None,
         out: CodePath = None,
+        exporting: shared.ExportFlags,
         table: shared.CsvPath = None,
         figure: shared.PlotPath = None,
         workers: shared.Workers = None,
@@ -80,6 +81,7 @@ def study_command(kind: str, saved: SavedRun | None = None) -> Callable[..., Non
         if not entry.can_be_saved:
             arguments.pop("name", None)
         if saved:
+            files_read.append(str(saved.path))
             arguments = saved_call(saved.path, arguments, saved.resumes)[1]
         elif entry.takes_code:
             arguments["code"] = read_code(code, matrix).built
@@ -89,18 +91,21 @@ def study_command(kind: str, saved: SavedRun | None = None) -> Callable[..., Non
             raise InputError("--points is missing, such as --points 0.05:0.05:0.2, or --ebn0 1,2,3")
         if "limits" in inspect.signature(getattr(pairdec, function_name(kind))).parameters:
             arguments["limits"] = load_settings().limits
-        outputs = Outputs(as_json, wide, table, figure, out)
+        if exporting and not out:
+            raise InputError("--checks-only is for --out")
+        outputs = Outputs(as_json, wide, table, figure, out, **(exporting or {}))
         outputs.check(kind, arguments)
         function = getattr(shared.library_or_client(server), function_name(kind))
         with result_so_far(function, job_kind(kind).presentation.brief, **arguments) as result:
             outputs.print(kind, result)
-            outputs.write_files(kind, result, arguments.get("name", name))
+            outputs.write_files(kind, result, arguments.get("name", name), arguments.get("code"))
 
     absent = {
         "code": saved or not entry.takes_code,
         "matrix": saved or not entry.takes_code,
         "save": not entry.can_be_saved or (saved and saved.resumes),
         "out": not entry.makes_code,
+        "exporting": not entry.makes_code,
         "decibels": not takes_decibels,
     }
     return with_option_flags(command, leaving_out=[name for name in absent if absent[name]])

@@ -9,32 +9,29 @@ from typing import IO
 from redis import OutOfMemoryError, Redis, RedisError
 
 from app.cli.console import say
-from app.cli.settings import load_settings
 from app.operation.connecting import connect
 from pairdec import InputError, ServiceError
 from workers.backup.archive import read_archive, spooled, stream_archive, write_archive
 from workers.backup.capture import Capture
-from workers.backup.restoration import Outcome, Restoration, check_formats
+from workers.backup.restoration import Restoration, check_formats
 from workers.processes.interruption import sigterm_as_interrupt
 from workers.processes.system import require_unix
 from workers.settings import Settings
 from workers.store import layout
-from workers.store.permissions import check_permissions
+from workers.store.durability import check_redis
 from workers.store.protected_mode import PROTECTED_MODE, is_protected_mode
 
 _STANDARD_STREAM = "-"
 _STDIN, _STDOUT = 0, 1
 # The timeout is long, since one reply may be a whole batch.
 _SECONDS_FOR_REPLY = 120
-_PASSED_OVER: dict[Outcome, str] = {
-    "kept": "there already and left unchanged (--overwrite replaces all that this release reads)",
-    "expired": "past retention and left out",
-}
+_KEPT = "there already and left unchanged (--overwrite replaces all that this release reads)"
 
 
-def back_up(file: str, data_dir: Path | None, redis_url: str | None) -> None:
+def back_up(file: str, settings: Settings) -> None:
     """Save every code and job to `file`, or to standard output if that is `-`."""
-    settings, is_stream = _settings(data_dir, redis_url), file == _STANDARD_STREAM
+    settings.start_logging()
+    is_stream = file == _STANDARD_STREAM
     name = "standard output" if is_stream else file
     with _plain_errors(name, "no backup was written"), ExitStack() as stack:
         stream = stack.enter_context(_standard_stream(_STDOUT, name)) if is_stream else None
@@ -47,9 +44,10 @@ def back_up(file: str, data_dir: Path | None, redis_url: str | None) -> None:
     print(f"saved {saved} to {name}", file=sys.stderr if is_stream else sys.stdout)
 
 
-def restore(file: str, overwrite: bool, data_dir: Path | None, redis_url: str | None) -> None:
+def restore(file: str, overwrite: bool, settings: Settings) -> None:
     """Add the codes and jobs of `file`, or of standard input if that is `-`."""
-    settings, is_stream = _settings(data_dir, redis_url), file == _STANDARD_STREAM
+    settings.start_logging()
+    is_stream = file == _STANDARD_STREAM
     name = "standard input" if is_stream else file
     aftermath = "what was restored so far is whole, and restoring again adds the rest"
     with _plain_errors(name, aftermath), ExitStack() as stack:
@@ -61,26 +59,15 @@ def restore(file: str, overwrite: bool, data_dir: Path | None, redis_url: str | 
             opened = stack.enter_context(spooled(opened, name))
         check_formats(read_archive(opened, name))
         redis = stack.enter_context(_server(settings, only_reads=False))
-        check_permissions(redis)
-        restoration = Restoration(redis, overwrite)
+        check_redis(redis, settings)
+        restoration = Restoration(redis, overwrite, settings.retention_days * 86_400)
         for entry in read_archive(opened, name):
             restoration.add(entry)
     counts = restoration.counts
     restored = _listed(counts["restored", "code"], counts["restored", "job"])
     print(f"restored {restored}", file=sys.stderr if is_stream else sys.stdout)
-    for outcome, reason in _PASSED_OVER.items():
-        if any(passed := (counts[outcome, "code"], counts[outcome, "job"])):
-            say("warning", f"{_listed(*passed)}: {reason}")
-
-
-def _settings(data_dir: Path | None, redis_url: str | None) -> Settings:
-    if data_dir and redis_url:
-        raise InputError("pass --data-dir or --redis-url, but not both")
-    settings = load_settings(data_dir=data_dir, redis_url=redis_url)
-    if data_dir:
-        settings.redis_url = None  # The flag outweighs PAIRDEC_REDIS_URL.
-    settings.start_logging()
-    return settings
+    if any(kept := (counts["kept", "code"], counts["kept", "job"])):
+        say("warning", f"{_listed(*kept)}: {_KEPT}")
 
 
 @contextmanager

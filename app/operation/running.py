@@ -20,7 +20,8 @@ from workers.processes.idleness import IdleTimer
 from workers.processes.supervisor import Child, launch_module, supervise, worker_children
 from workers.settings import Settings
 from workers.store import metrics
-from workers.store.permissions import check_permissions
+from workers.store.durability import check_redis
+from workers.store.retention import keep_all_jobs
 
 _SECONDS_BEFORE_NOTE = 8
 
@@ -32,10 +33,10 @@ def serve(settings: Settings) -> None:
         embedded = EmbeddedServer(settings)
         embedded.claim()
         settings.redis_url = SecretStr(embedded.url)
-        storage.append(Child("the embedded server", embedded.launch))
+        storage.append(Child("the embedded server", embedded.launch, is_possible=embedded.has_room))
         note += f": see {embedded.log_file}"
     redis = connect(settings)
-    check_permissions(redis)
+    chores = [] if _is_prepared(redis, settings) else [partial(_is_prepared, redis, settings)]
     with _listen(settings) as listener:
         socket_number = listener.fileno()
         launch = partial(
@@ -43,14 +44,14 @@ def serve(settings: Settings) -> None:
         )
         stages = [storage, [Child("the API", launch), *_workers_and_compilers(settings)]]
         announcer = _Announcer(redis, settings.workers > 0, _address(listener), note)
-        supervise(stages, [partial(check_permissions, redis), announcer])
+        supervise(stages, [*chores, announcer])
 
 
 def api(settings: Settings) -> None:
     from app.api import server  # FastAPI is slow to import, and the others do not need it.
 
     settings.start_logging()
-    check_permissions(connect(settings))
+    _is_prepared(connect(settings), settings)  # If Redis is away, the server does this later.
     with _listen(settings) as listener:
         print(f"pairdec listens at {_address(listener)}", flush=True)
         server.serve(settings, listener)
@@ -60,7 +61,7 @@ def worker(settings: Settings, idle_seconds: float | None = None) -> None:
     if "workers" not in settings.model_fields_set:
         settings.workers = 1
     settings.start_logging()
-    chores = [partial(check_permissions, connect(settings))]
+    chores = [partial(check_redis, connect(settings), settings)]
     if idle_seconds is None:
         supervise([_workers_and_compilers(settings)], chores)
         return
@@ -70,6 +71,11 @@ def worker(settings: Settings, idle_seconds: float | None = None) -> None:
     supervise([_workers_and_compilers(settings, [timer.pipe])], chores, timer.has_run_out)
     if timer.has_run_out():
         say("stopped", f"no worker has had a task for {idle_seconds:g} s")
+
+
+def _is_prepared(redis: Redis, settings: Settings) -> bool:
+    """Check Redis and lift any expiry, before any request. Return False if Redis is away."""
+    return check_redis(redis, settings) and (settings.retention_days > 0 or keep_all_jobs(redis))
 
 
 def _workers_and_compilers(settings: Settings, pass_fds: Sequence[int] = ()) -> list[Child]:

@@ -31,6 +31,7 @@ const LABELS = {
 };
 const PICTURE_PIXELS = 280;
 const MOST_WEIGHTS = 8;
+const MOST_RANGES = 6;
 
 const form = document.querySelector("#code-form");
 const listeners = [];
@@ -38,7 +39,6 @@ let chosen = null;
 let fieldSize = 2;
 let messageBits = 0;
 let shownFacts = null;
-let keepsGenerator = false;
 let loading = Promise.resolve();
 let stopLoading = new AbortController();
 let file = null;
@@ -48,7 +48,6 @@ let storedId = null;
 export const onCodeChange = (listener) => listeners.push(listener);
 
 export const shownCode = () => chosen;
-export const encodingOptions = () => (keepsGenerator ? { systematic: false } : {});
 export const shownField = () => fieldSize;
 export const shownMessageBits = () => messageBits;
 
@@ -127,9 +126,9 @@ function useFile(picked) {
 
 function store(path, body, byUser) {
   return load(byUser, async (signal) => {
-    const { id } = await call("POST", path, { body, signal });
+    const { id, warnings } = await call("POST", path, { body, signal });
     form.querySelector(".curl pre").textContent = curl(path, body);
-    return [body.family && path === "codes" ? body : { id }, await call("GET", `codes/${id}`, { signal })];
+    return [body.family && path === "codes" ? body : { id }, { ...(await call("GET", `codes/${id}`, { signal })), warnings }];
   });
 }
 
@@ -143,7 +142,7 @@ function load(byUser, fetchCode) {
   listeners.forEach((listener) => listener(false));
   loading = attempt(form, async () => {
     const [code, facts] = await fetchCode(signal);
-    [chosen, fieldSize, keepsGenerator] = [code, facts.q, !facts.systematic];
+    [chosen, fieldSize] = [code, facts.q];
     messageBits = (facts.k ?? facts.n) * Math.log2(facts.q);
     noteName(facts);
     remember(code);
@@ -188,9 +187,18 @@ function tally(weights) {
   return sorted.map(([weight, times]) => (sorted.length > 1 ? `${weight}\xa0(×${times})` : weight)).join(", ") || "none";
 }
 
-function graphFacts({ rate, punctured, girth, column_weights: columns, row_weights: rows }) {
+// Sorted positions, with each run of consecutive ones as first:last.
+function ranges(positions) {
+  const firsts = positions.filter((position, place) => positions[place - 1] !== position - 1);
+  const lasts = positions.filter((position, place) => positions[place + 1] !== position + 1);
+  const runs = firsts.map((first, run) => (first === lasts[run] ? first : `${first}:${lasts[run]}`));
+  return runs.slice(0, MOST_RANGES).join(", ") + (runs.length > MOST_RANGES ? ", …" : "") || "none";
+}
+
+function graphFacts({ rate, punctured, girth, systematic, message_positions: positions, column_weights: columns, row_weights: rows }) {
   return Object.entries({
     "Rate": `${rate === null ? "unknown" : Number(rate.toPrecision(4))}${punctured.length ? `, with ${count(punctured.length, "column")} punctured` : ""}`,
+    "Message": !systematic ? "encoded as m·G" : positions ? `at ${ranges(positions)}` : "positions unknown",
     "Girth": girth ?? "no cycles",
     "Column weights": tally(columns),
     "Row weights": tally(rows),

@@ -2,12 +2,12 @@
 
 import { call } from "./api.js";
 import catalogue from "./catalogue.js";
-import { encodingOptions, readyCode, shownField } from "./code.js";
+import { readyCode, shownField } from "./code.js";
 import { button, count, element, rounded, verdict } from "./dom.js";
 import { attempt, clearErrors, fill, number, numbers } from "./forms.js";
 import { explainFields } from "./help.js";
 import { stopFollowing } from "./job.js";
-import { changedOptions, showApplicableOptions } from "./options.js";
+import { appliesTo, changedOptions, showApplicableOptions } from "./options.js";
 import { fillReadOptions, nounFor, numberList, openReadOptions, readOptions, spelled } from "./reads.js";
 import { onWindowClick, showWindows } from "./strip.js";
 import { sentIn } from "./studies.js";
@@ -20,6 +20,11 @@ const channel = section.querySelector("#channel-form");
 let sent = null;
 const USUAL_P = 0.1;
 const EXAMPLES = { received: "01 11 10 …", llr: "2.1 -0.4 1.7 …", samples: "0.1 -1.9 2.2 …" };
+const PROOFS = {
+  ml: "No codeword is more likely, and that is proved.",
+  fewest_errors: "No codeword has fewer errors, and that is proved. Another may still be more likely.",
+  likeliest_word_and_states: "No codeword with any one path of states is more likely, and that is proved. Over all paths, another may be.",
+};
 const drafts = {}; // What was typed for each kind of read, so that none is taken for another.
 let shownKind = "received";
 
@@ -65,11 +70,11 @@ form.reads.addEventListener("change", () => {
   showUndecoded();
 });
 
-const usesBeliefPropagation = () => !catalogue.decoders[form.decoder.value].proves;
+const applies = (option) => appliesTo([form.decoder.value], option);
 
 function chooseDecoder(name) {
   form.decoder.value = catalogue.aliases[name] ?? name;
-  for (const option of form.querySelectorAll("[data-for=belief-propagation]")) option.hidden = !usesBeliefPropagation();
+  for (const label of form.querySelectorAll("[data-option]")) label.hidden = !applies(label.dataset.option);
   showApplicableOptions(form);
 }
 
@@ -85,7 +90,7 @@ export function sendRandomWord() {
   return attempt(channel, async () => {
     const before = form.received.value;
     channel.p.value ||= USUAL_P;
-    const word = await call("POST", "encode", { body: { code: await readyCode(), ...encodingOptions(), p: number(channel.p.value), ...readOptions(form, "received") } });
+    const word = await call("POST", "encode", { body: { code: await readyCode(), p: number(channel.p.value), ...readOptions(form, "received") } });
     if (form.received.value !== before) return; // The user has typed meanwhile.
     sent = word.codeword;
     showReads("received", word.received);
@@ -161,7 +166,7 @@ function inWords({ result, request }) {
   if (result.outcome === "not_converged") {
     return [
       verdict("", "Not decoded: belief propagation did not converge.", `No codeword turned up in ${count(request.iterations, "iteration")}.`),
-      bars(point, `The posterior probabilities: ${meaning}`),
+      point && bars(point, `The posterior probabilities: ${meaning}`),
       element("div", { className: "fields" }, ...(isBinary ? ["bp-osd", "ilp"] : ["ilp"]).map(retryWith)),
     ];
   }
@@ -179,15 +184,14 @@ function inWords({ result, request }) {
       element("div", { className: "fields" }, retryWith("ilp")),
     ];
   }
-  const rival = request.markov ? "codeword with any path of states" : "codeword";
-  return [verdict(isWrong ? "" : "good", `Decoded${corrected}.`, `No ${rival} is more likely, and that is proved.${comparison}`)];
+  return [verdict(isWrong ? "" : "good", `Decoded${corrected}.`, `${PROOFS[result.proved]}${comparison}`)];
 }
 
 // The job's own request is checked, not the form, which may have changed since.
 function certificatePanel(job, guarded) {
   const { result, request } = job;
   if (!result.certificate) {
-    const mayHaveOne = result.ml_certificate && !request.certificate && shownField() === 2 && request.window <= 2 && !request.markov && !request.taps;
+    const mayHaveOne = result.proved && !request.certificate && shownField() === 2 && request.window <= 2 && !request.markov && !request.taps;
     return mayHaveOne && element("div", { className: "fields" }, button("Decode with a certificate", () => {
       form.certificate.checked = true;
       form.requestSubmit();
@@ -211,12 +215,12 @@ function certificatePanel(job, guarded) {
 
 export const view = {
   downloads: ["result.csv", "job.json"],
-  handled: ["p", "noise_variance", "time_limit"],
+  handled: ["p", "noise_variance", "time_limit", "systematic"],
   options: () => ({
     ...changedOptions(form),
     ...noiseOptions(),
     decoder: form.decoder.value,
-    ...(usesBeliefPropagation() && numbers(form, "iterations", "osd_order")),
+    ...numbers(form, ...["iterations", "osd_order"].filter(applies)),
     ...readOptions(form, form.reads.value),
     ...(form.certificate.checked && { certificate: true }),
   }),
@@ -241,7 +245,7 @@ export const view = {
     showWindows(windows ?? [], q, result);
     const listed = (label, symbols, base) => symbols && element("div", { className: "quiet" }, label,
       element("pre", { className: label === "Codeword" ? "codeword" : "", tabIndex: 0 }, spelled(symbols, base)));
-    const lists = [listed("Codeword", result.codeword, q), listed("Hidden states", result.states, request.markov?.p.length)];
+    const lists = [listed("Codeword", result.codeword, q), listed("Message", result.message, q), listed("Hidden states", result.states, request.markov?.p.length)];
     const softOutput = result.posterior_llr && element("div", { className: "quiet" }, "Posterior LLRs, ln P(0)/P(1)",
       element("pre", { className: "soft-output", tabIndex: 0 }, result.posterior_llr.map((llr) => Number(llr.toPrecision(4))).join(" ")));
     const warnings = element("ul", { className: "warnings" }, ...result.warnings.map((text) => element("li", {}, text)));

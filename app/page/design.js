@@ -35,12 +35,12 @@ const weights = {
   },
 };
 
-function gainOf({ goal, improved, before, after, window, is_optimal: isOptimal, upper_bound: bound, decoder, p }) {
+function gainOf({ goal, improved, complete, before, after, window, is_optimal: isOptimal, upper_bound: bound, decoder, p }) {
   if (before === null) return verdict("", "The orders have not been compared yet.", "");
   const what = goal === "distance" ? `The ${nounFor(window)} distance` : `At p = ${p}, the word error rate of ${decoder}`;
   const [from, to] = goal === "distance" ? [before, after] : [before, after].map(scientific);
   const limit = isOptimal ? " No order has a larger one." : bound ? ` No order gives more than ${bound}.` : "";
-  if (!improved) return verdict("", "The order is kept.", `${what} is ${from}.${limit}`);
+  if (!improved) return verdict("", complete ? "The order is kept." : "The order is kept, but the search has not ended.", `${what} is ${from}.${limit}`);
   return verdict("good", from === to ? `${what} stays ${from}, and fewer codewords have it.` : `${what} goes from ${from} to ${to}.`, limit);
 }
 
@@ -84,9 +84,10 @@ const codeSearch = {
       element("div", { className: "job-head" }, Object.assign(button("Use", () => use(code.generator)), { ariaLabel: `Use the code ${code.generator.join(" ")}` })),
     ]);
     const mds = codes.filter((code) => code.is_mds).length;
+    const best = [0, 1].map((end) => codes.reduce((most, code) => Math.max(most, code.pair_bounds[end]), 0));
     return [
-      verdict(mds ? "good" : "", `The best of ${count(codes.length, "code")} has ${nounFor(window)} distance ${span(codes[0].pair_bounds)}.`,
-        `Codes that meet the Singleton bound of ${bound}: ${mds}.`),
+      verdict(mds ? "good" : "", `The best of ${count(codes.length, "code")} has ${nounFor(window)} distance ${span(best)}.`,
+        `Codes that meet the Singleton bound of ${bound}: ${span([mds, codes.filter((code) => code.is_mds !== false).length])}.`),
       warningsOf(job),
       table(["Distance", "Hamming distance", "MDS", "Generator, from x⁰", "Action"], rows),
       element("p", { className: "quiet" }, codes.length > MOST_CODES ? `These are the first ${MOST_CODES}. The CSV has them all.` : ""),
@@ -94,7 +95,7 @@ const codeSearch = {
   },
 };
 
-const withError = (value, error) => (error ? `${value.toFixed(4)} ± ${error.toPrecision(1)}` : rounded(value));
+const withError = (value, error) => (value === null ? "–" : error ? `${value.toFixed(4)} ± ${error.toPrecision(1)}` : rounded(value));
 
 const capacity = {
   initial: { points: "0.05:0.05:0.7", rate: 0.5 },

@@ -19,6 +19,7 @@ form.addEventListener("submit", (event) => {
     for (const name of ["input", "variable"]) {
       if (form[name].value) query.set(name, form[name].value);
     }
+    if (!["", "received"].includes(form.input.value)) query.delete("p");
     location.hash = `#/jobs/${(await call("POST", `decode/batch?${query}`, { body: file })).id}`;
   });
 });

@@ -2,7 +2,7 @@
 
 import { ApiError, call, send } from "./api.js";
 import catalogue from "./catalogue.js";
-import { button, element, table } from "./dom.js";
+import { button, count, element, table } from "./dom.js";
 import { attempt } from "./forms.js";
 import { isActive } from "./job.js";
 import { ageOf } from "./labels.js";
@@ -58,4 +58,16 @@ form.addEventListener("change", ({ target }) => {
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   showJobs();
+});
+
+const clearing = document.querySelector("#old-jobs");
+clearing.addEventListener("submit", (event) => {
+  event.preventDefault();
+  const days = clearing.older_than_days.value;
+  if (!confirm(`Delete every job that ended at least ${days} days ago, with its result?`)) return;
+  attempt(clearing, async () => {
+    const { deleted } = await call("DELETE", `jobs?${new URLSearchParams({ older_than_days: days })}`);
+    clearing.querySelector("[role=status]").textContent = `Deleted ${count(deleted, "job")}.`;
+    await showJobs();
+  });
 });

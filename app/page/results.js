@@ -4,6 +4,7 @@ import catalogue from "./catalogue.js";
 import { count, element, rounded, scientific, table, verdict } from "./dom.js";
 import { fill, number, numbers, ticked } from "./forms.js";
 import { isActive } from "./job.js";
+import { appliesTo } from "./options.js";
 import { fillReadOptions, nounFor, readOptions } from "./reads.js";
 import { comparing, failureButtons, figureQuery, WITH_FIGURE } from "./studies.js";
 
@@ -24,8 +25,8 @@ export const distances = {
     const isOpen = entries.some(([, bounds]) => bounds.value === null);
     const promise = entries.every(([name]) => catalogue.measures[name].is_exact) ? "Only a fractional measure gives the LP decoder a guarantee."
       : errors ? `The LP decoder corrects every pattern of up to ${count(errors, `${noun} error`)}.`
-      : "These bounds promise no correction.";
-    const caveat = !isOpen ? "" : ` That holds for certain, and ${isActive(job) ? "may still rise" : "more time might raise it"}.`;
+      : isOpen ? "No correction is proved so far." : "These bounds promise no correction.";
+    const caveat = !isOpen ? "" : ` That holds for certain, and ${isActive(job) ? "may still rise" : "time ran out, so more might raise it"}.`;
     const mds = entries.filter(([, bounds]) => bounds.is_mds).map(([name]) => ` By the measure ${name}, the code is MDS.`);
     const rows = entries.map(([name, bounds]) =>
       [name, rounded(bounds.value), rounded(bounds.lower), rounded(bounds.upper), bounds.corrects]);
@@ -45,7 +46,7 @@ export const simulation = {
     ...(form.ignore_memory.checked && { ignore_memory: true }),
     decoders: ticked(form, "decoders"),
     words_only: form.words_only.checked,
-    ...numbers(form, "max_frames", "seed", "frame_time_limit", "iterations", "osd_order"),
+    ...numbers(form, "max_frames", "seed", "frame_time_limit", ...["iterations", "osd_order"].filter((name) => appliesTo(ticked(form, "decoders"), name))),
     ...(form.punctured.value.trim() && { punctured: form.punctured.value }),
     max_errors: form.max_errors.value.trim() ? number(form.max_errors.value) : null,
   }),
@@ -78,15 +79,17 @@ export const simulation = {
     ];
     const late = result.points.some((rate) => rate.timed_out)
       ? ["* Frames that timed out count as errors, so these rates may be too high. Raise the frame limit under More options."] : [];
-    const warnings = element("ul", { className: "warnings" }, ...[...late, ...result.warnings].map((text) => element("li", {}, text)));
+    const warnings = element("ul", { className: "warnings" }, ...[...late, ...result.warnings, ...(job.request.resumed_from ? job.request.warnings ?? [] : [])].map((text) => element("li", {}, text)));
     return [table(columns.map(([label]) => label), rows), warnings, element("p", { className: "quiet" }, notes.join(" ").trim())];
   },
 };
 
 export const ensemble = {
-  render: ({ result }) => [table(
-    ["Length", "Measure", "Codes", "Mean", "Standard deviation"],
-    result.points.map((point) => [point.length, point.measure, point.samples, rounded(point.mean), rounded(point.std)]))],
+  render: ({ result }) => [
+    table(["Length", "Measure", "Codes", "Mean", "Standard deviation"], result.points.map((point) =>
+      [point.length, point.measure, point.samples, point.mean === null ? `${rounded(point.lower)} to ${rounded(point.upper)}` : rounded(point.mean), rounded(point.std)])),
+    element("ul", { className: "warnings" }, ...result.warnings.map((text) => element("li", {}, text))),
+  ],
 };
 
 export const batch = {
@@ -94,11 +97,12 @@ export const batch = {
   render({ result }) {
     const decoded = result.frames.filter((frame) => ["decoded", "unproved"].includes(frame.outcome)).length;
     const tone = decoded === result.frames.length ? "good" : "";
+    const word = (symbols) => symbols?.join(symbols.some((symbol) => symbol > 9) ? "," : "") ?? "–";
     const rows = result.frames.slice(0, 50).map((frame, place) =>
-      [place, frame.outcome.replace("_", " "), rounded(frame.objective), frame.codeword?.join(frame.codeword.some((symbol) => symbol > 9) ? "," : "") ?? "–"]);
+      [place, frame.outcome.replace("_", " "), rounded(frame.objective), word(frame.codeword), word(frame.message)]);
     return [
       verdict(tone, `${decoded} of ${count(result.frames.length, "frame")} decoded.`, "The CSV has each one."),
-      table(["Frame", "Outcome", "Cost", "Codeword"], rows),
+      table(["Frame", "Outcome", "Cost", "Codeword", "Message"], rows),
     ];
   },
 };

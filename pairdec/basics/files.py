@@ -1,8 +1,10 @@
-"""Writing a file atomically, and naming a file in errors."""
+"""Writing a file atomically and alone, and naming a file in errors."""
 
+import hashlib
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -44,3 +46,43 @@ def naming_faults(path: FilePath, failure: str) -> Iterator[None]:
         raise InputError(f"{os.fspath(path)} cannot be {failure}: {error.strerror}") from None
     except InputError as error:
         raise type(error)(f"{os.fspath(path)}: {error}") from None
+
+
+@contextmanager
+def held_alone(path: Path) -> Iterator[None]:
+    """Keep other processes and threads from holding a file, or raise an `InputError` if one does.
+
+    The lock is on a file beside it, since `replacing` makes the file a new one each time.
+    """
+    path = Path(os.path.realpath(path))
+    lock = path.with_name(
+        f".pairdec-{hashlib.sha256(os.fsencode(path.name)).hexdigest()[:16]}.lock"
+    )
+    while True:
+        with lock.open("ab") as file:
+            if not _try_lock(file.fileno()):
+                raise InputError(
+                    "another run is writing to it: wait for that, or name another file"
+                )
+            if os.fstat(file.fileno()).st_nlink:  # Otherwise its last holder has just removed it.
+                try:
+                    yield
+                finally:
+                    with suppress(OSError):
+                        lock.unlink()
+                return
+
+
+def _try_lock(descriptor: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:  # Some network file systems have no locks at all.
+        return not isinstance(error, BlockingIOError | PermissionError)
+    return True

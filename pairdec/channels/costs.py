@@ -16,6 +16,7 @@ from pairdec.channels.memory import mean_error_probability, window_outputs
 from pairdec.channels.reads import Reads
 from pairdec.channels.samples import signal_distances
 from pairdec.channels.trellis import PAIRS, Trellis, path_costs
+from pairdec.channels.windows import ERASED
 from pairdec.codes import gf2
 from pairdec.runtime.compiled import compiled, subroutine
 
@@ -109,6 +110,10 @@ class Costs:
             table = _PAIR_ERRORS
             if not form.has_pairs:
                 table = likelihoods.contradictions(symbols, form).astype(np.float64)
+            if form.p is not None and (erased := likelihoods.erasures(reads)).any():
+                weights = likelihoods.error_weights(form)[(symbols == ERASED).sum(axis=1)]
+                table = table * weights[:, None]
+                is_integer = ~likelihoods.are_partly_erased(erased, form)
         else:
             values, symbol_offsets = _soft_costs(reads)
             n, width = values.shape[1], values[0, 0].size if values.ndim > 2 else 4

@@ -24,6 +24,8 @@ class ReadForm:
     markov: Markov | None = None
     taps: list[float] | None = None
     noise_variance: float | None = None
+    p: float | None = None
+    """The error probability, where it was given for received windows without memory."""
 
     @cached_property
     def trellis(self) -> Trellis:

@@ -16,7 +16,7 @@ from pairdec.channels.noise import Link
 from pairdec.channels.philox import Stream, numbers_of
 from pairdec.channels.reads import Reads
 from pairdec.codes import gf2
-from pairdec.codes.code import Code, encoded
+from pairdec.codes.code import Code, encoders_of
 from pairdec.runtime import clock
 
 
@@ -45,7 +45,8 @@ def make_frames(
     """Return the codewords of `count` frames from `start`, and their reads, 0 where punctured."""
     length = form.shape(CHANNELS[channel].reads, code.n)[0]
     messages, stream = draw(code.q, code.k, point, seed, start, count, length)
-    words, link = encoded(code, messages), Link(form, code.k, code.n - len(punctured))
+    words = encoders_of(code).systematic.encode(messages)
+    link = Link(form, code.k, code.n - len(punctured))
     reads = channel_model(channel).read(words, stream, point, link)
     if punctured:
         reads.values.reshape(count, code.n, -1)[:, list(punctured)] = 0

@@ -103,11 +103,46 @@ def log_likelihoods(reads: Reads, errors: Flags, p: float | None) -> Floats:
 
 
 def nats_per_error(reads: Reads, p: Floats) -> Floats:
-    """Return the log-likelihood that an error costs in each window, given a p for each frame."""
-    agrees, differs = log_read_probabilities(
-        p[:, None], np.arange(reads.form.window + 1), reads.form
-    )
-    return np.take_along_axis(agrees - differs, erasures(reads).astype(np.intp), axis=1)
+    """Return the log-likelihood that a unit of cost stands for in each window, at each frame's p.
+
+    An error costs `error_weights` units.
+    """
+    nats = _nats_by_erasures(p[:, None], reads.form) / error_weights(reads.form)
+    return np.take_along_axis(nats, erasures(reads).astype(np.intp), axis=1)
+
+
+def error_weights(form: ReadForm) -> Floats:
+    """Return the cost of an error in a window with 0, 1, … erased symbols, where the first is 1.
+
+    An error is likelier the more is erased. That depends on p, and without p all errors cost alike.
+    """
+    if form.p is None:
+        return np.ones(form.window + 1)
+    nats = _nats_by_erasures(np.array(form.p), form)
+    return np.asarray(nats / nats[0])
+
+
+def _nats_by_erasures(p: Floats, form: ReadForm) -> Floats:
+    """Return ln P(agrees)/P(errs), in a form that keeps its digits at both ends of p's range."""
+    windows, erased = form.trellis.windows, np.arange(form.window + 1)
+    with np.errstate(divide="ignore"):
+        excess = np.log(np.maximum(windows - 1 - p * windows, 0)) - np.log(p)
+    return np.asarray(np.logaddexp(0, excess - erased * np.log(form.q)))
+
+
+def are_partly_erased(erased: Bits, form: ReadForm) -> Flags:
+    """Return whether each frame has a window with some of its symbols erased, but not all."""
+    return np.asarray(((erased > 0) & (erased < form.window)).any(axis=1))
+
+
+def are_likeliest_errors(errors: Flags, erased: Bits, form: ReadForm) -> Flags:
+    """Return whether each frame's errors are in the windows where errors are likeliest.
+
+    A word with the fewest errors is then ML, whatever p is.
+    """
+    least_in_errors = np.where(errors, erased, form.window).min(axis=1)
+    most_elsewhere = np.where(errors | (erased == form.window), 0, erased).max(axis=1)
+    return np.asarray(least_in_errors >= most_elsewhere)
 
 
 def markov_branch_costs(reads: Reads) -> tuple[Floats, Indices]:

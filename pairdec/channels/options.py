@@ -107,6 +107,13 @@ ChannelChoice: TypeAlias = Annotated[
 FieldSize: TypeAlias = Annotated[
     Count, Field(description="The size of the field, a prime power up to 256.")
 ]
+Systematic: TypeAlias = Annotated[
+    bool | None,
+    Field(
+        description="Whether a codeword holds its message at `message_positions`, or else is m·G. "
+        "The default is m·G if the code was given by a generator matrix G."
+    ),
+]
 
 
 class WindowOptions(Options):
@@ -134,6 +141,4 @@ class EncodeOptions(WindowOptions):
     With `markov`, it is the mean to which the states' probabilities are scaled."""
     seed: Seed | None = None
     """The seed of the random message and errors. By default one is chosen, and reported."""
-    systematic: bool = True
-    """Whether the codeword holds the message as it is. Otherwise it is m·G, for the generator
-    matrix G that the code was given by."""
+    systematic: Systematic = None

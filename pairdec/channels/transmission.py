@@ -18,7 +18,10 @@ from pairdec.channels.likelihoods import errors_in
 from pairdec.channels.models import symbol_pair
 from pairdec.channels.noise import Link
 from pairdec.channels.options import ReadOptions
-from pairdec.codes.code import Code, encoded_with_warnings, message_length
+from pairdec.codes.code import Code
+from pairdec.codes.messages import codewords_of, message_length, unusable_symbols
+
+_NOT_RECOVERABLE = "G has dependent rows, so decoding gives another message with this codeword"
 
 
 class Encoding(Model):
@@ -33,7 +36,7 @@ class Encoding(Model):
     """
 
     message: list[int]
-    """The k message symbols."""
+    """The symbols of the message: k, or one for each row of G."""
     codeword: list[int]
     """The n symbols of the codeword."""
     pairs: str
@@ -47,7 +50,7 @@ class Encoding(Model):
     seed: int
     """The seed that repeats the random message and the errors."""
     warnings: list[str] = []
-    """A warning if the code was given by G, and the systematic codeword differs from m·G."""
+    """A warning if `systematic` is false, and G's dependent rows make the message unrecoverable."""
 
 
 def transmitted(
@@ -57,7 +60,7 @@ def transmitted(
     seed: int | None,
     window: int,
     markov: MarkovLike | None,
-    systematic: bool,
+    systematic: bool | None,
 ) -> Encoding:
     form = read_form(ReadOptions.validated(window=window, markov=markov), code, "received")
     if p is not None:
@@ -67,8 +70,10 @@ def transmitted(
     random_messages, stream = draw(code.q, message_length(code, systematic), 0, seed, 0, 1, code.n)
     if isinstance(message, str):
         message = _symbols_in(message, code.q)
+    if unusable := unusable_symbols(code, systematic):
+        random_messages[:, unusable] = 0
     message = random_messages[0] if message is None else message
-    word, notes = encoded_with_warnings(code, message, systematic)
+    word = codewords_of(code, message, systematic)
     if word.ndim != 1:
         raise InputError(f"message must be one list of {'bits' if code.q == 2 else 'symbols'}")
     clean = symbol_pair.read(word[None], stream, None, Link(replace(form, markov=None), 1, 1))
@@ -82,7 +87,7 @@ def transmitted(
         pair_errors=len(errors),
         error_positions=errors,
         seed=seed,
-        warnings=notes,
+        warnings=[_NOT_RECOVERABLE] if np.asarray(message)[unusable].any() else [],
     )
 
 

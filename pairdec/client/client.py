@@ -10,8 +10,6 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Self, TypeVar
 from urllib.parse import quote, urlencode
 
-import numpy as np
-
 import pairdec
 from pairdec.basics.errors import InputError, ServiceError
 from pairdec.campaigns.campaign import Progress
@@ -29,17 +27,16 @@ from pairdec.client.translation import (
     request_body,
     verify_body,
 )
-from pairdec.codes.code import systematic_warnings
 from pairdec.decoding.decode import many_frames
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import Listed
 from pairdec.decoding.verification import Claims, Verdict, claims_in, verdicts
 from pairdec.design.capacity.result import limit_in
 from pairdec.formats.any_code import as_code
-from pairdec.formats.json_text import as_generator_request, as_request
+from pairdec.formats.json_text import as_request, generator_json
 from pairdec.jobs.kind import study
 from pairdec.jobs.runs import Run
-from pairdec.jobs.saving import RunFile
+from pairdec.jobs.saving import RunFile, open_run
 from pairdec.resuming import saved_call
 from pairdec.runtime.interrupts import attach_result
 
@@ -146,7 +143,7 @@ class Client:
         for first in range(0, len(reads), step):
             part = body | {"frames": frames_of(reads[first : first + step])}
             answers += self._run("decode-batch", part, tell and on_progress)["result"]["frames"]
-        return pairdec.Decodings(Listed(answers, arguments["code"].n))
+        return pairdec.Decodings(Listed(answers, arguments["code"], options.systematic))
 
     # Every other kind of job gets its method at the end of this module. These lines only tell type
     # checkers and editors of those methods.
@@ -176,15 +173,9 @@ class Client:
 
     @_like(pairdec.encode)
     def encode(self, arguments: Arguments) -> Any:
-        body = {name: arguments[name] for name in ("message", "p", "seed")}
+        body = {name: arguments[name] for name in ("message", "p", "seed", "systematic")}
         body |= body_of(arguments, WindowOptions.among(arguments))
-        code, systematic = arguments["code"], arguments["systematic"]
-        if not systematic:
-            body |= {"code": as_generator_request(code), "systematic": False}
         sent = pairdec.Encoding(**self._connection.call("POST", "/encode", body))
-        if systematic:  # The service was sent H alone.
-            message, word = (np.array([part], np.uint8) for part in (sent.message, sent.codeword))
-            sent.warnings = systematic_warnings(code, message, word)
         for warning in sent.warnings:
             warnings.warn(warning, stacklevel=3)
         return sent
@@ -390,6 +381,37 @@ class Client:
         """
         return job_of(self._connection.call("POST", f"{_path(job_id)}/cancel"))
 
+    def delete_jobs(self, older_than_days: float, status: str | None = None) -> int:
+        """Delete the jobs that ended long enough ago, with their results.
+
+        Parameters
+        ----------
+        older_than_days
+            The least number of days since a job ended. An unfinished job is never deleted.
+        status
+            Only the jobs in this state are deleted. By default all that have ended are.
+
+        Returns
+        -------
+        int
+            The number of jobs that were deleted.
+
+        Raises
+        ------
+        InputError
+            If an argument is malformed or out of range. The message names it.
+        ServiceError
+            If the service cannot be reached.
+
+        Examples
+        --------
+        >>> import pairdec
+        >>> pairdec.Client("http://localhost:8000").delete_jobs(older_than_days=365)
+        0
+        """
+        query = {"older_than_days": older_than_days} | ({"status": status} if status else {})
+        return int(self._connection.call("DELETE", f"/jobs?{urlencode(query)}")["deleted"])
+
     def _study(self, kind: str, arguments: Arguments) -> Any:
         """Run a job that takes no frames, and keep its run in the file `save` if there is one."""
         body = request_body(kind, arguments)
@@ -397,12 +419,11 @@ class Client:
             return job_of(self._run(kind, body, arguments["on_progress"])).result
         code = arguments.get("code")
         options = study(kind).complete(code, options_of(kind).among(arguments))
-        asked = Run.asking(kind, code, options, arguments["name"])
-        file = RunFile(path, asked)
-        file.write(self._left_behind(file))
-        if file.found:
-            body["resume"] = file.run.model_dump(exclude={"request": {"code"}})
-        return job_of(self._run(kind, body, arguments["on_progress"], file)).result
+        with open_run(path, Run.asking(kind, code, options, arguments["name"])) as file:
+            file.write_earlier(self._left_behind(file))
+            if file.found:
+                body["resume"] = file.run.model_dump(exclude={"request": {"code"}})
+            return job_of(self._run(kind, body, arguments["on_progress"], file)).result
 
     def _left_behind(self, file: RunFile) -> Any:
         """Cancel any job that outlived an earlier caller with this file, and return its counts."""
@@ -489,9 +510,9 @@ def _save(file: RunFile | None, job: Body) -> None:
         file.write(job_of(job).result)
 
 
-def store_code(client: Client, code: pairdec.Code, systematic: bool) -> Body:
+def store_code(client: Client, code: pairdec.Code) -> Body:
     """Store a code on the service, for `pairdec info`. This is no part of the public interface."""
-    body = as_request(code) if systematic else as_generator_request(code) | {"systematic": False}
+    body = as_request(code) | generator_json(code)
     described: Body = client._connection.call("POST", "/codes", body)
     return described
 
@@ -513,3 +534,8 @@ def fetch_job(client: Client, job_id: str) -> Body:
     """Return a job as the API gives it. This is no part of the public interface."""
     job: Body = client._connection.call("GET", _path(job_id))
     return job
+
+
+def delete_job(client: Client, job_id: str) -> None:
+    """Stop and remove one job. This is no part of the public interface."""
+    client._connection.call("DELETE", _path(job_id))

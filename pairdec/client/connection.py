@@ -88,6 +88,8 @@ class Connection:
             if outcome is None:
                 break
             if isinstance(outcome, httpx.Response):
+                if outcome.status_code == 204:
+                    return None
                 if outcome.is_success and (answer := _json_of(outcome)) is not None:
                     self._was_reached = True
                     return answer

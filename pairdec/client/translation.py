@@ -15,7 +15,7 @@ from pairdec.catalogue import options_of
 from pairdec.channels.reads import Reads
 from pairdec.decoding.decode import many_frames, one_frame
 from pairdec.decoding.verification import Claims
-from pairdec.formats.json_text import as_request
+from pairdec.formats.json_text import as_request, generator_json
 from pairdec.jobs.kind import job_kind
 
 Arguments: TypeAlias = Mapping[str, Any]
@@ -28,6 +28,8 @@ def body_of(arguments: Arguments, options: Model) -> Body:
     Defaults are left out, so that an older service sees no option that it does not know.
     """
     code = {"code": as_request(arguments["code"])} if "code" in arguments else {}
+    if arguments.get("systematic", True) is not True:  # The call has messages, which G may map.
+        code["code"] = code["code"] | generator_json(arguments["code"])
     name = {"name": arguments["name"]} if arguments.get("name") else {}
     return code | name | options.model_dump(mode="json", exclude_defaults=True)
 

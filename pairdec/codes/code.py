@@ -20,10 +20,11 @@ from pairdec.basics.arrays import Bits, Indices, Integers
 from pairdec.basics.errors import InputError, LimitError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
 from pairdec.codes import gf2, gfq, tanner_graph
-from pairdec.codes.elimination import Encoder, Triangulation
+from pairdec.codes.elimination import Encoder
+from pairdec.codes.encoders import QUICK_WORK, Encoders
 from pairdec.codes.fields import BINARY, Field, field_of
+from pairdec.codes.generator_map import GeneratorMap
 from pairdec.codes.sparse_basis import sparse_basis
-from pairdec.codes.stepwise import Elimination
 from pairdec.codes.validation import (
     OTHER_FIELD,
     any_of,
@@ -34,28 +35,20 @@ from pairdec.codes.validation import (
     check_rows,
     field_of_matrix,
     is_integer,
-    noun_for,
     sorted_values,
 )
 from pairdec.runtime.compiled import compiled
-from pairdec.runtime.deadline import Deadline, OutOfTimeError
+from pairdec.runtime.deadline import Deadline
 from pairdec.runtime.lanes import LANES, failing_lanes
 
 if TYPE_CHECKING:
     from scipy import sparse
 
-# This much elimination takes a few seconds on one core.
-_QUICK_ELIMINATION_WORK = 2**35
-_TRIANGULATION_SECONDS_PER_ONE = 4e-7
 _LARGEST_GENERATOR_BITS = 2**28
 
 DERIVED = (
     "the matrix was taken as a generator, and H was derived from it with rows as light as were "
     "quick to find; what the LP and the beliefs do depends on that choice of H, and ML does not"
-)
-_NOT_TIMES_GENERATOR = (
-    "the encoding is systematic, and differs from m·G for the generator matrix that was given; "
-    "pass systematic=false (--no-systematic) for m·G"
 )
 
 
@@ -149,6 +142,7 @@ class Code:
         if values is not None:
             self._values[:] = values
         self.m = len(self._indptr) - 1
+        self._encoders = Encoders(self.n, self._indptr, self._indices, self._values, field)
 
     @classmethod
     def from_matrix(
@@ -229,8 +223,8 @@ class Code:
         """Make the code that the rows of a generator matrix span.
 
         Its H is as sparse as is quick to find. What the LP decoders and belief propagation do
-        depends on that choice, and a `UserWarning` says so. The code keeps G, for `encode` with
-        `systematic=False`.
+        depends on that choice, and a `UserWarning` says so. The code keeps G, and encodes a message
+        m as m·G.
 
         Parameters
         ----------
@@ -317,7 +311,7 @@ class Code:
     @property
     def k(self) -> int:
         """The dimension: n less the rank of H."""
-        return len(self._any_encoder.message_positions)
+        return len(self._encoders.first.message_positions)
 
     @property
     def rate(self) -> float:
@@ -341,22 +335,19 @@ class Code:
 
     @property
     def message_positions(self) -> list[int]:
-        """The positions in a codeword that hold its message."""
-        return list(self._any_encoder.message_positions.tolist())
+        """The positions of the message in a systematic codeword: the first k, if possible."""
+        return list(self._encoders.systematic.message_positions.tolist())
 
-    def encode(self, message: ArrayLike, *, systematic: bool = True) -> Bits:
+    def encode(self, message: ArrayLike, *, systematic: bool | None = None) -> Bits:
         """Encode a message.
-
-        If the code was given by a generator matrix G, and the systematic codeword is not m·G, a
-        `UserWarning` says so.
 
         Parameters
         ----------
         message
             k symbols, or a matrix with one message in each row.
         systematic
-            Whether the codeword holds the message at `message_positions`. Otherwise it is m·G, for
-            the generator matrix G that the code was given by.
+            Whether the codeword holds the message at `message_positions`, or else is m·G. The
+            default is m·G if the code was given by a generator matrix G.
 
         Returns
         -------
@@ -375,10 +366,9 @@ class Code:
         >>> pairdec.hamming(3).encode([1, 1, 0, 1]).tolist()
         [1, 1, 0, 1, 0, 0, 0]
         """
-        words, notes = encoded_with_warnings(self, message, systematic)
-        for note in notes:
-            warnings.warn(note, stacklevel=2)
-        return words
+        from pairdec.codes.messages import codewords_of  # That module is built on this one.
+
+        return codewords_of(self, message, systematic)
 
     def shortened(self, positions: Iterable[int]) -> "Code":
         """Keep the codewords that are 0 at some positions, and delete those positions.
@@ -505,42 +495,11 @@ class Code:
         return f"<Code n={self.n} m={self.m} ones={len(self._indices)}{over}>"
 
     @cached_property
-    def _has_nonsystematic_generator(self) -> bool:
+    def _generator_map(self) -> GeneratorMap | None:
         if self._generator is None:
-            return False
-        at_message = _with_columns(self._generator, np.array(self.message_positions, np.int64))
-        is_diagonal = at_message.rows == [[position] for position in range(self.k)]
-        return not (is_diagonal and (at_message._values == 1).all())
-
-    @cached_property
-    def _triangulation(self) -> Triangulation:
-        return Triangulation(self.n, self._indptr, self._indices)
-
-    @cached_property
-    def _packed_elimination(self) -> Elimination:
-        """The elimination over GF(2). It is kept, so that it can go on after a time limit."""
-        return self._triangulation.elimination()
-
-    @cached_property
-    def _dense_elimination(self) -> Elimination:
-        """The elimination over GF(q), from the last column, so the message is as far left as it can
-        be.
-        """
-        order = np.arange(self.n, dtype=np.int32)[::-1].copy()
-        return Elimination(dense_checks(self), order, self._field.arithmetic)
-
-    @cached_property
-    def _encoder(self) -> Encoder:
-        assert self.q == 2
-        return Encoder(self._triangulation, *self._packed_elimination.completed())
-
-    @cached_property
-    def _dense_encoder(self) -> gfq.Encoder:
-        return gfq.Encoder(*self._dense_elimination.completed(), self._field.arithmetic)
-
-    @property
-    def _any_encoder(self) -> Encoder | gfq.Encoder:
-        return self._encoder if self.q == 2 else self._dense_encoder
+            return None
+        positions = self._encoders.first.message_positions
+        return GeneratorMap(dense_checks(self._generator), positions, self._field)
 
 
 # The functions below are the project's own access to a code, and no part of the public surface.
@@ -597,8 +556,8 @@ def _dual(code: Code, limits: Limits, refusal: str) -> Code:
     if k is None or k * n > _LARGEST_GENERATOR_BITS:
         raise LimitError(refusal)
     if code.q > 2:
-        return from_dense(code._dense_encoder.generator(), code._field, limits)
-    checks = sparse_basis(code._encoder.generator(), n)
+        return from_dense(code._encoders.dense.generator(), code._field, limits)
+    checks = sparse_basis(code._encoders.packed.generator(), n)
     limits.check_code(m=k, ones=int(np.bitwise_count(checks).sum(dtype=np.int64)))
     rows, columns = np.nonzero(gf2.unpack(checks, n))
     return from_entries(k, n, rows, columns)
@@ -643,7 +602,7 @@ def with_generator(code: Code, generator: Code | None) -> Code:
     if generator is not code._generator:
         code = copy.copy(code)
         code._generator = generator
-        vars(code).pop("_has_nonsystematic_generator", None)
+        vars(code).pop("_generator_map", None)
     return code
 
 
@@ -656,27 +615,35 @@ def required_generator(code: Code) -> Code:
     if code._generator is None:
         raise InputError(
             "systematic is false, which asks for m·G, but this code has no G: give it by its "
-            "generator matrix, and on a service store it with systematic=false"
+            "generator matrix"
         )
     return code._generator
 
 
-def identified_with_generator(code: Code) -> Code:
-    """Return a copy whose id and bytes cover its G, so that it is stored with it."""
-    required_generator(code)
-    code = copy.copy(code)
-    code._is_identified_with_generator = True
+def generator_map_of(code: Code) -> GeneratorMap | None:
+    return code._generator_map
+
+
+def with_checked_generator(code: Code, generator: Code) -> Code:
+    """Return the code with a G that came beside its H, or refuse one that does not span it."""
+    k = quick_dimension(code)
+    if k is None or max(k, generator.m) * code.n > _LARGEST_GENERATOR_BITS:
+        raise LimitError("the generator is past the limit of what can be checked against H")
+    is_full = quick_dimension(generator) == code.n - k
+    if not (is_full and are_codewords(code, dense_checks(generator))):
+        raise InputError("generator_rows do not span the code that rows check")
+    return with_generator(code, generator)
+
+
+def as_stored(code: Code, keeps_generator: bool) -> Code:
+    """Return the code as a service keeps it: with any G covered by its id and bytes, or without."""
+    has_generator = keeps_generator and code._generator is not None
+    if code._generator is None or (has_generator and code._is_identified_with_generator):
+        return code
+    code = copy.copy(code) if has_generator else with_generator(code, None)
+    code._is_identified_with_generator = has_generator
     vars(code).pop("id", None)
     return code
-
-
-def is_identified_with_generator(code: Code) -> bool:
-    return code._is_identified_with_generator
-
-
-def has_nonsystematic_generator(code: Code) -> bool:
-    """Return whether the code was given by a G that is not its systematic generator matrix."""
-    return code._has_nonsystematic_generator
 
 
 def family_of(code: Code) -> dict[str, Any] | None:
@@ -704,56 +671,31 @@ def alphabet_of(code: Code) -> Field:
     return code._field
 
 
+def encoders_of(code: Code) -> Encoders:
+    return code._encoders
+
+
 def encoder_of(code: Code) -> Encoder:
     """Return the encoder of a binary code, which works on packed bits."""
-    return code._encoder
+    return code._encoders.packed
 
 
 def dense_encoder_of(code: Code) -> gfq.Encoder:
-    return code._dense_encoder
+    return code._encoders.dense
 
 
 def has_dense_encoder_by(code: Code, deadline: Deadline) -> bool:
     """Work towards `dense_encoder_of`, and return whether it is ready before the deadline."""
-    return code._dense_elimination.continue_until(deadline)
+    return code._encoders.dense_elimination.continue_until(deadline)
 
 
 def encoded(code: Code, messages: Bits) -> Bits:
-    return code._any_encoder.encode(messages)
+    """Encode on whichever information set came with the rank, which may not be the messages'."""
+    return code._encoders.first.encode(messages)
 
 
 def codeword_of(code: Code, message: NDArray[Any]) -> Bits:
     return np.asarray(encoded(code, message[None].astype(np.uint8))[0])
-
-
-def message_length(code: Code, systematic: bool) -> int:
-    return code.k if systematic else required_generator(code).m
-
-
-def encoded_with_warnings(code: Code, message: Any, systematic: bool) -> tuple[Bits, list[str]]:
-    """Check and encode a caller's message or messages."""
-    symbols, length = as_symbols(message, "message", code._field), message_length(code, systematic)
-    if (count := symbols.shape[-1]) != length:
-        expected = f"the code has k = {length}" if systematic else f"G has {length} rows"
-        raise InputError(f"message has {count} {noun_for(code._field)}, but {expected}")
-    messages = np.atleast_2d(symbols)
-    words = encoded(code, messages) if systematic else _times_generator(code, messages)
-    notes = systematic_warnings(code, messages, words) if systematic else []
-    return (words[0] if symbols.ndim == 1 else words), notes
-
-
-def _times_generator(code: Code, messages: Bits) -> Bits:
-    return gfq.product(messages, dense_checks(required_generator(code)), code._field.arithmetic)
-
-
-def systematic_warnings(code: Code, messages: Bits, words: Bits) -> list[str]:
-    """Return a warning if any of these systematic codewords is not its message times G."""
-    blocks = (slice(first, first + LANES) for first in range(0, len(messages), LANES))
-    differs = has_nonsystematic_generator(code) and (
-        message_length(code, systematic=False) != code.k
-        or any((_times_generator(code, messages[b]) != words[b]).any() for b in blocks)
-    )
-    return [_NOT_TIMES_GENERATOR] if differs else []
 
 
 def are_codewords(code: Code, words: Bits) -> bool:
@@ -764,30 +706,19 @@ def are_codewords(code: Code, words: Bits) -> bool:
 
 def check_encodable(code: Code) -> None:
     """Refuse a code whose encoder is too large ever to be made."""
-    if code.q == 2:
-        code._triangulation.check_size()
-    else:
-        gfq.check_size(code.m, code.n)
+    code._encoders.check_size()
 
 
 def dimension_by(code: Code, deadline: Deadline) -> int | None:
     """Return k, or None if the deadline passes first. A later call continues the elimination."""
-    elimination = code._packed_elimination if code.q == 2 else code._dense_elimination
-    return code.k if elimination.continue_until(deadline) else None
+    return code.k if code._encoders.elimination.continue_until(deadline) else None
 
 
 def quick_dimension(code: Code, deadline: Deadline | None = None) -> int | None:
     """Return k, or None where that would take more than a few seconds, or pass the deadline."""
-    m, n = code.m, code.n
-    if deadline is not None and code.q == 2 and "_triangulation" not in vars(code):
-        try:
-            deadline.reserve(len(code._indices) * _TRIANGULATION_SECONDS_PER_ONE)
-        except OutOfTimeError:
-            return None
-    work = code._triangulation.work if code.q == 2 else m * n * max(8 * min(m, n), 256)
-    if work > _QUICK_ELIMINATION_WORK:
-        return None
-    return code.k if deadline is None else dimension_by(code, deadline)
+    deadline = deadline or Deadline()
+    work = code._encoders.work(deadline)
+    return None if work is None or work > QUICK_WORK else dimension_by(code, deadline)
 
 
 def dimension_while_planning(code: Code, time_limit: float | None) -> int | None:
@@ -817,7 +748,7 @@ def from_bytes(data: bytes) -> Code:
     n, m = numbers[:2]
     if n < 0:
         checks, generator = from_bytes(data[4 : 4 - n]), from_bytes(data[4 - n :])
-        return identified_with_generator(with_generator(checks, generator))
+        return as_stored(with_generator(checks, generator), keeps_generator=True)
     code = Code.__new__(Code)
     indptr, indices, rest = np.split(numbers[2:], [m + 1, m + 1 + numbers[m + 2]])
     code._set(n, indptr, indices, *((rest[2:], field_of(*rest[:2])) if len(rest) else ()))

@@ -1,5 +1,6 @@
 """Field elements, and polynomials over a field, as algebra systems and papers write them."""
 
+import re
 from typing import Any
 
 from pairdec.basics.errors import InputError
@@ -9,6 +10,8 @@ from pairdec.codes.fields import Field
 from pairdec.codes.validation import is_integer
 
 _VARIABLES = ("x", "X", "D", "t", "T", "z", "y")
+# A word such as "none" is no symbol. Magma writes the generator of any field F as F.1.
+_SYMBOL = re.compile(r"[^\W\d]_?\d*|\S+\.1|(alpha|beta|gamma|delta|zeta|theta|lambda|xi|omega)\d*")
 _LONGEST_TEXT = 4000
 
 
@@ -46,7 +49,13 @@ def _logarithm(symbol: str, field: Field) -> int:
 def _parsed(text: str) -> Polynomial:
     if len(text) > _LONGEST_TEXT:
         raise GrammarError(f"it is longer than {_LONGEST_TEXT:,} characters")
-    return parse_polynomial(text)
+    if re.search(r"(?i)\b0[xbo][0-9a-f]", text):
+        raise GrammarError("a number in hexadecimal, binary or octal is ambiguous here")
+    polynomial = parse_polynomial(text)
+    for name in polynomial.symbols:
+        if field_size_of(name) is None and not _SYMBOL.fullmatch(name):
+            raise GrammarError(f"{name!r:.20} is no name of a variable or of a field's generator")
+    return polynomial
 
 
 def typed_element(given: Any, name: str, field: Field) -> int:
@@ -72,6 +81,8 @@ def typed_polynomial(text: str, name: str, field: Field, highest_degree: int) ->
         parts = polynomial.by_powers_of(variable)
         if (degree := max(parts, default=0)) > highest_degree:
             raise GrammarError(f"its degree is above n = {highest_degree}")
+        if not polynomial.symbols and abs(int(polynomial)) >= field.q:
+            raise GrammarError(f"it has no variable, and is no element of {field}")
         coefficients = [0] * (degree + 1)
         for power, part in parts.items():
             is_residue = field.degree == 1 and not part.symbols

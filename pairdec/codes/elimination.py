@@ -7,7 +7,7 @@ eliminated.
 """
 
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,14 +45,37 @@ class Triangulation:
     and `unknown` is the other columns.
     """
 
-    def __init__(self, n: int, indptr: Indices, indices: Indices) -> None:
-        self.n, self.indptr, self.indices = n, indptr, indices
-        m = len(indptr) - 1
-        self.rows = self.pivots = np.empty(0, np.int32)
-        if _elimination_work(m, n) > _WHOLE_MATRIX_WORK:
-            self.rows, self.pivots = _triangulate(indptr, indices, *transposed(n, indptr, indices))
-        self.gap_rows = np.setdiff1d(np.arange(m, dtype=np.int32), self.rows)
-        self.unknown = np.setdiff1d(np.arange(n, dtype=np.int32), self.pivots)
+    def __init__(
+        self, n: int, indptr: Indices, indices: Indices, rows: Indices, pivots: Indices
+    ) -> None:
+        self.n, self.indptr, self.indices, self.rows, self.pivots = n, indptr, indices, rows, pivots
+        self.gap_rows = np.setdiff1d(np.arange(len(indptr) - 1, dtype=np.int32), rows)
+        self.unknown = np.setdiff1d(np.arange(n, dtype=np.int32), pivots)
+
+    @classmethod
+    def of(cls, n: int, indptr: Indices, indices: Indices) -> Self:
+        """Return the form for a whole H. It has no triangle unless H is huge."""
+        if _elimination_work(len(indptr) - 1, n) > _WHOLE_MATRIX_WORK:
+            return cls._greedy(n, indptr, indices)
+        return cls(n, indptr, indices, np.empty(0, np.int32), np.empty(0, np.int32))
+
+    @classmethod
+    def _greedy(cls, n: int, indptr: Indices, indices: Indices) -> Self:
+        triangle = _triangulate(indptr, indices, *transposed(n, indptr, indices))
+        return cls(n, indptr, indices, *triangle)
+
+    def of_last_columns(self, first: int) -> Self | None:
+        """Return the form of the columns from `first` on, or None if they are plainly dependent."""
+        is_kept = self.indices >= first
+        indptr = np.append(0, np.cumsum(is_kept))[self.indptr].astype(np.int32)
+        if np.count_nonzero(np.diff(indptr)) < self.n - first:
+            return None
+        return self._greedy(self.n - first, indptr, self.indices[is_kept] - np.int32(first))
+
+    def with_triangle_of(self, last_columns: Self) -> Self:
+        """Return the form of this H that has its pivots where `of_last_columns` found them."""
+        pivots = last_columns.pivots + np.int32(self.n - last_columns.n)
+        return type(self)(self.n, self.indptr, self.indices, last_columns.rows, pivots)
 
     @property
     def work(self) -> int:

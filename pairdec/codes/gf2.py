@@ -110,3 +110,14 @@ def eliminate(matrix: Words, order: Indices, done: int) -> Indices:
         pivots[rank - done] = column
         rank += 1
     return pivots[: rank - done]
+
+
+@compiled
+def product(left: Bits, right: Words) -> Words:
+    """Return the product of a matrix of bits and a packed matrix, packed."""
+    result = np.zeros((left.shape[0], right.shape[1]), np.uint64)
+    for row in range(left.shape[0]):
+        for inner in range(right.shape[0]):
+            if left[row, inner]:
+                add(result[row], right[inner])
+    return result

@@ -4,7 +4,7 @@ from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, Field
 
-from pairdec.basics.options import Flag, Options
+from pairdec.basics.options import Options
 from pairdec.basics.ranges import Columns, ColumnsInOrder
 
 POLYNOMIAL_HELP = (
@@ -37,6 +37,12 @@ class DerivingOptions(Options):
 
 
 class StoringOptions(Options):
-    systematic: Annotated[bool | None, Flag(note="It is for `--server`.")] = None
-    """If false, a code that is given by G is stored with it, under an id that covers G, so that it
-    can encode as m·G."""
+    systematic: bool | None = None
+    """If true, a code that is given by G is kept without it, and encodes systematically. By default
+    it keeps G under an id that covers G, and encodes as m·G."""
+
+
+class ExportOptions(Options):
+    checks_only: bool = False
+    """Whether to write H alone where the format cannot hold the code's punctured columns or its G.
+    Otherwise such an export is refused."""

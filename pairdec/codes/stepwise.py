@@ -40,7 +40,7 @@ class Elimination:
 
     def continue_until(self, deadline: Deadline) -> bool:
         """Take at least one step, and return whether the elimination is complete."""
-        while not self._is_complete:
+        while not self.is_complete:
             # A kernel changes nothing until it is compiled, so Ctrl-C need not wait for that.
             with ctrl_c_deferred() as interrupt, cancellable(interrupt), _one_step_at_a_time:
                 if self._filling:
@@ -50,7 +50,7 @@ class Elimination:
                     self._reduce_next_columns()
             if deadline.passed():
                 break
-        return self._is_complete
+        return self.is_complete
 
     def completed(self) -> tuple[NDArray[Any], Indices]:
         """Return the reduced matrix and its pivot columns, however long that takes."""
@@ -58,7 +58,7 @@ class Elimination:
         return self.matrix, self.pivots
 
     @property
-    def _is_complete(self) -> bool:
+    def is_complete(self) -> bool:
         return not len(self._columns_left) or len(self.pivots) == len(self.matrix)
 
     def _reduce_next_columns(self) -> None:

@@ -1,13 +1,13 @@
 """Checks that a decoder and its options apply to a code and a kind of read."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from pairdec.basics.errors import InputError
 from pairdec.catalogue import DECODERS, decoder_entry
 from pairdec.channels.forms import ReadForm, ReadKind, check_decodable, read_form
-from pairdec.codes.code import Code
-from pairdec.decoding.options import DecodeOptions, DecoderOptions
+from pairdec.codes.code import Code, required_generator
+from pairdec.decoding.options import DecodeOptions, DecoderOptions, usual_scale
 
 _TAKERS = {
     name: [decoder for decoder, entry in DECODERS.items() if name in entry.own_options]
@@ -15,6 +15,7 @@ _TAKERS = {
     for name in entry.own_options
 }
 _DEFAULTS = {name: DecodeOptions.model_fields[name].default for name in _TAKERS}
+_OVER_ANY_FIELD = "accelerate", "iterations"
 
 
 def check_decoder(name: str, code: Code) -> None:
@@ -30,15 +31,16 @@ def check_decoder(name: str, code: Code) -> None:
 def check_own_options(
     options: DecoderOptions, decoders: Sequence[str], code: Code, form: ReadForm, kind: ReadKind
 ) -> None:
-    """Refuse an option of belief propagation that would otherwise be ignored without a word."""
+    """Refuse an option that would otherwise be ignored without a word."""
+    defaults = _DEFAULTS | {"scale": usual_scale(options.offset)}
     for name, takers in _TAKERS.items():
-        if getattr(options, name, _DEFAULTS[name]) == _DEFAULTS[name]:
+        if getattr(options, name, defaults[name]) == defaults[name]:
             continue
-        if not any(decoder in takers for decoder in decoders):
+        if name in unused_options(decoders):
             raise InputError(
                 f"{name} does not apply to {' or '.join(decoders)}: only to {', '.join(takers)}"
             )
-        if code.q > 2:
+        if code.q > 2 and name not in _OVER_ANY_FIELD:
             raise InputError(f"{name} needs a binary code, and this one is over GF({code.q})")
     if options.fixed_point and not form.reads_single_bits(kind):
         raise InputError(
@@ -47,15 +49,36 @@ def check_own_options(
         )
 
 
+def unused_options(decoders: Sequence[str]) -> set[str]:
+    """Return the options that some decoder takes, but none of these."""
+    return _TAKERS.keys() - {name for each in decoders for name in decoder_entry(each).own_options}
+
+
 def form_to_decode(options: DecodeOptions, code: Code, kind: ReadKind) -> ReadForm:
-    """Return the form of the reads, with what the decoder is told of the noise."""
+    """Return the form of the reads, or refuse an option that does not apply to them."""
     form = read_form(options, code, kind)
     check_decoder(options.decoder, code)
     check_own_options(options, [options.decoder], code, form, kind)
+    if options.systematic is False:
+        required_generator(code)
     if options.noise_variance and kind != "samples":
         raise InputError(f"noise_variance does not apply to {kind}: only to samples")
     if options.p is not None:
         (form if kind == "received" else ReadForm(code.q, options.window)).check_p(options.p)
+    return accepted_form(options, code, kind)
+
+
+def check_p_is_used(options: DecodeOptions, kinds: Collection[ReadKind]) -> None:
+    """Refuse p unless some frames of a request are received windows."""
+    if options.p is not None and "received" not in kinds:
+        raise InputError(f"p does not apply to {' or '.join(sorted(kinds))}: only to received")
+
+
+def accepted_form(options: DecodeOptions, code: Code, kind: ReadKind) -> ReadForm:
+    """Return the form of reads that were accepted, with what the decoder is told of the noise."""
+    form = read_form(options, code, kind)
     if options.noise_variance:
         return replace(form, noise_variance=options.noise_variance)
+    if kind == "received" and options.p and not form.markov:
+        return replace(form, p=options.p)
     return form.at(options.p)

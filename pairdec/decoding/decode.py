@@ -7,7 +7,7 @@ from pairdec.campaigns.campaign import Progress
 from pairdec.campaigns.running import OnProgress, count_workers, run
 from pairdec.channels.reads import Reads, choose_kind, parse_frame, parse_frames
 from pairdec.codes.code import Code
-from pairdec.decoding.applicability import form_to_decode
+from pairdec.decoding.applicability import check_p_is_used, form_to_decode
 from pairdec.decoding.batch import decode_reads
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import Decodings, Report
@@ -18,13 +18,16 @@ def one_frame(code: Code, given: Mapping[str, Any], options: DecodeOptions) -> R
     """Validate the frame that `given` holds under `received`, `costs`, `llr` or `samples`."""
     kind, value = choose_kind(given)
     form = form_to_decode(options, code, kind)
+    check_p_is_used(options, [kind])
     return Reads(kind, parse_frame(kind, value, code.n, form, kind)[None], form=form)
 
 
 def many_frames(code: Code, given: Mapping[str, Any], options: DecodeOptions) -> Reads:
     """Validate the frames that `given` holds under `received`, `costs`, `llr` or `samples`."""
     kind, value = choose_kind(given)
-    return parse_frames(kind, value, code.n, form_to_decode(options, code, kind))
+    form = form_to_decode(options, code, kind)
+    check_p_is_used(options, [kind])
+    return parse_frames(kind, value, code.n, form)
 
 
 def decode_frames(
@@ -43,4 +46,4 @@ def decode_frames(
 
         campaign = FramesInMemory(options=options, frames=len(reads), reads=reads)
         answers = run(campaign, code, workers=workers, on_progress=on_progress)
-    return Decodings(Report.of(reads, answers, options.p))
+    return Decodings(Report.of(code, reads, answers, options))

@@ -3,12 +3,13 @@
 import re
 from typing import Annotated, Any, Self
 
-from pydantic import Field, StrictBool
+from pydantic import Field, StrictBool, model_validator
 
+from pairdec.basics.errors import InputError
 from pairdec.basics.model import LONGEST_SECONDS, NUMBER, Model, Number, Seconds
 from pairdec.basics.options import Flag, Options
 from pairdec.catalogue import DECODERS, DecoderName, Schedule, described
-from pairdec.channels.options import ReadOptions
+from pairdec.channels.options import ReadOptions, Systematic
 
 # The upper limit depends on the field and the window, so the schema cannot state it.
 _RANGE_OF_P: dict[str, Any] = {"exclusiveMinimum": 0}
@@ -26,9 +27,16 @@ class FixedPoint(Model):
 
 def _fixed_point_from(text: str) -> dict[str, Any] | None:
     """Read the bits and the step, separated by a comma or a space."""
+    if re.fullmatch(r"\s*\d+\s*", text):
+        raise InputError("fixed_point needs the LLR of one step after the bits, as in 6,0.25")
     if not (match := re.fullmatch(r"\s*(\d+)\s*[,;: ]\s*(\d*\.?\d+(?:[eE][+-]?\d+)?)\s*", text)):
         return None
     return {"bits": int(match[1][:9]), "step": float(match[2])}
+
+
+def usual_scale(offset: float) -> float:
+    """Return the scale of normalised min-sum, or that of offset min-sum, which has none."""
+    return 1.0 if offset else 0.8
 
 
 class DecoderOptions(Options):
@@ -45,8 +53,9 @@ class DecoderOptions(Options):
     schedule: Schedule = "layered"
     """The order in which `bp`, `bp-osd` and `min-sum` update the checks of a binary code: `layered`
     (one after another) or `flooding` (all at once)."""
-    scale: Annotated[Number, Field(gt=0, le=1)] = 0.8
-    """The factor in the magnitude max(scale·min − offset, 0) that a check of `min-sum` sends."""
+    scale: Annotated[Number, Field(gt=0, le=1)] | None = None
+    """The factor in the magnitude max(scale·min − offset, 0) that a check of `min-sum` sends. The
+    default is 0.8, or 1 if there is an `offset`."""
     offset: Annotated[Number, Field(ge=0, le=1e100)] = 0
     """The LLR that a check of `min-sum` subtracts from the magnitude that it sends."""
     fixed_point: Annotated[
@@ -57,14 +66,24 @@ class DecoderOptions(Options):
     """The integer arithmetic of `min-sum` on one-bit reads, in which channel LLRs and messages are
     whole multiples of `step`, and saturate at ±(2^(bits − 1) − 1) steps."""
 
+    @property
+    def min_sum_scale(self) -> float:
+        return self.scale or usual_scale(self.offset)
+
+    @model_validator(mode="after")
+    def _with_scale(self) -> Self:
+        """A job and a saved run record the scale that they used."""
+        self.scale = self.min_sum_scale
+        return self
+
 
 class DecodeOptions(ReadOptions, DecoderOptions):
     decoder: Annotated[DecoderName, Field(description=_DECODER_HELP)] = "lp"
     p: Annotated[Number, Field(json_schema_extra=_RANGE_OF_P)] | None = None
     """The probability that a pair is read wrongly, above 0 and below 1 − 1/q^b, which is 3/4 for
-    pairs of bits. It adds `log_likelihood` to the answer. Only `bp`, `bp-osd` and `min-sum` need
-    it, and they estimate it if it is not given. With `markov`, the states' probabilities are scaled
-    to this mean."""
+    pairs of bits. It adds `log_likelihood` to the answer, and weighs partly erased pairs. `bp`,
+    `bp-osd` and `min-sum` estimate it if it is not given. With `markov`, the states' probabilities
+    are scaled to this mean."""
     noise_variance: Annotated[Number, Field(gt=0)] | None = None
     """The variance of the Gaussian noise in `samples`, which belief propagation otherwise
     estimates."""
@@ -74,6 +93,7 @@ class DecodeOptions(ReadOptions, DecoderOptions):
     """Whether each proved codeword carries the Lagrange multipliers that `verify` checks."""
     soft_output: StrictBool = False
     """Whether `bp`, `bp-osd` and `min-sum` give `posterior_llr` for each bit of a binary code."""
+    systematic: Systematic = None
 
     @classmethod
     def validated(cls, **values: Any) -> Self:

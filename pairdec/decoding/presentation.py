@@ -8,7 +8,12 @@ from pairdec.reports.text import cell
 
 _LISTS = ("codeword", "error_positions", "pseudocodeword", "warnings", "states")
 # These go last, so that the released columns stay in place.
-_LAST = (*_LISTS, "iterations", "posterior_llr")
+_LAST = (*_LISTS, "iterations", "posterior_llr", "message", "proved")
+PROOFS = {
+    "ml": "proved ML",
+    "fewest_errors": "proved to have the fewest errors",
+    "likeliest_word_and_states": "proved the likeliest word and path of states",
+}
 
 
 def _rows_of_batch(result: Any) -> Iterator[Row]:
@@ -41,6 +46,10 @@ def in_words(answer: dict[str, Any], q: int, noun: str, hint: str = "`--decoder 
         parts.append(f"log-likelihood {cell(answer['log_likelihood'])}")
     if answer["outcome"] == "time_limit":
         parts.append(f"not proved ML, lower bound {cell(answer['lower_bound'])}")
+    elif answer.get("proved") not in (None, "ml"):
+        parts.append(PROOFS[answer["proved"]])
+    if answer.get("message"):
+        parts.append(f"message {spelled(answer['message'], q)}")
     if iterations := answer.get("iterations"):
         parts.append(f"iterations {iterations}")
     if llrs := answer.get("posterior_llr"):

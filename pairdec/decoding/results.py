@@ -2,37 +2,31 @@
 
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any, ClassVar, Self, overload
 
 import numpy as np
+from pydantic import model_validator
 
 from pairdec.basics.arrays import Bits, Flags, Floats, Integers
 from pairdec.basics.model import Model
 from pairdec.channels import likelihoods
 from pairdec.channels.forms import ReadKind
 from pairdec.channels.reads import Reads
-from pairdec.decoding import presentation
-from pairdec.decoding.answers import DECODED, OUTCOMES, SOLVERS, UNPROVED, Answers, Outcome, Solver
+from pairdec.codes.code import Code
+from pairdec.codes.messages import message_length, messages_in
+from pairdec.decoding import presentation, proofs
+from pairdec.decoding.answers import DECODED, OUTCOMES, SOLVERS, Answers, Outcome, Solver
+from pairdec.decoding.options import DecodeOptions
 from pairdec.reports.views import Tabular
+from pairdec.runtime.deadline import Deadline
 
-# Stored batches hold indices into these lists, counted from 1.
-_WARNINGS = {
-    "llr": [
-        "llr holds only 0s and 1s, which look like bits; it was read as ln P(0)/P(1)",
-        "llr holds only values from 0 to 1, which look like probabilities; it was read as "
-        "ln P(0)/P(1)",
-    ],
-    "received": [
-        "some pairs have one bit erased: each counts as a whole error if its other bit is "
-        "contradicted, so the certificate is for the fewest pair errors, whatever p is",
-        "some windows are partly erased: each counts as a whole error if another of its symbols "
-        "is contradicted, so the certificate is for the fewest window errors, whatever p is",
-        "with hidden states, the certificate is for the likeliest word and path of states "
-        "together, which need not be the likeliest word",
-    ],
-}
+_SHARE_FOR_ENCODER, _MOMENT = 0.2, 0.1
+_WITHOUT_MESSAGE = (
+    "there is no message, since the code's encoder would take too long to make: raise time_limit"
+)
 
 
 class Inequality(Model):
@@ -70,9 +64,10 @@ class Decoding(Model, Tabular):
     _presentation: ClassVar = presentation.ONE_FRAME
 
     outcome: Outcome
-    """With `decoded`, `codeword` is proved ML. With `fractional`, the LP's optimum is no codeword.
-    With `time_limit`, `codeword` is the best so far, if there is one. `bp`, `bp-osd` and `min-sum`
-    give `unproved` for a codeword without a proof, and `not_converged` for none."""
+    """With `decoded`, `codeword` has the proof that `proved` names. With `fractional`, the LP's
+    optimum is no codeword. With `time_limit`, `codeword` is the best so far, if there is one. `bp`,
+    `bp-osd` and `min-sum` give `unproved` for a codeword without a proof, and `not_converged` for
+    none."""
     codeword: list[int] | None
     """The decoded word, or null if the decoder has none."""
     ml_certificate: bool
@@ -83,7 +78,8 @@ class Decoding(Model, Tabular):
     """The positions of those pairs, counted from 0."""
     objective: float | None
     """The cost of `codeword` or `pseudocodeword`: pair errors, the squared distance from `samples`,
-    −ln P(states, received | codeword) with `markov`, or the caller's units."""
+    −ln P(states, received | codeword) with `markov`, or the caller's units. With `p`, an error in a
+    partly erased pair counts as the fraction of a whole one that its likelihood gives."""
     lower_bound: float
     """A cost that no codeword is below, in the units of `objective`."""
     pseudocodeword: list[float] | None
@@ -100,11 +96,25 @@ class Decoding(Model, Tabular):
     states: list[int] | None = None
     """With `markov`: the likeliest path of hidden states, given `codeword`."""
     certificate: Certificate | None = None
-    """If it was asked for: the multipliers that prove `codeword` ML."""
+    """If it was asked for: the multipliers that give the proof."""
     iterations: int | None = None
     """The iterations that `bp`, `bp-osd` or `min-sum` took. Null for other decoders."""
     posterior_llr: list[float] | None = None
     """With `soft_output`: ln P(0)/P(1) for each bit, when belief propagation stopped."""
+    message: list[int] | None = None
+    """The message that `encode` turns into `codeword`. It is null where that is, and where a
+    warning says why."""
+    proved: proofs.Proof | None = None
+    """What is proved of a `decoded` word. With `ml`, no codeword is more likely. `fewest_errors` is
+    for partly erased reads without `p`. `likeliest_word_and_states` is for `markov`, where the word
+    is the likeliest together with its path of states."""
+
+    @model_validator(mode="after")
+    def _with_proof(self) -> Self:
+        """Name the proof of an answer that was stored in formats 1 to 4, from its warnings."""
+        if self.outcome == "decoded" and self.proved is None:
+            self.proved = proofs.proof_beside(self.warnings)
+        return self
 
     def __str__(self) -> str:
         q = max(self.codeword or [0]) + 1
@@ -135,26 +145,23 @@ class Report:
     log_likelihoods: Floats | None
     warned: Bits
     """For each frame, the number of its warning among those for its kind of read, or 0."""
+    find_messages: Callable[[], Bits | None] | None
+    """It gives None if that would take too long. It is None itself in formats 1 to 4."""
+
+    @cached_property
+    def messages(self) -> Bits | None:
+        return self.find_messages() if self.find_messages else None
 
     @classmethod
-    def of(cls, reads: Reads, answers: Answers, p: float | None) -> Self:
-        values, form, errors, log_likelihoods = reads.values, reads.form, None, None
-        warned = np.zeros(len(values), np.uint8)
-        if reads.kind == "llr":
-            first = np.flatnonzero((values[:, 0] >= 0) & (values[:, 0] <= 1))
-            small = first[((values[first] >= 0) & (values[first] <= 1)).all(axis=1)]
-            warned[small] = np.where(np.isin(values[small], (0, 1)).all(axis=1), 1, 2)
-        elif reads.kind == "received":
-            errors, erased = (
-                likelihoods.errors_in(reads, answers.words),
-                likelihoods.erasures(reads),
-            )
-            is_partly_erased = ((erased > 0) & (erased < form.window)).any(axis=1)
-            warned[:] = 3 if form.markov else is_partly_erased * (1 if form.has_pairs else 2)
-            warned[answers.outcomes >= UNPROVED] = 0  # Belief propagation models both exactly.
-            if p is not None or form.markov:
-                log_likelihoods = likelihoods.log_likelihoods(reads, errors, p)
-        return cls(reads.kind, answers, errors, log_likelihoods, warned)
+    def of(cls, code: Code, reads: Reads, answers: Answers, options: DecodeOptions) -> Self:
+        errors = log_likelihoods = None
+        if reads.kind == "received":
+            errors = likelihoods.errors_in(reads, answers.words)
+            if options.p is not None or reads.form.markov:
+                log_likelihoods = likelihoods.log_likelihoods(reads, errors, options.p)
+        warned = proofs.caveat_numbers(reads, errors, answers.outcomes == DECODED)
+        find_messages = partial(_messages_within, code, answers.words, options)
+        return cls(reads.kind, answers, errors, log_likelihoods, warned, find_messages)
 
     def __len__(self) -> int:
         return len(self.warned)
@@ -172,13 +179,16 @@ class Report:
                 likelihood = max(float(self.log_likelihoods[frame]), -sys.float_info.max)
         objective = float(answers.objectives[frame])
         outcome = OUTCOMES[answers.outcomes[frame]]
-        warnings = [_WARNINGS[self.kind][warning - 1]] if (warning := self.warned[frame]) else []
+        caveat = proofs.caveat_numbered(self.kind, self.warned[frame])
+        warnings = [caveat.warning] if caveat.warning else []
+        if word is not None and self.find_messages and self.messages is None:
+            warnings.append(_WITHOUT_MESSAGE)
         if isinstance(certificate := answers.certificates.get(frame), str):
             warnings, certificate = [*warnings, f"there is no certificate: {certificate}"], None
         return {
             "outcome": outcome,
             "codeword": word,
-            "ml_certificate": outcome == "decoded",
+            "ml_certificate": outcome == "decoded" and caveat.ml_certificate,
             "pair_errors": None if positions is None else len(positions),
             "error_positions": positions,
             "objective": None if math.isnan(objective) else objective,
@@ -192,14 +202,33 @@ class Report:
             "certificate": certificate,
             "iterations": int(answers.iterations[frame]) or None,
             "posterior_llr": answers.posterior_llrs[frame] if answers.posterior_llrs.size else None,
+            "message": None if word is None or self.messages is None else self.messages[frame],
+            "proved": caveat.proof if outcome == "decoded" else None,
         }
+
+    @property
+    def are_ml(self) -> Flags:
+        caveats = (proofs.caveat_numbered(self.kind, n) for n in range(self.warned.max() + 1))
+        is_ml = np.array([caveat.proof == "ml" for caveat in caveats])
+        return np.asarray((self.answers.outcomes == DECODED) & is_ml[self.warned])
+
+
+def _messages_within(code: Code, words: Bits, options: DecodeOptions) -> Bits | None:
+    """A code's first message needs its encoder, which may take a part of the frames' time."""
+    deadline = Deadline(_SHARE_FOR_ENCODER * options.time_limit * len(words) + _MOMENT)
+    return messages_in(code, words, options.systematic, deadline)
 
 
 class Listed:
-    """A stand-in for `Report`, for answers that came as JSON. Without `n`, their words give it."""
+    """A stand-in for `Report`, for answers that came as JSON.
 
-    def __init__(self, frames: list[dict[str, Any]], n: int = 0) -> None:
-        self._frames = frames
+    Without the code, their words and messages give the lengths.
+    """
+
+    def __init__(
+        self, frames: list[dict[str, Any]], code: Code | None = None, systematic: bool | None = None
+    ) -> None:
+        self._frames, self._code, self._systematic, n = frames, code, systematic, code and code.n
         lengths = (len(frame["codeword"] or frame["pseudocodeword"] or ()) for frame in frames)
         self.answers = answers = Answers.blank(len(frames), n or max(lengths, default=0))
         for frame_index, frame in enumerate(frames):
@@ -216,6 +245,23 @@ class Listed:
 
     def fields(self, frame: int) -> dict[str, Any]:
         return self._frames[frame]
+
+    @property
+    def are_ml(self) -> Flags:
+        return np.array([frame.get("proved") == "ml" for frame in self._frames], np.bool_)
+
+    @cached_property
+    def messages(self) -> Bits | None:
+        found = [frame.get("message") for frame in self._frames if frame["codeword"] is not None]
+        if None in found:
+            return None
+        if not found:
+            length = message_length(self._code, self._systematic) if self._code else 0
+            return np.zeros((len(self), length), np.uint8)
+        stacked = np.array(found, np.uint8)
+        messages = np.zeros((len(self), stacked.shape[1]), np.uint8)
+        messages[self.answers.has_word] = stacked
+        return messages
 
 
 class Decodings(Sequence[Decoding], Tabular):
@@ -237,7 +283,7 @@ class Decodings(Sequence[Decoding], Tabular):
     @property
     def decoded(self) -> Flags:
         """Whether each frame has an ML certificate."""
-        return np.asarray(self._answers.outcomes == DECODED)
+        return self._report.are_ml
 
     @property
     def has_codeword(self) -> Flags:
@@ -248,6 +294,11 @@ class Decodings(Sequence[Decoding], Tabular):
     def codewords(self) -> Bits:
         """The codeword of each frame as one row, which is all zeros where there is none."""
         return self._answers.words
+
+    @property
+    def messages(self) -> Bits | None:
+        """The message of each frame likewise, or None where the frames' warnings say why."""
+        return self._report.messages
 
     @property
     def objectives(self) -> Floats:

@@ -80,8 +80,8 @@ def verify(
     window
         The number of bits in one read, which is 1 or 2.
     p
-        The error probability that was given to the decoder. It is needed only to check
-        `log_likelihood`, and a job records its own.
+        The error probability that was given to the decoder. It is needed for half-erased pairs and
+        for `log_likelihood`, and a job records its own.
 
     Returns
     -------

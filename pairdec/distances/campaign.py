@@ -127,7 +127,7 @@ class DistanceCampaign(Campaign[Task, Findings]):
         return Distances(
             measures=bounds,
             window=self.window,
-            correctable_pair_errors=max(guarantees, default=0),
+            correctable_pair_errors=max(guarantees, default=None),
             pair_distance_at_least=max(_ceiling(self.intervals[m].lower) for m in self.measures),
         )
 

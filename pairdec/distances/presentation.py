@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,9 +24,12 @@ def _rows(result: Any) -> Iterator[Row]:
 def _text(result: Any) -> Iterator[str]:
     yield from aligned(list(_rows(result)), leaving_out=["witness", "is_mds", "window"])
     noun, corrected = read_noun(result["window"]), result["correctable_pair_errors"]
-    yield f"\n{noun.title()} errors that the LP decoder always corrects: {corrected}"
-    if all(MEASURES[name].is_exact for name in result["measures"]):
-        yield "Only a fractional measure gives the LP decoder a guarantee, and none was asked for"
+    values = [b["value"] for name, b in result["measures"].items() if not MEASURES[name].is_exact]
+    if values:
+        so_far = ", by the bounds so far" * (None in values)
+        yield f"\n{noun.title()} errors that the LP decoder always corrects: {corrected}{so_far}"
+    else:
+        yield "\nOnly a fractional measure gives the LP decoder a guarantee, and none was asked for"
     yield f"The {noun} distance is at least {result['pair_distance_at_least']}"
     for name, bounds in result["measures"].items():
         if bounds["is_mds"] is not None:
@@ -51,4 +55,4 @@ def _arrange(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> Iter
     axes.set_xlabel("Distance")
 
 
-PRESENTATION = Presentation(_rows, _text, drawing=Drawing(Chart(_arrange), _draw))
+PRESENTATION = Presentation(_rows, _text, itemgetter("warnings"), Drawing(Chart(_arrange), _draw))

@@ -1,10 +1,13 @@
 """The result of `distance_bound`."""
 
-from typing import ClassVar
+from typing import ClassVar, Self
+
+from pydantic import model_validator
 
 from pairdec.basics.model import Model
 from pairdec.catalogue import Measure
 from pairdec.distances.presentation import PRESENTATION
+from pairdec.distances.unfinished import only_bounds
 from pairdec.reports.views import Drawable
 
 
@@ -40,10 +43,17 @@ class Distances(Drawable, Model):
 
     measures: dict[Measure, MeasureBounds]
     """The bounds on each measure that was asked for."""
-    correctable_pair_errors: int
-    """The LP decoder corrects every pattern of this many pair errors. Exact measures do not raise
-    it."""
+    correctable_pair_errors: int | None
+    """The LP decoder corrects every pattern of this many pair errors. Only a fractional measure
+    tells that, so it is null if none was asked for."""
     pair_distance_at_least: int
     """A lower bound on the minimum pair distance: the largest `lower`, rounded up."""
     window: int = 2
     """The number of symbols in one read, which is 2 for pairs."""
+    warnings: list[str] = []
+    """Which measures have only bounds, if any."""
+
+    @model_validator(mode="after")
+    def _with_warnings(self) -> Self:
+        self.warnings = only_bounds([name for name, b in self.measures.items() if b.value is None])
+        return self

@@ -33,9 +33,13 @@ class Sums(Model):
         return np.array([means, means / factor, means * factor])
 
 
-def clopper_pearson(errors: int, frames: int) -> tuple[float, float]:
-    """Return the exact two-sided 95 % interval for a binomial proportion."""
+def clopper_pearson(errors: int, frames: int, undecided: int = 0) -> tuple[float, float]:
+    """Return the exact two-sided 95 % interval for a binomial proportion.
+
+    The `undecided` are those of the errors that may be successes, as the lower end assumes.
+    """
     betaincinv = imported("scipy.special").betaincinv
-    low = betaincinv(errors, frames - errors + 1, 0.025) if errors else 0
+    sure = errors - undecided
+    low = betaincinv(sure, frames - sure + 1, 0.025) if sure else 0
     high = betaincinv(errors + 1, frames - errors, 0.975) if errors < frames else 1
     return float(low), float(high)

@@ -50,6 +50,8 @@ class Rows(Written):
     """The length of the code."""
     rows: SkipValidation[list[list[Annotated[int, Field(ge=0)]]]]
     """For each row of H, the columns where it is 1, counted from 0."""
+    generator_rows: SkipValidation[list[list[Annotated[int, Field(ge=0)]]] | None] = None
+    """Likewise the rows of a generator matrix G, if messages are to be encoded as m·G."""
 
 
 class FieldGenerator(OverField):
@@ -65,6 +67,8 @@ class FieldMatrix(Written, OverField):
 class FieldRows(Rows, OverField):
     values: SkipValidation[list[list[int]] | None] = None
     """The entries of H at `rows`, in the same shape. By default they are 1."""
+    generator_values: SkipValidation[list[list[int]] | None] = None
+    """Likewise the entries of G at `generator_rows`."""
 
 
 class Stored(Model):

@@ -9,15 +9,16 @@ from pairdec.basics.argument_types import (
     PolynomialLike,
     TapsLike,
 )
-from pairdec.basics.errors import InputError
 from pairdec.basics.files import FilePath
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.basics.outputs import check_targets, write_output
 from pairdec.channels.options import ReadOptions
 from pairdec.channels.reads import as_argument
 from pairdec.codes.code import Code
 from pairdec.formats.any_code import CodeLike, as_code
+from pairdec.formats.exports import exported
 from pairdec.formats.frames import read_frames
-from pairdec.formats.matrices import WRITERS, read_matrix
+from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import MatrixOptions
 
 
@@ -185,8 +186,10 @@ def _warn(path: FilePath, messages: list[str]) -> None:
         warnings.warn(f"{os.fspath(path)}: {message}", stacklevel=3)
 
 
-def save(code: CodeLike, path: FilePath, *, format: str | None = None) -> None:
-    """Write a code's parity-check matrix, so that `load` reads the same code back.
+def save(
+    code: CodeLike, path: FilePath, *, format: str | None = None, checks_only: bool = False
+) -> None:
+    """Write a code, so that `load` reads the same code back.
 
     Parameters
     ----------
@@ -196,13 +199,17 @@ def save(code: CodeLike, path: FilePath, *, format: str | None = None) -> None:
         The file.
     format
         "alist", "mtx" or "json". The default is the suffix of the file.
+    checks_only
+        Whether to write H alone where the format cannot hold the code's punctured columns or its G.
+        Otherwise such an export is refused.
 
     Raises
     ------
     InputError
-        If the format is none of those.
+        If the format is none of those or would lose a part of the code, or if the file holds a
+        saved run or a backup.
     OSError
-        If the file cannot be opened.
+        If the file cannot be written. An earlier file then stays whole.
 
     Examples
     --------
@@ -215,8 +222,7 @@ def save(code: CodeLike, path: FilePath, *, format: str | None = None) -> None:
     True
     >>> folder.cleanup()
     """
+    check_targets({"path": path}, [code] if isinstance(code, str | os.PathLike) else [])
     code = as_code(code)
     format = format or Path(path).suffix.removeprefix(".").lower()
-    if format not in WRITERS:
-        raise InputError(f"format is {format!r}, not one of {', '.join(WRITERS)}")
-    Path(path).write_text(WRITERS[format](code), encoding="ascii")
+    write_output(path, exported(code, format, checks_only).encode())

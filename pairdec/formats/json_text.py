@@ -9,7 +9,7 @@ import orjson
 
 from pairdec.basics.errors import InputError, LimitError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
-from pairdec.codes.code import Code, family_of, required_generator
+from pairdec.codes.code import Code, family_of, generator_of, with_checked_generator
 from pairdec.formats.json_brackets import find_brackets
 from pairdec.formats.source import decode_text
 
@@ -79,6 +79,24 @@ def _refuse_unknown_code_page(data: bytes) -> None:
 
 def from_json(value: dict[str, Any], limits: Limits) -> Code:
     """Build a code. Other fields are ignored, so that the answer of GET /codes/{id} reads back."""
+    code = _matrix_in(value, limits)
+    if value.get("generator_rows") is None:
+        return code
+    if value.get("generator"):
+        raise InputError("generator_rows belongs beside H, but generator says that the matrix is G")
+    written = {
+        "n": code.n,
+        "rows": value["generator_rows"],
+        "values": value.get("generator_values"),
+    }
+    try:
+        generator = _matrix_in(written | {"q": code.q, "polynomial": code.polynomial}, limits)
+    except InputError as error:
+        raise type(error)(re.sub("^(?=rows|values)", "generator_", str(error))) from None
+    return with_checked_generator(code, generator)
+
+
+def _matrix_in(value: dict[str, Any], limits: Limits) -> Code:
     field = "matrix" if "matrix" in value else "rows"
     rows = value[field]
     if not isinstance(rows, list):
@@ -101,14 +119,18 @@ def as_json(code: Code) -> dict[str, Any]:
     return {"n": code.n, "rows": code.rows} | {name: x for name, x in extras.items() if x}
 
 
+def generator_json(code: Code) -> dict[str, Any]:
+    """Return the fields that hold the G that the code was given by, if any."""
+    if (generator := generator_of(code)) is None:
+        return {}
+    values = {"generator_values": generator.values} if code.q > 2 else {}
+    return {"generator_rows": generator.rows} | values
+
+
 def as_request(code: Code) -> dict[str, Any]:
+    """Return a request's form for the code. It leaves out G, which only messages depend on."""
     return family_of(code) or as_json(code)
 
 
-def as_generator_request(code: Code) -> dict[str, Any]:
-    """Return a request's form for the G that the code was given by."""
-    return as_json(required_generator(code)) | {"generator": True}
-
-
 def write(code: Code) -> str:
-    return orjson.dumps(as_json(code)).decode() + "\n"
+    return orjson.dumps(as_json(code) | generator_json(code)).decode() + "\n"

@@ -13,7 +13,7 @@ from pairdec.codes.code import (
     quick_dimension,
     with_punctured,
 )
-from pairdec.formats import fields, json_text, names, statements
+from pairdec.formats import fields, names, statements
 from pairdec.formats.algebra.tables import with_integer_entries
 from pairdec.formats.containers import notations, scripts
 from pairdec.formats.containers.opening import container_of, unpack
@@ -69,12 +69,6 @@ LAYOUTS = (
 _FOR_THE_SOURCE = {"variable", "index_base", "lifting", "q", "polynomial", "entries"}
 _FOR_SCRIPTS = None, "dense", "csv", "base"
 _TABLES = coordinates.says_so, field_alist.matches, dense.matches_csv, dense.matches
-
-WRITERS: dict[str, Callable[[Code], str]] = {
-    "alist": lambda code: (alist if code.q == 2 else field_alist).write(code),
-    "mtx": matrix_market.write,
-    "json": json_text.write,
-}
 
 
 class Reading(NamedTuple):

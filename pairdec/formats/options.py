@@ -1,9 +1,11 @@
 """The options that settle what the content of a matrix file cannot."""
 
+from collections.abc import Collection
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from pairdec.basics.errors import InputError
 from pairdec.basics.options import Flag, Options
 from pairdec.catalogue import MATRIX_FORMATS, MatrixFormat
 from pairdec.codes.options import Polynomial
@@ -30,3 +32,10 @@ class MatrixOptions(Options):
     polynomial: Polynomial = None
     entries: Literal["values", "exponents"] | None = None
     """Whether a non-binary matrix holds `values`, or `exponents` with -1 for zero."""
+
+
+def refuse_matrix_options(options: MatrixOptions, what: str, but: Collection[str] = ()) -> None:
+    """Refuse the options of a file, for a code that is given in another way."""
+    for name in MatrixOptions.model_fields:
+        if name not in but and getattr(options, name) is not None:
+            raise InputError(f"{name} is for reading a matrix file, and does not apply to {what}")

@@ -57,6 +57,12 @@ class Saving:
     was_cut_short: Callable[[Any], bool] = lambda result: False
     comparable: Callable[[dict[str, Any]], dict[str, Any]] = lambda options: options
     """It rewrites options that can be spelt in several ways, before they are compared."""
+    idle: Callable[[dict[str, Any]], Collection[str]] = lambda arguments: ()
+    """It names the arguments that the others make idle. A file may hold them, but no call."""
+    outdated: Callable[[Any, Any], Collection[str]] = lambda earlier, asked: ()
+    """It names the series of an earlier `Run` that the run asked for would count otherwise."""
+    set_aside: Callable[[Any, Collection[str]], Any] = lambda result, names: result
+    """It relabels those series, so that nothing is added to them."""
 
 
 @dataclass(frozen=True, kw_only=True)

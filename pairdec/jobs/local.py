@@ -10,7 +10,7 @@ from pairdec.campaigns.running import OnProgress, run
 from pairdec.codes.code import Code
 from pairdec.jobs.kind import Planning, study
 from pairdec.jobs.runs import Run
-from pairdec.jobs.saving import RunFile, run_resuming
+from pairdec.jobs.saving import open_run, run_resuming
 
 
 def run_locally(
@@ -29,5 +29,5 @@ def run_locally(
     if not save:
         return run(campaign, code, workers=workers, on_progress=on_progress)
     assert isinstance(campaign, Resumable)
-    file = RunFile(save, Run.asking(kind, code, options, name))
-    return run_resuming(campaign, code, file, workers, on_progress)
+    with open_run(save, Run.asking(kind, code, options, name)) as file:
+        return run_resuming(campaign, options, file, workers, on_progress)

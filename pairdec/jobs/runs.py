@@ -4,17 +4,19 @@ The result holds all that resuming needs, so no campaign's state has to be kept.
 a job and an earlier release's job can all be resumed in the same way.
 """
 
+import math
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
 import pairdec
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import Model, checked
+from pairdec.campaigns.campaign import Resumable
 from pairdec.catalogue import JOB_KINDS, options_of
 from pairdec.codes.code import Code
 from pairdec.formats.json_text import as_request
 from pairdec.jobs.kind import job_kind, saving_of
 
-RUN_FORMAT = 3
+RUN_FORMAT = 4
 RUN_KINDS = tuple(name for name, entry in JOB_KINDS.items() if entry.can_be_saved)
 
 if TYPE_CHECKING:
@@ -42,12 +44,26 @@ class Run(Model):
     """The latest request, as a body for the API."""
     result: dict[str, Any] | None = None
     """Everything that has been found so far."""
+    functions: dict[str, list[str]] = {}
+    """For each of a user's decoders, fingerprints of the function that has counted."""
+
+    _code: Code | None = None
 
     @classmethod
     def asking(cls, kind: RunKind, code: Code | None, options: Model, name: str | None) -> Self:
         request = ({"code": as_request(code)} if code else {}) | options.model_dump(mode="json")
         asked = {"kind": kind, "name": name, "code_id": code and code.id, "request": request}
-        return checked(cls, asked | {"format": RUN_FORMAT, "release": pairdec.__version__})
+        made_by = {"release": pairdec.__version__, "functions": fingerprints_in(options)}
+        return checked(cls, {"format": RUN_FORMAT, **asked, **made_by}).about(code)
+
+    def about(self, code: Code | None) -> Self:
+        """Attach the code, which a run that is asked for has at hand."""
+        self._code = code
+        return self
+
+    @property
+    def code(self) -> Code | None:
+        return self._code
 
     @classmethod
     def parse(cls, value: Any) -> Self:
@@ -63,7 +79,14 @@ class Run(Model):
     def found(self) -> Any:
         return None if self.result is None else job_kind(self.kind).parse_result(self.result)
 
-    def check_continues(self, earlier: "Run") -> None:
+    def carried_over(self, earlier: "Run") -> tuple[Any, list[str]]:
+        """Return the result that this run goes on from, and the series that it counts afresh."""
+        self._check_continues(earlier)
+        rules, found = saving_of(self.kind), earlier.found()
+        outdated = sorted(rules.outdated(earlier, self)) if found else []
+        return (rules.set_aside(found, outdated) if outdated else found), outdated
+
+    def _check_continues(self, earlier: "Run") -> None:
         """Raise `InputError` unless the counts of `earlier` are the start of this run's."""
         rules = saving_of(self.kind)
         if earlier.kind != self.kind:
@@ -95,6 +118,31 @@ class Run(Model):
         names = model.model_fields.keys() - {"decoders"}
         given = {name: value for name, value in self.request.items() if name in names}
         return saving_of(self.kind).comparable(checked(model, given, "request").model_dump())
+
+
+def fingerprints_in(options: Model) -> dict[str, list[str]]:
+    decoders = getattr(options, "decoders", ())
+    return {str(each): [each.fingerprint()] for each in decoders if hasattr(each, "fingerprint")}
+
+
+def counted_afresh(outdated: list[str]) -> str:
+    return (
+        f"the earlier counts of {', '.join(outdated)} came from another release or another "
+        "function, so they are kept apart, and the counting starts afresh"
+    )
+
+
+def resumed_outputs(campaign: Resumable[Any, Any], found: Any) -> list[Any]:
+    """Resume a campaign from a result that a user gave, and refuse one that it cannot work with."""
+    try:
+        kept = campaign.resume_from(found)
+        campaign.result(kept)
+        campaign.model_copy(deep=True).next_task(math.inf)
+    except InputError:
+        raise
+    except (ArithmeticError, LookupError, ValueError):
+        raise InputError("result is damaged: its numbers do not agree") from None
+    return kept
 
 
 def _shown(value: Any) -> str:

@@ -1,23 +1,27 @@
 """Saved runs: writing them as counts come in, resuming from them, and reading them back."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
 import orjson
 
 from pairdec.basics.errors import InputError
-from pairdec.basics.files import FilePath, naming_faults, replacing
+from pairdec.basics.files import FilePath, held_alone, naming_faults, replacing
 from pairdec.basics.limits import Limits
+from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Progress, Resumable
 from pairdec.campaigns.running import OnProgress, WithResult, count_workers, report, run
-from pairdec.codes.code import Code
 from pairdec.formats.json_text import parse_json
 from pairdec.formats.source import decompress
 from pairdec.jobs.kind import job_kind, saving_of, study
-from pairdec.jobs.runs import RUN_KINDS, Run
+from pairdec.jobs.runs import RUN_KINDS, Run, counted_afresh, fingerprints_in, resumed_outputs
 from pairdec.runtime.interrupts import ctrl_c_deferred
 from pairdec.runtime.throttle import Throttle
+
+log = logging.getLogger(__name__)
 
 _SECONDS_BETWEEN_WRITES = 1
 # This exceeds the size of the largest code with its failing frames, so every saved run reads back.
@@ -25,43 +29,68 @@ _LIMITS = Limits(max_bytes=2**33)
 
 
 class RunFile:
-    """The file of a run that can be resumed.
+    """The file of a run that can be resumed, which `open_run` gives."""
 
-    Opening it checks that it is empty or holds the start of the run that is asked for.
-    """
-
-    def __init__(self, path: FilePath, asked: Run) -> None:
-        self._path, self.run = Path(path), asked.model_copy()
-        self._writes = Throttle(_SECONDS_BETWEEN_WRITES)
+    def __init__(self, path: Path, asked: Run) -> None:
+        self.path, self.run = path, asked.model_copy()
+        self._writes, self._rules = Throttle(_SECONDS_BETWEEN_WRITES), saving_of(asked.kind)
         self.found: Any = None
-        with naming_faults(path, "read"):
-            if earlier := _run_in(self._path):
-                asked.check_continues(earlier)
-                self.run.name, self.run.job_id = asked.name or earlier.name, earlier.job_id
-                self.found = earlier.found()
+        self._outdated: list[str] = []
+        if earlier := _run_in(path):
+            self.found, self._outdated = asked.carried_over(earlier)
+            self.run.name, self.run.job_id = asked.name or earlier.name, earlier.job_id
+            valid = {k: v for k, v in earlier.functions.items() if k not in self._outdated}
+            self.run.functions = valid
+            self.add_fingerprints(asked.functions)
+        if self._outdated:
+            log.warning("%s: %s", path, counted_afresh(self._outdated))
+
+    def add_fingerprints(self, functions: dict[str, list[str]]) -> None:
+        """A function may keep a cache or a count, so its fingerprint may change during a run."""
+        for name, fingerprints in functions.items():
+            known = self.run.functions.get(name, [])
+            self.run.functions[name] = list(dict.fromkeys(known + fingerprints))
 
     @property
     def is_due(self) -> bool:
         return self._writes.is_due
 
+    def write_earlier(self, result: Any) -> None:
+        """Write the result of a job that was adding to the file before it was opened."""
+        self.write(result and self._rules.set_aside(result, self._outdated))
+
     def write(self, result: Any = None) -> None:
         with self._writes.working(), ctrl_c_deferred():
             if result is not None:
-                join = saving_of(self.run.kind).join
-                self.found = join(self.found, result) if self.found else result
+                self.found = self._rules.join(self.found, result) if self.found else result
             self.run.result = self.found.model_dump(mode="json") if self.found else None
-            _write(self._path, self.run)
+            _write(self.path, self.run)
+
+
+@contextmanager
+def open_run(path: FilePath, asked: Run) -> Iterator[RunFile]:
+    """Hold a file alone. It must be empty, or hold the start of the run that is asked for."""
+    with ExitStack() as stack:
+        with naming_faults(path, "written"):
+            if Path(path).exists() and not Path(path).is_file():
+                raise InputError("it is not a file")
+            stack.enter_context(held_alone(Path(path)))
+        with naming_faults(path, "read"):
+            file = RunFile(Path(path), asked)
+        yield file
 
 
 def run_resuming(
     campaign: Resumable[Any, Any],
-    code: Code | None,
+    options: Model,
     file: RunFile,
     workers: int | None,
     on_progress: OnProgress | None,
 ) -> Any:
     """Run a campaign from where the file's run stopped, and write the counts as they come."""
-    workers, kept = count_workers(workers), campaign.resume_from(file.found) if file.found else []
+    with naming_faults(file.path, "read"):
+        kept = resumed_outputs(campaign, file.found) if file.found else []
+    workers = count_workers(workers)
     file.write()  # A mistake in the path must show now, and not after a night's work.
 
     def step(progress: Progress, result_so_far: Callable[[], Any]) -> None:
@@ -70,9 +99,12 @@ def run_resuming(
         report(on_progress, progress, result_so_far)
 
     try:
-        return run(campaign, code, workers=workers, on_progress=WithResult(step), kept=kept)
+        return run(
+            campaign, file.run.code, workers=workers, on_progress=WithResult(step), kept=kept
+        )
     finally:
         with ctrl_c_deferred():
+            file.add_fingerprints(fingerprints_in(options))
             file.write(campaign.result(kept))
 
 
@@ -151,8 +183,6 @@ def read_run(path: FilePath) -> Run:
 
 
 def _run_in(path: Path) -> Run | None:
-    if path.exists() and not path.is_file():
-        raise InputError("it is not a file")
     data = path.read_bytes() if path.exists() else b""
     return Run.parse(_parsed(data)) if data.strip() else None
 

@@ -1,28 +1,42 @@
 """The rows of a result as CSV or HTML."""
 
 import csv
-import io
 import json
 from collections.abc import Iterable, Iterator
 from html import escape
 from itertools import islice, starmap
+from types import SimpleNamespace
 from typing import Any
 
 from pairdec.basics.ranges import format_columns
 from pairdec.reports.presentation import Row
 
 _MOST_ROWS_SHOWN, _MOST_CHARACTERS_SHOWN = 100, 60
+_PIECE_BYTES = 2**17
 
 
 def as_csv(rows: Iterable[Row], name: str | None = None) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text)
+    return "".join(csv_lines(rows, name))
+
+
+def csv_lines(rows: Iterable[Row], name: str | None = None) -> Iterator[str]:
+    writer = csv.writer(SimpleNamespace(write=str))  # Its rows are then returned, and not kept.
     label = {"name": _as_plain_text(name)} if name else {}
     for number, row in enumerate(rows):
         if number == 0:
-            writer.writerow(row | label)
-        writer.writerow(starmap(_cell, (row | label).items()))
-    return text.getvalue()
+            yield writer.writerow(row | label)
+        yield writer.writerow(starmap(_cell, (row | label).items()))
+
+
+def in_pieces(parts: Iterable[bytes]) -> Iterator[bytes]:
+    """Join many short parts into pieces of a size that is worth sending."""
+    piece = bytearray()
+    for part in parts:
+        piece += part
+        if len(piece) >= _PIECE_BYTES:
+            yield bytes(piece)
+            piece.clear()
+    yield bytes(piece)
 
 
 def as_html(rows: Iterator[Row]) -> str:
@@ -45,6 +59,8 @@ def _shortened(name: str, value: Any) -> str:
 
 
 def _cell(name: str, value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
     if name == "punctured" and value:  # A spreadsheet would read a bare 10:20 as a time of day.
         return f"columns {format_columns(value)}"
     if name == "decoder" and value:  # It may be a user's own.

@@ -75,7 +75,7 @@ def test_a_line_has_the_iterations_and_the_soft_output_that_hardware_would_give(
     flags = *FIXED_POINT, "--input", "llr", "--soft-output"
     printed = run("decode", "cyclic:3,3", *flags, stdin="2.1 -0.4 9").stdout
     # In steps, the reads are 8, -2 and 31, and the one check sends -2, 6 and -2.
-    assert "unproved 000, cost 0, iterations 1, posterior LLRs 1.5 1 7.25" in printed
+    assert "unproved 000, cost 0, message 0, iterations 1, posterior LLRs 1.5 1 7.25" in printed
 
 
 def test_certificates_from_a_server_are_verified_here(client, tmp_path):
@@ -102,7 +102,8 @@ def test_certificates_from_a_server_are_verified_here(client, tmp_path):
 def test_encode_pipes_into_decode():
     sent = run("encode", "hamming:3", "1101")
     assert run("decode", "hamming:3", stdin=sent.stdout).stdout == (
-        "frame 0: decoded 1101000, pair errors 0\n1 of 1 frames decoded, each proved ML\n"
+        "frame 0: decoded 1101000, pair errors 0, message 1101\n"
+        "1 of 1 frames decoded, each proved ML\n"
     )
     soft = run("decode", "hamming:3", "--input", "llr", "--json", stdin="-2 -2 2 -2 -0.5 2 2\n")
     assert json.loads(soft.stdout)["frames"][0]["codeword"] == [1, 1, 0, 1, 0, 0, 0]
@@ -224,12 +225,16 @@ def test_a_generator_file_encodes_as_its_own_rows_here_and_on_a_service(client, 
     server = "--server", str(client.base_url)
     for where in ((), server):
         assert "# codeword  11010" in run("encode", path, "10", "--no-systematic", *where).stdout
-        default = run("encode", path, "10", *where)
-        assert "# codeword  10111" in default.stdout
-        assert default.stderr.count("warning: the encoding is systematic") == 1
-    here, there = (run("info", path, "--no-systematic", "--json", *w).stdout for w in ((), server))
+        for flags, word in (((), "11010"), (("--systematic",), "10111")):
+            sent = run("encode", path, "10", *flags, *where).stdout
+            decoded = run("decode", path, *flags, *where, stdin=sent).stdout
+            assert f"decoded {word}, pair errors 0, message 10\n" in decoded
+    here, there = (run("info", path, "--json", *w).stdout for w in ((), server))
     assert json.loads(here) == json.loads(there)
-    assert json.loads(here)["id"] != json.loads(run("info", path, "--json").stdout)["id"]
+    assert (
+        json.loads(here)["id"]
+        != json.loads(run("info", path, "--systematic", "--json").stdout)["id"]
+    )
 
 
 def test_a_channel_that_cannot_puncture_is_warned_of_once():

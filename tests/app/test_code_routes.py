@@ -35,7 +35,11 @@ def test_options_come_from_the_query_or_the_form(client):
     by_query = client.post("/codes?transpose=true&name=tall", content=CSV).json()
     assert (by_query["n"], by_query["m"], by_query["name"]) == (3, 7, "tall")
     by_form = client.post("/codes", files={"file": ("é.csv", CSV)}, data={"transpose": "true"})
-    assert (by_form.json()["id"], by_form.json()["name"]) == (by_query["id"], "é.csv")
+    assert (by_form.json()["id"], by_form.json()["name"]) == (by_query["id"], "tall")
+    assert (
+        client.post("/codes", files={"file": ("é.csv", "1 1 0 1 0\n0 1 1 1 1")}).json()["name"]
+        == "é.csv"
+    )
     assert client.post("/codes?index_base=0", content="1 2 4\n2 3\n").json()["n"] == 5
     assert "fromat is not a known" in client.post("/codes?fromat=qc", content=CSV).json()["detail"]
 
@@ -133,8 +137,9 @@ def test_a_stored_codes_puncturing_feeds_its_simulations(client):
     body = {"code": {"id": stored["id"]}, "channel": "awgn", "points": [1], "max_frames": 1}
     assert client.result("/simulate", body)["punctured"] == stored["punctured"] == [0, 1, 2, 3, 4]
     assert client.result("/simulate", body | {"punctured": []})["punctured"] == []
-    assert client.post("/codes?lifting=5", content="0 1 2\n").json()["id"] == stored["id"]
-    assert client.result("/simulate", body)["punctured"] == []
+    whole = client.post("/codes?lifting=5", content="0 1 2\n").json()
+    assert client.result("/simulate", body | {"code": {"id": whole["id"]}})["punctured"] == []
+    assert client.result("/simulate", body)["punctured"] == stored["punctured"]
 
 
 def test_a_file_of_frames_is_uploaded_to_a_batch(client):
@@ -214,33 +219,78 @@ def test_a_code_is_derived_as_it_is_stored(client):
     assert refusal.json()["detail"] == "permute[1] repeats the position 0"
 
 
-def test_two_generators_share_an_id_unless_they_are_stored_with_the_code(client):
+def test_a_code_keeps_its_generator_and_decoding_undoes_it(client):
     def encode(code, **options):
         return client.post("/encode", json={"code": code, "message": "1000", **options}).json()
 
     ids = set()
     for matrix in (HAMMING_G, HAMMING_G[::-1]):
         given = {"generator": matrix}
-        plain = client.post("/codes", json=given).json()
-        kept = client.post("/codes?systematic=false", json=given).json()
+        kept = client.post("/codes", json=given).json()
+        plain = client.post("/codes?systematic=true", json=given).json()
         assert client.post("/codes", json=given | {"systematic": False}).json()["id"] == kept["id"]
-        assert "G was not stored" in plain["warnings"][-1]
+        assert (
+            client.post("/codes", json=client.get(f"/codes/{kept['id']}").json()).json()["id"]
+            == kept["id"]
+        )
         ids |= {plain["id"], kept["id"]}
         for code in (given, {"id": kept["id"]}):
-            assert encode(code, systematic=False)["codeword"] == matrix[0]
-            assert encode(code)["codeword"] == [1, 0, 0, 0, 1, 1, 0]
-            assert "differs from m·G" in encode(code)["warnings"][0]
+            for options, word in ({}, matrix[0]), ({"systematic": True}, [1, 0, 0, 0, 1, 1, 0]):
+                sent = encode(code, **options)
+                found = client.result(
+                    "/decode", {"code": code, "received": sent["pairs"]} | options
+                )
+                assert (sent["codeword"], found["message"]) == (word, [1, 0, 0, 0])
         assert "has no G" in encode({"id": plain["id"]}, systematic=False)["detail"]
-        body = {"code": {"id": kept["id"]}, "llr": [1 - 2 * bit for bit in matrix[0]]}
-        assert client.ended(client.submit("/decode", body))["result"]["codeword"] == matrix[0]
     assert len(ids) == 3
 
 
-def test_the_client_encodes_as_the_library_does(client):
+def test_the_client_encodes_and_decodes_as_the_library_does(client):
     with pytest.warns(UserWarning, match="taken as a generator"):
-        code = pairdec.Code.from_generator(HAMMING_G)
+        code = pairdec.Code.from_generator(HAMMING_G).extended().permuted([7, *range(7)])
     remote = pairdec.Client(str(client.base_url))
-    sent = pairdec.encode(code, "1100", seed=1, systematic=False)
-    assert remote.encode(code, "1100", seed=1, systematic=False) == sent
-    with pytest.warns(UserWarning, match="differs from m·G"):
-        assert remote.encode(code, "1100", seed=1) == pairdec.encode(code, "1100", seed=1)
+    for systematic in (None, False, True):
+        sent = pairdec.encode(code, "1100", seed=1, systematic=systematic)
+        assert remote.encode(code, "1100", seed=1, systematic=systematic) == sent
+        assert remote.decode(code, sent.pairs, systematic=systematic).message == [1, 1, 0, 0]
+        found = remote.decode_batch(code, [sent.pairs], systematic=systematic)
+        assert found.messages.tolist() == [[1, 1, 0, 0]]
+
+
+def test_a_second_upload_changes_nothing_and_shows_its_own_warnings(client):
+    first = client.post("/codes?name=first", content="3 1 7\n0 2 5\n0 1 1\n").json()
+    path = f"/codes/{first['id']}"
+    before = client.get(path).json()
+    assert (before["punctured"], len(before["warnings"]) > 0) == (list(range(7)), True)
+    again = client.post(
+        "/codes?name=second", json={k: before[k] for k in ("n", "rows", "punctured")}
+    )
+    assert (again.status_code, again.json()["id"], again.json()["name"]) == (
+        200,
+        first["id"],
+        "first",
+    )
+    assert "the code is stored already, as 'first'" in again.json()["warnings"]
+    bare = client.post("/codes?name=bare", json={k: before[k] for k in ("n", "rows")}).json()
+    assert (bare["id"] != first["id"], bare["punctured"], bare["name"]) == (True, [], "bare")
+    assert not any("punctured" in warning for warning in bare["warnings"])
+    assert client.get(f"/codes/{bare['id']}").json()["rows"] == before["rows"]
+    assert client.delete(f"/codes/{bare['id']}").status_code == 204
+    assert client.get(path).json() == before
+    for format in ("alist", "mtx"):
+        assert (
+            "would lose its 7 punctured" in client.get(f"{path}?format={format}").json()["detail"]
+        )
+        assert client.get(f"{path}?format={format}&checks_only=true").status_code == 200
+
+
+def test_a_sector_gives_its_message_back(client):
+    code = {"family": "quasi-cyclic", "rows": 4, "columns": 40, "lifting": 912}
+    sent = client.post("/encode", json={"code": code, "p": 0.03, "seed": 1}).json()
+    found = client.result("/decode", {"code": code, "received": sent["received"], "decoder": "bp"})
+    assert (sent["pair_errors"] > 900, found["message"]) == (True, sent["message"])
+    stored = client.post("/codes", json=code).json()
+    positions = stored["message_positions"]
+    assert positions != list(range(stored["k"]))
+    assert [found["codeword"][position] for position in positions] == sent["message"]
+    assert client.get(f"/codes/{stored['id']}").json()["message_positions"] == positions

@@ -48,7 +48,9 @@ def test_a_routes_example_gets_the_answer_that_is_shown(client, method, path):
         client.post("/codes", json=body_of("/codes")["example"])
     body = body_of(path)["example"] if "requestBody" in operation else None
     client.ready(2)
-    answer = client.request(method, path.format(**values), json=body, headers=wait)
+    needed = [each for each in operation.get("parameters", ()) if each.get("required")]
+    query = {each["name"]: each["example"] for each in needed if each["in"] == "query"}
+    answer = client.request(method, path.format(**values), params=query, json=body, headers=wait)
     assert answer.is_success, answer.text
     shown = operation["responses"][str(answer.status_code)].get("content", {})
     if JSON in shown:

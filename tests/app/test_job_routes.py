@@ -2,7 +2,7 @@ import csv
 import io
 import json
 from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime, timedelta
+from datetime import datetime
 from xml.etree import ElementTree
 
 import numpy as np
@@ -39,8 +39,7 @@ def test_a_job_is_accepted_and_then_polled(client):
     assert (job["result"]["codeword"], job["result"]["error_positions"]) == (EASY_ANSWER, [4])
     times = [datetime.fromisoformat(job[f"{x}_at"]) for x in ("created", "started", "finished")]
     assert times == sorted(times)
-    kept = datetime.fromisoformat(job["expires_at"]) - times[-1]
-    assert abs(kept - timedelta(days=30)) < timedelta(seconds=1)
+    assert job["expires_at"] is None
 
 
 def test_prefer_wait_holds_the_answer_until_the_job_ends(client):
@@ -89,7 +88,8 @@ def test_a_batch_gives_each_frame_its_own_answer_in_order(client):
     result = client.result("/decode/batch", {"code": GALLAGER, "frames": frames, "p": 0.25})
     assert len(result["frames"]) == len(frames)
     for place in [*range(0, 2500, 50), 3, 701, 702, 2499]:
-        alone = pairdec.decode(CODE, **frames[place], p=0.25).model_dump()
+        p = 0.25 if "received" in frames[place] else None
+        alone = pairdec.decode(CODE, **frames[place], p=p).model_dump()
         assert without_times(result["frames"][place]) == without_times(alone)
 
 
@@ -279,7 +279,7 @@ def test_jobs_are_listed_newest_first_with_filters_and_pages(client):
     assert listed[:5] == ids[::-1]
     assert client.get("/jobs?limit=1").json()["jobs"][0]["kind"] == "decode"
     assert not {job["id"] for job in client.get("/jobs?status=failed").json()["jobs"]} & set(ids)
-    assert "stauts is not a known field" in client.get("/jobs?stauts=failed").json()["detail"]
+    assert "stauts is not a known parameter" in client.get("/jobs?stauts=failed").json()["detail"]
     assert "status[0] is 'done'" in client.get("/jobs?status=done").json()["detail"]
 
 

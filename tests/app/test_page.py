@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import pairdec
-from pairdec.formats.matrices import WRITERS
+from pairdec.formats.exports import WRITERS
 from tests.support.browsing import after_pressing, press, simulate, use_hamming, verdict
 from tests.support.service import EASY, EASY_ANSWER
 from tests.support.shared import ROOT

@@ -8,7 +8,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 import pairdec
-from pairdec.formats.matrices import WRITERS
+from pairdec.formats.exports import WRITERS
 from tests.support.browsing import after_pressing, press, simulate, use_hamming, verdict
 from tests.support.service import EASY, HAMMING
 from tests.support.shared import ROOT

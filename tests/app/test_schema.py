@@ -49,7 +49,7 @@ def test_results_keep_to_their_schemas(client):
         ("/simulate", ENDLESS | {"channel": "awgn", "points": [-3], "max_errors": 2}),
         ("/simulate", ENDLESS | {"time_limit": 1e-9}),
         ("/simulate", ENDLESS | {"words_only": True, "decoders": ["lp", "bp"], "max_errors": 2}),
-        ("/decode", HARD | {"decoder": "bp"}),
+        ("/decode", HARD | {"decoder": "bp", "accelerate": True}),
         ("/ensemble", {"lengths": [200], "samples": 1, "time_limit": 1e-6}),
     ]
     for path, body in requests:

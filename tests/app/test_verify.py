@@ -161,7 +161,9 @@ def test_the_command_checks_the_channel_and_the_claims_of_a_job(client, tmp_path
     assert run(job, "--p", "0.2")[0] == 2
     status, output = run(job | {"request": job["request"] | {"markov": CHAIN}})
     assert (status, "job.request.markov" in output) == (2, True)
-    erased = client.ended(client.submit("/decode", asked | {"received": "1? 10 01 10 11 00 01"}))
+    asked |= {"received": "1? 10 01 10 11 00 01"}
+    assert "1 of 1 frames proved ML" in run(client.ended(client.submit("/decode", asked)))[1]
+    erased = client.ended(client.submit("/decode", asked | {"p": None}))
     assert "0 of 1 frames proved ML, 1 proved to have the fewest pair errors" in run(erased)[1]
 
 

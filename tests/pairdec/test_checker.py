@@ -187,7 +187,10 @@ NOISY = {"code": HAMMING, "received": "11 10 01 10 11 00 01", "p": 0.1}
 KNOWN_BITS = {"code": HAMMING, "llr": [-INF, -2, 2, -2, -0.5, INF, 2]}
 FORBIDDEN_PAIR = {"code": REPETITION, "costs": [[1, 2, INF, 3]] * 3}
 FALSE_CLAIMS = [
-    (NOISY, {"outcome": "fractional"}, "ml_certificate contradicts"),
+    (NOISY, {"outcome": "fractional", "proved": None}, "ml_certificate contradicts"),
+    (NOISY, {"outcome": "fractional"}, "proved is 'ml'"),
+    (NOISY, {"proved": "fewest_errors"}, "ml_certificate contradicts"),
+    (NOISY, {"proved": "likeliest_word_and_states"}, "does not fit"),
     (NOISY, {"outcome": "perfect"}, "outcome is 'perfect'"),
     (NOISY, {"ml_certificate": 1}, "ml_certificate contradicts"),
     (NOISY, {"codeword": [True, 1, 0, 1, 0, 0, 0]}, "not 7 bits"),
@@ -221,7 +224,7 @@ def test_a_false_claim_is_rejected_by_name(request_, change, cause):
 def test_each_field_of_an_answer_that_is_not_ignored_has_a_false_claim_above():
     tried = {name for _, change, _ in FALSE_CLAIMS for name in change}
     about_the_solver = {"solver", "seconds", "warnings", "iterations", "posterior_llr"}
-    assert set(Decoding.model_fields) - tried == about_the_solver
+    assert set(Decoding.model_fields) - tried == about_the_solver | {"message"}
 
 
 def test_a_word_without_a_proof_must_still_be_what_it_claims():
@@ -242,10 +245,18 @@ def test_a_job_that_records_other_reads_is_rejected():
 def test_the_fewest_errors_are_not_called_ml_where_half_erased_pairs_can_tip_the_balance():
     """The word 00000 has two errors in whole pairs, and 11111 has three in half-erased ones."""
     code = {"n": 5, "rows": [[i, i + 1] for i in range(4)]}
-    request = {"code": code, "received": "11 11 0? 0? 0?", "p": 0.1}
+    request = {"code": code, "received": "11 11 0? 0? 0?"}
     answer = decoded(request)
     assert (answer["codeword"], answer["pair_errors"]) == ([0] * 5, 2)
     assert checker.check(request, answer) == [(True, checker.FEWEST_ERRORS)]
+    ((proved, reason),) = checker.check(request, answer | {"ml_certificate": True, "proved": "ml"})
+    assert (proved, "ML is claimed" in reason) == (False, True)
+    for p, bit in ((0.1, 0), (0.5, 1)):
+        answer = decoded(request | {"p": p})
+        assert (answer["codeword"], checker.check(request | {"p": p}, answer)) == (
+            [bit] * 5,
+            PROVED,
+        )
 
 
 @pytest.mark.parametrize("rest", [511.9, 512, math.nextafter(512, 513), 512.0001, 1e99, 1e100])
@@ -310,8 +321,11 @@ def test_the_decoders_words_are_accepted_and_no_word_is_proved_ml_that_is_not():
             w for w in product((0, 1), repeat=n) if not any(sum(w[c] for c in r) % 2 for r in rows)
         ]
         costs = {word: exact_cost(request, word) for word in words}
+        request["p"] = rng.choice([None, request["p"]]) if "received" in request else None
         answer = decoded(request | {"decoder": rng.choice(["lp", "lp-cuts"])})
-        assert checker.check(request, answer)[0][0] is (answer["ml_certificate"] or None), request
+        ((proved, reason),) = checker.check(request, answer)
+        assert proved is (bool(answer["proved"]) or None), request
+        assert reason.startswith("proved ML") == answer["ml_certificate"], request
         true = answer["certificate"] or NO_INEQUALITIES
         altered = copy.deepcopy(true)
         for inequality in altered["inequalities"]:
@@ -321,13 +335,13 @@ def test_the_decoders_words_are_accepted_and_no_word_is_proved_ml_that_is_not():
             ((proved, reason),) = checker.check(request, claim)
             is_ml = costs[word] == min(costs.values())
             seen[reason.partition(" within")[0], is_ml] += 1
-            if "to within" in reason:
+            if "to within" in reason and "received" not in request:
                 assert costs[word] - min(costs.values()) <= Fraction(reason.split()[-1])
-            elif proved and reason != checker.FEWEST_ERRORS:
+            elif proved:
                 assert is_ml, (request, claim)
     assert seen["proved ML", True] > 500
     assert seen["rejected: the multipliers leave room for a likelier word", False] > 5000
-    assert seen[checker.FEWEST_ERRORS, False] > 0
+    assert any(reason.startswith("rejected: ML is claimed") for reason, _ in seen)
 
 
 def places_in(value):

@@ -85,7 +85,7 @@ def test_a_batch_says_how_many_codewords_it_has_and_how_many_are_proved():
     assert not unproved.decoded.any()
     proved = pairdec.decode_batch(HAMMING, [RECEIVED] * 50)
     assert repr(proved) == "<Decodings: 50 of 50 frames decoded, each proved ML>"
-    assert str(proved[0]) == "decoded 1101000, read errors 1 at 4"
+    assert str(proved[0]) == "decoded 1101000, read errors 1 at 4, message 1101"
 
 
 def test_results_print_as_short_tables():

@@ -30,6 +30,7 @@ from pairdec.runtime import memory
 from pairdec.runtime.deadline import Deadline, OutOfTimeError
 from pairdec.runtime.stopping import completes_by
 from tests.support.enumeration import weight_counts
+from tests.support.options import taken_by
 
 CODE = pairdec.gallager(1008, 3, 6)
 ENDLESS = {"iterations": 10**6, "frame_time_limit": 10**8, "max_errors": None}
@@ -74,7 +75,7 @@ def test_a_worker_that_counts_weights_stops_its_elimination_at_the_deadline(
     monkeypatch.setattr(stepwise, "_ELEMENTS_PER_STEP", 1)
     task = campaign.next_task(1)
     campaign.merge(task, campaign.perform(task, TaskContext.of(loaded, Deadline(0))))
-    assert not {"_any_encoder", "_dense_encoder"} & vars(loaded).keys()
+    assert not {"packed", "dense"} & vars(loaded._encoders).keys()
     assert campaign.progress().done == 0
     assert run(campaign, loaded).counts == weight_counts(planned, 2)
 
@@ -101,7 +102,8 @@ def test_an_elimination_that_was_stopped_goes_on_to_the_same_encoder(n, q, monke
     ],
 )
 def test_a_simulation_that_is_stopped_within_a_frame_does_not_count_it(code, point, options):
-    (rate,) = pairdec.simulate(code, [point], time_limit=0.1, **options, **ENDLESS).points
+    endless = taken_by(options.get("decoders", "lp"), **ENDLESS)
+    (rate,) = pairdec.simulate(code, [point], time_limit=0.1, **options, **endless).points
     assert (rate.stopped_by, rate.frames, rate.word_errors) == ("time_limit", 0, 0)
 
 

@@ -106,7 +106,7 @@ def test_released_jobs_come_back_and_a_stale_worker_cannot_spoil_them(redis):
     redis.client.flushall()
 
     def restored(overwrite):
-        restoration = Restoration(redis.client, overwrite)
+        restoration = Restoration(redis.client, overwrite, retention_seconds=0)
         for entry in entries:
             restoration.add(entry)
         return restoration.counts

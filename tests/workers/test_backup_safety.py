@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from app.operation.backups import back_up
+from app.cli.backup import backup as back_up
 from pairdec import InputError
 from tests.support.compose import documented_backup_commands
 from tests.support.data_folders import contents, released_server, write_released_folder

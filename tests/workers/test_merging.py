@@ -33,7 +33,9 @@ class Service:
         return TaskStore(self.redis, 600)
 
     def submit(self, **changes):
-        plan = KIND.request(code=HAMMING, **ASKED | changes).plan(Settings(), None)
+        plan = KIND.request(code=HAMMING, **ASKED | changes).plan(
+            Settings(), lambda form: pairdec.hamming(3)
+        )
         return self.jobs.submit(new_job_id(), KIND, None, plan, None).id
 
     def pop(self):

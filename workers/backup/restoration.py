@@ -17,7 +17,7 @@ from workers.store.queues import Queues
 from workers.store.record import Record
 from workers.store.transitions import seconds
 
-Outcome: TypeAlias = Literal["restored", "kept", "expired"]
+Outcome: TypeAlias = Literal["restored", "kept"]
 
 
 def check_formats(entries: Iterable[Entry]) -> None:
@@ -30,7 +30,8 @@ def check_formats(entries: Iterable[Entry]) -> None:
 
 
 class Restoration:
-    def __init__(self, redis: Redis, overwrite: bool) -> None:
+    def __init__(self, redis: Redis, overwrite: bool, retention_seconds: float) -> None:
+        self._retention_seconds = retention_seconds
         self._redis: Any = redis
         self._queues, self._overwrite = Queues(redis), overwrite
         self._now = seconds(self._redis.time())
@@ -68,8 +69,8 @@ class Restoration:
         format, stored = self._redis.hmget(record.keys.record, ["format", "record"])
         if stored and not self._overwrite:
             return "kept"
-        if record.expires_at is not None and record.expires_at <= self._now:
-            return "expired"
+        if record.retention_seconds:
+            job = _changed(job, retention_seconds=self._retention_of(record))
         conditions = [Condition(("HGET", record.keys.record, "record"), stored or b"")]
         if key := record.idempotency_key:
             holder = self._redis.get(key)
@@ -84,6 +85,14 @@ class Restoration:
             job = _renumbered(job, present.tasks_issued)
         self._write(writes, job)
         return None if writes.apply(*conditions) else "restored"
+
+    def _retention_of(self, record: Record) -> float:
+        """No job expires unless a retention is set here. One that is past its own gets that."""
+        if not self._retention_seconds:
+            return 0
+        if record.finished_at is None or self._now < (record.expires_at or 0):
+            return record.retention_seconds
+        return self._now - record.finished_at + self._retention_seconds
 
     def _remove(self, writes: Writes, record: Record) -> None:
         writes.pipe.zrem(record.index, record.index_entry)

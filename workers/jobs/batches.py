@@ -13,7 +13,7 @@ from pairdec.campaigns.campaign import TaskContext
 from pairdec.channels.forms import ReadKind
 from pairdec.channels.reads import Reads
 from pairdec.decoding.answers import count_solvers
-from pairdec.decoding.applicability import form_to_decode
+from pairdec.decoding.applicability import accepted_form
 from pairdec.decoding.batch import decode_reads
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.parallel_batch import DecodedRange, FrameRange, RangesCampaign
@@ -84,25 +84,29 @@ class BatchCampaign(RangesCampaign[_Range, _Decoded]):
             reads = Reads(
                 kind,
                 np.concatenate([run.values for run in runs]),
-                form=form_to_decode(options, code, kind),
+                form=accepted_form(options, code, kind),
             )
             found = decode_reads(code, reads, options, context.deadline)
-            reports.append(PackedReport.of(Report.of(reads, found, options.p)))
+            reports.append(PackedReport.of(Report.of(code, reads, found, options)))
             solvers.update(count_solvers(found.solvers))
         seconds = clock.now() - started
         return _Decoded(start=task.start, reports=reports, solvers=solvers, seconds=seconds)
 
     def result(self, kept: Sequence[_Decoded]) -> Any:
-        """Return the frames before the first that is not done, so that no position is in doubt."""
-        frames: list[dict[str, Any]] = []
-        for decoded in sorted(kept, key=lambda decoded: decoded.start):
-            if decoded.start != len(frames):
-                break
-            for report in map(PackedReport.unpack, decoded.reports):
-                frames += map(report.fields, range(len(report)))
-        return {"frames": frames}
+        return {"frames": list(answers_in(sorted(kept, key=lambda decoded: decoded.start)))}
 
 
 class FrameCampaign(BatchCampaign):
     def result(self, kept: Sequence[_Decoded]) -> Any:
-        return super().result(kept)["frames"][0] if kept else None
+        return next(answers_in(kept), None)
+
+
+def answers_in(in_order: Iterable[_Decoded]) -> Iterator[dict[str, Any]]:
+    """Yield the frames before the first that is not done, so that no position is in doubt."""
+    count = 0
+    for decoded in in_order:
+        if decoded.start != count:
+            return
+        for report in map(PackedReport.unpack, decoded.reports):
+            yield from map(report.fields, range(len(report)))
+            count += len(report)

@@ -9,10 +9,11 @@ from pairdec.basics.ranges import format_columns
 from pairdec.codes.code import (
     alphabet_of,
     checks_of,
-    is_identified_with_generator,
+    generator_of,
     quick_dimension,
     values_of,
 )
+from pairdec.codes.messages import quick_message_positions
 from pairdec.codes.tanner_graph import repeated_columns
 
 _MOST_LISTED = 10
@@ -20,9 +21,10 @@ _MOST_LISTED = 10
 
 class CodeInfo(Model):
     id: str
-    """A hash of n and the rows, of the field and the values if q > 2, and of G if it is kept."""
+    """A hash of n and the rows, of the field and the values if q > 2, and of G if it is kept. It
+    covers `punctured` too if the same H was stored before with other such columns."""
     name: str | None
-    """The label of the code's latest upload."""
+    """The label under which the code was stored."""
     n: int
     """The length, which is the number of columns of H."""
     m: int
@@ -37,7 +39,7 @@ class CodeInfo(Model):
     warnings: list[str]
     """What had to be assumed in reading the code."""
     punctured: list[int] = []
-    """The columns that its latest upload marks as not sent."""
+    """The columns that are not sent."""
     q: int = 2
     """The size of the field."""
     polynomial: list[int] | None = None
@@ -49,10 +51,17 @@ class CodeInfo(Model):
     """The length of the shortest cycle in the Tanner graph of H, or null if there is none."""
     systematic: bool = True
     """This is false for a code that is stored with its generator matrix G, to encode as m·G."""
+    message_positions: list[int] | None = None
+    """The positions of the message in a systematic codeword: the first k, if possible. It is null
+    in a list of codes, and where finding them would take too long for a request."""
 
     def with_punctured(self, columns: list[int]) -> Self:
         rate = None if self.k is None else self.k / max(self.n - len(columns), 1)
         return self.model_copy(update={"punctured": columns, "rate": rate})
+
+
+def positions_of(code: Code) -> dict[str, list[int] | None]:
+    return {"message_positions": quick_message_positions(code)}
 
 
 class Weights(Model):
@@ -85,7 +94,7 @@ def describe(code: Code, name: str | None, format: str, warnings: list[str]) -> 
         q=code.q,
         polynomial=code.polynomial,
         girth=code.girth,
-        systematic=not is_identified_with_generator(code),
+        systematic=generator_of(code) is None,
     ).with_punctured(code.punctured)
 
 

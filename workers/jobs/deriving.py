@@ -3,7 +3,7 @@
 import re
 
 from pairdec import Code, InputError, Limits
-from pairdec.codes.code import checks_of, identified_with_generator
+from pairdec.codes.code import as_stored, checks_of, required_generator
 from pairdec.codes.options import DerivingOptions
 
 _OPTION_FOR_ARGUMENT = {"positions": "shorten", "order": "permute"}
@@ -19,4 +19,6 @@ def derived(code: Code, options: DerivingOptions, systematic: bool | None, limit
     code = code.extended() if options.extend else code
     code = code.dual(limits=limits) if options.dual else code
     limits.check_code(n=code.n, m=code.m, ones=len(checks_of(code)[1]))
-    return identified_with_generator(code) if systematic is False else code
+    if systematic is False:
+        required_generator(code)
+    return as_stored(code, keeps_generator=not systematic)

@@ -7,7 +7,7 @@ from pydantic import SkipValidation
 from pairdec import Code, Encoding, LimitError
 from pairdec.channels.options import EncodeOptions
 from pairdec.channels.transmission import transmitted
-from pairdec.codes.code import generator_of, quick_dimension, with_generator
+from pairdec.codes.code import quick_dimension
 from pairdec.formats.code_forms import CodeForm
 
 
@@ -17,12 +17,11 @@ class EncodeRequest(EncodeOptions):
     message: SkipValidation[list[Literal[0, 1]] | list[int] | str | None] = None
     """k symbols, as a list or a string. By default the message is random."""
 
-    def encode(self, code: Code, prepared: Code) -> Encoding:
-        """Encode with `prepared`, which is a copy of the code that keeps its encoder, but no G."""
-        if quick_dimension(prepared) is None:
+    def encode(self, code: Code) -> Encoding:
+        if quick_dimension(code) is None:
             raise LimitError(
                 "code: its encoder is past the limit of what a request may compute; "
                 "/simulate and the library's `encode` have no such limit"
             )
         options = self.model_dump(include=set(EncodeOptions.model_fields))
-        return transmitted(with_generator(prepared, generator_of(code)), self.message, **options)
+        return transmitted(code, self.message, **options)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ConfigDict
 
+from pairdec.basics.arrays import Bits
 from pairdec.basics.model import Model
 from pairdec.channels.forms import ReadKind
 from pairdec.channels.reads import Reads
@@ -87,6 +88,10 @@ class PackedReport(_Packed):
     iterations: bytes = b""
     """A 32-bit count for each frame, if the decoder reports any."""
     posterior_llrs: bytes = b""
+    message_length: int | None = None
+    """The symbols in a message, or -1 if there was no time to find them. Formats 1 to 4 lack it."""
+    messages: bytes = b""
+    message_planes: int = 1
 
     @classmethod
     def of(cls, report: Report) -> Self:
@@ -96,6 +101,7 @@ class PackedReport(_Packed):
         if report.log_likelihoods is not None:
             numbers.append(report.log_likelihoods)
         word_planes, words = _planes(answers.words)
+        message_planes, messages = (1, b"") if report.messages is None else _planes(report.messages)
         return cls(
             kind=report.kind,
             frames=len(report),
@@ -104,6 +110,9 @@ class PackedReport(_Packed):
             numbers=_float_bytes(np.array(numbers)),
             words=words,
             word_planes=word_planes,
+            message_length=-1 if report.messages is None else report.messages.shape[1],
+            messages=messages,
+            message_planes=message_planes,
             states=answers.states.tobytes(),
             certificates=answers.certificates,
             iterations=answers.iterations.astype("<i4").tobytes()
@@ -132,4 +141,11 @@ class PackedReport(_Packed):
             None if self.errors is None else self._unpacked(self.errors, 1).view(np.bool_),
             likelihoods[0] if likelihoods else None,
             warned,
+            None if self.message_length is None else self._unpacked_messages,
         )
+
+    def _unpacked_messages(self) -> Bits | None:
+        if self.message_length == -1:
+            return None
+        of_messages = self.model_copy(update={"n": self.message_length})
+        return of_messages._unpacked(self.messages, self.message_planes)

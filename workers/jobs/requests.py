@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, partial
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, TypeAlias, TypeVar
 
 from pydantic import Field, SkipValidation, StringConstraints
@@ -13,19 +12,21 @@ from pairdec.campaigns.campaign import Campaign, Output, Resumable
 from pairdec.catalogue import JOB_KINDS, options_of
 from pairdec.channels.forms import ReadForm, ReadKind
 from pairdec.channels.reads import READ_KINDS, Reads, choose_kind, parse_frame, without_infinities
-from pairdec.decoding.applicability import form_to_decode
+from pairdec.codes.code import as_stored
+from pairdec.decoding.applicability import check_p_is_used, form_to_decode
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import FieldDecoding
-from pairdec.formats.code_forms import CodeForm, FindCode, build_code, warnings_about
+from pairdec.formats.code_forms import CodeForm, warnings_about
 from pairdec.formats.frames import read_frames
 from pairdec.formats.json_pieces import LongList
 from pairdec.jobs.kind import Planning, study
-from pairdec.jobs.runs import Run, RunKind
+from pairdec.jobs.runs import Run, RunKind, counted_afresh, resumed_outputs
 from workers.jobs.batches import BatchCampaign, Frame, FrameCampaign
 from workers.settings import Settings
 
 Name = Annotated[str, StringConstraints(max_length=200)]
 _Symbol: TypeAlias = int | str | None
+BuildCode: TypeAlias = Callable[[CodeForm], Code]
 OptionsType = TypeVar("OptionsType", bound=Model)
 
 
@@ -44,7 +45,7 @@ class JobRequest(Model):
     """A label for the job, which lists, tables and figures show."""
 
     @abstractmethod
-    def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
+    def plan(self, settings: Settings, build: BuildCode) -> Plan:
         """Validate the request fully, or raise `InputError`, and return its work."""
 
     def _options(self, kind: type[OptionsType]) -> OptionsType:
@@ -55,13 +56,14 @@ class _OnCode(JobRequest):
     code: CodeForm
     """The code: a matrix, a family with its parameters, or the id of a stored code."""
 
-    def built_code(self, settings: Settings, find_stored: FindCode) -> Code:
-        return build_code(self.code, settings.limits, find_stored)
+    def built_code(self, build: BuildCode) -> Code:
+        """Return the job's code. Only a decoding has messages, so no other job keeps G."""
+        return as_stored(build(self.code), keeps_generator=isinstance(self, DecodeOptions))
 
     def _plan(
         self, campaign: Campaign[Any, Any], code: Code, options: dict[str, Any], inputs: list[bytes]
     ) -> Plan:
-        form = self.code if "family" in self.code else {"id": code.id}
+        form = self.code if self.code.keys() & {"family", "id"} else {"id": code.id}
         shown = {"code": form, **options}
         assumed = warnings_about(self.code)
         return Plan(campaign, code, inputs, shown | ({"warnings": assumed} if assumed else {}))
@@ -103,10 +105,11 @@ def _recorded(options: DecodeOptions) -> dict[str, Any]:
 
 
 class DecodeRequest(DecodeOptions, FrameRequest, _OnCode):
-    def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
-        code = self.built_code(settings, find_stored)
+    def plan(self, settings: Settings, build: BuildCode) -> Plan:
+        code = self.built_code(build)
         (kind, value), options = choose_kind(vars(self)), self._options(DecodeOptions)
         form = form_to_decode(options, code, kind)
+        check_p_is_used(options, [kind])
         values = parse_frame(kind, value, code.n, form, kind)
         campaign, inputs = FrameCampaign.plan([(kind, values)], options)
         plan = self._plan(campaign, code, _recorded(options), inputs)
@@ -130,10 +133,14 @@ class BatchRequest(DecodeOptions, _OnCode):
     frames: SkipValidation[Annotated[list[FrameRequest], Field(min_length=1)]]
     """The frames, which may be of different kinds of read."""
 
-    def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
-        code = self.built_code(settings, find_stored)
+    def plan(self, settings: Settings, build: BuildCode) -> Plan:
+        code = self.built_code(build)
         options = self._options(DecodeOptions)
-        form_for = cache(partial(form_to_decode, options, code))
+        forms: dict[ReadKind, ReadForm] = {}
+
+        def form_for(kind: ReadKind) -> ReadForm:
+            return forms.get(kind) or forms.setdefault(kind, form_to_decode(options, code, kind))
+
         given: Any = self.frames
         assumed: list[str] = []
         frames: Iterable[Frame]
@@ -155,6 +162,7 @@ class BatchRequest(DecodeOptions, _OnCode):
                 f"there are {count:,} frames, past the limit max_frames = {settings.max_frames:,}"
             )
         campaign, inputs = BatchCampaign.plan(frames, options)
+        check_p_is_used(options, forms)
         plan = self._plan(campaign, code, _recorded(options), inputs)
         if assumed:
             plan.shown["warnings"] = plan.shown.get("warnings", []) + assumed
@@ -191,15 +199,21 @@ class ResumableRequest(Model):
         if self.resume is None:
             return plan
         assert isinstance(plan.campaign, Resumable)
-        asked = Run(kind=kind, code_id=plan.code.id if plan.code else None, request=plan.shown)
+        code_id = plan.code.id if plan.code else None
+        asked = Run(kind=kind, code_id=code_id, request=plan.shown).about(plan.code)
         job_id = self.resume if isinstance(self.resume, str) else None
         try:
             earlier = Run.parse(self.resume) if job_id is None else find_run(job_id)
-            asked.check_continues(earlier)
+            if earlier.code_id == plan.shown.get("code", {}).get("id", code_id):
+                asked.code_id = earlier.code_id  # A stored code's id may cover more than H.
+            found, outdated = asked.carried_over(earlier)
+            kept = resumed_outputs(plan.campaign, found) if found else []
         except InputError as error:
             raise InputError(f"resume: {error}") from None
-        found, shown = earlier.found(), plan.shown | {"resumed_from": job_id or "a saved run"}
-        return plan._replace(shown=shown, kept=plan.campaign.resume_from(found) if found else ())
+        shown = plan.shown | {"resumed_from": job_id or "a saved run"}
+        if outdated:
+            shown["warnings"] = [*shown.get("warnings", ()), counted_afresh(outdated)]
+        return plan._replace(shown=shown, kept=kept)
 
 
 class StudyRequest(JobRequest):
@@ -207,8 +221,8 @@ class StudyRequest(JobRequest):
 
     kind: ClassVar[str]
 
-    def plan(self, settings: Settings, find_stored: FindCode) -> Plan:
-        code = self.built_code(settings, find_stored) if isinstance(self, _OnCode) else None
+    def plan(self, settings: Settings, build: BuildCode) -> Plan:
+        code = self.built_code(build) if isinstance(self, _OnCode) else None
         asked, planning = self._options(options_of(self.kind)), Planning(settings.limits, False)
         campaign, options = study(self.kind).plan(code, asked, planning)
         if code and isinstance(self, _OnCode):

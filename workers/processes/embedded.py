@@ -16,6 +16,7 @@ from redis import RedisError
 
 from pairdec import InputError, ServiceError
 from pairdec.runtime.resources import usable_memory
+from workers.processes.disk import full_disk
 from workers.processes.interruption import sigterm_as_interrupt
 from workers.processes.server_programs import LOG_NAME, comes_to_answer, socket_url
 from workers.processes.server_trial import (
@@ -44,6 +45,14 @@ def _try_lock(file: IO[bytes]) -> bool:
     except BlockingIOError:
         return False
     return True
+
+
+def disk_fault(settings: Settings, coming_bytes: int) -> str | None:
+    """Return a message if these settings are an embedded server's, and its disk is full."""
+    folder, url = settings.data_dir.expanduser().resolve(), settings.redis_url
+    is_local = url is not None and url.get_secret_value().startswith("unix:")
+    is_embedded = is_local and (folder / _FOLDER_LOCK_NAME).exists()
+    return full_disk(folder, coming_bytes) if is_embedded else None
 
 
 @contextmanager
@@ -88,6 +97,7 @@ class EmbeddedServer:
     """The server of one data folder. Call `claim` before `launch`."""
 
     _choice: Choice
+    _is_full = False
 
     def __init__(self, settings: Settings) -> None:
         self._folder = settings.data_dir.expanduser().resolve()
@@ -130,6 +140,13 @@ class EmbeddedServer:
                 if process is not None:
                     process.terminate()
                     process.wait()
+
+    def has_room(self) -> bool:
+        """Return whether the server could write. If not, starting it again would gain nothing."""
+        if (message := full_disk(self._folder)) and not self._is_full:
+            log.error("%s", message)
+        self._is_full = message is not None
+        return not self._is_full
 
     def launch(self) -> Process:
         """Start the server that `claim` chose, on the data folder itself."""

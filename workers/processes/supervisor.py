@@ -33,6 +33,7 @@ class Child:
     launch: Callable[[], Process]
     restarts: bool = True
     on_crash: Callable[[], None] | None = None
+    is_possible: Callable[[], bool] = lambda: True
     process: "Process | None" = None
     started_at: float = float("-inf")
 
@@ -46,7 +47,8 @@ class Child:
                 self.on_crash()
             self.reap(0)
         if self.process is None and self._may_start():
-            self.process, self.started_at = self.launch(), time.monotonic()
+            self.process = self.launch() if self.is_possible() else None
+            self.started_at = time.monotonic()
 
     def _may_start(self) -> bool:
         rest = time.monotonic() - self.started_at

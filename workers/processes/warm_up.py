@@ -15,6 +15,8 @@ from pairdec.basics.argument_types import MarkovLike
 from pairdec.catalogue import DECODERS
 from pairdec.channels.costs import FrameCosts
 from pairdec.channels.forms import PLAIN
+from pairdec.codes.code import spanned_by
+from pairdec.decoding.applicability import unused_options
 from pairdec.decoding.frame import OpenFrame
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.steps import exact_search
@@ -46,22 +48,27 @@ def _encode() -> None:
     """Call the kernels that the API runs itself, to encode and to describe a code."""
     pairdec.hamming(3).girth  # noqa: B018
     pairdec.encode(pairdec.hamming(3))
+    pairdec.encode(spanned_by(pairdec.hamming(3), pairdec.Limits()))
     pairdec.encode(pairdec.reed_solomon(4, 3, 2), markov=_CHAIN)
 
 
+def _decode(code: pairdec.Code, decoder: str, **arguments: Any) -> None:
+    """Allow one iteration, so that a decoder's later stages are reached."""
+    unused, arguments = unused_options([decoder]), arguments | {"iterations": 1}
+    pairdec.decode(code, decoder=decoder, **{k: v for k, v in arguments.items() if k not in unused})
+
+
 def _decode_pairs(decoder: str) -> None:
-    pairdec.decode(_binary(), _RECEIVED, decoder=decoder, iterations=1)
-    pairdec.decode(_binary(), llr=_LLR, decoder=decoder, iterations=1)
+    _decode(_binary(), decoder, received=_RECEIVED)
+    _decode(_binary(), decoder, llr=_LLR)
 
 
 def _decode_symbols(decoder: str) -> None:
-    pairdec.decode(_quaternary(), "01 23 30 12 21", markov=_CHAIN, decoder=decoder, iterations=1)
+    _decode(_quaternary(), decoder, received="01 23 30 12 21", markov=_CHAIN)
 
 
 def _decode_samples(decoder: str) -> None:
-    pairdec.decode(
-        _binary(), samples=_SAMPLES, taps="pr4", decoder=decoder, iterations=1, accelerate=False
-    )
+    _decode(_binary(), decoder, samples=_SAMPLES, taps="pr4", accelerate=False)
 
 
 def _decode_by_min_sum() -> None:

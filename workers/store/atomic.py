@@ -14,6 +14,7 @@ from redis.client import Pipeline
 from redis.connection import PythonRespSerializer
 
 from workers.store import layout
+from workers.store.failover import DemotedError
 from workers.store.permissions import REQUIRE_PERMISSION
 
 _MOST_BYTES_COPIED = 2**20
@@ -84,13 +85,19 @@ class Writes:
             arguments += (len(read), *read, expected)
         for command, _ in self.pipe.command_stack:
             arguments += (len(command), *command)
+        try:
+            failed = self._send(arguments)
+        except DemotedError:  # The next connection reaches the new primary.
+            failed = self._send(arguments)
+        return conditions[failed - 1] if failed else None
+
+    def _send(self, arguments: list[Any]) -> int:
         connection: Any = self._redis.connection_pool.get_connection()
         try:
             connection.send_packed_command(_packed(arguments, connection))
-            failed: int = connection.read_response()
+            return int(connection.read_response())
         finally:
             self._redis.connection_pool.release(connection)
-        return conditions[failed - 1] if failed else None
 
 
 def _packed(arguments: list[Any], connection: Any) -> Any:

@@ -4,6 +4,7 @@ A matrix is kept once, for as long as a stored code or an unfinished job uses it
 code never breaks a job.
 """
 
+import hashlib
 import threading
 from collections import OrderedDict
 from contextlib import suppress
@@ -13,16 +14,10 @@ from redis import Redis
 from redis.client import Pipeline
 
 from pairdec import Code
-from pairdec.codes.code import (
-    from_bytes,
-    is_identified_with_generator,
-    to_bytes,
-    with_generator,
-    with_punctured,
-)
-from workers.jobs.code_info import CodeInfo, column_warnings, describe
+from pairdec.codes.code import as_stored, from_bytes, to_bytes, with_punctured
+from workers.jobs.code_info import CodeInfo, describe
 from workers.store import layout
-from workers.store.atomic import Writes
+from workers.store.atomic import Condition, Writes
 
 STORED = "stored"  # This user of a matrix is its stored code. The others are the ids of jobs.
 _CACHED_CODES = 8
@@ -41,8 +36,7 @@ class CodeStore:
 
     def prepared(self, code: Code) -> Code:
         """Return this process's cached copy of a code, so that its encoder is made only once."""
-        if not is_identified_with_generator(code):
-            code = with_generator(code, None)  # Another request may give the code by another G.
+        code = as_stored(code, keeps_generator=True)
         with self._lock:
             code = self._recent[code.id] = self._recent.pop(code.id, code)
             if len(self._recent) > _CACHED_CODES:
@@ -79,30 +73,40 @@ class CodeStore:
     def store(
         self, code: Code, name: str | None, format: str, warnings: list[str]
     ) -> tuple[CodeInfo, bool]:
-        """Store a code, and return its description and whether it is new.
+        """Store a code, and return the description of this upload and whether the code is new.
 
-        Of a code that is stored already, the name and the punctured columns change. It also gets
-        any warnings about its columns, which formats 1 to 3 lacked.
+        What was stored stays as it is, except that a code without a name gets this one.
         """
-        earlier = None
+        info = describe(self.prepared(code), name, format, warnings).with_punctured(code.punctured)
+        while True:
+            info.id, earlier = self._place_for(code)
+            if earlier and (earlier.name or not name):
+                if name not in (None, earlier.name):
+                    info.warnings.append(f"the code is stored already, as {earlier.name!r}")
+                return info.model_copy(update={"name": earlier.name}), False
+            key, writes = layout.code(info.id), Writes(self._redis)
+            before: Any = self._redis.hget(key, "info") if earlier else None
+            kept = earlier.model_copy(update={"name": name}) if earlier else info
+            hold_matrix(writes.pipe, info.id, to_bytes(code), STORED)
+            stored: dict[Any, Any] = {"format": layout.FORMAT, "info": kept.model_dump_json()}
+            writes.pipe.hset(key, mapping=stored)
+            writes.pipe.zadd(layout.CODES, {info.id: 0})
+            if not writes.apply(Condition(("HGET", key, "info"), before or b"")):
+                return info, earlier is None
+
+    def _place_for(self, code: Code) -> tuple[str, CodeInfo | None]:
+        """Return the id for a code, and what is stored under it.
+
+        The code's own id does not cover its punctured columns. If it is taken by the same H with
+        other such columns, the code gets one that does.
+        """
+        covering = hashlib.sha256(f"{code.id} {code.punctured}".encode()).hexdigest()[:32]
+        with suppress(layout.NotFoundError):
+            return covering, self.info(covering)
         with suppress(layout.NotFoundError):
             earlier = self.info(code.id)
-        info = describe(
-            self.prepared(code), name or (earlier.name if earlier else None), format, warnings
-        )
-        info = info.with_punctured(code.punctured)
-        changes = info.model_dump(include={"name", "punctured", "rate"})
-        if earlier:
-            changes["warnings"] = list(dict.fromkeys([*earlier.warnings, *column_warnings(code)]))
-        kept = earlier.model_copy(update=changes) if earlier else info
-        writes = Writes(self._redis)
-        pipe = writes.pipe
-        hold_matrix(pipe, code.id, to_bytes(code), STORED)
-        stored: dict[Any, Any] = {"format": layout.FORMAT, "info": kept.model_dump_json()}
-        pipe.hset(layout.code(code.id), mapping=stored)
-        pipe.zadd(layout.CODES, {code.id: 0})
-        writes.apply()
-        return info, earlier is None
+            return (code.id, earlier) if earlier.punctured == code.punctured else (covering, None)
+        return code.id, None
 
     def page(self, after: str | None, limit: int) -> tuple[list[CodeInfo], str | None]:
         """Return one page of codes in order of id, and the cursor of the next page."""

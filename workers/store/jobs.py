@@ -5,7 +5,7 @@ import heapq
 import logging
 import secrets
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, Self
 
@@ -16,7 +16,8 @@ from pairdec import InputError
 from pairdec.catalogue import JOB_KINDS
 from pairdec.codes.code import to_bytes
 from pairdec.formats.json_pieces import canonical_text
-from pairdec.jobs.runs import Run
+from pairdec.jobs.runs import RUN_FORMAT, Run
+from workers.jobs.batches import answers_in
 from workers.jobs.kinds import ServedKind, result_json
 from workers.jobs.requests import Plan
 from workers.settings import Settings
@@ -25,12 +26,14 @@ from workers.store.atomic import Condition, Writes
 from workers.store.codes import hold_matrix
 from workers.store.merging import interrupt_merging
 from workers.store.record import Record
+from workers.store.retention import remove
 from workers.store.transitions import Snapshot, Transition, Transitions
 
 log = logging.getLogger(__name__)
 
 _SECONDS_BETWEEN_SNAPSHOTS = 5
 _BLOCKS_WRITTEN_QUICKLY = 16
+_FRAMES_IN_ONE_PIECE = 256
 
 
 def new_job_id() -> str:
@@ -94,6 +97,8 @@ class JobStore:
             request=plan.shown,
             idempotency_key=idempotency.key if idempotency else None,
             time_limit=plan.campaign.time_limit,
+            run_format=RUN_FORMAT,
+            done_at_start=plan.campaign.progress().done,
         )
         redis = self._patient_redis if len(plan.inputs) > _BLOCKS_WRITTEN_QUICKLY else self._redis
         change = Transition(redis, self._transitions.queues, record, snapshot)
@@ -153,11 +158,30 @@ class JobStore:
             result = record.job_kind.with_later_fields(result)
         return record, result
 
+    def answers(self, record: Record) -> Iterator[dict[str, Any]] | None:
+        """Return a large batch's answers one by one, or None for a job that `with_result` serves.
+
+        Only one task's output is held at a time.
+        """
+        if not record.job_kind.stays_packed or record.progress["done"] <= _FRAMES_IN_ONE_PIECE:
+            return None
+        redis, key = self._patient_redis, record.keys.outputs
+        count: Any = redis.llen(key)
+
+        def stored(position: int) -> Any:
+            if (output := redis.lindex(key, position)) is None:
+                raise layout.NotFoundError(f"job {record.id} was deleted while it was read")
+            return output
+
+        order = sorted(range(count), key=lambda position: orjson.loads(stored(position))["start"])
+        outputs = (record.outputs([stored(position)])[0] for position in order)
+        return answers_in(outputs) if count else None
+
     def as_run(self, job_id: str) -> Run:
         if not JOB_KINDS[kind := self.record(job_id).job_kind.name].can_be_saved:
             raise InputError(f"job {job_id} is a {kind} job, which has nothing to go on from")
         record, result = self.with_result(job_id)
-        facts = {"code_id": record.code_id, "request": record.request}
+        facts = {"format": record.run_format, "code_id": record.code_id, "request": record.request}
         return Run.model_validate(facts | {"kind": kind, "result": orjson.loads(result)})
 
     def page(
@@ -199,8 +223,6 @@ class JobStore:
     def delete(self, job_id: str) -> None:
         record = self.cancel(job_id)
         writes = Writes(self._redis)
-        writes.pipe.delete(*record.keys, *filter(None, [record.idempotency_key]))
-        writes.pipe.zrem(record.index, record.index_entry)
-        writes.pipe.zrem(layout.EXPIRY, record.expiry_entry)
+        remove(writes, record)
         writes.apply()
         log.info("job %s: deleted", job_id)

@@ -9,9 +9,10 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from workers.jobs.kinds import QueueName
+from workers.store.failover import following_the_primary
 
-FORMAT = 4
-_READABLE = (b"1", b"2", b"3", b"4")
+FORMAT = 5
+_READABLE = (b"1", b"2", b"3", b"4", b"5")
 
 ACTIVE = "pairdec:active"
 LEASES = "pairdec:leases"
@@ -132,7 +133,7 @@ def matrix_users(code_id: str) -> str:
 
 def connect(url: str, timeout: float = 3) -> Redis:
     """Return a client that fails fast. Callers retry, as only they know what is safe to repeat."""
-    return Redis.from_url(
+    client = Redis.from_url(
         url,
         socket_timeout=timeout,
         socket_connect_timeout=2,
@@ -140,6 +141,9 @@ def connect(url: str, timeout: float = 3) -> Redis:
         protocol=2,
         max_connections=1000,
     )
+    pool = client.connection_pool
+    pool.connection_class = following_the_primary(pool.connection_class)
+    return client
 
 
 def one_trip(redis: Redis) -> Any:

@@ -9,9 +9,12 @@ from redis.client import Pipeline
 from workers.jobs.kinds import KINDS, QueueName
 from workers.store import layout
 from workers.store.queues import QUEUE_NAMES
-from workers.store.record import STATUSES, Record
+from workers.store.record import STATUSES, Record, read_records
 
 DURATION_BUCKETS = (0.01, 0.1, 1, 10, 60, 600, 3600, 86_400)
+# A new worker is worth starting if it will be busy for so long.
+_BUSY_SECONDS = 60
+_MOST_WORKERS, _MOST_JOBS_READ = 10_000, 1000
 
 
 class Snapshot(NamedTuple):
@@ -19,6 +22,7 @@ class Snapshot(NamedTuple):
     waiting_tasks: dict[QueueName, int]
     workers: dict[QueueName, int]
     running_tasks: int
+    workers_wanted: int
     counters: dict[tuple[str, ...], float]
 
 
@@ -48,12 +52,23 @@ def snapshot(redis: Redis) -> Snapshot:
     for queue_name in QUEUE_NAMES:
         pipe.zcard(layout.waiting(queue_name))
     *sizes, running, counters = pipe.zcard(layout.LEASES).hgetall(layout.METRICS).execute()
+    waiting = dict(zip(QUEUE_NAMES, sizes[len(groups) :], strict=True))
     return Snapshot(
         dict(zip(groups, sizes, strict=False)),
-        dict(zip(QUEUE_NAMES, sizes[len(groups) :], strict=True)),
+        waiting,
         {queue_name: count_workers(redis, queue_name) for queue_name in QUEUE_NAMES},
         running,
+        min(running + sum(waiting.values()) + _further_workers(redis), _MOST_WORKERS),
         {tuple(name.decode().split()): float(value) for name, value in counters.items()},
+    )
+
+
+def _further_workers(redis: Redis) -> int:
+    """Return the workers that the jobs held to their share could keep busy, beyond their tasks."""
+    job_ids: Any = redis.zrange(layout.THROTTLED, 0, _MOST_JOBS_READ)
+    return sum(
+        max(0, int(record.seconds_of_work_left / _BUSY_SECONDS) - len(record.tasks_out))
+        for record, _ in read_records(redis, [job_id.decode() for job_id in job_ids])
     )
 
 

@@ -1,6 +1,7 @@
 """A job's record."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Self, TypeAlias, TypeVar, get_args
 
@@ -73,6 +74,12 @@ class Record:
     retries: int = 0  # Only formats 1 to 3 count them.
     tasks_issued: int = 0
     tasks_out: list[int] = field(default_factory=list)
+    run_format: int = 3
+    """The format of saved runs in the release that accepted the job, which tells its decoders."""
+    done_at_start: int = 0
+    """The progress that came from an earlier run."""
+    worked_seconds: float = 0
+    """The time that workers have spent on the job's tasks, summed over them all."""
 
     @classmethod
     def read(cls, redis: Redis, job_id: str) -> Self:
@@ -82,7 +89,7 @@ class Record:
     @classmethod
     def parse(cls, job_id: str, format: bytes | None, record: bytes | None) -> Self:
         if format is None and record is None:
-            raise layout.NotFoundError(f"there is no job {job_id[:64]!r}: it may have expired")
+            raise layout.NotFoundError(f"there is no job {job_id[:64]!r}: it may have been deleted")
         layout.check_format(format, f"job {job_id}")
         return cls.loads(record or b"")
 
@@ -116,6 +123,12 @@ class Record:
         return self.finished_at + self.retention_seconds
 
     @property
+    def seconds_of_work_left(self) -> float:
+        """Estimate the workers' time that the rest of the job takes, from its progress so far."""
+        done, total = self.progress["done"], self.progress["total"]
+        return self.worked_seconds * (total - done) / max(done - self.done_at_start, 1)
+
+    @property
     def index(self) -> str:
         return layout.job_index(self.kind, self.status)
 
@@ -136,3 +149,13 @@ class Record:
 
     def outputs(self, stored: list[bytes]) -> list[Any]:
         return list(map(self.job_kind.campaign.output_type.model_validate_json, stored))
+
+
+def read_records(redis: Redis, job_ids: Sequence[str]) -> Iterator[tuple[Record, bytes]]:
+    """Yield the records that are there and readable, each with its stored JSON."""
+    reads = layout.one_trip(redis)
+    for job_id in job_ids:
+        reads.hmget(layout.JobKeys.of(job_id).record, ["format", "record"])
+    for job_id, (format, stored) in zip(job_ids, reads.execute(), strict=True):
+        with suppress(layout.NotFoundError, layout.NewerFormatError):
+            yield Record.parse(job_id, format, stored), stored

@@ -155,6 +155,7 @@ class Transition:
         kept = [each.output for each in finished if campaign.merge(each.task, each.output)]
         for each in finished:
             frames.update(each.output.frames_by_solver())
+            record.worked_seconds += max(0.0, self.now - each.started_at)
         numbers = {each.number for each in finished}
         record.tasks_out = [number for number in record.tasks_out if number not in numbers]
         # A full Redis takes the step only if its first write frees memory.

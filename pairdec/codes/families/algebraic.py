@@ -23,6 +23,7 @@ from pairdec.codes.validation import as_symbols, whole_number
 _LARGEST_FIELD_ORDER, _MOST_TYPED_CHARACTERS = 20, 4000
 # This many field operations are spent on telling a wrong generator from an H that is too dense.
 _QUICK_DIVISION_WORK = 2**26
+_WITH_BASE = "(?i)0x[0-9a-f]+|0b[01]+|0o[0-7]+"
 
 
 def cyclic(n: int, generator: str, *, limits: Limits = DEFAULT_LIMITS) -> Code:
@@ -34,6 +35,7 @@ def cyclic(n: int, generator: str, *, limits: Limits = DEFAULT_LIMITS) -> Code:
         The length of the code.
     generator
         The generator polynomial, as text such as "x^3 + x + 1" or in octal, where that is "13".
+        After "0x", "0b" or "0o" its digits are hexadecimal, binary or octal, with x⁰ last.
     limits
         The largest code and file that are accepted.
 
@@ -61,7 +63,9 @@ def cyclic(n: int, generator: str, *, limits: Limits = DEFAULT_LIMITS) -> Code:
     """
     if n < 1:
         raise InputError(f"n is {n}, but must be at least 1")
-    if isinstance(generator, str) and re.search("[A-Za-z]", generator):
+    if isinstance(generator, str) and re.fullmatch(_WITH_BASE, generator):
+        generator = f"{int(generator, 0):o}"
+    elif isinstance(generator, str) and re.search("[A-Za-z]", generator):
         limits.check_code(n=n)
         bits = typed_polynomial(generator, "generator", BINARY, n)
         generator = f"{int(''.join(map(str, reversed(bits))), 2):o}"

@@ -50,7 +50,8 @@ class Cyclic(Family):
     n: Count
     """The length of the code."""
     generator: str
-    """The generator polynomial, as text such as "x^3 + x + 1" or in octal, where that is "13"."""
+    """The generator polynomial, as text such as "x^3 + x + 1" or in octal, where that is "13".
+    After "0x", "0b" or "0o" its digits are hexadecimal, binary or octal, with x⁰ last."""
 
 
 class Hamming(Family):

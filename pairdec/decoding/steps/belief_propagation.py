@@ -133,7 +133,7 @@ def _rule_and_detector(
     batch: Batch, frame_indices: slice | Integers, as_read: bool
 ) -> tuple[binary.AnyRule, binary.AnyDetector, Misfits]:
     options, reads, is_min_sum = batch.options, batch.reads, batch.options.decoder == "min-sum"
-    scale, offset = options.scale, options.offset
+    scale, offset = options.min_sum_scale, options.offset
     is_general = batch.engines.belief_propagation == "binary-trellis"
     sum_product = SumProduct(skips_checks=is_general and not _is_flooding(batch))
     if not reads.form.reads_single_bits(reads.kind):

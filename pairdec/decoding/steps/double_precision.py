@@ -67,7 +67,7 @@ def decode(
     is_general = batch.engines.belief_propagation == "binary-trellis"
     rule = LogRule(False, skips_checks=is_general and not settings.is_flooding)
     if options.decoder == "min-sum":
-        rule = LogRule(True, float(options.scale), float(options.offset))
+        rule = LogRule(True, float(options.min_sum_scale), float(options.offset))
     found = binary.Posteriors.blank(count, code.n)
     step = max(_LANES, _COSTS_AT_ONCE // (code.n * batch.reads.form.decoding_trellis.branches))
     for first in range(0, count, step):

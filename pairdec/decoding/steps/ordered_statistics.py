@@ -3,7 +3,7 @@
 import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats
-from pairdec.codes.code import codeword_of, quick_dimension
+from pairdec.codes.code import codeword_of, encoders_of, quick_dimension
 from pairdec.decoding.frame import OpenFrame
 from pairdec.engines.search.information_set import elimination_seconds, information_set_of
 from pairdec.engines.search.ordered_statistics import best_pattern, best_word_on_trellis
@@ -21,7 +21,7 @@ def reprocess(frame: OpenFrame) -> bool:
     """Offer the frame the codeword of ordered statistics, and return whether there was time for it.
 
     Nothing is done if belief propagation has converged. Without the time for an elimination, the
-    hard decisions on the message positions are re-encoded instead.
+    hard decisions on an information set are re-encoded instead.
     """
     code, costs, llrs, frame.accumulated_llrs = (
         frame.code,
@@ -51,4 +51,4 @@ def _reencoded(frame: OpenFrame, llrs: Floats) -> Bits:
     code = frame.code
     if quick_dimension(code, frame.overtime) is None:
         return np.zeros(code.n, np.uint8)
-    return codeword_of(code, llrs[code.message_positions] > 0)
+    return codeword_of(code, llrs[encoders_of(code).first.message_positions] > 0)

@@ -59,6 +59,8 @@ def _text(result: Any) -> Iterator[str]:
             f"Eb/N0 = {value} dB" if CHANNELS[result["channel"]].unit == "dB" else f"p = {value}"
         )
         yield f"The Shannon limit of rate {result['rate']:.6g}, with uniform inputs, is {place}"
+    elif result["rate"] < 1 and not result["complete"]:
+        yield "The Shannon limit is not known, since the work has not ended"
     elif not points:
         yield "No Shannon limit was found"
 

@@ -51,7 +51,12 @@ def _text(result: Any) -> Iterator[str]:
     tally = Counter(_span(code["pair_bounds"]) for code in codes)
     yield f"\nCodes by {noun} distance: " + ", ".join(f"{c:,} of {d}" for d, c in tally.items())
     mds = sum(code["is_mds"] is True for code in codes)
-    yield f"Codes that meet the Singleton bound of {result['singleton_bound']}: {mds:,}"
+    may_be_mds = sum(code["is_mds"] is not False for code in codes)
+    meeting = " to ".join(f"{count:,}" for count in dict.fromkeys([mds, may_be_mds]))
+    yield f"Codes that meet the Singleton bound of {result['singleton_bound']}: {meeting}"
+    if not result["complete"]:
+        best = [max(code["pair_bounds"][end] for code in codes) for end in (0, 1)]
+        yield f"The search has not ended. The best {noun} distance is {_span(best)}"
 
 
 def _draw(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> None:

@@ -128,6 +128,7 @@ class ErrorRateSearch(Model):
         self.given = SimulationCampaign(
             options=self.given.options.model_copy(update=changes),
             series=[Series(point=p, decoder=self.options.decoder)],
+            may_hold_earlier_counts=False,
         )
         self.reordered = None if is_probe else self.given.model_copy(deep=True)
 
@@ -149,7 +150,7 @@ class ErrorRateSearch(Model):
         runs = [self.given, self.reordered] if self.candidate else [self.given]
         tasks = (
             self._trials(run, seconds_left)
-            for run in sorted(runs, key=lambda r: r.series[0].seconds)
+            for run in sorted(runs, key=lambda r: r.series[-1].seconds)
         )
         return next(filter(None, tasks), None)
 
@@ -162,7 +163,7 @@ class ErrorRateSearch(Model):
         return TrialsTask(trials=trials, order=order, seconds=seconds)
 
     def _end_probe(self, is_late: bool) -> None:
-        series, (low, high) = self.given.series[0], self.log_odds
+        series, (low, high) = self.given.series[-1], self.log_odds
         here, self.probes = (
             math.log(series.point / (self.largest_p - series.point)),
             self.probes + 1,

@@ -40,7 +40,7 @@ def _text(result: Any) -> Iterator[str]:
         yield f"The decoder {result['decoder']} at p = {result['p']:.4g}"
         yield from aligned([_simulated(result, stage) for stage in _STAGES])
     if not result["improved"]:
-        yield "The order is kept"
+        yield "The order is kept" + ", but the search has not ended" * (not result["complete"])
     elif len(result["order"]) <= _MOST_COLUMNS_PRINTED:
         yield "The order is " + ",".join(map(str, result["order"]))
 
@@ -59,7 +59,10 @@ def _simulated(result: Any, stage: str) -> Row:
 def _draw(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> None:
     for _, result, label in subjects:
         for stage, colour in zip(_STAGES, ("#BFDCEC", COLOURS[0]), strict=True):
-            name, value = as_text(f"{label}, {stage}" if label else stage), result[stage] or 0
+            name, value = as_text(f"{label}, {stage}" if label else stage), result[stage]
+            if value is None:
+                axes.barh([f"{name}: not known"], [0])
+                continue
             counts = result[f"simulated_{stage}"]
             bars = counts and [[abs(value - end)] for end in counts["interval"]]
             axes.barh([name], [value], 0.5, color=colour, xerr=bars, capsize=3)

@@ -100,6 +100,8 @@ class WeightCampaign(Resumable[Task, _Counted]):
     def plan(cls, code: Code, options: WeightOptions, is_timed: bool) -> Self:
         check_window(options.window, code.n)
         _check_points(code, options)
+        if not options.points and options.channel != WeightOptions().channel:
+            raise InputError("channel is that of the union bound, so it needs points")
         if (k := dimension_while_planning(code, options.time_limit if is_timed else None)) is None:
             raise IntractableError(
                 f"the matrix is {code.m:,} × {code.n:,}, which is past the limit of what can be "

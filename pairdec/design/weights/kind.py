@@ -30,6 +30,7 @@ WEIGHT_DISTRIBUTION = Study(
         "a weight distribution",
         may_change={"points"},
         unused=lambda result: () if result and result.points else ["channel"],
+        idle=lambda arguments: () if arguments.get("points") else ["channel"],
         join=_join,
     ),
 )

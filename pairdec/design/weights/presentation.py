@@ -65,8 +65,9 @@ def _arrange(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> Iter
     names = {"Hamming" if window == 1 else read_noun(window).title() for window in windows}
     axes.set_xlabel(f"{names.pop()} weight" if len(names) == 1 else "Weight")
     axes.set_ylabel("Codewords")
-    axes.set_ylim(top=max(1.05, axes.get_ylim()[1]), auto=None)
-    axes.locator_params(integer=True)
+    axes.update_datalim([(0, 0), (0, 1)], updatex=False)  # The axis shows at least 1 and 10.
+    axes.autoscale_view()
+    axes.locator_params(integer=True, min_n_ticks=1)  # A tick between powers has no true label.
     axes.yaxis.set_major_formatter(lambda exponent, position: f"$10^{{{exponent:.0f}}}$")
 
 

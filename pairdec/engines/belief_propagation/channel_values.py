@@ -88,7 +88,8 @@ def _in_single_precision(
 ) -> tuple[Singles, Misfits]:
     values = as_kernel_input(values).reshape(len(values), -1)
     rows, misfits = np.empty(values.shape, np.float32), Misfits.none(len(values))
-    _convert(values, scales, *np.array([weakest, strongest, largest], np.float32), rows, misfits)
+    single = np.float32
+    _convert(values, scales, single(weakest), single(strongest), single(largest), rows, misfits)
     return rows, misfits
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from pairdec.catalogue import RateName
@@ -55,4 +56,6 @@ def _arrange(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> Iter
     axes.set_ylabel("Mean distance (bars: standard deviation)")
 
 
-PRESENTATION = Presentation(_rows, _text, drawing=Drawing(Chart(_arrange), _draw), brief=_brief)
+PRESENTATION = Presentation(
+    _rows, _text, itemgetter("warnings"), Drawing(Chart(_arrange), _draw), brief=_brief
+)

@@ -4,8 +4,11 @@ import statistics
 from itertools import chain
 from typing import ClassVar, NamedTuple, Self
 
+from pydantic import model_validator
+
 from pairdec.basics.model import Model
 from pairdec.catalogue import Measure
+from pairdec.distances.unfinished import only_bounds
 from pairdec.experiments.ensembles.presentation import PRESENTATION
 from pairdec.reports.views import Drawable
 
@@ -88,6 +91,20 @@ class Ensemble(Drawable, Model):
     """The number of symbols in one read, which is 2 for pairs."""
     q: int = 2
     """The size of the field."""
+    warnings: list[str] = []
+    """Which means have only bounds, if any."""
+
+    @model_validator(mode="after")
+    def _with_warnings(self) -> Self:
+        self.warnings = only_bounds(
+            [
+                f"{mean.values.count(None)} of the {mean.samples} codes of length {mean.length} "
+                f"by {mean.measure}"
+                for mean in self.points
+                if None in mean.values
+            ]
+        )
+        return self
 
 
 def bounds_by_seed(mean: EnsembleMean) -> dict[int, Bounds]:

@@ -12,12 +12,13 @@ from pairdec.channels.forms import PLAIN
 from pairdec.channels.frames import channel_model
 from pairdec.codes.code import Code, cannot_puncture_warnings
 from pairdec.codes.structure import unforced_bits
-from pairdec.experiments.floors.checkpoint import Checkpoint
+from pairdec.experiments.floors.checkpoint import Checkpoint, check_fits
 from pairdec.experiments.floors.counting import CountStep
 from pairdec.experiments.floors.curve import Curve
 from pairdec.experiments.floors.failure_test import FailureTest
 from pairdec.experiments.floors.instantons import SearchStep
 from pairdec.experiments.floors.options import FloorOptions, Rules
+from pairdec.experiments.floors.patterns import Patterns
 from pairdec.experiments.floors.proof import Proof, ProofStep
 from pairdec.experiments.floors.result import ErrorFloor, result_of
 from pairdec.experiments.floors.splitting import RoundStep
@@ -59,6 +60,8 @@ class FloorCampaign(Resumable[Task, Found]):
         if code.n < 2 or not unforced_bits(code).any():
             cause = "has one bit" if code.n < 2 else "has k = 0: its checks force every bit to 0"
             raise InputError(f"the code {cause}, so it has no error floor")
+        if not options.points and options.precision != FloorOptions().precision:
+            raise InputError("precision is that of the curve, so it needs points")
         for position, point in enumerate(options.points or ()):
             channel_model(options.channel).check_point(point, PLAIN, f"points[{position}]")
         if options.points:
@@ -78,6 +81,7 @@ class FloorCampaign(Resumable[Task, Found]):
         if earlier.checkpoint is None:
             return []
         saved = checked(Checkpoint, earlier.checkpoint, "result.checkpoint")
+        check_fits(saved, Patterns.of(self.n, self.options.channel))
         self.searches_done, self.failing_patterns = saved.searches_done, saved.failing_patterns
         self.median, self.witness, corrected = saved.median, saved.witness, earlier.always_corrected
         self.proof = Proof(corrected=corrected, weight=corrected + 1, witness=saved.proof_witness)

@@ -30,5 +30,10 @@ ERROR_FLOOR = Study(
     result=ErrorFloor,
     parse_result=lambda value: parse_points(ErrorFloor, value, is_consistent),
     presentation=PRESENTATION,
-    saving=Saving("an error floor", may_change={"points", "precision"}, join=_join),
+    saving=Saving(
+        "an error floor",
+        may_change={"points", "precision"},
+        join=_join,
+        idle=lambda arguments: [] if arguments.get("points") else ["precision"],
+    ),
 )

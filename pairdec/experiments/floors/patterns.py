@@ -34,6 +34,10 @@ class Patterns(NamedTuple):
     def of(cls, n: int, channel: str) -> Self:
         return cls(n, 1 if channel == "bsc" else 3)
 
+    def is_pattern(self, errors: Errors) -> bool:
+        are_valid = all(0 <= error < 4 * self.n and error % 4 for error in errors)
+        return are_valid and len({error // 4 for error in errors}) == len(errors)
+
     def dense(self, errors: Sequence[Errors]) -> Bits:
         patterns = np.zeros((len(errors), self.n), np.uint8)
         for row, own in zip(patterns, errors, strict=True):

@@ -31,8 +31,10 @@ def _rows(result: Any) -> Iterator[Row]:
 
 
 def _text(result: Any) -> Iterator[str]:
-    yield f"Errors that the LP decoder always corrects: {result['always_corrected']}"
-    if failure := result["smallest_failure"]:
+    failure = result["smallest_failure"]
+    at_least = "at least " * (not (failure and failure["proved"]))
+    yield f"Errors that the LP decoder always corrects: {at_least}{result['always_corrected']}"
+    if failure:
         title = "The smallest failure" + " found" * (not failure["proved"])
         positions = " ".join(map(str, failure["error_positions"]))
         yield f"{title} has {failure['weight']}{', a tie' * failure['is_tie']}, at {positions}"

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
+from pydantic import Field
+
 from pairdec.campaigns.campaign import (
     FRAMES_FOR_LANES,
     MANY_WORKERS,
@@ -15,6 +17,7 @@ from pairdec.catalogue import decoder_entry, module_name
 from pairdec.codes.code import Code, check_encodable, dimension_while_planning
 from pairdec.experiments.intervals import clopper_pearson
 from pairdec.experiments.simulation.applicability import completed_for, unpunctured_warnings
+from pairdec.experiments.simulation.decoder_names import REVISED_DECODERS, set_aside_as
 from pairdec.experiments.simulation.failures import FailedFrame, stops_early
 from pairdec.experiments.simulation.options import SimulationOptions, TrialOptions
 from pairdec.experiments.simulation.result import (
@@ -30,10 +33,6 @@ _EXAMPLES = 3
 _GOLDEN_RATIO = 0.618034
 # The failing frames that a result shows have at most this many symbols in all.
 _MOST_EXAMPLE_SYMBOLS = 2**23
-_MIXED_SCHEDULES = (
-    "the counts of belief propagation mix two schedules: an earlier release began this run, and "
-    "passed its messages on this channel in another order. A new run would fail on other frames"
-)
 
 
 class SimulationCampaign(Resumable[Trials, TrialCounts]):
@@ -47,7 +46,9 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
     code_rate: float | None = None
     has_issued_a_task: bool = False
     warnings: list[str] = []
-    resumes_counts_without_iterations: bool = False
+    may_hold_earlier_counts: bool = True
+    """This is the default, since a job that was stored in formats 1 to 4 lacks the field."""
+    resumes_counts_without_iterations: bool = Field(False, exclude=True)  # Only format 4 stored it.
 
     @classmethod
     def plan(cls, code: Code, options: SimulationOptions, is_timed: bool = True) -> Self:
@@ -72,6 +73,7 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
             series=series,
             warnings=warnings,
             q=code.q,
+            may_hold_earlier_counts=False,
         )
 
     def resume_from(self, earlier: Simulation) -> list[TrialCounts]:
@@ -79,9 +81,6 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         self.message_bits, kept = 1, []  # Any number will do until there are bit errors.
         self.code_rate = earlier.code_rate
         self.warnings = list(dict.fromkeys(self.warnings + earlier.warnings))
-        self.resumes_counts_without_iterations = any(
-            decoder_entry(r.decoder).iterates and r.mean_iterations is None for r in rates.values()
-        )
         for number, series in enumerate(self.series):
             if rate := rates.get((series.point, module_name(series.decoder))):
                 series.frames = series.issued = rate.frames
@@ -175,18 +174,18 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         is_useful = bool(self._within_limit(output.examples, series.errors))
         self.message_bits = output.message_bits or self.message_bits
         self.code_rate = output.code_rate or self.code_rate
+        if self.may_hold_earlier_counts:
+            self._set_aside_earlier_counts(output.has_moved_message)
         if task.count:
             series.merge(task, output, self._stopping_rule)
-        if output.used_trellis_detector and self._has_counts_without_iterations():
-            self.warnings = list(dict.fromkeys([*self.warnings, _MIXED_SCHEDULES]))
         return is_useful
 
-    def _has_counts_without_iterations(self) -> bool:
-        """Return whether a release with the earlier schedule has run belief propagation here."""
-        return self.resumes_counts_without_iterations or any(
-            decoder_entry(s.decoder).iterates and s.frames_with_iterations < s.frames
-            for s in self.series
-        )
+    def _set_aside_earlier_counts(self, has_other_frames: bool) -> None:
+        for series in list(self.series):
+            is_begun = bool(series.frames or series.tasks_issued)
+            if is_begun and (has_other_frames or series.decoder in REVISED_DECODERS):
+                self.series.append(series.set_aside())
+        self.may_hold_earlier_counts = False
 
     def _within_limit(self, examples: list[FailedFrame], earlier: int = 0) -> list[FailedFrame]:
         """Return the failing frames that a series has room to show after `earlier` others."""
@@ -206,7 +205,7 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
 
     def result(self, kept: Sequence[TrialCounts]) -> Simulation:
         options = self.options
-        rates = [self._rate(number, kept) for number in range(len(self.series))]
+        rates = [self._rate(number, kept) for number in self._shown_series()]
         shown = options.model_dump(
             include=Simulation.model_fields.keys() - {"points"}, exclude_none=True
         )
@@ -216,6 +215,15 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         )
         result.reproducible = are_reproducible(result.points)
         return result
+
+    def _shown_series(self) -> list[int]:
+        """Return the series in the order of the request, and then any that are set aside."""
+        shown = [n for n, each in enumerate(self.series) if each.frames or not each.is_set_aside]
+        first = {
+            (each.point, each.decoder): n for n, each in reversed(list(enumerate(self.series)))
+        }
+        places = [(each.is_set_aside, first[each.point, each.decoder]) for each in self.series]
+        return sorted(shown, key=places.__getitem__)
 
     def _rate(self, number: int, kept: Sequence[TrialCounts]) -> dict[str, Any]:
         series = self.series[number]
@@ -227,13 +235,14 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         unknown = stops_early(series.decoder, self.options.words_only)
         has_bits = bits and series.bit_errors is not None
         return {
-            **series.model_dump(include={"point", "frames", "stopped_by", "bit_errors"}),
-            "decoder": str(series.decoder),
+            **series.model_dump(include={"point", "frames", "bit_errors"}),
+            "decoder": set_aside_as(series.decoder) if series.is_set_aside else str(series.decoder),
+            "stopped_by": None if series.is_set_aside else series.stopped_by,
             **{kind: counts.get(kind, 0) for kind in ("timed_out", "not_converged")},
             **{k: None if unknown else counts.get(k, 0) for k in ("fractional", "wrong_codeword")},
             "word_errors": series.errors,
             "word_error_rate": series.errors / frames if frames else None,
-            "interval": clopper_pearson(series.errors, frames),
+            "interval": clopper_pearson(series.errors, frames, counts.get("timed_out", 0)),
             "bit_error_rate": (series.bit_errors or 0) / bits if has_bits else None,
             "ml_errors_at_least": series.ml_errors,
             "mean_iterations": series.mean_iterations,

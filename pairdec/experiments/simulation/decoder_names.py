@@ -7,9 +7,9 @@ So results and saved runs hold only its name, and no request to a service can ho
 import functools
 import pickle
 from collections.abc import Callable
-from typing import Annotated, Any, Self, TypeAlias, get_args
+from typing import Annotated, Any, Self, TypeAlias
 
-from pydantic import WithJsonSchema, WrapValidator
+from pydantic import WrapValidator
 
 from pairdec.basics.errors import InputError
 from pairdec.catalogue import DECODERS, DecoderName, module_name
@@ -38,6 +38,11 @@ class UserDecoder(str):
                 f"the decoder {self} cannot be copied to other processes ({error}): use workers=1, "
                 "or make that object inside the function"
             ) from None
+
+    def fingerprint(self) -> str:
+        from pairdec.experiments.simulation.function_fingerprints import fingerprint_of
+
+        return fingerprint_of(self.function)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (str(self), self.pickled)
@@ -81,7 +86,12 @@ def _or_user_decoder(value: Any, validate: Callable[[Any], Any]) -> Any:
 
 
 SimulatedDecoder: TypeAlias = Annotated[DecoderName, WrapValidator(_or_user_decoder)]
-# A saved run may name any decoder. The API's results name only ours, and its schema says so.
-CountedDecoder: TypeAlias = Annotated[
-    str, WithJsonSchema({"enum": list(get_args(DecoderName)), "type": "string"})
-]
+
+
+def set_aside_as(decoder: str, number: int = 1) -> str:
+    """Return the label of counts that an earlier version of a decoder made."""
+    return f"{decoder} (earlier{f' {number}' * (number > 1)})"
+
+
+# Before saved runs of format 4, these saturated at large LLRs, and failed on other frames.
+REVISED_DECODERS = "bp", "bp-osd"

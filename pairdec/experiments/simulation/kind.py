@@ -1,12 +1,20 @@
 """The definition of the job `simulate`."""
 
+from collections.abc import Collection
+from itertools import count
 from typing import Any
 
 from pairdec.basics.ranges import format_columns
-from pairdec.catalogue import DECODERS, decoder_entry, module_name
-from pairdec.codes.code import Code
+from pairdec.catalogue import module_name
+from pairdec.codes.code import Code, encoders_of
+from pairdec.decoding.applicability import unused_options
 from pairdec.experiments.simulation.applicability import completed_for
 from pairdec.experiments.simulation.campaign import SimulationCampaign
+from pairdec.experiments.simulation.decoder_names import (
+    REVISED_DECODERS,
+    set_aside_as,
+    with_user_decoders,
+)
 from pairdec.experiments.simulation.options import SimulationOptions
 from pairdec.experiments.simulation.presentation import PRESENTATION
 from pairdec.experiments.simulation.result import (
@@ -18,6 +26,7 @@ from pairdec.experiments.simulation.result import (
 )
 from pairdec.jobs.kind import Planned, Planning, Saving, Study
 from pairdec.jobs.points import join_points, parse_points
+from pairdec.jobs.runs import Run
 
 
 def _plan(code: Code, options: SimulationOptions, planning: Planning) -> Planned:
@@ -43,9 +52,42 @@ def _join(earlier: Simulation, later: Simulation) -> Simulation:
 
 def _unused(result: Simulation | None) -> set[str]:
     """Return the options of the decoders that have counted nothing, so that one can be added."""
-    counted = [rate.decoder for rate in result.points if rate.frames] if result else []
-    used = {name for decoder in counted for name in decoder_entry(decoder).own_options}
-    return {name for entry in DECODERS.values() for name in entry.own_options} - used
+    return unused_options([rate.decoder for rate in result.points if rate.frames] if result else [])
+
+
+def _idle(arguments: dict[str, Any]) -> set[str]:
+    decoders = with_user_decoders(arguments.get("decoders", ["lp"]))
+    names = decoders.replace(",", " ").split() if isinstance(decoders, str) else decoders
+    return unused_options(list(map(str, names))) if isinstance(names, list | tuple) else set()
+
+
+def _outdated(earlier: Run, asked: Run) -> set[str]:
+    """Return the decoders that have counted, and would now decode otherwise or get other frames."""
+    counted = {rate.decoder for rate in earlier.found().points if rate.frames}
+    changed = {
+        name
+        for name, (now,) in asked.functions.items()
+        if now not in earlier.functions.get(name, ())
+    }
+    if earlier.format >= 4:
+        return counted & changed
+    if asked.code and encoders_of(asked.code).may_have_moved_message():
+        return counted
+    return counted & {*changed, *REVISED_DECODERS}
+
+
+def _set_aside(result: Simulation, decoders: Collection[str]) -> Simulation:
+    taken = {rate.decoder for rate in result.points}
+    labels = {
+        name: next(label for n in count(1) if (label := set_aside_as(name, n)) not in taken)
+        for name in decoders
+    }
+    points = [
+        rate.model_copy(update={"decoder": labels.get(rate.decoder, rate.decoder)})
+        for rate in result.points
+        if rate.frames or rate.decoder not in labels
+    ]
+    return result.model_copy(update={"points": points})
 
 
 def _comparable(options: dict[str, Any]) -> dict[str, Any]:
@@ -67,5 +109,8 @@ SIMULATE = Study(
         was_cut_short=lambda result: any(rate.timed_out for rate in result.points),
         join=_join,
         comparable=_comparable,
+        idle=_idle,
+        outdated=_outdated,
+        set_aside=_set_aside,
     ),
 )

@@ -6,7 +6,6 @@ from typing import ClassVar, get_args
 from pairdec.basics.model import Model
 from pairdec.catalogue import ChannelName
 from pairdec.channels.options import Markov
-from pairdec.experiments.simulation.decoder_names import CountedDecoder
 from pairdec.experiments.simulation.failures import FailedFrame, FailureKind
 from pairdec.experiments.simulation.presentation import PRESENTATION
 from pairdec.experiments.simulation.series import StopReason
@@ -16,8 +15,8 @@ from pairdec.reports.views import Drawable
 class ErrorRate(Model):
     point: float
     """The error probability p or, on `awgn` and `isi`, Eb/N0 in dB."""
-    decoder: CountedDecoder
-    """The decoder whose errors were counted."""
+    decoder: str
+    """The decoder whose errors were counted. `bp (earlier)` is an earlier release's `bp`."""
     frames: int
     """The number of frames that were counted."""
     word_errors: int
@@ -25,7 +24,8 @@ class ErrorRate(Model):
     word_error_rate: float | None
     """`word_errors` over `frames`, or null before the first frame."""
     interval: tuple[float, float]
-    """The 95 % Clopper-Pearson interval of the word error rate."""
+    """The 95 % Clopper-Pearson interval of the word error rate. It covers both ways in which frames
+    that timed out could have ended."""
     fractional: int
     """The word errors in which the optimum of the LP was fractional."""
     wrong_codeword: int

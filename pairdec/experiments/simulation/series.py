@@ -83,6 +83,8 @@ class Series(Model):
     pace: TaskSizer = TaskSizer()
     seconds: float = 0
     """The workers' time that the series has used, with an estimate for the tasks that are out."""
+    is_set_aside: bool = False
+    """Whether an earlier release began the series, and another has taken its place."""
 
     def model_post_init(self, _: object) -> None:
         self.waiting_frames = sum(counted.frames for counted in self.waiting.values())
@@ -101,6 +103,12 @@ class Series(Model):
         """Apply the stopping rule to the counts of an earlier run, which may be past it."""
         if reason := rule.reason(self.frames, self.errors):
             self._stop(reason)
+
+    def set_aside(self) -> "Series":
+        """End the series as it is, and return one that starts afresh."""
+        self._stop(self.stopped_by or "time_limit")
+        self.is_set_aside = True
+        return Series(point=self.point, decoder=self.decoder, bit_errors=self.bit_errors and 0)
 
     def next_range(self, rule: StoppingRule, workers: int) -> FrameRange | None:
         """Return all the frames that may be handed out next."""

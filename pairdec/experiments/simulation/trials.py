@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import stored_as
 from pairdec.campaigns.campaign import TASK_SECONDS, Output
 from pairdec.catalogue import CHANNELS, decoder_entry
 from pairdec.channels.frames import make_frames
-from pairdec.codes.code import Code, alphabet_of, dimension_by
+from pairdec.codes.code import Code, alphabet_of, encoders_of
 from pairdec.decoding.answers import TIME_LIMIT, count_solvers
 from pairdec.decoding.batch import Batch, Sent, frames_at_once
 from pairdec.decoding.options import DecodeOptions, DecoderOptions
@@ -50,7 +51,9 @@ class TrialCounts(Output):
     code_rate: float | None = None
     iterations: int | None = None
     """The iterations of all the frames, if the decoder reports them."""
-    used_trellis_detector: bool = False
+    has_moved_message: bool = False
+    """Whether the code's frames differ from those of stored formats 1 to 4."""
+    used_trellis_detector: bool = Field(False, exclude=True)  # Only format 4 stored it.
 
     def frames_by_solver(self) -> dict[str, int]:
         return self.solvers
@@ -79,12 +82,13 @@ class Trials(TrialOptions):
         return _TURN_SECONDS * max(1, self.planned_seconds)
 
     def perform(self, code: Code, deadline: Deadline) -> TrialCounts:
-        if (k := dimension_by(code, deadline)) is None:
+        if not encoders_of(code).has_systematic_by(deadline):
             return TrialCounts(series=self.series, out_of_time=True)
-        check_has_messages(k)
+        check_has_messages(k := code.k)
         started, digits = clock.now(), k * alphabet_of(code).degree
         counts = TrialCounts(series=self.series, message_bits=digits)
         counts.code_rate = k / (code.n - len(self.punctured or ()))
+        counts.has_moved_message = encoders_of(code).may_have_moved_message()
         turn = deadline.within(self._turn_seconds)
         while counts.frames < self.count and len(counts.failures) < self.enough_failures:
             counts.out_of_time |= deadline.passed()
@@ -163,7 +167,6 @@ def _count_iterations(
     """Add the iterations of a batch's first frames, and tell each failure of those up to it."""
     so_far = np.append(counts.iterations or 0, batch.answers.iterations[:count]).cumsum()
     counts.iterations = int(so_far[-1])
-    counts.used_trellis_detector = batch.engines.belief_propagation == "binary-trellis"
     return [f._replace(iterations_so_far=int(so_far[f.frame - first + 1])) for f in failures]
 
 

@@ -18,6 +18,8 @@ _PARTS_OF_A_CODE = (
     "punctured",
     "polynomial",
     "warnings",
+    "generator_rows",
+    "generator_values",
 )
 ABOUT_THE_FIELD = "field", "polynomial", "comment", "description", "title"
 _COMMENT = r"//[^\r\n]*+|#[^\r\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?"

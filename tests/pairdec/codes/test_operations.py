@@ -131,16 +131,13 @@ def test_without_systematic_the_codeword_is_the_message_times_g(q):
     assert [sent.codeword] == times(code, [sent.message], matrix).tolist()
 
 
-def test_the_default_is_systematic_and_warns_where_it_differs():
+def test_a_code_that_is_given_by_g_encodes_with_it_by_default():
     code = from_generator(G)
-    with pytest.warns(UserWarning, match="differs from m·G"):
-        assert code.encode([1, 0, 0, 0]).tolist() == [1, 0, 0, 0, 1, 1, 0]
-    with pytest.warns(UserWarning, match="systematic=false"):
-        assert pairdec.encode(code, "1000").warnings
-    assert code.encode([0, 0, 0, 1]).tolist() == G[3]
+    assert code.encode(np.eye(4)).tolist() == G
+    assert pairdec.encode(code, "1000").codeword == G[0]
+    assert code.encode([1, 0, 0, 0], systematic=True).tolist() == [1, 0, 0, 0, 1, 1, 0]
     assert code == Code(code.n, code.rows)
     assert pairdec.decode(code, llr=[1] * 7, decoder="ilp").codeword == [0] * 7
-    assert not pairdec.encode(from_generator(pairdec.hamming(3).encode(np.eye(4))), "1000").warnings
     with pytest.raises(InputError, match="this code has no G"):
         pairdec.hamming(3).encode([1, 0, 0, 0], systematic=False)
 

@@ -199,9 +199,10 @@ def test_out_of_time_ilp_is_no_worse_than_bp_osd(accelerate, kind):
     code = pairdec.gallager(1008, 3, 6)
     sent, frames = noisy_frames(code, 0.265, 8)
     frames = {kind: frames if kind == "received" else 2.1 * np.array(list(map(hard_costs, frames)))}
-    quick = pairdec.decode_batch(code, **frames, p=0.265, decoder="bp-osd")
+    frames |= {"p": 0.265} if kind == "received" else {}
+    quick = pairdec.decode_batch(code, **frames, decoder="bp-osd")
     exact = pairdec.decode_batch(
-        code, **frames, p=0.265, decoder="ilp", time_limit=1e-3, accelerate=accelerate
+        code, **frames, decoder="ilp", time_limit=1e-3, accelerate=accelerate
     )
     assert {answer.solver for answer in quick} == {"bp", "osd"}
     assert not exact.decoded.any()

@@ -44,7 +44,8 @@ def check_contract(code, costs, answer, least):
     floor = costs.min(axis=1).sum()
     slack = precision(code.n) * (least - floor) + 1e-14 * np.abs(costs.min(axis=1)).sum()
     assert answer.lower_bound <= least + slack
-    assert answer.ml_certificate == (answer.outcome == "decoded")
+    assert (answer.proved is not None) == (answer.outcome == "decoded")
+    assert answer.ml_certificate == (answer.proved == "ml")
     if answer.outcome == "decoded":
         assert not (code.matrix @ answer.codeword % 2).any()
         assert abs(cost_of(answer.codeword, costs) - least) <= slack
@@ -274,7 +275,7 @@ def test_log_likelihood():
     assert (plain.log_likelihood, plain.warnings) == (pytest.approx(math.log(0.1 * 0.7**3)), [])
     erased = pairdec.decode(code, "11 ?0 1? ??", p=0.3)
     assert erased.log_likelihood == pytest.approx(math.log(0.7 * 0.2 * 0.8))
-    assert "one bit erased" in erased.warnings[0]
+    assert (erased.ml_certificate, erased.warnings) == (True, [])
 
 
 def test_llr_that_look_like_bits_are_decoded_with_a_warning():

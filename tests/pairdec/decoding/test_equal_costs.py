@@ -5,6 +5,7 @@ import pytest
 
 import pairdec
 from pairdec.catalogue import DECODERS
+from tests.support.options import taken_by
 
 HAMMING, OVER_GF4 = pairdec.hamming(3), pairdec.reed_solomon(4, 5, 2)
 ONE_STATE = {"transitions": [[1]], "p": [0.3]}
@@ -28,7 +29,9 @@ FRAMES = {
 def test_every_decoder_answers_and_the_exact_one_gives_a_codeword(frame, accelerate):
     code, reads = FRAMES[frame]
     answers = {
-        decoder: pairdec.decode(code, **reads, decoder=decoder, accelerate=accelerate)
+        decoder: pairdec.decode(
+            code, **reads, decoder=decoder, **taken_by(decoder, accelerate=accelerate)
+        )
         for decoder in DECODERS
         if code.q == 2 or decoder in ("lp", "ilp", "bp")
     }

@@ -14,6 +14,7 @@ from pairdec import Code, InputError, LimitError
 from pairdec.decoding.steps import exact_search
 from pairdec.engines import selection
 from pairdec.engines.simplex import flows
+from tests.support.options import taken_by
 from tests.support.references import COST_STYLES, awkward_costs, noisy_frames
 from tests.support.shared import SHARED, needs_shared
 from tests.support.trellises import (
@@ -45,7 +46,8 @@ def test_every_decoder_agrees_with_enumeration_and_the_literal_lp(kind):
         )
         decoders = ["lp", "ilp", "bp"] + ["lp-cuts", "bp-osd"] * (code.q == 2)
         for decoder, accelerate in product(decoders, (True, False)):
-            answer = pairdec.decode(code, **frame.arguments, decoder=decoder, accelerate=accelerate)
+            options = taken_by(decoder, accelerate=accelerate)
+            answer = pairdec.decode(code, **frame.arguments, decoder=decoder, **options)
             outcomes.add((decoder, answer.outcome))
             assert answer.lower_bound <= ml + 1e-9
             if decoder == "lp":
@@ -56,8 +58,8 @@ def test_every_decoder_agrees_with_enumeration_and_the_literal_lp(kind):
                 continue
             assert satisfy(code, np.array([answer.codeword])).all()
             assert answer.objective == pytest.approx(frame.costs_of(code.q, answer.codeword)[0])
-            assert answer.ml_certificate == (not decoder.startswith("bp"))
-            if answer.ml_certificate:
+            assert bool(answer.proved) == (not decoder.startswith("bp"))
+            if answer.proved:
                 assert answer.objective == pytest.approx(ml)
 
     # Few of the drawn codes have enough cycles for a fractional optimum.
@@ -81,7 +83,8 @@ def test_hidden_states_are_the_likeliest_path_and_the_likelihood_sums_over_all(c
     assert -answer.log_likelihood == pytest.approx(
         frame.costs_of(code.q, answer.codeword, summed)[0]
     )
-    assert "likeliest word and path of states" in answer.warnings[0]
+    has_memory = len(set(frame.arguments["markov"]["p"])) > 1
+    assert answer.proved == ("likeliest_word_and_states" if has_memory else "ml")
 
 
 @pytest.mark.parametrize("q", [2, 4, 5])
@@ -225,7 +228,7 @@ def test_the_known_answers(decoder, accelerate):
         request = case["request"] | {"decoder": decoder, "accelerate": accelerate}
         answer = pairdec.decode(Code.from_matrix(**request.pop("code")), **request)
         assert answer.objective == pytest.approx(case["lp" if decoder == "lp" else "ml"], abs=1e-5)
-        assert answer.ml_certificate or (decoder, answer.outcome) == ("lp", "fractional")
+        assert answer.proved or (decoder, answer.outcome) == ("lp", "fractional")
 
 
 BITS, TRITS, READ = pairdec.hamming(3), Code(3, [[0, 1, 2]], q=3), "00" * 7

@@ -16,6 +16,7 @@ from pairdec.experiments.simulation import series, trials
 from pairdec.experiments.simulation.campaign import SimulationCampaign
 from pairdec.experiments.simulation.options import SimulationOptions
 from pairdec.runtime.deadline import Deadline
+from tests.support.options import taken_by
 
 CODE = pairdec.gallager(32, seed=1)
 # Seeds are fixed, so this only has to be small enough that a correct channel passes.
@@ -92,9 +93,10 @@ def test_counts_are_those_of_decoding_each_frame():
 @pytest.mark.parametrize("decoder", ["lp", "lp-cuts", "ilp", "bp", "bp-osd"])
 def test_bit_errors_and_the_bound_on_ml_are_those_of_decoding_each_frame(decoder):
     options = {"channel": "awgn", "punctured": [0, 9], "max_frames": 200, "max_errors": None}
-    (rate,) = pairdec.simulate(CODE, [0.5], decoders=[decoder], iterations=9, **options).points
+    few = taken_by(decoder, iterations=9)
+    (rate,) = pairdec.simulate(CODE, [0.5], decoders=[decoder], **few, **options).points
     sent, reads = make_frames(CODE, "awgn", 0.5, 0, 0, 200, [0, 9])
-    answers = pairdec.decode_batch(CODE, llr=reads.values, decoder=decoder, iterations=9)
+    answers = pairdec.decode_batch(CODE, llr=reads.values, decoder=decoder, **few)
     guesses = np.array([answer.codeword or answer.pseudocodeword for answer in answers])
     bit_errors = (abs(guesses - sent) > 0.4999999)[:, CODE.message_positions].sum()
     assert (rate.bit_errors, rate.bit_error_rate) == (bit_errors, bit_errors / 200 / CODE.k)
@@ -133,22 +135,30 @@ def test_a_failure_of_bp_replays(channel, p):
     (rate,) = pairdec.simulate(CODE, [p], channel=channel, decoders=["bp"], max_errors=3).points
     assert len(rate.failures) == 3
     for failure in rate.failures:
-        answer = pairdec.decode(CODE, failure.received, llr=failure.llr, p=p, decoder="bp")
+        answer = pairdec.decode(
+            CODE, failure.received, llr=failure.llr, p=failure.received and p, decoder="bp"
+        )
         assert answer.codeword != failure.sent
         assert (answer.outcome == "not_converged") == (failure.kind == "not_converged")
         assert channel != "bsc" or abs(failure.llr[0]) == pytest.approx(math.log(0.85 / 0.15))
 
 
-def test_a_job_that_was_stored_with_the_earlier_schedule_of_bp_finishes_with_a_warning():
-    options = SimulationOptions(points=[0.3], decoders=["bp"], window=3, max_frames=50)
-    stored = SimulationCampaign.plan(CODE, options).model_dump(exclude_defaults=True)
-    stored["series"][0] |= {"frames": 20, "issued": 20}  # Those releases stored no iterations.
-    campaign = SimulationCampaign.model_validate(stored)
+def test_a_job_that_an_earlier_release_began_counts_bp_afresh_and_keeps_its_counts():
+    asked = {"points": [0.3], "decoders": ["bp", "lp"], "max_frames": 50}
+    stored = SimulationCampaign.plan(CODE, SimulationOptions(**asked)).model_dump()
+    del stored["may_hold_earlier_counts"]
+    stored["series"][0] |= {"frames": 20, "issued": 20, "failures": {"not_converged": 20}}
+    campaign, kept = SimulationCampaign.model_validate(stored), []
+    assert [(rate.decoder, rate.frames) for rate in campaign.result([]).points] == [
+        ("bp", 20),
+        ("lp", 0),
+    ]
     while task := campaign.next_task(math.inf):
-        campaign.merge(task, campaign.perform(task, TaskContext.of(CODE, Deadline())))
-    result = campaign.result([])
-    assert (result.points[0].frames, result.points[0].mean_iterations) == (50, None)
-    assert "mix two schedules" in result.warnings[0]
+        kept.append(campaign.perform(task, TaskContext.of(CODE, Deadline())))
+        campaign.merge(task, kept[-1])
+    *counted, earlier = campaign.result(kept).points
+    assert counted == pairdec.simulate(CODE, **asked).points
+    assert (earlier.decoder, earlier.frames, earlier.word_errors) == ("bp (earlier)", 20, 20)
 
 
 def test_a_slow_series_gets_its_share_of_the_time_and_no_more():

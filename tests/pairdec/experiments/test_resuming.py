@@ -39,8 +39,10 @@ def test_every_kind_is_resumed_and_repeated(name, tmp_path):
 
 @pytest.mark.parametrize("file", sorted(HERE.glob("run-*.json")), ids=lambda file: file.stem)
 def test_a_released_run_needs_only_its_file(file, tmp_path):
-    resumed = pairdec.resume(shutil.copy(file, tmp_path))
-    assert resumed.to_records() == pairdec.load_run(file).to_records()
+    pairdec.resume(path := shutil.copy(file, tmp_path))
+    now = pairdec.load_run(path).to_records()
+    for row in pairdec.load_run(file).to_records():
+        assert row | ({"decoder": "bp (earlier)"} if row.get("decoder") == "bp" else {}) in now
 
 
 def test_changes_extend_a_run_and_never_mix_two(tmp_path):

@@ -122,7 +122,7 @@ def test_a_frame_limit_may_change_until_a_frame_has_met_it(path):
     ("spoil", "message"),
     [
         (lambda text: text[: len(text) // 2], "is damaged: malformed JSON"),
-        (lambda text: text.replace('"format":3', '"format":4'), "format version 4.*upgrade"),
+        (lambda text: text.replace('"format":4', '"format":5'), "format version 5.*upgrade"),
         (lambda text: text.replace('"word_errors":2', '"word_errors":1'), "do not agree"),
         (lambda text: '{"n": 3, "rows": [[0, 1]]}', "it is no saved run"),
         (lambda text: "my notes\n", "it is no saved run"),
@@ -251,20 +251,76 @@ def as_in_format_2(path):
     path.write_text(json.dumps(saved))
 
 
-@pytest.mark.parametrize(
-    ("channel", "decoder", "mixes"),
-    [({"window": 3}, "bp", True), ({"window": 3}, "lp", False), ({}, "bp", False)],
-)
-def test_going_on_from_the_earlier_schedule_of_bp_warns_for_good(path, channel, decoder, mixes):
-    asked = {"points": [0.3], "decoders": [decoder], "max_errors": None, "save": path, **channel}
-    assert not pairdec.simulate(CODE, **asked, max_frames=20).warnings
+@pytest.mark.parametrize("decoder", ["bp", "bp-osd", "lp"])
+def test_the_counts_of_an_earlier_releases_bp_are_kept_apart(path, decoder, caplog):
+    asked = {"points": [0.3], "decoders": [decoder], "max_errors": None, "window": 3}
+    (first,) = pairdec.simulate(CODE, **asked, max_frames=20, save=path).points
     as_in_format_2(path)
-    assert not pairdec.simulate(CODE, **asked, max_frames=20).warnings
     for _ in range(2):  # The second time, no frame is added.
-        run = pairdec.simulate(CODE, **asked, max_frames=40)
-        assert ["mix two schedules" in warning for warning in run.warnings] == [True] * mixes
-        assert (run.points[0].frames, run.points[0].mean_iterations) == (40, None)
-        assert pairdec.load_run(path) == run
+        run = pairdec.simulate(CODE, **asked, max_frames=40, save=path)
+        assert run == pairdec.simulate(CODE, **asked, max_frames=40)
+        apart = first.model_copy(
+            update={"decoder": f"{decoder} (earlier)", "mean_iterations": None}
+        )
+        assert pairdec.load_run(path).points == run.points + [apart] * (decoder != "lp")
+    assert caplog.text.count("the counting starts afresh") == (decoder != "lp")
+
+
+def test_the_counts_of_a_code_whose_message_has_moved_are_kept_apart(path):
+    asked = {"channel": "awgn", "decoders": ["min-sum"], "save": path}
+    pairdec.simulate("nr:2,144", 3, **asked, max_frames=2)
+    as_in_format_2(path)
+    pairdec.simulate("nr:2,144", 3, **asked, max_frames=3)
+    counted = [(rate.decoder, rate.frames) for rate in pairdec.load_run(path).points]
+    assert counted == [("min-sum", 3), ("min-sum (earlier)", 2)]
+
+
+MINE = """
+import functools, numpy as np
+THRESHOLD, calls = {threshold}, []
+def decide(llr): return llr < THRESHOLD + {constant}
+def make(factor):
+    def mine(code, point, llr, shift=np.array([{default}])):
+        calls.append(point)
+        return decide(factor * llr + shift)
+    return mine
+mine = functools.partial(make({closure}))
+"""
+AS_FIRST = {"threshold": 0, "constant": 0, "default": 0, "closure": 1}
+
+
+@pytest.mark.parametrize("changed", [None, *AS_FIRST])
+def test_a_users_function_adds_only_to_its_own_counts(path, changed):
+    def defined(text):
+        exec(text, names := {"__name__": "__main__"})
+        return names["mine"]
+
+    def counted(decoder, frames):
+        pairdec.simulate(CODE, 3, channel="awgn", decoders=decoder, max_frames=frames, save=path)
+        return [(rate.decoder, rate.frames) for rate in pairdec.load_run(path).points]
+
+    first = defined(MINE.format(**AS_FIRST))
+    assert [counted(first, 10), counted(first, 20)] == [[("mine", 10)], [("mine", 20)]]
+    moved = defined("\n\n" + MINE.format(**AS_FIRST | ({changed: 2} if changed else {})))
+    assert counted(moved, 30) == [("mine", 30)] + [("mine (earlier)", 20)] * bool(changed)
+
+
+def test_a_file_takes_one_run_at_a_time(path):
+    def second_run(progress):
+        with pytest.raises(InputError, match="another run is writing to it"):
+            pairdec.simulate(CODE, **FIRST, save=path)
+        refusals.append(progress)
+
+    refusals = []
+    first = pairdec.simulate(CODE, **FIRST, save=path, on_progress=second_run)
+    assert (bool(refusals), pairdec.resume(path)) == (True, first)
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_a_new_offset_brings_its_own_scale(path):
+    asked = {"points": 2, "channel": "awgn", "decoders": "min-sum", "max_frames": 200}
+    pairdec.simulate(CODE, **asked, save=path)
+    assert pairdec.repeat(path, offset=0.5) == pairdec.simulate(CODE, **asked, offset=0.5, scale=1)
 
 
 def test_min_sum_can_join_a_run_with_its_own_options_which_then_stay(path):

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 import pairdec
 from pairdec import Code, InputError
-from pairdec.formats.matrices import WRITERS, read_matrix
+from pairdec.formats.exports import WRITERS
+from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import MatrixOptions
 from tests.support.resavings import RESAVINGS, saved
 from tests.support.shared import SHARED, needs_shared

@@ -14,9 +14,10 @@ from scipy import sparse
 
 import pairdec
 from pairdec import Code, InputError, LimitError, Limits
+from pairdec.formats.exports import WRITERS
 from pairdec.formats.frames import read_frames
 from pairdec.formats.json_text import parse_json
-from pairdec.formats.matrices import WRITERS, read_matrix
+from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import MatrixOptions
 from tests.support.mutations import refused_mutations
 from tests.support.references import small_codes

@@ -182,7 +182,7 @@ def test_an_infinite_llr_is_a_known_bit(decoder):
             == [bit] * 4
         )
     reads, _ = read_frames("Inf -Infinity ∞ 1e3\n".encode(), "llr", pairdec.Code(4, []), Limits())
-    assert reads.values.tolist() == [[2048, -2048, 2048, 1000]]
+    assert reads.values.tolist() == [[np.inf, -np.inf, np.inf, 1000]]
 
 
 def test_matlabs_common_factor_is_applied():
