@@ -9,6 +9,7 @@ from pydantic import Field, RootModel
 from app.api.bodies import download_headers, json_body, location, parse_object
 from app.api.intake import Turn
 from app.api.problems import documented
+from app.api.queries import QueryModel
 from app.api.services import Services, Shared
 from app.api.uploads import read_form
 from pairdec import Encoding, InputError
@@ -37,7 +38,7 @@ def _described_as(option: str) -> Any:
     return Field(description=DerivingOptions.model_fields[option].description)
 
 
-class Upload(StoringOptions, DerivingOptions, MatrixOptions):
+class Upload(StoringOptions, DerivingOptions, MatrixOptions, QueryModel):
     # A query gives each of these as one text, which is then read as a list.
     shorten: Annotated[str | None, _described_as("shorten")] = None  # type: ignore[assignment]
     permute: Annotated[str | None, _described_as("permute")] = None  # type: ignore[assignment]
@@ -56,7 +57,7 @@ class StoredCode(Weights, CodeInfo):
     """The entries of G at `generator_rows`, where q > 2."""
 
 
-class Export(ExportOptions):
+class Export(ExportOptions, QueryModel):
     format: ExportName = "json"
     """The format of the answer."""
 

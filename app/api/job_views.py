@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 import orjson
 from pydantic import Field, create_model
 
+from app.api.queries import QueryModel
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Progress
 from pairdec.reports.tables import in_pieces
@@ -57,7 +58,7 @@ class JobSummary(_JobState):
 KindName: Any = Literal[tuple(KINDS)]
 
 
-class JobFilter(Model):
+class JobFilter(QueryModel):
     status: list[Status] = []
     """List only the jobs in these states."""
     kind: list[KindName] = []
@@ -68,7 +69,7 @@ class JobFilter(Model):
     """The `next` of the previous page."""
 
 
-class OldJobs(Model):
+class OldJobs(QueryModel):
     older_than_days: Annotated[float, Field(ge=0, le=36_500)]
     """Delete the jobs that ended at least so many days ago. An unfinished job is never deleted."""
     status: list[Literal["succeeded", "failed", "cancelled"]] = []

@@ -1,8 +1,10 @@
-"""Refusing the parameters in a query that its route would drop."""
+"""The parameters in a query. Those that its route would drop are refused."""
 
 from fastapi import Request
+from pydantic import ConfigDict
 
 from pairdec import InputError
+from pairdec.basics.model import Model
 
 
 async def refuse_stray_parameters(request: Request) -> None:
@@ -22,3 +24,10 @@ async def refuse_stray_parameters(request: Request) -> None:
             raise InputError(f"{name[:100]} is not a known parameter of the query: {advice}")
         if len(set(query.getlist(name))) > 1 and known[name]["schema"].get("type") != "array":
             raise InputError(f"{name} is given more than once in the query")
+
+
+class QueryModel(Model):
+    """The base of a model that holds a query's parameters."""
+
+    # FastAPI would build a deferred model during a request, where pydantic warns of its alias.
+    model_config = ConfigDict(defer_build=False)

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from app.api.bodies import download_headers
 from app.api.problems import documented
+from app.api.queries import QueryModel
 from app.api.services import Services, Shared
 from pairdec import InputError
 from pairdec.catalogue import JOB_KINDS
@@ -26,7 +27,7 @@ router = APIRouter(tags=["jobs"], responses=documented(404, 409, 422))
 _DRAWN = {name: shown for name in JOB_KINDS if (shown := job_kind(name).presentation).drawing}
 
 
-class FigureQuery(FigureOptions):
+class FigureQuery(FigureOptions, QueryModel):
     compare: Annotated[list[str], Field(max_length=20)] = []
     """The ids of more jobs to draw beside it. Simulations, error floors and union bounds go
     together."""

@@ -7,6 +7,8 @@ a job and an earlier release's job can all be resumed in the same way.
 import math
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
+import numpy as np
+
 import pairdec
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import Model, checked
@@ -135,9 +137,10 @@ def counted_afresh(outdated: list[str]) -> str:
 def resumed_outputs(campaign: Resumable[Any, Any], found: Any) -> list[Any]:
     """Resume a campaign from a result that a user gave, and refuse one that it cannot work with."""
     try:
-        kept = campaign.resume_from(found)
-        campaign.result(kept)
-        campaign.model_copy(deep=True).next_task(math.inf)
+        with np.errstate(over="raise"):
+            kept = campaign.resume_from(found)
+            campaign.result(kept)
+            campaign.model_copy(deep=True).next_task(math.inf)
     except InputError:
         raise
     except (ArithmeticError, LookupError, ValueError):

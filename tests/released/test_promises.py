@@ -56,7 +56,7 @@ def losses(old, new, where=""):
 def with_noise_to_its_last_bits(result):
     """A seed keeps its Gaussian values but for their last few bits, and everything else exactly."""
     for point in result.get("points", ()):
-        for failure in point.get("failures", ()):
+        for failure in point.get("failures", ()) if isinstance(point, dict) else ():
             for kind in ("llr", "samples"):
                 if failure.get(kind):
                     failure[kind] = pytest.approx(failure[kind], rel=0, abs=1e-13)
@@ -163,6 +163,8 @@ def test_stored_data_opens_whole_and_unfinished_jobs_finish(file, start, connect
         result = client.ended(job["id"])["result"]
         if job["kind"] == "simulate":
             result["points"] = [r for r in result["points"] if "(earlier)" not in r["decoder"]]
+        if job["kind"] == "decode":  # The field `proved` has taken the place of this warning.
+            expected["warnings"] = [w for w in expected["warnings"] if "hidden states" not in w]
         assert holds(result, expected)
 
     done = next(j for j in jobs if (j["kind"], j["status"]) == ("simulate", "succeeded"))

@@ -79,10 +79,11 @@ def test_a_running_service_moves_to_another_redis_and_back(start, connect, redis
     assert "restored 1 code and 3 jobs" in run("restore", file, "--redis-url", redis.url)
     check(client)
     for key in (f"pairdec:job:{done[1]}:outputs", *redis.client.keys("pairdec:idempotency:*")):
-        assert redis.client.ttl(key) == pytest.approx(30 * 86_400, rel=0.01)
-    assert redis.client.zcard(layout.EXPIRY) == 4
+        assert redis.client.ttl(key) == -1  # By default nothing expires.
+    assert redis.client.zcard(layout.EXPIRY) == 0
     assert len(redis.client.keys("pairdec:matrix:*")) == 2  # The stored code's, and its users.
 
+    client.delete(code)
     client.post("/codes?name=renamed", json=HAMMING)
     assert "1 code and 3 jobs: there already" in run("restore", file, "--redis-url", redis.url)
     assert client.get(code).json()["name"] == "renamed"

@@ -205,7 +205,6 @@ class CodeSearchCampaign(Resumable[_Classes, _Distances]):
         facts = [_facts(each, singleton) for each in bounds]
         still_open = sum(bool(bounds[number].open_measures) for _, number in ranked)
         warning = f"{still_open:,} of the {len(ranked):,} codes have only bounds on their distances"
-        warning += ": time ran out, or the job has not got so far"
         return CodeSearch(
             codes=[FoundCode(generator=generator, **facts[number]) for generator, number in ranked],
             singleton_bound=singleton,

@@ -56,7 +56,8 @@ def _text(result: Any) -> Iterator[str]:
     yield f"Codes that meet the Singleton bound of {result['singleton_bound']}: {meeting}"
     if not result["complete"]:
         best = [max(code["pair_bounds"][end] for code in codes) for end in (0, 1)]
-        yield f"The search has not ended. The best {noun} distance is {_span(best)}"
+        yield "The search has not ended: time ran out, or the job has not got so far"
+        yield f"The best {noun} distance is {_span(best)}"
 
 
 def _draw(axes: "Axes", subjects: Sequence[Subject], shown: RateName) -> None:
