@@ -64,8 +64,9 @@ class Posteriors(NamedTuple):
         return cls(*unset, np.zeros(count), *soft)
 
     def replace_frames(self, frames: Integers, others: "Posteriors") -> None:
-        for own, theirs in zip(self[:4], others[:4], strict=True):
-            own[frames] = theirs
+        self.converged[frames], self.words[frames] = others.converged, others.words
+        self.iterations[frames] = others.iterations
+        self.strongest_messages[frames] = others.strongest_messages
         for place, llrs in others.llrs.items():
             self.llrs[frames[place]] = llrs
             self.accumulated_llrs[frames[place]] = others.accumulated_llrs[place]
