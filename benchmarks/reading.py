@@ -7,9 +7,9 @@ import numpy as np
 import pairdec
 from benchmarks.measuring import Row, duration, timed
 from pairdec.formats.exports import WRITERS
-from pairdec.formats.frames import read_frames
 from pairdec.formats.matrices import read_matrix
 from tests.support.forms import FRAME_FORMS, MATRIX_FORMS, SPARSE_FORMS, as_bytes
+from tests.support.reading import frames_in
 
 # The smaller of each is about as large as the largest public matrix file that we test with.
 _SPARSE_LENGTHS, _DENSE_LENGTHS, _FRAME_COUNTS = (16_640, 166_400), (800, 2540), (100, 1000)
@@ -32,7 +32,7 @@ def _files():
 
 
 def _read_llr(data):
-    return read_frames(data, "llr", pairdec.Code(1008, []), pairdec.Limits())
+    return frames_in(data, "llr", pairdec.Code(1008, []))
 
 
 def _for_each_byte(read, data):

@@ -7,7 +7,7 @@ Nothing slow is imported here, so that `--help` is quick.
 
 from collections.abc import Mapping
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, get_args
 
 
 class JobEntry(NamedTuple):
@@ -183,7 +183,10 @@ MATRIX_FORMATS = (
     "alist-nonbinary",
     "dvb",
 )
-FRAME_INPUTS = ("received", "llr", "costs", "probabilities", "samples", "int8", "float32")
+FrameInput: TypeAlias = Literal[
+    "received", "llr", "costs", "probabilities", "samples", "int8", "int16", "float32"
+]
+FRAME_INPUTS: tuple[str, ...] = get_args(FrameInput)
 
 Schedule: TypeAlias = Literal["layered", "flooding"]
 RateName: TypeAlias = Literal["word", "bit", "all"]

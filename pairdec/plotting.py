@@ -1,7 +1,6 @@
 """`plot` draws any number of runs on one figure."""
 
 import os
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, cast
@@ -151,13 +150,11 @@ def _named(run: Plottable, number: int) -> tuple[Drawable, str]:
 
 def _curves(path: FilePath, wanted: list[str], axis: str) -> list[Curve]:
     with naming_faults(path, "read"):
-        curves, notes = read_curves(Path(path).read_bytes(), wanted, axis)
+        curves = read_curves(Path(path).read_bytes(), wanted, axis)
         for label, _, values in curves:
             if wanted != ["mean"] and not 0 <= min(values) <= max(values) <= 1:
                 raise InputError(
                     f"{label or 'its second column'} holds values outside 0 to 1: head the column "
                     "of error rates FER or BER"
                 )
-    for note in notes:
-        warnings.warn(f"{os.fspath(path)}: {note}", stacklevel=5)
     return [Curve(", ".join(filter(None, [Path(path).stem, c.label])), c.x, c.y) for c in curves]

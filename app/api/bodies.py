@@ -14,8 +14,8 @@ from urllib.parse import quote
 from pydantic import BaseModel
 
 from pairdec import InputError, Limits
+from pairdec.formats.compression import decompress
 from pairdec.formats.json_pieces import parse_in_pieces
-from pairdec.formats.source import decompress
 
 BODY_MODELS: list[type[BaseModel]] = []
 

@@ -16,12 +16,13 @@ from pairdec import Encoding, InputError
 from pairdec.basics.model import Model, checked
 from pairdec.codes.options import DerivingOptions, ExportOptions, StoringOptions
 from pairdec.formats.code_forms import CodeForm, build_code
+from pairdec.formats.compression import decompress
 from pairdec.formats.containers import json_files
 from pairdec.formats.exports import WRITERS, exported
 from pairdec.formats.json_text import generator_json
 from pairdec.formats.matrices import Reading, read_matrix
 from pairdec.formats.options import MatrixOptions, refuse_matrix_options
-from pairdec.formats.source import Source, decompress
+from pairdec.formats.source import Source
 from pairdec.reports.figures import MEDIA_TYPES, figure_bytes, new_axes
 from pairdec.reports.matrix_picture import draw_matrix
 from pairdec.reports.options import ONE_COLUMN
@@ -107,9 +108,9 @@ async def store_code(
             named = {"name": file.name[:200]} if file.name else {}
             body = file.data
             asked = checked(Upload, named | form.with_query(request))
-        (code, format, warnings), asked = _read(services, body, asked, turn)
+        (code, format, warnings, conventions), asked = _read(services, body, asked, turn)
         code = derived(code, DerivingOptions.among(vars(asked)), asked.systematic, turn.codes)
-        info, is_new = services.codes.store(code, asked.name, format, warnings)
+        info, is_new = services.codes.store(code, asked.name, format, warnings, conventions)
         positions = positions_of(services.codes.prepared(code))
         return info.model_copy(update=positions), is_new
 
@@ -130,7 +131,7 @@ def _read(services: Services, body: bytes, options: Upload, turn: Turn) -> tuple
         if fields.keys() & {"family", "id"} and not is_written:
             refuse_matrix_options(options, "a family or an id", but=["format"])
             code = build_code(value, turn.codes, services.codes.find)
-            return Reading(code, value.get("family", "json"), []), options
+            return Reading(code, value.get("family", "json"), [], []), options
         if fields.get("generator") and "systematic" in fields:
             stated = checked(StoringOptions, {"systematic": fields["systematic"]})
             if options.systematic not in (None, stated.systematic):

@@ -17,7 +17,7 @@ from pairdec.channels.options import Markov
 from pairdec.codes.families.parameters import FAMILIES
 from pairdec.codes.options import DerivingOptions, StoringOptions
 from pairdec.decoding.options import DecoderOptions
-from pairdec.formats.options import MatrixOptions
+from pairdec.formats.options import FrameOptions, MatrixOptions
 from pairdec.jobs.kind import example_of, job_kind
 from workers.jobs.requests import FrameRequest, JobRequest
 
@@ -56,6 +56,7 @@ def _catalogue_script() -> str:
         "decoder_options": list(DecoderOptions.model_fields),
         "families": {name: _help_of(family) for name, family in FAMILIES.items()},
         "code_help": _help_of(StoringOptions) | _help_of(MatrixOptions) | _help_of(DerivingOptions),
+        "frame_help": _help_of(FrameOptions),
         "name_help": _help_of(JobRequest)["name"],
         "read_help": _help_of(FrameRequest),
         "chain_help": _help_of(Markov),

@@ -11,27 +11,16 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
 from pairdec import InputError, Limits
+from pairdec.basics.model import checked
 from pairdec.basics.options import Declaration, declarations
-from pairdec.catalogue import FRAME_INPUTS
 from pairdec.decoding.options import DecodeOptions
 from pairdec.formats.json_text import as_json, generator_json, parse_json
 from pairdec.formats.matrices import read_matrix
+from pairdec.formats.options import FrameOptions
 from workers.jobs.requests import FramesFile
 
 _TEXTS = ("name", "decoder", "input", "variable")
 
-_FOR_UPLOADS: dict[str, dict[str, Any]] = {
-    "input": {
-        "type": "string",
-        "enum": list(FRAME_INPUTS),
-        "description": "What the frames are. By default the file tells.",
-    },
-    "variable": {
-        "type": "string",
-        "description": "The array, sheet or archived file that holds the frames.",
-    },
-    "name": {"type": "string", "description": "A label for the job."},
-}
 _JSON_TYPES = {"switch": "boolean", "integer": "integer", "number": "number"}
 
 
@@ -43,8 +32,9 @@ def _schema_of(option: Declaration) -> dict[str, Any]:
     return schema | {"description": option.help}
 
 
-_OPTIONS: dict[str, dict[str, Any]] = _FOR_UPLOADS | {
-    option.name: _schema_of(option) for option in declarations(DecodeOptions)
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "name": {"type": "string", "description": "A label for the job."},
+    **{o.name: _schema_of(o) for o in (*declarations(FrameOptions), *declarations(DecodeOptions))},
 }
 BATCH_FORM: dict[str, Any] = {
     "type": "object",
@@ -158,7 +148,7 @@ def read_batch(request: Request, body: bytes, limits: Limits) -> BatchUpload | N
         if "code" in values:
             raise InputError("code is given twice")
         try:
-            code, _, warnings = read_matrix(file.data, limits=limits)
+            code, _, warnings, _ = read_matrix(file.data, limits=limits)
         except InputError as error:
             raise type(error)(f"code: {error}") from None
         values["code"] = as_json(code) | generator_json(code)
@@ -167,8 +157,8 @@ def read_batch(request: Request, body: bytes, limits: Limits) -> BatchUpload | N
             f"the form has {len(frames)} files of frames: send one, as by `curl -F frames=@FILE`"
         )
     identity = values | {"frames": hashlib.sha256(frames[0].data).hexdigest()}
-    options = values.pop("input", None), values.pop("variable", None)
-    values["frames"] = FramesFile(frames[0].data, *options, limits)
+    options = {name: values.pop(name) for name in FrameOptions.model_fields if name in values}
+    values["frames"] = FramesFile(frames[0].data, checked(FrameOptions, options), limits)
     return BatchUpload(values, identity, warnings)
 
 

@@ -17,8 +17,8 @@ from pairdec.checker import is_number
 from pairdec.decoding import verification
 from pairdec.decoding.options import DecodeOptions
 from pairdec.formats.code_forms import CodeForm, build_code
+from pairdec.formats.compression import decompress
 from pairdec.formats.json_text import parse_json
-from pairdec.formats.source import decompress
 from workers.jobs.requests import FrameRequest, Name
 
 router = APIRouter(tags=["certificates"], responses=documented(404, 409, 413, 422))

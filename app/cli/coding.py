@@ -17,21 +17,15 @@ from app.cli.console import (
 from app.cli.flags import OptionFlags
 from app.cli.progress import progress_bar
 from pairdec.basics.files import naming_faults
-from pairdec.catalogue import FRAME_INPUTS, decoder_entry
+from pairdec.catalogue import decoder_entry
 from pairdec.decoding.presentation import PROOFS, in_words, spelled
 from pairdec.reports.text import read_noun
 
 _DECODE_OPTIONS = "pairdec.decoding.options:DecodeOptions"
 _LARGEST_RESULT = 2**31
 
-Input = Annotated[
-    str | None,
-    typer.Option(
-        help=f"What the frames are: {', '.join(FRAME_INPUTS)}. By default the file tells."
-    ),
-]
-FramesVariable = Annotated[
-    str | None, typer.Option(help="The array, sheet or archived file that holds the frames.")
+FrameFlags = Annotated[
+    dict[str, Any], OptionFlags("pairdec.formats.options:FrameOptions", panel="Reading the frames")
 ]
 
 
@@ -46,8 +40,7 @@ def decode(
         ),
     ] = "-",
     options: Annotated[dict[str, Any], OptionFlags(_DECODE_OPTIONS)],
-    input: Input = None,
-    frames_variable: FramesVariable = None,
+    reading: FrameFlags,
     workers: shared.Workers = None,
     server: shared.Server = None,
     as_json: shared.AsJson = False,
@@ -56,14 +49,14 @@ def decode(
     from app.cli.inputs import read_code, read_reads
     from pairdec.channels.reads import as_argument
 
-    built = read_code(code, matrix).built
-    reads, warnings = read_reads(received, built, input, frames_variable, options)
+    built = read_code(code, matrix).code
+    reads = read_reads(received, built, reading, options)
     with progress_bar("Decoding") as show:
         found = library_or_client(server).decode_batch(
             built, **as_argument(reads), **options, workers=workers, on_progress=show
         )
     answers = list(found._as_json()["frames"])
-    for warning in dict.fromkeys(warnings + [w for answer in answers for w in answer["warnings"]]):
+    for warning in dict.fromkeys(w for answer in answers for w in answer["warnings"]):
         say("warning", warning)
     done = sum(answer["outcome"] in ("decoded", "unproved") for answer in answers)
     if as_json or options.get("certificate"):
@@ -96,8 +89,7 @@ def verify(
     result: Annotated[
         str, typer.Argument(help="What `decode --certificate` printed, or a job; or - for a pipe.")
     ] = "-",
-    input: Input = None,
-    frames_variable: FramesVariable = None,
+    reading: FrameFlags,
     read_options: Annotated[dict[str, Any], OptionFlags(_DECODE_OPTIONS, only=["window"])],
     p: Annotated[
         float | None,
@@ -111,13 +103,11 @@ def verify(
     from pairdec.checker import FEWEST_ERRORS
     from pairdec.decoding.options import DecodeOptions
     from pairdec.decoding.verification import Claims, answers_in, checkable_form, verdicts
+    from pairdec.formats.compression import decompress
     from pairdec.formats.json_text import parse_json
-    from pairdec.formats.source import decompress
 
-    built = read_code(code, matrix).built
-    reads, warnings = read_reads(received, built, input, frames_variable, read_options)
-    for warning in warnings:
-        say("warning", warning)
+    built = read_code(code, matrix).code
+    reads = read_reads(received, built, reading, read_options)
     options = checked(DecodeOptions, read_options | {"p": p})
     checkable_form(built, options, reads.kind)
     data, limits = read_file(result, _LARGEST_RESULT), pairdec.Limits(max_bytes=_LARGEST_RESULT)
@@ -152,7 +142,7 @@ def encode(
     """Encode a message, and read it through the channel. The output can be piped to `decode`."""
     from app.cli.inputs import read_code
 
-    built = read_code(code, matrix).built
+    built = read_code(code, matrix).code
     with saying_warnings():
         result = library_or_client(server).encode(built, message, **options).model_dump()
     if as_json:

@@ -91,7 +91,7 @@ def with_option_flags(
             name: {
                 option.name: _value(option, typed)
                 for option in options
-                if (typed := arguments.pop(option.name)) is not None
+                if (typed := arguments.pop(option.flag.name or option.name)) is not None
             }
             for name, options in groups.items()
         }
@@ -103,7 +103,8 @@ def with_option_flags(
 
 
 def _parameter(option: "Declaration", panel: str | None) -> inspect.Parameter:
-    flag, spelling = option.flag, f"--{option.name.replace('_', '-')}"
+    flag, name = option.flag, option.flag.name or option.name
+    spelling = f"--{name.replace('_', '-')}"
     if option.value_type == "switch" and option.default is not False:
         spelling += f"/--no-{spelling[2:]}"
     others = [flag.alias, f"-{option.name}" * (len(option.name) == 1)]
@@ -117,7 +118,7 @@ def _parameter(option: "Declaration", panel: str | None) -> inspect.Parameter:
     elif typed == list[str]:
         settings["metavar"] = "<list>"
     return inspect.Parameter(
-        option.name,
+        name,
         inspect.Parameter.KEYWORD_ONLY,
         default=inspect.Parameter.empty if option.is_required else None,
         annotation=Annotated[

@@ -45,7 +45,7 @@ def info(
     from workers.jobs.code_info import describe, positions_of, weights_of
     from workers.jobs.deriving import derived
 
-    built, format, warnings = read_code(code, matrix)
+    built, format, warnings, conventions = read_code(code, matrix)
     systematic = storing.get("systematic")
     built = derived(
         built, DerivingOptions.validated(**deriving), systematic, load_settings().limits
@@ -67,7 +67,8 @@ def info(
     for warning in further_warnings:
         say("warning", warning)
     del result["name"]
-    result |= {"format": format, "warnings": warnings + further_warnings} | weights_of(built)
+    result |= {"format": format, "warnings": warnings + further_warnings}
+    result |= {"conventions": conventions} | weights_of(built)
     if export is not None:
         with naming_faults(export, "written"):
             pairdec.save(built, export, **exporting)
@@ -89,6 +90,7 @@ def _facts(result: dict[str, Any]) -> list[str]:
         f"message positions  {_positions(result)}",
         f"column weights  {_tally(result['column_weights'])}",
         f"row weights     {_tally(result['row_weights'])}",
+        *(f"convention      {convention}" for convention in result["conventions"]),
     ]
 
 

@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from app.cli.console import files_read, say
 from app.cli.settings import load_settings
@@ -14,23 +14,15 @@ from pairdec.basics.files import naming_faults
 from pairdec.basics.model import checked
 from pairdec.formats.code_names import code_of_family, existing_file, family_named
 from pairdec.formats.json_text import parse_json
-from pairdec.formats.matrices import read_matrix
-from pairdec.formats.options import MatrixOptions, refuse_matrix_options
-from pairdec.formats.source import as_text
+from pairdec.formats.matrices import Reading, read_matrix
+from pairdec.formats.options import FrameOptions, MatrixOptions, refuse_matrix_options
+from pairdec.formats.text import as_text
 
 if TYPE_CHECKING:
     from pairdec.channels.reads import Reads
 
 # Frames that are typed in place of a file's name hold a digit, and no letter but an exponent's.
 _TYPED_FRAMES = re.compile(r"(?=\D*\d)(?:[\d\s?,;.+−()\[\]-]|(?<=[\d.])[eE])+")
-
-
-class NamedCode(NamedTuple):
-    """A code, with its file's format or its family, and what had to be assumed in reading it."""
-
-    built: Code
-    format: str
-    warnings: list[str]
 
 
 def read_file(name: str, limit: int | None = None) -> bytes:
@@ -43,31 +35,29 @@ def read_file(name: str, limit: int | None = None) -> bytes:
         return file.read(most)
 
 
-def read_code(code: str, flags: dict[str, Any]) -> NamedCode:
+def read_code(code: str, flags: dict[str, Any]) -> Reading:
     options, limits = checked(MatrixOptions, flags), load_settings().limits
     if family := family_named(code):
         refuse_matrix_options(options, f"the family {family}", but=["q", "polynomial"])
         field = options.model_dump(include={"q", "polynomial"}, exclude_none=True)
-        return NamedCode(code_of_family(code, family, limits, **field), family, [])
+        return Reading(code_of_family(code, family, limits, **field), family, [], [])
     data = read_file(code if code == "-" else existing_file(code))
     with naming_faults(code, "read"):
-        built, found, warnings = read_matrix(data, options, limits)
-    for warning in warnings:
+        reading = read_matrix(data, options, limits)
+    for warning in reading.warnings:
         say("warning", warning)
-    return NamedCode(built, found, warnings)
+    return reading
 
 
-def read_reads(
-    name: str, code: Code, input: str | None, variable: str | None, flags: dict[str, Any]
-) -> tuple["Reads", list[str]]:
+def read_reads(name: str, code: Code, frames: dict[str, Any], flags: dict[str, Any]) -> "Reads":
     from pairdec.channels.options import ReadOptions
     from pairdec.formats.frames import read_frames
 
     of_reads = {name: value for name, value in flags.items() if name in ReadOptions.model_fields}
-    limits, options = load_settings().limits, checked(ReadOptions, of_reads)
+    limits, channel = load_settings().limits, checked(ReadOptions, of_reads)
     is_typed = _TYPED_FRAMES.fullmatch(name) and not os.path.exists(name)  # noqa: PTH110
     data = name.encode() if is_typed else read_file(name)
-    return read_frames(data, input, code, limits, variable, options)
+    return read_frames(data, code, checked(FrameOptions, frames), limits, channel)
 
 
 def read_object(text: str, name: str, shorthand: Callable[[str], Any] | None) -> Any:

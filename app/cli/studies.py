@@ -84,7 +84,7 @@ def study_command(kind: str, saved: SavedRun | None = None) -> Callable[..., Non
             files_read.append(str(saved.path))
             arguments = saved_call(saved.path, arguments, saved.resumes)[1]
         elif entry.takes_code:
-            arguments["code"] = read_code(code, matrix).built
+            arguments["code"] = read_code(code, matrix).code
         if decibels:
             arguments |= _points_in_decibels(decibels, options, arguments)
         if takes_decibels and declared["points"].is_required and "points" not in arguments:

@@ -118,7 +118,7 @@ function useFile(picked) {
   showFields("file");
   const query = derivingQuery();
   query.set("name", file.name.slice(0, 200));
-  for (const name of ["transpose", "index_base", "format", "variable", "generator", "lifting", "q", "polynomial", "entries", "systematic"]) {
+  for (const name of ["transpose", "index_base", "format", "variable", "generator", "lifting", "zero_block", "q", "polynomial", "entries", "systematic"]) {
     if (option(name)) query.set(name, option(name));
   }
   return store(`codes?${query}`, file, true);
@@ -126,9 +126,9 @@ function useFile(picked) {
 
 function store(path, body, byUser) {
   return load(byUser, async (signal) => {
-    const { id, warnings } = await call("POST", path, { body, signal });
+    const { id, warnings, conventions } = await call("POST", path, { body, signal });
     form.querySelector(".curl pre").textContent = curl(path, body);
-    return [body.family && path === "codes" ? body : { id }, { ...(await call("GET", `codes/${id}`, { signal })), warnings }];
+    return [body.family && path === "codes" ? body : { id }, { ...(await call("GET", `codes/${id}`, { signal })), warnings, conventions }];
   });
 }
 
@@ -171,6 +171,7 @@ function describe(facts) {
   form.querySelector("#code-graph").replaceChildren(...(facts ? graphFacts(facts) : []));
   const warnings = (facts?.warnings ?? []).map((warning) => element("li", {}, warning));
   form.querySelector("#code-warnings").replaceChildren(...warnings);
+  form.querySelector("#code-conventions").textContent = facts?.conventions?.length ? `As read: ${facts.conventions.join("; ")}.` : "";
   const figure = form.querySelector("#matrix-figure");
   figure.hidden = !facts?.m;
   if (figure.hidden) return;

@@ -46,7 +46,7 @@ export function showError(form, error) {
   clearErrors(form);
   const message = error.message.replace(/^code[.:] ?/, "");
   const name = message.match(/^\w+/)?.[0];
-  if (/pass (lifting|variable|generator|format|q\b|polynomial|entries)/.test(message)) form.querySelector("#file-options")?.setAttribute("open", "");
+  if (/pass (lifting|zero_block|transpose|index_base|variable|generator|format|q\b|polynomial|entries)/.test(message)) form.querySelector("#file-options")?.setAttribute("open", "");
   const field = [...form.elements].find((candidate) => candidate.name === name);
   if (!field) {
     form.querySelector("[data-error]").textContent = message;

@@ -1,51 +1,29 @@
-"""One grammar for the expressions of Sage, Magma, GAP, MATLAB, R, numpy and LaTeX.
+"""The grammar of a polynomial, as algebra systems and papers write it.
 
-    statement = [target ("=" | ":=" | "<-")] sum
-    sum       = product {("+" | "-") product}
-    product   = signed {["*" | "!"] signed}
-    signed    = {"-" | "+"} postfix [("^" | "**") signed]
-    postfix   = atom {"(" arguments ")" | "<" arguments ">" | "." name | "'"}
-    atom      = number | name | text | "(" sums ")" | "{" sum "}" | "[" sums "]"
+    sum     = product {("+" | "-") product}
+    product = signed {["*"] signed}
+    signed  = {"-" | "+"} atom [("^" | "**") signed]
+    atom    = number | name | "Z(" sum ["," sum] ")" | "(" sum ")" | "{" sum "}"
 
-This only builds trees. Nothing in a user's text is ever executed. A list with no list inside it is
-kept as its text, so a matrix of any size is a few tokens for each row.
+This only builds trees. Nothing in a user's text is ever executed.
 """
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from pairdec.basics.errors import LimitError
-
 _TOKEN = re.compile(
-    r"(?:[ \t\f\v]++|(?:\.\.\.|\\)[ \t]*+\n)*+(?:"
-    r"(?P<number>(?:0x[\da-fA-F]{1,15}|\d{1,18}(?:\.0*+(?![\w.]))?)(?!\d))"
-    r"|(?P<cells>\[[^\[\]]*+\]|(?<![\w.])c\([^()]*+\))"
-    r"|(?P<name>\\?[^\W\d]\w{0,80}+|\$)"
-    r"|(?P<text>\"[^\"\n]{0,200}+\"|(?<![\w\]).'])'[^'\n]{0,200}+')"
-    r"|(?P<sign>:=|<-|\*\*|\.'|\S|\n|\Z))"
+    r"\d{1,18}(?!\d)(?:\.0*+(?![\w.]))?|(?:\\?[^\W\d]\w{0,80}+|\$)(?:\.1\b)?|\*\*|\S"
 )
-_SAME_SIGNS = {"**": "^", ":=": "=", "<-": "=", ".'": "'", "!": "*", "·": "*", "\\cdot": "*"}
+_SAME_SIGNS = {"**": "^", "·": "*", "\\cdot": "*"}
 _PLAIN = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
-_DEEPEST, _MOST_TOKENS = 40, 2**20
+_DEEPEST, _LONGEST = 40, 2**16
 
 
 class Node(NamedTuple):
     kind: str
-    """It is number, name, text, cells (an innermost list), list, sum, product, negative, power,
-    call, keyword, attribute, index or transposed."""
+    """It is number, name, sum, product, negative, power, or Z for GAP's primitive element."""
     text: str = ""
     children: tuple["Node", ...] = ()
-
-
-class Statement(NamedTuple):
-    start: int
-    """The position of its first character."""
-    target: Node | None
-    generators: list[str]
-    """The names in `F<w> := …` or `F.<a> = …`."""
-    value: Node | None
-    """It is None if the statement does not follow the grammar."""
 
 
 class GrammarError(ValueError):
@@ -58,153 +36,65 @@ def with_plain_powers(text: str) -> str:
 
 
 def parse_expression(text: str) -> Node:
-    parser = _Parser(text if text.isascii() else with_plain_powers(text), open_brackets=1)
-    node = parser.sum()
-    parser.expect("")
+    if len(text) > _LONGEST:
+        raise GrammarError(f"it is longer than {_LONGEST:,} characters")
+    tokens = [_SAME_SIGNS.get(token, token) for token in _TOKEN.findall(with_plain_powers(text))]
+    tokens = ["", *reversed(tokens)]  # The next one is last, and "" is the end.
+    node = _sum(tokens, 0)
+    _expect(tokens, "")
     return node
 
 
-def parse_statements(text: str) -> Iterator[Statement]:
-    """Yield the statements of a text without comments. A faulty one ends with its first line."""
-    parser = _Parser(text)
-    while parser.token != "":
-        if parser.accept("\n", ";", ","):
-            continue
-        start, target, generators = parser.start, None, list[str]()
-        try:
-            value = parser.sum()
-            if parser.accept("="):
-                target, generators = _declared(value)
-                value = parser.sum()
-            if parser.token not in ("", "\n", ";", ","):
-                raise GrammarError(f"{parser.token[:20]!r} is not expected")
-            yield Statement(start, target, generators, value)
-        except GrammarError:
-            yield Statement(start, target, generators, None)
-            parser.skip_line(start)
+def _expect(tokens: list[str], sign: str) -> None:
+    if (token := tokens.pop()) != sign:
+        raise GrammarError(f"{token[:20] or 'the end'!r} is not expected")
 
 
-def _declared(target: Node) -> tuple[Node, list[str]]:
-    if target.kind == "call" and target.text == "<":
-        return target.children[0], [child.text for child in target.children[1:]]
-    return target, []
+def _sum(tokens: list[str], depth: int) -> Node:
+    terms = [_product(tokens, depth)]
+    while tokens[-1] in ("+", "-"):
+        terms.append(_product(tokens, depth))
+    return terms[0] if len(terms) == 1 else Node("sum", "", tuple(terms))
 
 
-class _Parser:
-    def __init__(self, text: str, open_brackets: int = 0) -> None:
-        self._text, self._open_brackets = text, open_brackets
-        self._end = self._depth = self._work = 0
-        self._advance()
+def _product(tokens: list[str], depth: int) -> Node:
+    factors = [_signed(tokens, depth)]
+    while tokens[-1] in ("*", "(") or _is_name(tokens[-1]):
+        if tokens[-1] == "*":
+            tokens.pop()
+        factors.append(_signed(tokens, depth))
+    return factors[0] if len(factors) == 1 else Node("product", "", tuple(factors))
 
-    def _advance(self) -> None:
-        while True:
-            found = _TOKEN.match(self._text, self._end)
-            assert found is not None
-            kind = str(found.lastgroup)
-            self._work += 1 + (found.end() - self._end) // 1024
-            if self._work > _MOST_TOKENS:
-                raise LimitError(f"the text is past the limit of {_MOST_TOKENS:,} tokens")
-            self._is_spaced = found.start(kind) > self._end
-            self.start, self._end = found.span(kind)
-            self.token = _SAME_SIGNS.get(found[kind], found[kind])
-            self._kind = "sign" if found[kind] in _SAME_SIGNS else kind
-            if self.token != "\n" or not self._open_brackets:
-                return
 
-    def skip_line(self, start: int) -> None:
-        end = self._text.find("\n", start)
-        self._end, self._open_brackets, self._depth = len(self._text) if end < 0 else end, 0, 0
-        self._advance()
-
-    def accept(self, *signs: str) -> bool:
-        if is_there := self._kind == "sign" and self.token in signs:
-            self._advance()
-        return is_there
-
-    def expect(self, sign: str) -> None:
-        if not self.accept(sign):
-            raise GrammarError(f"{self.token[:20] or 'the end'!r} is not expected")
-
-    def sum(self) -> Node:
-        terms = [self._product()]
-        while self.token in ("+", "-"):
-            terms.append(self._product())
-        return terms[0] if len(terms) == 1 else Node("sum", "", tuple(terms))
-
-    def _product(self) -> Node:
-        factors = [self._signed()]
-        while self.accept("*") or self._kind == "name" or self.token == "(":
-            factors.append(self._signed())
-        return factors[0] if len(factors) == 1 else Node("product", "", tuple(factors))
-
-    def _signed(self) -> Node:
-        depth = self._depth
-        self._deepen()
-        if self.accept("-"):
-            node = Node("negative", "", (self._signed(),))
-        elif self.accept("+", "\n"):
-            node = self._signed()
-        else:
-            node = self._postfix()
-            if self.accept("^"):
-                node = Node("power", "", (node, self._signed()))
-        self._depth = depth
+def _signed(tokens: list[str], depth: int) -> Node:
+    if depth > _DEEPEST:
+        raise GrammarError(f"it is nested more than {_DEEPEST} deep")
+    if tokens[-1] in ("+", "-"):
+        is_negative, node = tokens.pop() == "-", _signed(tokens, depth + 1)
+        return Node("negative", "", (node,)) if is_negative else node
+    node = _atom(tokens, depth + 1)
+    if tokens[-1] != "^":
         return node
+    tokens.pop()
+    return Node("power", "", (node, _signed(tokens, depth + 1)))
 
-    def _deepen(self) -> None:
-        self._depth += 1
-        if self._depth > _DEEPEST:
-            raise GrammarError(f"it is nested more than {_DEEPEST} deep")
 
-    def _postfix(self) -> Node:
-        node = self._atom()
-        while node.kind != "number":
-            if self.token in ("(", "<"):
-                node = Node("call", self.token, (node, *self._enclosed()))
-            elif self._kind == "cells" and not self._is_spaced:
-                node = Node("index", self._taken(), (node,))
-            elif self.accept("'"):
-                node = Node("transposed", "", (node,))
-            elif not self.accept("."):
-                break
-            elif self._kind in ("name", "number"):
-                node = Node("attribute", self._taken(), (node,))
-            elif self.token != "<":
-                raise GrammarError("a name should follow the dot")
-            self._deepen()
+def _atom(tokens: list[str], depth: int) -> Node:
+    token = tokens.pop()
+    if token == "Z" and tokens[-1] == "(":
+        sizes: list[Node] = []
+        while tokens[-1] == ("," if sizes else "(") and len(sizes) < 2 and tokens.pop():
+            sizes.append(_sum(tokens, depth))
+        _expect(tokens, ")")
+        return Node("Z", "", tuple(sizes))
+    if token in ("(", "{"):
+        node = _sum(tokens, depth)
+        _expect(tokens, ")" if token == "(" else "}")
         return node
+    if not (token[:1].isdecimal() or _is_name(token)):
+        raise GrammarError(f"{token[:20] or 'the end'!r} is not expected")
+    return Node("name" if _is_name(token) else "number", token.removeprefix("\\"))
 
-    def _taken(self) -> str:
-        token = self.token
-        self._advance()
-        return token
 
-    def _atom(self) -> Node:
-        match self._kind, self.token:
-            case "number", _:
-                return Node("number", self._taken())
-            case "name", _:
-                return Node("name", self._taken().removeprefix("\\"))
-            case "text", _:
-                return Node("text", self._taken()[1:-1])
-            case "cells", _:
-                return Node("cells", self._taken().removeprefix("c")[1:-1])
-            case _, "(" | "{" | "[" as opening:
-                items = self._enclosed()
-                return items[0] if len(items) == 1 and opening != "[" else Node("list", "", items)
-        raise GrammarError(f"{self.token[:20] or 'the end'!r} is not expected")
-
-    def _enclosed(self) -> tuple[Node, ...]:
-        closing, items = ")}]>"["({[<".index(self.token)], []
-        self._open_brackets += 1
-        self._advance()
-        while self.token != closing:
-            item = self.sum()
-            if item.kind == "name" and self.accept("="):
-                item = Node("keyword", item.text, (self.sum(),))
-            items.append(item)
-            if not self.accept(",", "|", ":") and self.token != closing and closing != "]":
-                raise GrammarError(f"{self.token[:20] or 'the end'!r} is not expected")
-        self._open_brackets -= 1
-        self._advance()
-        return tuple(items)
+def _is_name(token: str) -> bool:
+    return re.match(r"\\?[^\W\d]|\$", token) is not None

@@ -33,6 +33,8 @@ class Options(Model):
 class Flag:
     """What is special about an option on the command line. It goes in the option's `Annotated`."""
 
+    name: str | None = None
+    """The name of the flag, where another group of a command's options has the option's own."""
     alias: str | None = None
     """A second spelling of the flag."""
     repeats: bool = False

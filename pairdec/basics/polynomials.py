@@ -5,10 +5,9 @@ is known: `w^2 + 1`, `2*Z(9)^5` or `x^3 + a*x + 1`.
 import operator
 import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from pairdec.basics.expressions import GrammarError, Node, parse_expression
 
@@ -99,28 +98,6 @@ def _product(left: Monomial, right: Monomial) -> Monomial:
     return frozenset((name, exponent) for name, exponent in exponents.items() if exponent)
 
 
-def arithmetic(node: Node, value_of: Callable[[Node], Any]) -> Any:
-    """Return the value of a number, sum, product or power, or None for any other node."""
-    match node.kind:
-        case "number":
-            text = node.text.partition(".")[0]
-            return Polynomial.constant(int(text, 16 if text.startswith("0x") else 10))
-        case "negative":
-            return -value_of(node.children[0])
-        case "sum" | "product" | "power":
-            operation = {"sum": operator.add, "product": operator.mul, "power": operator.pow}
-            values = list(map(value_of, node.children))
-            if node.kind == "sum" and all(isinstance(value, Polynomial) for value in values):
-                return _collected([term for value in values for term in value.terms.items()])
-            return reduce(operation[node.kind], values)
-    return None
-
-
-def primitive_element(q: int, degree: int = 1) -> Polynomial:
-    """Return GAP's Z(q), the root of the Conway polynomial, which is also written Z(p, degree)."""
-    return Polynomial.symbol(f"Z({q ** min(degree, 64)})")
-
-
 def field_size_of(symbol: str) -> int | None:
     """Return q for the symbol Z(q), or None for any other."""
     return int(symbol[2:-1]) if re.fullmatch(r"Z\(\d+\)", symbol) else None
@@ -136,16 +113,17 @@ def parse_polynomial(text: str) -> Polynomial:
 
 
 def _polynomial(node: Node) -> Polynomial:
-    match node:
-        case Node("name", name):
-            return Polynomial.symbol(name)
-        case Node("attribute", "1", (Node("name", name),)):  # Magma's generator of a field.
-            return Polynomial.symbol(f"{name}.1")
-        case Node("call", "(", (Node("name", "Z"), *size)) if len(size) in (1, 2):
-            return primitive_element(*(int(_polynomial(number)) for number in size))
-        case Node("call", "(", (left, right)):
-            return _polynomial(left) * _polynomial(right)
-    if (value := arithmetic(node, _polynomial)) is None:
-        raise GrammarError("it is no polynomial")
-    assert isinstance(value, Polynomial)
-    return value
+    values = list(map(_polynomial, node.children))
+    match node.kind:
+        case "name":
+            return Polynomial.symbol(node.text)
+        case "number":
+            return Polynomial.constant(int(node.text.partition(".")[0]))
+        case "negative":
+            return -values[0]
+        case "sum":
+            return _collected([term for value in values for term in value.terms.items()])
+        case "Z":  # GAP also writes Z(p^m) as Z(p, m).
+            p, degree, *_ = *map(int, values), 1
+            return Polynomial.symbol(f"Z({p ** min(abs(degree), 64)})")
+    return reduce(operator.mul if node.kind == "product" else operator.pow, values)

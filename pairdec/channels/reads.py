@@ -20,6 +20,7 @@ from pairdec.channels.windows import (
     shown,
     symbols_of,
 )
+from pairdec.codes.code import Code
 
 READ_KINDS: tuple[ReadKind, ...] = get_args(ReadKind)
 LARGEST_COST = 1e100
@@ -73,6 +74,20 @@ def choose_kind(fields: Mapping[str, Any], where: str = "") -> tuple[ReadKind, A
             f"(found {' and '.join(given) or 'none'})"
         )
     return given[0], fields[given[0]]
+
+
+def with_punctured_bits(kind: ReadKind, value: Any, code: Code) -> Any:
+    """Give the LLR 0 to each punctured bit, in a frame or in frames that leave those out."""
+    if kind != "llr" or code.q > 2 or not (is_list(value) and len(value) and code.punctured):
+        return value
+    sent = np.delete(np.arange(code.n), code.punctured)
+    frames = value if (is_many := is_list(value[0])) else [value]
+    if not all(is_list(frame) and len(frame) == len(sent) for frame in frames):
+        return value
+    full = np.zeros((len(frames), code.n))
+    for number, frame in enumerate(frames):
+        full[number, sent] = _parse_numbers(kind, frame, (), f"llr[{number}]" if is_many else kind)
+    return full if is_many else full[0]
 
 
 def parse_frame(kind: ReadKind, value: Any, n: int, form: ReadForm, name: str) -> NDArray[Any]:

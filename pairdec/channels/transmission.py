@@ -19,7 +19,7 @@ from pairdec.channels.models import symbol_pair
 from pairdec.channels.noise import Link
 from pairdec.channels.options import ReadOptions
 from pairdec.codes.code import Code
-from pairdec.codes.messages import codewords_of, message_length, unusable_symbols
+from pairdec.codes.messages import codewords_of, message_length, unusable_symbols, without_fillers
 
 _NOT_RECOVERABLE = "G has dependent rows, so decoding gives another message with this codeword"
 
@@ -72,7 +72,7 @@ def transmitted(
         message = _symbols_in(message, code.q)
     if unusable := unusable_symbols(code, systematic):
         random_messages[:, unusable] = 0
-    message = random_messages[0] if message is None else message
+    message = random_messages[0] if message is None else without_fillers(code, message)
     word = codewords_of(code, message, systematic)
     if word.ndim != 1:
         raise InputError(f"message must be one list of {'bits' if code.q == 2 else 'symbols'}")
@@ -92,9 +92,9 @@ def transmitted(
 
 
 def _symbols_in(text: str, q: int) -> list[int]:
-    symbols = re.findall(r"[^\s,;\[\]()]" + "+" * (q > 10), text)
+    symbols = re.findall(r"-?[^\s,;\[\]()]" + "+" * (q > 10), text)
     for position, symbol in enumerate(symbols):
-        if not re.fullmatch("[0-9]{1,3}", symbol) or int(symbol) >= q:
+        if not re.fullmatch("[0-9]{1,3}|-1", symbol) or int(symbol) >= q:
             allowed = "0 or 1" if q == 2 else f"a symbol from 0 to {q - 1}"
             raise InputError(f"message[{position}] is {symbol[:20]!r}, not {allowed}")
     return list(map(int, symbols))

@@ -611,15 +611,6 @@ def generator_of(code: Code) -> Code | None:
     return code._generator
 
 
-def required_generator(code: Code) -> Code:
-    if code._generator is None:
-        raise InputError(
-            "systematic is false, which asks for m·G, but this code has no G: give it by its "
-            "generator matrix"
-        )
-    return code._generator
-
-
 def generator_map_of(code: Code) -> GeneratorMap | None:
     return code._generator_map
 

@@ -106,7 +106,7 @@ def field_of(q: Any = 2, polynomial: Any = None) -> Field:
     p, degree = _characteristic_and_degree(int(q))
     if polynomial is None:
         return _least_primitive(p, degree)
-    coefficients = _coefficients(polynomial, p)
+    coefficients = coefficients_of(polynomial, p)
     if len(coefficients) != degree + 1 or coefficients[-1] != 1:
         raise InputError(
             f"polynomial is {in_words(coefficients):.60}, but GF({q}) needs one of degree {degree} "
@@ -157,7 +157,7 @@ def _digits(number: int, base: int, count: int) -> list[int]:
     return [number // base**position % base for position in range(count)]
 
 
-def _coefficients(value: Any, p: int) -> list[int]:
+def coefficients_of(value: Any, p: int) -> list[int]:
     if isinstance(value, str):
         value = _from_text(value, p)
     if isinstance(value, Integral) and not isinstance(value, bool) and 0 <= int(value) < p**20:
@@ -175,7 +175,7 @@ def _coefficients(value: Any, p: int) -> list[int]:
 def _from_text(written: str, p: int) -> Any:
     """Return a polynomial's coefficients or integer, or the text itself if its form is unknown."""
     text = re.sub(r"\s", "", written[:200].lower())
-    if re.fullmatch(r"\d+|0x[\da-f]+|0b[01]+", text, re.ASCII):
+    if re.fullmatch(r"\d+|0x[\da-f]+|0b[01]+|0o[0-7]+", text, re.ASCII):
         return int(text, 10 if text.isdigit() else 0) if " " not in written.strip() else written
     if re.fullmatch(r"[\[(]?\d+(,\d+)+[\])]?", text, re.ASCII):
         return [int(c) for c in re.findall(r"\d+", text)]

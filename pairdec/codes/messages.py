@@ -1,26 +1,63 @@
 """From a message to its codeword, and back.
 
 A code that was given by a generator matrix G encodes as m·G. Any other is systematic, and so is
-that one with `systematic` set.
+that one with `systematic` set. With it false, a cyclic code encodes as m(x)·g(x).
 """
 
+from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from pairdec.basics.arrays import Bits
 from pairdec.basics.errors import InputError
-from pairdec.codes.code import Code, alphabet_of, encoders_of, generator_map_of, required_generator
+from pairdec.basics.limits import Limits
+from pairdec.codes.code import (
+    Code,
+    alphabet_of,
+    are_codewords,
+    encoders_of,
+    from_dense,
+    generator_map_of,
+    generator_of,
+    with_generator,
+)
 from pairdec.codes.encoders import QUICK_SECONDS
 from pairdec.codes.generator_map import GeneratorMap
 from pairdec.codes.validation import as_symbols, noun_for
 from pairdec.runtime.deadline import Deadline
 
+_LARGEST_SHIFTS = 2**26
+
 
 def _generator_map(code: Code, systematic: bool | None) -> GeneratorMap | None:
     if systematic is False:
-        required_generator(code)
+        code = with_required_generator(code)
     return None if systematic else generator_map_of(code)
+
+
+def with_required_generator(code: Code) -> Code:
+    """Return the code with its G, which for a cyclic code is the shifts of g(x)."""
+    return code if generator_of(code) is not None else _with_shifts(code)
+
+
+@lru_cache(maxsize=4)
+def _with_shifts(code: Code) -> Code:
+    n, k, field = code.n, code.k, alphabet_of(code)
+    # The generator polynomial is the one monic codeword of degree n − k.
+    lowest = code.shortened(range(n - k + 1, n)) if 0 < k * n <= _LARGEST_SHIFTS else None
+    if lowest is not None and lowest.k == 1 and (word := lowest.encode([1]))[-1]:
+        _, _, times, inverse = field.arithmetic
+        shifts = np.zeros((k, n + 1), np.uint8)
+        shifts[:, : len(word)] = times[inverse[word[-1]]][word]
+        shifts = shifts.ravel()[: k * n].reshape(k, n)
+        if are_codewords(code, shifts):
+            return with_generator(code, from_dense(shifts, field, Limits(max_ones=k * n)))
+    raise InputError(
+        "systematic is false, which asks for m·G, but this code has no G, and is no cyclic code "
+        f"with k·n up to {_LARGEST_SHIFTS:,}: give it by its generator matrix"
+    )
 
 
 def message_length(code: Code, systematic: bool | None) -> int:
@@ -34,10 +71,24 @@ def unusable_symbols(code: Code, systematic: bool | None) -> list[int]:
     return generator.dependent_rows.tolist() if generator else []
 
 
+def without_fillers(code: Code, message: Any) -> Any:
+    """Write as 0 the filler bits of 5G, which are −1 at the end of a punctured code's message."""
+    if code.q > 2 or not code.punctured:
+        return message
+    with suppress(ValueError):
+        if (bits := np.asarray(message)).dtype.kind in "if" and bits.ndim:
+            is_filler = np.logical_and.accumulate(bits[..., ::-1] == -1, axis=-1)[..., ::-1]
+            return np.where(is_filler, 0, bits)
+    return message
+
+
 def codewords_of(code: Code, message: Any, systematic: bool | None) -> Bits:
     """Check and encode a caller's message or messages."""
     field, generator = alphabet_of(code), _generator_map(code, systematic)
-    symbols, length = as_symbols(message, "message", field), message_length(code, systematic)
+    symbols, length = (
+        as_symbols(without_fillers(code, message), "message", field),
+        message_length(code, systematic),
+    )
     if (count := symbols.shape[-1]) != length:
         expected = f"G has {length} rows" if generator else f"the code has k = {length}"
         raise InputError(f"message has {count} {noun_for(field)}, but {expected}")

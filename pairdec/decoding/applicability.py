@@ -6,7 +6,8 @@ from dataclasses import replace
 from pairdec.basics.errors import InputError
 from pairdec.catalogue import DECODERS, decoder_entry
 from pairdec.channels.forms import ReadForm, ReadKind, check_decodable, read_form
-from pairdec.codes.code import Code, required_generator
+from pairdec.codes.code import Code
+from pairdec.codes.messages import with_required_generator
 from pairdec.decoding.options import DecodeOptions, DecoderOptions, usual_scale
 
 _TAKERS = {
@@ -60,7 +61,7 @@ def form_to_decode(options: DecodeOptions, code: Code, kind: ReadKind) -> ReadFo
     check_decoder(options.decoder, code)
     check_own_options(options, [options.decoder], code, form, kind)
     if options.systematic is False:
-        required_generator(code)
+        with_required_generator(code)
     if options.noise_variance and kind != "samples":
         raise InputError(f"noise_variance does not apply to {kind}: only to samples")
     if options.p is not None:

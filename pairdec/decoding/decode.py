@@ -5,7 +5,13 @@ from typing import Any
 
 from pairdec.campaigns.campaign import Progress
 from pairdec.campaigns.running import OnProgress, count_workers, run
-from pairdec.channels.reads import Reads, choose_kind, parse_frame, parse_frames
+from pairdec.channels.reads import (
+    Reads,
+    choose_kind,
+    parse_frame,
+    parse_frames,
+    with_punctured_bits,
+)
 from pairdec.codes.code import Code
 from pairdec.decoding.applicability import check_p_is_used, form_to_decode
 from pairdec.decoding.batch import decode_reads
@@ -19,6 +25,7 @@ def one_frame(code: Code, given: Mapping[str, Any], options: DecodeOptions) -> R
     kind, value = choose_kind(given)
     form = form_to_decode(options, code, kind)
     check_p_is_used(options, [kind])
+    value = with_punctured_bits(kind, value, code)
     return Reads(kind, parse_frame(kind, value, code.n, form, kind)[None], form=form)
 
 
@@ -27,6 +34,7 @@ def many_frames(code: Code, given: Mapping[str, Any], options: DecodeOptions) ->
     kind, value = choose_kind(given)
     form = form_to_decode(options, code, kind)
     check_p_is_used(options, [kind])
+    value = with_punctured_bits(kind, value, code)
     return parse_frames(kind, value, code.n, form)
 
 

@@ -14,7 +14,13 @@ from pairdec.basics.argument_types import (
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import checked
 from pairdec.channels.forms import ReadForm, ReadKind
-from pairdec.channels.reads import Reads, choose_kind, parse_frame, parse_frames
+from pairdec.channels.reads import (
+    Reads,
+    choose_kind,
+    parse_frame,
+    parse_frames,
+    with_punctured_bits,
+)
 from pairdec.codes.code import Code
 from pairdec.decoding.applicability import form_to_decode
 from pairdec.decoding.options import DecodeOptions
@@ -124,6 +130,7 @@ def claims_in(
     inner = result.get("result", result) if isinstance(result, Mapping) else None
     if not (isinstance(inner, Mapping) and inner.keys() & {"outcome", "frames"}):
         raise InputError(checker.NO_DECODING)
+    value = with_punctured_bits(kind, value, code)
     if "frames" in inner:
         reads = parse_frames(kind, value, code.n, form)
         frames = [{str(kind): reads.as_json(number)} for number in range(len(reads))]

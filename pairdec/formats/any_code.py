@@ -3,13 +3,16 @@
 import os
 import warnings
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from pairdec.basics.argument_types import MatrixLike
 from pairdec.basics.errors import InputError
 from pairdec.basics.files import FilePath, naming_faults
-from pairdec.basics.limits import DEFAULT_LIMITS
+from pairdec.basics.limits import DEFAULT_LIMITS, Limits
 from pairdec.codes.code import Code
+
+if TYPE_CHECKING:
+    from pairdec.formats.options import MatrixOptions
 
 CodeLike: TypeAlias = Code | MatrixLike | FilePath
 
@@ -40,15 +43,25 @@ def is_matrix(value: object) -> bool:
 def _named(name: str) -> Code:
     # A program that passes a `Code` should not wait for the families and the readers of files.
     from pairdec.formats import code_names
-    from pairdec.formats.matrices import read_matrix
     from pairdec.formats.options import MatrixOptions
 
     if family := code_names.family_named(name):
         return code_names.code_of_family(name, family, DEFAULT_LIMITS)
-    path = Path(code_names.existing_file(name))
-    with naming_faults(path, "read"), path.open("rb") as file:
-        data = file.read(DEFAULT_LIMITS.max_bytes + 1)
-        reading = read_matrix(data, MatrixOptions(), DEFAULT_LIMITS)
+    with naming_faults(path := code_names.existing_file(name), "read"):
+        return code_in_file(path, MatrixOptions(), DEFAULT_LIMITS, stacklevel=5)
+
+
+def code_in_file(
+    path: FilePath, options: "MatrixOptions", limits: Limits, stacklevel: int = 3
+) -> Code:
+    from pairdec.formats.matrices import read_matrix
+
+    reading = read_matrix(contents(path, limits), options, limits)
     for warning in reading.warnings:
-        warnings.warn(f"{name}: {warning}", stacklevel=4)
+        warnings.warn(f"{os.fspath(path)}: {warning}", stacklevel=stacklevel)
     return reading.code
+
+
+def contents(path: FilePath, limits: Limits) -> bytes:
+    with Path(path).open("rb") as file:
+        return file.read(limits.max_bytes + 1)

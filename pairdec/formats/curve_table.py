@@ -2,23 +2,26 @@
 
 import csv
 import re
-from collections.abc import Iterable
-from itertools import accumulate
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from pairdec.basics.errors import InputError
-from pairdec.formats.lines import Line, as_number
+from pairdec.formats.line import Line, as_number
 
 _BLANK = ("", "-", "nan", "na", "n/a", "#n/a")
 # A spreadsheet's #DIV/0! is a bad cell, and no comment.
 _COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]{3,}[!?]))")
 _HEADER_LINES = 4
 _UNIT = re.compile(r"[(\[].{1,12}[)\]]|dB|%")
-_RATE_NAMES = re.compile(r"\b(?:[FWB]ER|BLER)\b")
+_RATE_NAMES = re.compile(r"\b(?:[FWBP]ER|BLER)\b")
 _PHRASE = re.compile(
     r"(?i)(?:(?:frame|word|block|bit|symbol) errors?(?: rate)?|\S+)"
     r"(?: in)?(?: (?:[(\[]\S{1,12}[)\]]|dB|%))?"
 )
+_NAMED_VALUE = re.compile(r"([A-Za-z][\w/ ()\[\]]{0,30}?) *[=:] *([-+\d.][-+\d.eE]*+%?)(?: ?dB)?")
+_PLOT = re.compile(r"coordinates\s*\{([^{}]*+)\}\s*;?\s*(?:\\addlegendentry\{(.*)\})?")
+_POINT = re.compile(r"(?<!\+- )(?<!\+-)\(\s*([^(),\s]++)\s*,\s*([^(),\s]++)\s*\)")
 _WITH_DECIMAL_COMMAS = re.compile(r" *[^\s,]+(,\d[^\s,]*)?( +[^\s,]+,\d[^\s,]*)+ *")
 
 
@@ -38,8 +41,56 @@ class Row(NamedTuple):
         return value
 
 
-def read_table(text: str) -> tuple[dict[int, str], list[Row]]:
-    """Return the heading of each column that is in use, which may be empty, and the rows."""
+class Table(NamedTuple):
+    name: str
+    header: dict[int, str]
+    """The heading of each column that is in use, which may be empty."""
+    rows: list[Row]
+    notes: str
+    """The words above it."""
+
+
+def tables_in(text: str, name: str) -> Iterator[Table]:
+    """Yield pgfplots' plots, or the blocks of a table in which the points start again."""
+    for number, plot in enumerate(plots := list(_PLOT.finditer(text)), 1):
+        line = Line(text.count("\n", 0, plot.start()) + 1, "")
+        rows = [Row(line, list(point)) for point in _POINT.findall(plot[1])]
+        x, y = (re.findall(rf"{axis}label *=(.*?)(?:, *\w+ *=|\]?$)", text, re.M) for axis in "xy")
+        yield Table(plot[2] or f"plot {number}", {0: "x", 1: "".join(y[:1])}, rows, "".join(x[:1]))
+    if plots:
+        return
+    table = _logged(text) or _table(text)
+    lines, rows, first = text.split("\n"), table.rows, min(table.header)
+    gaps = [after.line.number - row.line.number for row, after in pairwise(rows)]
+    points = [_decimal(row.cells[first]) or 0 for row in rows]
+    least, rises = min(gaps, default=0), points[:1] < points[1:2]
+    starts = [
+        i for i, gap in enumerate(gaps, 1) if gap > least and (points[i - 1] < points[i]) != rises
+    ]
+    for number, (start, end) in enumerate(pairwise([0, *starts, len(rows)]), 1):
+        above = lines[rows[start - 1].line.number if start else 0 : rows[start].line.number - 1]
+        label = next(
+            (line.strip("#% ") for line in above if _COMMENT.match(line)), f"block {number}"
+        )
+        yield table._replace(name=label if starts else name, rows=rows[start:end])
+
+
+def _logged(text: str) -> Table | None:
+    """Return the table of a log with `name = value` on each line."""
+    lines = [
+        Line(n, line) for n, line in enumerate(text.split("\n"), 1) if not _COMMENT.match(line)
+    ]
+    found = [(line, dict(_NAMED_VALUE.findall(line.text[:1000]))) for line in lines]
+    found = [(line, pairs) for line, pairs in found if _RATE_NAMES.search(" ".join(pairs).upper())]
+    if not found or len(names := list(found[0][1])) < 2:
+        return None
+    rows = [Row(line, [pairs.get(name, "") for name in names]) for line, pairs in found]
+    return Table(
+        "", dict(enumerate(names)), rows, "\n".join(text.split("\n")[: rows[0].line.number - 1])
+    )
+
+
+def _table(text: str) -> Table:
     lines = [Line(n, line) for n, line in enumerate(text.split("\n"), 1) if re.search(r"\w", line)]
     data = [line for line in lines if not _COMMENT.match(line.text)]
     delimiter = _delimiter([line.text for line in data if re.search(r"\d", line.text)][-20:])
@@ -47,6 +98,7 @@ def read_table(text: str) -> tuple[dict[int, str], list[Row]]:
     first, width = rows[0].line, len(rows[0].cells)
     above = [Line(n, line.lstrip("#% ")) for n, line in lines if n < first.number]
     header = _header(above[-_HEADER_LINES:], delimiter, width)
+    rows = [row for row in rows if row.cells != header]  # Each block may have them again.
     # Where data sets stand side by side, the last ones may end first.
     may_be_short = len(set(map(_last_word, header))) < width and all(header)
     for line, cells in rows:
@@ -56,7 +108,8 @@ def read_table(text: str) -> tuple[dict[int, str], list[Row]]:
             raise line.error(f"it has {len(cells)} cells, but line {first.number} has {width}")
         cells += [""] * (width - len(cells))
     used = [position for position in range(width) if any(row.cells[position] for row in rows)]
-    return {position: header[position] for position in used}, rows
+    notes = "\n".join(line.text for line in above)
+    return Table("", {position: header[position] for position in used}, rows, notes)
 
 
 def _last_word(heading: str) -> str:

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS
-from pairdec.formats.curve_table import Row, read_table
-from pairdec.formats.source import as_text, decompress
+from pairdec.formats.containers.opening import unpack, variables_in
+from pairdec.formats.containers.variables import Variable
+from pairdec.formats.curve_table import Row, Table, tables_in
+from pairdec.formats.source import Source
 
 _MOST_CURVES = 50
 # These match a heading in lower case, without the data set's name, its unit or its punctuation.
@@ -17,12 +20,15 @@ _POINTS = {
     "p": re.compile(r"p|ep|eps(ilon)?|.*(crossover|error)prob.*|r(aw)?ber"),
     "length": re.compile(r"n|(code|block)?length"),
     "any": re.compile(r"point|x\d*"),
-    "Es/N0": re.compile(r"esn[0o].*"),
+    "Es/N0": re.compile(r"e[sc]n[0o].*"),
+    "the noise's size": re.compile(r"sig(ma)?\d?|σ\d?|n0|(noise)?(var(iance)?|std\w*|deviation)"),
 }
 # For each axis of a figure: the columns that fit it, best first.
 _FITTING = {"dB": ("Eb/N0", "any", "SNR"), "p": ("p", "any"), "length": ("length", "any")}
 _VALUES = {
-    "word": re.compile(r"\b(fer|wer|cer|bler)\b|(word|frame|block).error.(rate|prob)"),
+    "word": re.compile(
+        r"\b([fwc]er|bler|(?<!s )per)\b|(word|frame|block|packet).error.(rate|prob)"
+    ),
     "bit": re.compile(r"\bber\b|bit.error.(rate|prob)"),
     "mean": re.compile("^mean$"),
 }
@@ -46,42 +52,45 @@ class _Series(NamedTuple):
     """The column by which `values` is divided, if the table has counts and no rates."""
 
 
-def read_curves(data: bytes, wanted: list[str], axis: str) -> tuple[list[Column], list[str]]:
-    """Return the curves, and a note of the columns that they are, wherever there was a choice.
-
-    `wanted` has keys of `_VALUES`, and `axis` is a key of `_FITTING`.
-    """
-    header, rows = read_table(as_text(decompress(data, DEFAULT_LIMITS)))
-    headings = {position: name for position, name in header.items() if name.lower() not in _GROUPS}
-    # A column of remarks is no curve.
-    headings = {p: name for p, name in headings.items() if any(row.has_number(p) for row in rows)}
-    if len(headings) < 2:
-        raise InputError("it holds no curve: that is a column of points and one of values")
-    notes: list[str] = []
-    series = list(_series(headings, _point_columns(headings, axis, notes), wanted))
-    groups = [p for p in header if header[p].lower() in _GROUPS and _varies(rows, p)]
-    curves: dict[tuple[str, ...], list[tuple[float, float]]] = {}
-    for row in rows:
-        for number, each in enumerate(series):
-            if (y := _value(row, each, header[each.values])) is None:
-                continue
-            if (x := row.number(each.points)) is None:
-                raise row.line.error("it has a value, but no point")
-            name = _label(header, each.values, series) * (len(series) > 1)
-            key = *(row.cells[p] for p in groups), f"{number:9}", name
-            curves.setdefault(key, []).append((x, y))
+def read_curves(data: bytes, wanted: list[str], axis: str) -> list[Column]:
+    """Return the curves. `wanted` has keys of `_VALUES`, and `axis` is a key of `_FITTING`."""
+    source = Source(data, DEFAULT_LIMITS)
+    is_workbook = unpack(source) == "xlsx"
+    sheets = variables_in("xlsx", source) if is_workbook else {"": Variable.holding(source.text)}
+    tables = [table for name, sheet in sheets.items() for table in tables_in(sheet.load(), name)]
+    curves = [
+        Column(", ".join(filter(None, [table.name * (len(tables) > 1), label])), x, y)
+        for table in tables[: _MOST_CURVES + 1]
+        for label, x, y in _curves_of(table, wanted, axis)
+    ]
     if not 0 < len(curves) <= _MOST_CURVES:
         raise InputError(f"it holds {len(curves)} curves, where 1 to {_MOST_CURVES} can be drawn")
-    if len(headings) > 2 or _scale(header[series[0].values]):
-        notes.append("drew " + "; ".join(_in_words(header, each) for each in series))
-    columns = [
-        Column(
-            ", ".join(filter(None, [*key[:-2], key[-1]])),
-            *map(list, zip(*sorted(points), strict=True)),
-        )
-        for key, points in sorted(curves.items())
-    ]
-    return columns, notes
+    return curves
+
+
+def _curves_of(table: Table, wanted: list[str], axis: str) -> Iterator[Column]:
+    header, rows = table.header, table.rows
+    groups = [p for p in header if header[p].lower() in _GROUPS]
+    # A column of remarks is no curve.
+    headings = {p: header[p] for p in header if any(row.has_number(p) for row in rows)}
+    headings = {position: name for position, name in headings.items() if position not in groups}
+    if len(headings) < 2:
+        raise InputError("it holds no curve: that is a column of points and one of values")
+    series = list(_series(headings, _point_columns(headings, axis, table.notes), wanted))
+    groups = [position for position in groups if _varies(rows, position)]
+    curves: dict[tuple[str, ...], dict[float, float]] = {}
+    for row, (number, each) in product(rows, enumerate(series)):
+        if (y := _value(row, each, header[each.values])) is None:
+            continue
+        if (x := row.number(each.points)) is None:
+            raise row.line.error("it has a value, but no point")
+        name = _label(header, each.values, series) * (len(series) > 1)
+        points = curves.setdefault((*(row.cells[p] for p in groups), f"{number:9}", name), {})
+        if points.setdefault(x, y) != y:
+            raise row.line.error(f"it repeats the point {x:g}: put a blank line between curves")
+    for (*group, _, name), points in sorted(curves.items()):
+        label = ", ".join(filter(None, [*group, name]))
+        yield Column(label, sorted(points), [points[x] for x in sorted(points)])
 
 
 def _varies(rows: list[Row], position: int) -> bool:
@@ -93,24 +102,32 @@ def _bare(heading: str) -> str:
 
 
 def _kind_of_points(heading: str) -> str | None:
-    return next((kind for kind, name in _POINTS.items() if name.fullmatch(_bare(heading))), None)
+    kind = next((kind for kind, name in _POINTS.items() if name.fullmatch(_bare(heading))), None)
+    return _kind_named_in(heading) or kind if kind in ("SNR", "any") else kind
 
 
-def _point_columns(headings: dict[int, str], axis: str, notes: list[str]) -> list[int]:
+def _kind_named_in(words: str) -> str | None:
+    letters = re.findall(
+        r"(?<![a-z])e[\W_]{0,2}([bs])[\W_]{0,3}n[\W_]{0,2}[0o](?![a-z])", words.lower()
+    )
+    return f"E{max(letters)}/N0" if letters else None
+
+
+def _point_columns(headings: dict[int, str], axis: str, notes: str) -> list[int]:
     kinds = {position: _kind_of_points(heading) for position, heading in headings.items()}
-    for kind in _FITTING[axis]:
-        if columns := [position for position in kinds if kinds[position] == kind]:
-            return columns
+    fitting = ([p for p in kinds if kinds[p] == kind] for kind in _FITTING[axis])
     first = next((position for position in kinds if kinds[position]), min(kinds))
-    if kinds[first] == "Es/N0" and axis == "dB":
-        raise InputError(
-            f"its points are {headings[first]!r:.40}, but the figure shows Eb/N0: add a column of "
-            "Eb/N0, which is Es/N0 less 10·log10 of the code's rate"
-        )
-    if kinds[first] and (axis, kinds[first]) != ("dB", "length"):
-        notes.append(f"its points are {headings[first]!r:.40}, but the figure's are {axis}")
     same = [p for p in kinds if _bare(headings[p]) == _bare(headings[first]) != ""]
-    return same or [first]
+    columns = next(filter(None, fitting), same or [first])
+    kind = kinds[columns[0]]
+    kind = _kind_named_in(notes) or kind if kind in (None, "SNR", "any") else kind
+    if kind not in (None, *_FITTING[axis]):
+        advice = ", which is Es/N0 less 10·log10 of the code's rate" * (kind == "Es/N0")
+        shown = _FITTING[axis][0]
+        raise InputError(
+            f"its points are {kind}, but the figure shows {shown}: add a column of {shown}{advice}"
+        )
+    return columns
 
 
 def _series(headings: dict[int, str], points: list[int], wanted: list[str]) -> Iterator[_Series]:
@@ -134,6 +151,9 @@ def _series(headings: dict[int, str], points: list[int], wanted: list[str]) -> I
         found = ", ".join(headings[position] for position in rates)
         raise InputError(f"it has {found:.100}, but the figure shows the {wanted[0]} column")
     columns = named(wanted) or list(others)
+    # Of several columns that are not said to be rates, some may be counts or times.
+    if len(columns) > len(points) and not all(others[position] for position in columns):
+        raise InputError("its columns have no headings: head the rates FER or BER")
     for values in columns:
         left, right = [p for p in points if p < values], [p for p in points if p > values]
         are_on_the_right = min(columns) < points[0] and right
@@ -143,7 +163,7 @@ def _series(headings: dict[int, str], points: list[int], wanted: list[str]) -> I
 def _scale(heading: str) -> str:
     if re.search("%|percent", heading.lower()):
         return "percent"
-    return "log10" if re.match(r"(?:.*: )?(log_?10|lg)\b", heading.lower()) else ""
+    return "log10" if re.match(r"(?:.*: )?(log_?10|lg)(?![^\W_])", heading.lower()) else ""
 
 
 def _value(row: Row, series: _Series, heading: str) -> float | None:
@@ -162,14 +182,3 @@ def _label(header: dict[int, str], position: int, series: list[_Series]) -> str:
     name = re.sub(r": [Yy]$", "", header[position])
     is_distinct = [header[each.values] for each in series].count(header[position]) == 1
     return name if name and is_distinct else f"{name} column {position + 1}".strip()
-
-
-def _in_words(header: dict[int, str], series: _Series) -> str:
-    def named(position: int) -> str:
-        return f"column {position + 1}" + f" ({header[position]:.40})" * bool(header[position])
-
-    scale = {"percent": " over 100", "log10": " as a power of 10", "": ""}[
-        _scale(header[series.values])
-    ]
-    divided = scale if series.frames is None else f" over {named(series.frames)}"
-    return f"{named(series.values)}{divided} against {named(series.points)}"

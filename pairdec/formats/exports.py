@@ -7,10 +7,10 @@ import numpy as np
 from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code, dense_checks, generator_of
 from pairdec.formats import json_text
-from pairdec.formats.layouts import alist, field_alist, matrix_market
+from pairdec.formats.layouts import alist, matrix_market
 
 WRITERS: dict[str, Callable[[Code], str]] = {
-    "alist": lambda code: (alist if code.q == 2 else field_alist).write(code),
+    "alist": alist.write,
     "mtx": matrix_market.write,
     "json": json_text.write,
 }

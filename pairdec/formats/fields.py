@@ -13,10 +13,12 @@ from pairdec.basics.errors import InputError
 from pairdec.basics.expressions import GrammarError
 from pairdec.basics.polynomials import parse_polynomial
 from pairdec.codes.fields import LARGEST_FIELD, Field, coefficients_over, field_of, in_words
-from pairdec.formats.algebra.defaults import Convention, default_polynomial, take_default
-from pairdec.formats.algebra.tables import SYMBOL
+from pairdec.formats import names
+from pairdec.formats.moduli import Convention, default_polynomial, take_default
 from pairdec.formats.source import Source
 
+GREEK = r"[α-ω]|\\?(?:alpha|beta|gamma|zeta|theta|xi|omega)"
+SYMBOL = rf"(?<![^\W\d])(?:Z\([\d^, ]{{1,9}}\)|[A-Z$]\w{{0,3}}\.1|{GREEK}|z\d|[a-df-z])(?![^\W\d])"
 _HEAD, _TAIL = 2**15, 2**12
 _OURS = re.compile(
     r"^[#%] *Field: *GF\((\d{1,9})\), entries as (values|exponents)(?:, modulo (\S{1,80}))?\s*$",
@@ -91,13 +93,25 @@ def take_stated(source: Source, text: str) -> None:
             take_default(source, system)
 
 
-def take_variable(source: Source, q: int | None) -> None:
-    """Take a variable named q as the field's size, though some authors mean a circulant's."""
-    if q is None or q == 2 or source.q is not None or source.lifting or source.stated_lifting:
-        return
-    with suppress(InputError):
-        source.q, source.field_hint = field_of(q).q, f"it has q = {q}"
-        source.doubts_field = True
+def take_variables(source: Source, values: dict[str, Any]) -> None:
+    """Take the lifting size, and the field unless q may be the size of a base matrix's blocks."""
+    whole = {names.plain(name): _whole(value) for name, value in values.items()}
+    for name in filter(names.is_lifting, whole):
+        source.stated_lifting = whole[name]
+    if polynomial := whole.get("prim_poly"):  # MATLAB's name, for GF(2^m).
+        source.take_field(2 ** (polynomial.bit_length() - 1))
+        source.take_polynomial(polynomial)
+    q = whole.get("q") or 2
+    if q > 2 and source.q is None and not (source.lifting or source.stated_lifting):
+        with suppress(InputError):
+            source.q, source.field_hint = field_of(q).q, f"the file has q = {q}"
+            source.conventions.append(f"the variable q = {q} is taken as the size of the field")
+
+
+def _whole(value: Any) -> int | None:
+    number = value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
+    is_size = isinstance(number, int | float) and 1 <= number < 2**31 and number % 1 == 0
+    return int(number) if is_size else None
 
 
 def _take_named(source: Source, lines: list[str]) -> bool:
@@ -106,15 +120,17 @@ def _take_named(source: Source, lines: list[str]) -> bool:
     for q, line in list(named.items()):
         is_binary = q % 2 == 0 and any(map(_IS_BINARY.search, lines))
         if q > 2 and source.q != q and (is_binary or _ABOUT_THE_CONSTRUCTION.search(line)):
-            source.warnings.append(f"GF({q}) was not taken as the entries' field; if it is, pass q")
+            source.conventions.append(
+                f"GF({q}) belongs to the construction, and not to the entries"
+            )
             del named[q]
     if len(named) > 1 and source.q not in named:
         listed = " and ".join(f"GF({q})" for q in list(named)[:4])
         raise InputError(f"the file names {listed}: pass q to say which the matrix is over")
-    if len(named) == 1:
+    if len(named) == 1 and source.q != 2:  # A binary code is often built from a larger field.
         is_told, (q,) = source.q is not None, named
         source.take_field(q)
-        source.field_hint = f"it names GF({q})" * (not is_told and q > 2)
+        source.field_hint = f"the file names GF({q})" * (not is_told and q > 2)
     return bool(named)
 
 

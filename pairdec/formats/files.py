@@ -1,7 +1,6 @@
 """`load`, `load_frames` and `save`."""
 
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +14,10 @@ from pairdec.basics.outputs import check_targets, write_output
 from pairdec.channels.options import ReadOptions
 from pairdec.channels.reads import as_argument
 from pairdec.codes.code import Code
-from pairdec.formats.any_code import CodeLike, as_code
+from pairdec.formats.any_code import CodeLike, as_code, code_in_file, contents
 from pairdec.formats.exports import exported
 from pairdec.formats.frames import read_frames
-from pairdec.formats.matrices import read_matrix
-from pairdec.formats.options import MatrixOptions
+from pairdec.formats.options import FrameOptions, MatrixOptions
 
 
 def load(
@@ -31,6 +29,7 @@ def load(
     index_base: int | None = None,
     generator: bool | None = None,
     lifting: int | None = None,
+    zero_block: int | None = None,
     q: int | None = None,
     polynomial: PolynomialLike | None = None,
     entries: str | None = None,
@@ -38,7 +37,7 @@ def load(
 ) -> Code:
     """Read a code from a matrix file, whose format is told from its content.
 
-    The options settle what the content cannot. Whatever had to be assumed is a `UserWarning`.
+    A file that fits two readings is refused, and the error names the option that settles it.
 
     Parameters
     ----------
@@ -56,6 +55,9 @@ def load(
         Whether the matrix is G, from which H is then derived. By default its name or title tells.
     lifting
         The lifting size Z, for a base matrix of shifts or a table of 5G or DVB.
+    zero_block
+        The number that stands for a block of zeros in a base matrix, beside -1. If it is given,
+        other shifts are taken modulo Z.
     q
         The size of the field, where the file does not state it. The base-p digits of an entry are
         the coefficients of its field element.
@@ -99,13 +101,12 @@ def load(
         index_base=index_base,
         generator=generator,
         lifting=lifting,
+        zero_block=zero_block,
         q=q,
         polynomial=polynomial,
         entries=entries,
     )
-    reading = read_matrix(_contents(path, limits), options, limits)
-    _warn(path, reading.warnings)
-    return reading.code
+    return code_in_file(path, options, limits)
 
 
 def load_frames(
@@ -114,13 +115,18 @@ def load_frames(
     *,
     input: str | None = None,
     variable: str | None = None,
+    negated: bool | None = None,
+    highest_first: bool | None = None,
+    twos_complement: int | None = None,
+    radix: int | None = None,
     window: int = 2,
     taps: TapsLike | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> dict[str, Any]:
     """Read a file of frames, for `decode_batch(code, **frames)`.
 
-    Whatever had to be assumed is a `UserWarning`.
+    Frames that the code's checks show to be in another convention are refused, unless its option
+    is given.
 
     Parameters
     ----------
@@ -130,10 +136,18 @@ def load_frames(
         The code, whose length tells where each frame ends.
         It may be a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     input
-        "received", "llr", "costs", "probabilities" or "samples", or "int8" or "float32" for raw
-        soft values. By default `taps` or the array's name tells, and otherwise it is "received".
+        What the frames are. By default `taps` or the array's name tells, or else they are
+        `received`.
     variable
-        The array, sheet or archived file to read.
+        The array, sheet, column or archived file that holds the frames.
+    negated
+        Whether the soft values have the other sign, so that a positive one stands for 1.
+    highest_first
+        Whether each word starts with its highest power, as in galois and MATLAB.
+    twos_complement
+        The number of bits, if the soft values are in two's complement without a sign, or else 0.
+    radix
+        The base in which two's complement is written. By default the digits tell.
     window
         The number b of consecutive symbols that one read covers. Whatever is named for pairs then
         counts these windows.
@@ -170,20 +184,17 @@ def load_frames(
     >>> folder.cleanup()
     """
     code = as_code(code)
-    options = ReadOptions.validated(window=window, taps=taps)
-    reads, assumed = read_frames(_contents(path, limits), input, code, limits, variable, options)
-    _warn(path, assumed)
-    return as_argument(reads) | options.model_dump(exclude_defaults=True)
-
-
-def _contents(path: FilePath, limits: Limits) -> bytes:
-    with Path(path).open("rb") as file:
-        return file.read(limits.max_bytes + 1)
-
-
-def _warn(path: FilePath, messages: list[str]) -> None:
-    for message in messages:
-        warnings.warn(f"{os.fspath(path)}: {message}", stacklevel=3)
+    options = FrameOptions.validated(
+        input=input,
+        variable=variable,
+        negated=negated,
+        highest_first=highest_first,
+        twos_complement=twos_complement,
+        radix=radix,
+    )
+    channel = ReadOptions.validated(window=window, taps=taps)
+    reads = read_frames(contents(path, limits), code, options, limits, channel)
+    return as_argument(reads) | channel.model_dump(exclude_defaults=True)
 
 
 def save(

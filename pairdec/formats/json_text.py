@@ -5,76 +5,66 @@ import re
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import orjson
 
 from pairdec.basics.errors import InputError, LimitError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
 from pairdec.codes.code import Code, family_of, generator_of, with_checked_generator
-from pairdec.formats.json_brackets import find_brackets
-from pairdec.formats.source import decode_text
+from pairdec.formats.text import decoded
 
 MAX_DEPTH = 64
 _LISTS_ALWAYS_READ = 2**17
-_QUICKER_TO_COUNT = 2**14
+_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")  # As signed bytes, these are 1 and −1.
+_NO_BRACKETS = bytes(set(range(256)) - set(b'[]{}"'))
 
 
 def parse_json(data: bytes, limits: Limits = DEFAULT_LIMITS) -> Any:
-    if b"\0" not in data:  # In UTF-16, a bracket's byte need not be a bracket.
-        _check_nesting(data, limits)
-        with suppress(orjson.JSONDecodeError):
-            return orjson.loads(data)
-    _refuse_unknown_code_page(data)
-    text = decode_text(data).replace("\xa0", " ").rstrip("\0\x1a")
-    if b"\0" in data:
-        _check_nesting(text.encode(), limits)
+    _check_nesting(data := as_utf8(data), limits)
+    with suppress(orjson.JSONDecodeError):
+        return orjson.loads(data)
     try:
         # This parser accepts NaN and Infinity, so that the field which holds one can be named.
-        value = json.loads(text)
+        value = json.loads(data)
         json.dumps(value, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"malformed JSON at line {error.lineno}, column {error.colno}: {error.msg}"
-        ) from None
-    except UnicodeEncodeError:
+        raise malformed(error) from None
+    except UnicodeError:
         raise InputError("malformed JSON: a string holds half of a surrogate pair") from None
     except ValueError:
         raise InputError("malformed JSON: a number is too long") from None
     return value
 
 
+def malformed(error: json.JSONDecodeError) -> InputError:
+    return InputError(f"malformed JSON at line {error.lineno}, column {error.colno}: {error.msg}")
+
+
+def as_utf8(data: bytes) -> bytes:
+    if data.isascii() and b"\0" not in data and b"\x1a" not in data[-1:]:
+        return data
+    text = decoded(data)
+    # The names in JSON are kept, so a word in another code page must not pass for Western letters.
+    word = re.search("[\xa1-\xff]{3}", text)
+    if word and b"\0" not in data and word[0].encode() not in data:
+        line = text.count("\n", 0, word.start()) + 1
+        raise InputError(f"line {line} of the JSON is in an unknown encoding: save it as UTF-8")
+    return text.replace("\xa0", " ").encode(errors="replace")
+
+
 def _check_nesting(data: bytes, limits: Limits) -> None:
     """Refuse deep lists, which overflow the stack, and very many, which fill the memory."""
-    if len(data) < _QUICKER_TO_COUNT and data.count(b"[") + data.count(b"{") <= MAX_DEPTH:
-        return
+    marks = data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(_STEPS, _NO_BRACKETS)
+    steps = np.frombuffer(re.sub(b'"[^"]*+"?', b"", marks.replace(b'""', b"")), np.int8)
     # A matrix has a list for each row, and a frame at most one for each column.
-    room = _LISTS_ALWAYS_READ + 2 * (limits.max_checks + limits.max_length)
-    for brackets in find_brackets(data):
-        if brackets.depths.max() > MAX_DEPTH:
-            raise InputError(f"the JSON is nested too deeply, past the limit of {MAX_DEPTH} levels")
-        room -= int(brackets.opens.sum())
-        if room < 0:
-            raise LimitError(
-                "the JSON holds more lists than a code and a frame can within the limits "
-                f"max_checks = {limits.max_checks:,} and max_length = {limits.max_length:,}"
-            )
-
-
-def _refuse_unknown_code_page(data: bytes) -> None:
-    """Refuse text that is not UTF-8, unless lone accents show it to be Western European.
-
-    A wrong guess would matter here, since the names in JSON are kept.
-    """
-    if data.isascii() or b"\0" in data[:100]:
-        return
-    if not (run := re.search(rb"[\xc2-\xff][\x80-\xbf]|[\x80-\xff]{3}", data)):
-        return
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        line = data.count(b"\n", 0, run.start()) + 1
-        raise InputError(
-            f"line {line} of the JSON is in an unknown encoding: save it as UTF-8"
-        ) from None
+    most = 2 * (_LISTS_ALWAYS_READ + 2 * (limits.max_checks + limits.max_length))
+    if len(steps) > MAX_DEPTH and steps[:most].cumsum().max() > MAX_DEPTH:
+        raise InputError(f"the JSON is nested too deeply, past the limit of {MAX_DEPTH} levels")
+    if len(steps) > most:
+        raise LimitError(
+            "the JSON holds more lists than a code and a frame can within the limits "
+            f"max_checks = {limits.max_checks:,} and max_length = {limits.max_length:,}"
+        )
 
 
 def from_json(value: dict[str, Any], limits: Limits) -> Code:

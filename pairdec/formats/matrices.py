@@ -7,32 +7,25 @@ from typing import NamedTuple
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
-from pairdec.codes.code import (
-    Code,
-    from_dense,
-    quick_dimension,
-    with_punctured,
-)
+from pairdec.codes.code import DERIVED, Code, from_dense, quick_dimension, with_punctured
 from pairdec.formats import fields, names, statements
 from pairdec.formats.algebra.tables import with_integer_entries
-from pairdec.formats.containers import notations, scripts
-from pairdec.formats.containers.opening import container_of, unpack
+from pairdec.formats.containers import notations
+from pairdec.formats.containers.opening import CONTAINERS, unpack, variables_in
 from pairdec.formats.containers.variables import Variables, listing, named
+from pairdec.formats.deciding import the_only
 from pairdec.formats.layouts import (
     alist,
     arrays,
     coordinates,
     dense,
     dvb,
-    field_alist,
-    flat,
     matrix_market,
     nr_table,
     pchk,
     quasi_cyclic,
     row_list,
 )
-from pairdec.formats.lines import check_line_count
 from pairdec.formats.options import MatrixOptions
 from pairdec.formats.source import Source
 
@@ -53,102 +46,103 @@ SELF_CONTAINED = (
 LAYOUTS = (
     Layout("5g", nr_table.matches, nr_table.read),
     Layout("coordinates", coordinates.says_so, coordinates.read),
-    Layout("alist-nonbinary", field_alist.matches, field_alist.read),
+    Layout("alist-nonbinary", alist.matches_nonbinary, alist.read),
+    Layout("qc", quasi_cyclic.matches, quasi_cyclic.read),
     Layout("base", quasi_cyclic.matches_base, quasi_cyclic.read_base),
-    Layout("row-list", row_list.matches_weighted, row_list.read_weighted),
+    Layout("row-list", row_list.has_weights, row_list.read),
     Layout("alist-reduced", alist.matches_reduced, alist.read_reduced),
     Layout("alist", alist.matches, alist.read),
-    Layout("qc", quasi_cyclic.matches, quasi_cyclic.read),
     Layout("coordinates", coordinates.matches, coordinates.read),
     Layout("csv", dense.matches_csv, dense.read),
     Layout("dense", dense.matches, dense.read),
     Layout("dvb", dvb.refuse_unasked, dvb.read),
     Layout("row-list", lambda source: True, row_list.read),
 )
-
-_FOR_THE_SOURCE = {"variable", "index_base", "lifting", "q", "polynomial", "entries"}
-_FOR_SCRIPTS = None, "dense", "csv", "base"
-_TABLES = coordinates.says_so, field_alist.matches, dense.matches_csv, dense.matches
+_TABLES = coordinates.says_so, alist.matches_nonbinary, dense.matches_csv, dense.matches
 
 
 class Reading(NamedTuple):
     code: Code
     format: str
     warnings: list[str]
+    conventions: list[str]
+    """What was taken by a convention of the format, or as the only plausible reading."""
 
 
 def read_matrix(
     data: bytes, options: MatrixOptions | None = None, limits: Limits = DEFAULT_LIMITS
 ) -> Reading:
     options = options or MatrixOptions()
-    format, transpose, generator = options.format, options.transpose, options.generator
-    if format == "alist-transposed":
-        format, transpose = "alist", True
-    source = Source(data, limits, **options.model_dump(include=_FOR_THE_SOURCE))
-    unpack(source)
-    code, found, name = _as_written(source, format, generator)
-    code = statements.over_its_field(code, source)
-    if options.lifting and not source.is_lifted:
-        raise InputError(f"lifting is for a base matrix, but this file was read as {found}")
-    is_alist = found.startswith("alist")
-    if transpose is None and code.m > code.n:
-        is_marked = is_alist and alist.COLUMNS_FIRST in source.text[:100]
-        transpose = is_alist and not is_marked and quick_dimension(code) == 0
-        source.warnings.append(
-            f"as written the matrix is {code.m} × {code.n} with k = 0, so it was transposed; "
-            "pass transpose=false to keep it"
-            if transpose
-            else f"the matrix has more rows ({code.m}) than columns ({code.n}) and was kept so; "
-            "pass transpose=true if it is the other way round"
-        )
+    for_the_source = MatrixOptions.model_fields.keys() - {"transpose", "generator"}
+    source = Source(data, limits, **options.model_dump(include=for_the_source))
+    transpose = options.transpose
+    if source.format == "alist-transposed":
+        source.format, transpose = "alist", True
+    matrix, format, name = _as_written(source, options.generator)
+    matrix = statements.over_its_field(matrix, source)
+    for option in ("lifting", "zero_block"):
+        if getattr(options, option) is not None and not source.is_lifted:
+            raise InputError(f"{option} is for a base matrix, but this file was read as {format}")
+    marks = alist.COLUMNS_FIRST, matrix_market.AS_WRITTEN
+    is_marked = format == "json" or any(mark in source.heading for mark in marks)
+    if transpose is None and matrix.m > matrix.n and not (is_marked or source.is_lifted):
+        transpose = _is_transposed(matrix, names.is_parity_check(name), source)
     if transpose:
-        code, source.punctured = from_dense(code.matrix.T, source.alphabet, limits), []
-    code = statements.in_its_role(code, name, generator, source)
+        matrix, source.punctured = from_dense(matrix.matrix.T, source.alphabet, limits), []
+        format += "-transposed" * (format in ("alist", "alist-reduced"))
+    code = statements.in_its_role(matrix, name, options.generator, source)
+    warnings = [DERIVED] * (code is not matrix) + quasi_cyclic.warnings_about(code, source)
     if source.punctured:
         code = with_punctured(code, source.punctured)
-        source.warnings.append(
-            f"the file marks {len(code.punctured)} of the {code.n} bits as punctured: simulations "
-            "on bsc and awgn do not send them, unless they are given another `punctured`"
-        )
-    is_turned = transpose and is_alist and found != "alist-nonbinary"
-    return Reading(code, "alist-transposed" if is_turned else found, source.warnings)
+        source.conventions.append(f"{len(code.punctured):,} columns are marked as punctured")
+    return Reading(code, format.replace("-reduced-", "-"), warnings, source.conventions)
 
 
-def _as_written(source: Source, asked: str | None, generator: bool | None) -> tuple[Code, str, str]:
+def _is_transposed(matrix: Code, is_named: bool, source: Source) -> bool:
+    """Decide for a matrix with more rows than columns, which may have many redundant checks."""
+    has_words = quick_dimension(matrix) != 0
+    readers = {"transpose=true": lambda: True, "transpose=false": lambda: False}
+    _, is_transposed = the_only(
+        readers,
+        f"the matrix has more rows ({matrix.m}) than columns ({matrix.n}), and fits either way",
+        flaws=lambda turned: is_named and has_words if turned else not has_words,
+    )
+    if is_transposed:
+        source.conventions.append("the matrix is transposed, since as written it has k = 0")
+    return is_transposed
+
+
+def _as_written(source: Source, generator: bool | None) -> tuple[Code, str, str]:
     """Return the matrix as the file has it, with its format and its name."""
-    container = container_of(source, asked)
-    is_text = container.name == "text" and not pchk.matches(source)
+    container, asked = unpack(source), source.format
+    if asked in CONTAINERS and asked != container:
+        raise InputError(f"format is {asked}, but the file is {container}")
+    is_text = container == "text" and not pchk.matches(source)
     source.heading = source.text[:2000] if is_text else ""
-    if is_text and asked in _FOR_SCRIPTS and (variables := scripts.variables(source)):
-        name = _choose(variables, source, generator, is_named=False)
-        code = arrays.read(variables[name].load(), source)
-        layout_name = "csv" if re.search(r"\],\s*\[", source.heading) else "dense"
-        return code, "base" if source.is_lifted else layout_name, variables[name].role or name
-    if is_text and asked != "dvb":
-        fields.take_stated(source, source.text)
-    for layout in SELF_CONTAINED if container.name == "text" else ():
+    for layout in SELF_CONTAINED if container == "text" else ():
         if asked == layout.name or (asked is None and layout.matches(source)):
-            comments = re.findall(rb"^%.*", source.data[:4096], re.MULTILINE)
-            roles = (names.role_in_prose(line.decode("latin-1")) for line in comments)
+            fields.take_stated(source, source.text if is_text else "")
+            roles = map(names.role_in_prose, re.findall(r"(?m)^%.*", source.heading))
             return _read(layout, source, ""), layout.name, next(filter(None, roles), "")
-    variables = container.variables(source)
-    name = _choose(variables, source, generator, is_named=container.name != "text")
-    statements.take_scalars(variables, source, container, asked)
-    value = variables[name].load()
+    variables = variables_in(container, source)
+    name = _choose(variables, source, generator, is_named=not is_text)
+    if is_text and asked != "dvb" and not variables[name].is_constructed:
+        fields.take_stated(source, source.text)
+    statements.take_scalars(variables, source, container == "json")
+    value, name = variables[name].load(), variables[name].role or name
     if isinstance(value, list) and value and all(isinstance(row, str) for row in value):
         value = "\n".join(value)
-        check_line_count(value, source.limits)
     if not isinstance(value, str):
-        layout = Layout(container.name, bool, partial(arrays.read, value))
-        return _read(layout, source, ""), container.name, name
+        layout = Layout(container, bool, partial(arrays.read, value))
+        return _read(layout, source, ""), container, name
     if not is_text and source.q is None:  # A sheet has titles of its own.
         fields.take_stated(source, value)
-    value = with_integer_entries(value, source)
     q = 2 if source.lifting or source.stated_lifting else source.alphabet.q
-    source.text = flat.as_rows(notations.with_zeros(value, q), source.limits)
-    layout = _choose_layout(source, None if asked == container.name else asked)
+    value = with_integer_entries(value.replace(notations.BLANK, "-1" if q == 2 else "0"), source)
+    source.text = notations.with_zeros(value, q)
+    layout = _choose_layout(source, None if asked == container else source.format)
     code = _read(layout, source, "; if it is in another format, pass format" * (asked is None))
-    return code, layout.name if container.name == "text" else container.name, name
+    return code, layout.name if is_text else container, name
 
 
 def _read(layout: Layout, source: Source, hint: str) -> Code:
@@ -163,7 +157,7 @@ def _choose(variables: Variables, source: Source, generator: bool | None, is_nam
         return named(variables, source.variable)
     matrices = [
         name
-        for name, (_, shape, _) in variables.items()
+        for name, (_, shape, *_) in variables.items()
         if shape is None or (len(shape) == 2 and min(shape) > 1) or name in ("H", "G", "")
     ]
     generators = list(filter(names.is_generator, matrices))
@@ -178,12 +172,8 @@ def _choose(variables: Variables, source: Source, generator: bool | None, is_nam
             "pass variable=NAME to say which is the parity-check matrix"
         )
     (name,) = candidates
-    if (
-        names.plain(name) not in ("", "H", "h")
-        and name not in generators
-        and (is_named or len(matrices) > 1)
-    ):
-        source.warnings.append(f"no array is named H, so {name[:40]!r} was taken")
+    if name and (is_named or len(matrices) > 1):
+        source.conventions.append(f"the matrix is the array {name[:40]!r}")
     return name
 
 
@@ -195,9 +185,6 @@ def _choose_layout(source: Source, asked: str | None) -> Layout:
     if asked is None and has_symbols and dense.is_table(source):
         # Rows of symbols can look like shifts, indices or weights.
         candidates = [each for each in LAYOUTS if each.matches in _TABLES]
-    if asked == "alist" and field_alist.matches(source):
-        candidates = [layout for layout in LAYOUTS if layout.read is field_alist.read]
-    layout = next((each for each in candidates[:-1] if each.matches(source)), candidates[-1])
-    if layout.name == "alist" and alist.is_reduced(source):
-        return next(each for each in LAYOUTS if each.name == "alist-reduced")
-    return layout
+    if asked == "alist":  # That name covers all its kinds.
+        candidates = [layout for layout in LAYOUTS if layout.name.startswith(asked)]
+    return next((each for each in candidates[:-1] if each.matches(source)), candidates[-1])

@@ -7,6 +7,12 @@ LIFTING = (
     r"[Zz]|Z_?c|blockSize|(?i:lifting(?:[ _]?(?:size|factor))?"
     r"|(?:expansion|circulant)[ _]?(?:factor|size))"
 )
+FRAMES = {
+    "received": "received|pairs",
+    "llr": r"llrs?(?:_\w*)?",
+    "costs": "costs",
+    "samples": "samples",
+}
 
 _CHECKS = re.compile(r"H(?:[_\dA-Z].*|sys|mat\w*|b)?|h|(?i:pcm|(?:parity|check).*)")
 _GENERATOR = re.compile(r"G(?:[_\dA-Z].*|sys|mat\w*)?|(?i:g|g_?sys|gen(?:erator)?(?:_?mat\w*)?)")
@@ -40,3 +46,12 @@ def role_in_prose(line: str) -> str:
     if found is None:
         return ""
     return found["letter"] or ("G" if found["G"] and "dual code" not in line.lower() else "H")
+
+
+def of_frames(candidates: list[str], kind: str | None) -> list[str]:
+    """Return the names that say most plainly that they hold frames of this kind, or of any."""
+    own = [FRAMES[kind]] if kind in FRAMES else FRAMES.values()
+    for pattern in ("|".join(own), r"frames|rx(?:_\w*)?|[yrL]|soft\w*"):
+        if fitting := [name for name in candidates if re.fullmatch(pattern, name, re.IGNORECASE)]:
+            return fitting
+    return []

@@ -1,4 +1,4 @@
-"""The options that settle what the content of a matrix file cannot."""
+"""The options that settle what the content of a file cannot."""
 
 from collections.abc import Collection
 from typing import Annotated, Literal
@@ -7,10 +7,11 @@ from pydantic import Field
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.options import Flag, Options
-from pairdec.catalogue import MATRIX_FORMATS, MatrixFormat
+from pairdec.catalogue import FRAME_INPUTS, MATRIX_FORMATS, FrameInput, MatrixFormat
 from pairdec.codes.options import Polynomial
 
 _FORMATS = Flag(note=f"It is one of {', '.join(MATRIX_FORMATS)}.")
+_INPUTS = Flag(note=f"It is one of {', '.join(FRAME_INPUTS)}.")
 
 
 class MatrixOptions(Options):
@@ -26,6 +27,9 @@ class MatrixOptions(Options):
     """Whether the matrix is G, from which H is then derived. By default its name or title tells."""
     lifting: Annotated[int, Field(ge=1, le=10**7)] | None = None
     """The lifting size Z, for a base matrix of shifts or a table of 5G or DVB."""
+    zero_block: int | None = None
+    """The number that stands for a block of zeros in a base matrix, beside -1. If it is given,
+    other shifts are taken modulo Z."""
     q: Annotated[int, Field(ge=2, le=256)] | None = None
     """The size of the field, where the file does not state it. The base-p digits of an entry are
     the coefficients of its field element."""
@@ -39,3 +43,19 @@ def refuse_matrix_options(options: MatrixOptions, what: str, but: Collection[str
     for name in MatrixOptions.model_fields:
         if name not in but and getattr(options, name) is not None:
             raise InputError(f"{name} is for reading a matrix file, and does not apply to {what}")
+
+
+class FrameOptions(Options):
+    input: Annotated[FrameInput | None, _INPUTS] = None
+    """What the frames are. By default `taps` or the array's name tells, or else they are
+    `received`."""
+    variable: Annotated[str | None, Flag(name="frames_variable")] = None
+    """The array, sheet, column or archived file that holds the frames."""
+    negated: bool | None = None
+    """Whether the soft values have the other sign, so that a positive one stands for 1."""
+    highest_first: bool | None = None
+    """Whether each word starts with its highest power, as in galois and MATLAB."""
+    twos_complement: Annotated[int, Field(ge=0, le=32)] | None = None
+    """The number of bits, if the soft values are in two's complement without a sign, or else 0."""
+    radix: Literal[2, 10, 16] | None = None
+    """The base in which two's complement is written. By default the digits tell."""

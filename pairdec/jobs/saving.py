@@ -14,8 +14,8 @@ from pairdec.basics.limits import Limits
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Progress, Resumable
 from pairdec.campaigns.running import OnProgress, WithResult, count_workers, report, run
+from pairdec.formats.compression import decompress
 from pairdec.formats.json_text import parse_json
-from pairdec.formats.source import decompress
 from pairdec.jobs.kind import job_kind, saving_of, study
 from pairdec.jobs.runs import RUN_KINDS, Run, counted_afresh, fingerprints_in, resumed_outputs
 from pairdec.runtime.interrupts import ctrl_c_deferred

@@ -75,7 +75,7 @@ def test_a_line_has_the_iterations_and_the_soft_output_that_hardware_would_give(
     flags = *FIXED_POINT, "--input", "llr", "--soft-output"
     printed = run("decode", "cyclic:3,3", *flags, stdin="2.1 -0.4 9").stdout
     # In steps, the reads are 8, -2 and 31, and the one check sends -2, 6 and -2.
-    assert "unproved 000, cost 0, message 0, iterations 1, posterior LLRs 1.5 1 7.25" in printed
+    assert "unproved 000, cost 0, message 00, iterations 1, posterior LLRs 1.5 1 7.25" in printed
 
 
 def test_certificates_from_a_server_are_verified_here(client, tmp_path):

@@ -15,5 +15,6 @@ def test_it_lists_exactly_what_there_is():
     )
     assert set(map(catalogue.module_name, catalogue.CHANNELS)) == modules("pairdec.channels.models")
     assert set(catalogue.MATRIX_FORMATS) == {
-        kind.name for kind in (*CONTAINERS, *SELF_CONTAINED, *LAYOUTS)
+        *CONTAINERS,
+        *(kind.name for kind in (*SELF_CONTAINED, *LAYOUTS)),
     } | {"alist-transposed"}

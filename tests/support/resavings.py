@@ -18,7 +18,7 @@ ENCODINGS = {
 RESAVINGS = {
     **ENCODINGS,
     "title": lambda text: f"Parity checks of code 7, rate 1/2\n\n{text}".encode(),
-    "title with brackets": lambda text: f"[7,4] Hamming code\n{text}".encode(),
+    "title with brackets": lambda text: f"[H] of a code (table 2)\n{text}".encode(),
     "title in a code page": lambda text: f"Prüfmatrix für Code 3\n{text}".encode("cp1252"),
 }
 

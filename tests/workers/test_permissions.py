@@ -30,7 +30,8 @@ def test_whatever_is_missing_is_named(redis):
         "&pairdec:*": "SUBSCRIBE on the channel pairdec:ended",
         "+eval": "(?i)eval",
     }
-    for rule in set(RULES) - {"+scan", "+select"}:
+    # These three are not needed at every start. The tests of retention cover PERSIST.
+    for rule in set(RULES) - {"+scan", "+select", "+persist"}:
         url = allow(redis, *(other for other in RULES if other != rule))
         cause = causes.get(rule, rf"allow {rule[1:].upper()}\b[^,]*$")
         with layout.connect(url) as user, pytest.raises(ServiceError, match=cause):

@@ -37,7 +37,9 @@ class CodeInfo(Model):
     format: str
     """The format of the file, or the family of the code."""
     warnings: list[str]
-    """What had to be assumed in reading the code."""
+    """What may be unexpected about the code, such as a zero column or an H derived from G."""
+    conventions: list[str] = []
+    """What was taken by a convention of the file's format, or as its only plausible reading."""
     punctured: list[int] = []
     """The columns that are not sent."""
     q: int = 2

@@ -3,7 +3,8 @@
 import re
 
 from pairdec import Code, InputError, Limits
-from pairdec.codes.code import as_stored, checks_of, required_generator
+from pairdec.codes.code import as_stored, checks_of
+from pairdec.codes.messages import with_required_generator
 from pairdec.codes.options import DerivingOptions
 
 _OPTION_FOR_ARGUMENT = {"positions": "shorten", "order": "permute"}
@@ -20,5 +21,5 @@ def derived(code: Code, options: DerivingOptions, systematic: bool | None, limit
     code = code.dual(limits=limits) if options.dual else code
     limits.check_code(n=code.n, m=code.m, ones=len(checks_of(code)[1]))
     if systematic is False:
-        required_generator(code)
+        code = with_required_generator(code)
     return as_stored(code, keeps_generator=not systematic)

@@ -11,7 +11,14 @@ from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Campaign, Output, Resumable
 from pairdec.catalogue import JOB_KINDS, options_of
 from pairdec.channels.forms import ReadForm, ReadKind
-from pairdec.channels.reads import READ_KINDS, Reads, choose_kind, parse_frame, without_infinities
+from pairdec.channels.reads import (
+    READ_KINDS,
+    Reads,
+    choose_kind,
+    parse_frame,
+    with_punctured_bits,
+    without_infinities,
+)
 from pairdec.codes.code import as_stored
 from pairdec.decoding.applicability import check_p_is_used, form_to_decode
 from pairdec.decoding.options import DecodeOptions
@@ -19,6 +26,7 @@ from pairdec.decoding.results import FieldDecoding
 from pairdec.formats.code_forms import CodeForm, warnings_about
 from pairdec.formats.frames import read_frames
 from pairdec.formats.json_pieces import LongList
+from pairdec.formats.options import FrameOptions
 from pairdec.jobs.kind import Planning, study
 from pairdec.jobs.runs import Run, RunKind, counted_afresh, resumed_outputs
 from workers.jobs.batches import BatchCampaign, Frame, FrameCampaign
@@ -110,7 +118,7 @@ class DecodeRequest(DecodeOptions, FrameRequest, _OnCode):
         (kind, value), options = choose_kind(vars(self)), self._options(DecodeOptions)
         form = form_to_decode(options, code, kind)
         check_p_is_used(options, [kind])
-        values = parse_frame(kind, value, code.n, form, kind)
+        values = parse_frame(kind, with_punctured_bits(kind, value, code), code.n, form, kind)
         campaign, inputs = FrameCampaign.plan([(kind, values)], options)
         plan = self._plan(campaign, code, _recorded(options), inputs)
         if kind != "costs":  # A record is plain JSON, which has no infinity.
@@ -123,8 +131,7 @@ class FramesFile(NamedTuple):
     """An uploaded file, which takes the place of a batch's `frames`."""
 
     data: bytes
-    input: str | None
-    variable: str | None
+    options: FrameOptions
     limits: Limits
     """The limits on what the file may expand to, which can be below the service's own."""
 
@@ -142,18 +149,15 @@ class BatchRequest(DecodeOptions, _OnCode):
             return forms.get(kind) or forms.setdefault(kind, form_to_decode(options, code, kind))
 
         given: Any = self.frames
-        assumed: list[str] = []
         frames: Iterable[Frame]
         if isinstance(given, FramesFile):
-            reads, assumed = read_frames(
-                given.data, given.input, code, given.limits, given.variable, options
-            )
+            reads = read_frames(given.data, code, given.options, given.limits, options)
             form_for(reads.kind)  # This refuses a decoder that does not apply to these reads.
             count, frames = len(reads), ((reads.kind, values) for values in reads.values)
         elif isinstance(given, list | LongList) and given:
             count = len(given)
             frames = (
-                _frame(frame, code.n, form_for, f"frames[{i}]") for i, frame in enumerate(given)
+                _frame(frame, code, form_for, f"frames[{i}]") for i, frame in enumerate(given)
             )
         else:
             raise InputError("frames must be a list of one or more objects")
@@ -163,10 +167,7 @@ class BatchRequest(DecodeOptions, _OnCode):
             )
         campaign, inputs = BatchCampaign.plan(frames, options)
         check_p_is_used(options, forms)
-        plan = self._plan(campaign, code, _recorded(options), inputs)
-        if assumed:
-            plan.shown["warnings"] = plan.shown.get("warnings", []) + assumed
-        return plan
+        return self._plan(campaign, code, _recorded(options), inputs)
 
 
 class BatchResult(Model):
@@ -180,14 +181,15 @@ class FieldBatchResult(Model):
     """The answers in order, for a code over a larger field than GF(2)."""
 
 
-def _frame(frame: Any, n: int, form_for: Callable[[ReadKind], ReadForm], name: str) -> Frame:
+def _frame(frame: Any, code: Code, form_for: Callable[[ReadKind], ReadForm], name: str) -> Frame:
     if not isinstance(frame, dict):
         raise InputError(f"{name} must be an object that holds received, costs, llr or samples")
     for field in frame:
         if field not in READ_KINDS:
             raise InputError(f"{name}.{field[:100]} is not a known field")
     kind, value = choose_kind(frame, name)
-    return kind, parse_frame(kind, value, n, form_for(kind), f"{name}.{kind}")
+    value = with_punctured_bits(kind, value, code)
+    return kind, parse_frame(kind, value, code.n, form_for(kind), f"{name}.{kind}")
 
 
 class ResumableRequest(Model):

@@ -71,13 +71,14 @@ class CodeStore:
         return CodeInfo.model_validate_json(stored[1])
 
     def store(
-        self, code: Code, name: str | None, format: str, warnings: list[str]
+        self, code: Code, name: str | None, format: str, warnings: list[str], conventions: list[str]
     ) -> tuple[CodeInfo, bool]:
         """Store a code, and return the description of this upload and whether the code is new.
 
         What was stored stays as it is, except that a code without a name gets this one.
         """
         info = describe(self.prepared(code), name, format, warnings).with_punctured(code.punctured)
+        info.conventions = conventions
         while True:
             info.id, earlier = self._place_for(code)
             if earlier and (earlier.name or not name):

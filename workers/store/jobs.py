@@ -2,11 +2,13 @@
 
 import hashlib
 import heapq
+import json
 import logging
 import secrets
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import Any, NamedTuple, Self
 
 import orjson
@@ -51,7 +53,7 @@ class Idempotency(NamedTuple):
     @classmethod
     def of(cls, header: str, kind: ServedKind, body: Any) -> Self:
         digest = hashlib.sha256()
-        for part in canonical_text([kind.name, body]):
+        for part in chain([f"[{json.dumps(kind.name)}, "], canonical_text(body), "]"):
             digest.update(part.encode())
         key = layout.idempotency(hashlib.sha256(header.encode()).hexdigest())
         return cls(key, digest.hexdigest())

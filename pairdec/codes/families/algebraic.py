@@ -17,7 +17,7 @@ from pairdec.basics.errors import InputError, LimitError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
 from pairdec.codes.code import Code, from_dense, from_entries
 from pairdec.codes.elements import typed_element, typed_polynomial
-from pairdec.codes.fields import BINARY, field_of, in_words
+from pairdec.codes.fields import BINARY, coefficients_of, field_of, in_words
 from pairdec.codes.validation import as_symbols, whole_number
 
 _LARGEST_FIELD_ORDER, _MOST_TYPED_CHARACTERS = 20, 4000
@@ -47,7 +47,8 @@ def cyclic(n: int, generator: str, *, limits: Limits = DEFAULT_LIMITS) -> Code:
     Raises
     ------
     InputError
-        If the generator is no polynomial, or does not divide xⁿ + 1.
+        If the generator is no polynomial, does not divide xⁿ + 1, or has bare digits that also give
+        a divisor as bits.
     LimitError
         If the code is past one of `limits`.
 
@@ -63,6 +64,8 @@ def cyclic(n: int, generator: str, *, limits: Limits = DEFAULT_LIMITS) -> Code:
     """
     if n < 1:
         raise InputError(f"n is {n}, but must be at least 1")
+    if isinstance(generator, str) and re.fullmatch("0*1[01]+", generator):
+        _refuse_bits(n, generator, limits)
     if isinstance(generator, str) and re.fullmatch(_WITH_BASE, generator):
         generator = f"{int(generator, 0):o}"
     elif isinstance(generator, str) and re.search("[A-Za-z]", generator):
@@ -75,6 +78,16 @@ def cyclic(n: int, generator: str, *, limits: Limits = DEFAULT_LIMITS) -> Code:
             "polynomial like 'x^3 + x + 1'"
         )
     return _cyclic(n, int(generator, 8), limits)
+
+
+def _refuse_bits(n: int, digits: str, limits: Limits) -> None:
+    """Refuse digits that give a divisor as bits too, which could then be in either order."""
+    limits.check_code(n=n)
+    if _check_polynomial(n, int(digits, 2)) is not None:
+        raise InputError(
+            f"generator {digits:.40} may be binary digits, and not octal: write 0b{digits:.40} for "
+            f"bits with x^0 last, 0o{digits:.40} for octal, or text such as x^3 + x + 1"
+        )
 
 
 def hamming(order: int, *, limits: Limits = DEFAULT_LIMITS) -> Code:
@@ -157,7 +170,9 @@ def golay(n: int = 23, *, limits: Limits = DEFAULT_LIMITS) -> Code:
     return code if n == 23 else Code(24, [*code.rows, range(24)], limits=limits)
 
 
-def bch(n: int, k: int, *, limits: Limits = DEFAULT_LIMITS) -> Code:
+def bch(
+    n: int, k: int, *, polynomial: PolynomialLike | None = None, limits: Limits = DEFAULT_LIMITS
+) -> Code:
     """Make a narrow-sense primitive binary BCH code, whose generator has the roots α, α², α³, …
 
     Parameters
@@ -166,6 +181,9 @@ def bch(n: int, k: int, *, limits: Limits = DEFAULT_LIMITS) -> Code:
         The length, which is one less than a power of two.
     k
         The dimension of the code.
+    polynomial
+        The primitive polynomial whose root is α: text such as `x^4+x+1`, its coefficients from x⁰
+        up, or the integer with those bits. The default is the least one.
     limits
         The largest code and file that are accepted.
 
@@ -192,14 +210,18 @@ def bch(n: int, k: int, *, limits: Limits = DEFAULT_LIMITS) -> Code:
     True
     """
     if n < 3 or n & (n + 1):
-        raise InputError(f"n is {n}, but a primitive BCH code has length 3, 7, 15, 31, 63, …")
+        full = max(2 ** min(n.bit_length(), 64) - 1, 3)
+        raise InputError(
+            f"n is {n}, but a primitive BCH code has length 3, 7, 15, 31, 63, …: for a shortened "
+            f"one, take bch:{full},{k + full - n} and shorten it at {n}:{full - 1}"
+        )
     limits.check_code(n=n)
     classes = _cyclotomic_cosets(n)
     dimensions = (n - np.cumsum([len(roots) for roots in classes])).tolist()
     if k not in dimensions:
         nearest = sorted(sorted(dimensions, key=lambda other: abs(other - k))[:4])
         raise InputError(f"k is {k}, but the nearest BCH codes of length {n} have k in {nearest}")
-    powers = _field(n.bit_length())[1]
+    powers = _field(n.bit_length(), polynomial)[1]
     logarithms = {element: exponent for exponent, element in enumerate(powers)}
     generator = 1
     for roots in classes[: dimensions.index(k) + 1]:
@@ -307,22 +329,24 @@ def reed_solomon(
     k: int,
     *,
     polynomial: PolynomialLike | None = None,
+    first_root: int | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Code:
-    """Make the Reed-Solomon code whose words have the roots α, α², …, α^(n − k).
+    """Make the Reed-Solomon code whose words have n − k consecutive powers of α as roots.
 
     Parameters
     ----------
     q
         The size of the field, a prime power up to 256.
     n
-        The length, at most q + 1. Below q − 1 the code is shortened. At q or q + 1 it is extended,
-        from the roots 1, α, α² and so on.
+        The length, at most q + 1. Below q − 1 the code is shortened. At q or q + 1 it is extended.
     k
         The dimension of the code.
     polynomial
         The irreducible polynomial that defines GF(q): text such as `x^3+x+1`, its coefficients from
         x⁰ up, or the integer with those base-p digits. The default is the least primitive one.
+    first_root
+        The exponent of the first root. It is 1 by default, and always 0 in an extended code.
     limits
         The largest code and file that are accepted.
 
@@ -353,7 +377,12 @@ def reed_solomon(
         raise InputError(f"n is {n}, but a Reed-Solomon code over {field} has 1 to {q + 1} symbols")
     if not 1 <= k <= n:
         raise InputError(f"k is {k}, but must be from 1 to n = {n}")
-    roots = np.arange(n - k) + (n < field.q)
+    first = (
+        int(n < field.q) if first_root is None else whole_number(first_root, "first_root", least=0)
+    )
+    if first and n >= field.q:
+        raise InputError(f"first_root is {first}, but the roots of an extended code start at α^0")
+    roots = np.arange(n - k) + first % max(field.q - 1, 1)
     matrix = field.powers[np.outer(roots, np.arange(field.q - 1)) % (field.q - 1)]
     ends = np.stack([roots == 0, roots == n - k - 1], axis=1)
     return from_dense(np.hstack([matrix, ends])[:, :n], field, limits)
@@ -416,33 +445,44 @@ def reed_muller(r: int, m: int, *, limits: Limits = DEFAULT_LIMITS) -> Code:
     return from_entries(checks, 2**m, np.arange(flats.size) >> r + 1, flats.ravel())
 
 
-def _cyclic(n: int, generator: int, limits: Limits) -> Code:
+def _check_polynomial(n: int, generator: int) -> list[int] | None:
+    """Return the exponents in the reciprocal of (xⁿ + 1)/g, or None if g is no divisor."""
     degree = generator.bit_length() - 1
-    limits.check_code(n=n, m=min(degree, n))
     # Long division of x^n + 1 meets the check polynomial's terms highest first.
-    remainder, first_row = 1 << degree, []
+    remainder, exponents = 1 << degree, []
     for step in range(degree, n + 1):
         if step == n:
             remainder ^= 1
         if remainder >> degree:
             remainder ^= generator
-            first_row.append(step - degree)
+            exponents.append(step - degree)
         remainder <<= 1
-    if remainder or degree > n:
+    return None if remainder or degree > n else exponents
+
+
+def _cyclic(n: int, generator: int, limits: Limits) -> Code:
+    degree = generator.bit_length() - 1
+    limits.check_code(n=n, m=min(degree, n))
+    if (first_row := _check_polynomial(n, generator)) is None:
         raise InputError(
             f"generator {generator:o}"[:50]
-            + f" (octal) does not divide x^{n} + 1 over GF(2): for another field, use constacyclic"
+            + f" (octal) does not divide x^{n} + 1 over GF(2): for another field, use "
+            "constacyclic, and for a shortened code, give the full length and shorten it"
         )
     limits.check_code(ones=degree * len(first_row))
     rows = np.arange(degree)[:, None] + np.array(first_row)
     return Code(n, rows.tolist(), limits=limits)
 
 
-def _field(order: int) -> tuple[int, list[int]]:
-    """Return the least primitive polynomial of a degree, and the powers of its root."""
+def _field(order: int, given: PolynomialLike | None = None) -> tuple[int, list[int]]:
+    """Return the given or else the least primitive polynomial, and the powers of its root."""
     if order > _LARGEST_FIELD_ORDER:
         raise InputError(f"codes longer than 2^{_LARGEST_FIELD_ORDER} − 1 are not built")
-    for polynomial in range(2**order + 1, 2 ** (order + 1), 2):
+    candidates: Sequence[int] = range(2**order + 1, 2 ** (order + 1), 2)
+    if given is not None:
+        number = sum(bit << power for power, bit in enumerate(coefficients_of(given, 2)))
+        candidates = [number] if number in candidates else []
+    for polynomial in candidates:
         powers, element = [1], 2
         while element != 1:
             powers.append(element)
@@ -451,7 +491,7 @@ def _field(order: int) -> tuple[int, list[int]]:
                 element ^= polynomial
         if len(powers) == 2**order - 1:
             return polynomial, powers
-    raise AssertionError("every degree has a primitive polynomial")
+    raise InputError(f"polynomial is {given!r:.40}, which is no primitive one of degree {order}")
 
 
 def _cyclotomic_cosets(n: int) -> list[set[int]]:

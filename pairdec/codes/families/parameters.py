@@ -84,6 +84,13 @@ class Bch(Family):
     """The length, which is one less than a power of two."""
     k: Count
     """The dimension of the code."""
+    polynomial: Annotated[
+        Polynomial,
+        Field(
+            description="The primitive polynomial whose root is α: text such as `x^4+x+1`, its "
+            "coefficients from x⁰ up, or the integer with those bits. The default is the least one."
+        ),
+    ] = None
 
 
 class Tanner(Family):
@@ -112,7 +119,7 @@ class Constacyclic(Family):
 
 
 class ReedSolomon(Family):
-    """The Reed-Solomon code whose words have the roots α, α², …, α^(n − k)."""
+    """The Reed-Solomon code whose words have n − k consecutive powers of α as roots."""
 
     build = staticmethod(algebraic.reed_solomon)
     family: Literal["reed-solomon"]
@@ -120,11 +127,13 @@ class ReedSolomon(Family):
     q: Count
     """The size of the field, a prime power up to 256."""
     n: Count
-    """The length, at most q + 1. Below q − 1 the code is shortened. At q or q + 1 it is extended,
-    from the roots 1, α, α² and so on."""
+    """The length, at most q + 1. Below q − 1 the code is shortened. At q or q + 1 it is extended.
+    """
     k: Count
     """The dimension of the code."""
     polynomial: Polynomial = None
+    first_root: CountFromZero | None = None
+    """The exponent of the first root. It is 1 by default, and always 0 in an extended code."""
 
 
 class ReedMuller(Family):

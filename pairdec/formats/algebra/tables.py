@@ -9,11 +9,10 @@ from pairdec.basics.expressions import GrammarError
 from pairdec.basics.polynomials import parse_polynomial
 from pairdec.codes.elements import element_of
 from pairdec.codes.fields import Field
-from pairdec.formats.algebra.defaults import take_default
+from pairdec.formats.fields import GREEK, SYMBOL
+from pairdec.formats.moduli import take_default
 from pairdec.formats.source import Source
 
-_GREEK = r"[α-ω]|\\?(?:alpha|beta|gamma|zeta|theta|xi|omega)"
-SYMBOL = rf"(?<![^\W\d])(?:Z\([\d^, ]{{1,9}}\)|[A-Z$]\w{{0,3}}\.1|{_GREEK}|z\d|[a-df-z])(?![^\W\d])"
 _FACTOR = rf"(?:{SYMBOL}|\d++)(?:(?:\^|\*\*)(?:-?\d++|[({{]-?\d++[)}}]))?"
 _TERM = rf"{_FACTOR}(?:\*{_FACTOR}|(?<=\d)(?!\d){_FACTOR}){{0,8}}+"
 _ENTRY = re.compile(rf"-?{_TERM}(?:(?:[+-]| {{1,3}}[+-] ){_TERM}){{0,20}}+")
@@ -22,8 +21,8 @@ _ROW = re.compile(
     r"(?P<comment>[#%].*)?"
 )
 _HAS_SYMBOL = re.compile(SYMBOL)
-_CONJUGATE = re.compile(rf"\\(?:bar|overline) ?\{{?({_GREEK}|[a-z])\}}?|([ωw])[\u0304\u0305]")
-_IS_PLAINLY_AN_ELEMENT = re.compile(rf"\^|Z\(|{_GREEK}|[a-z] ?\+ ?\d")
+_CONJUGATE = re.compile(rf"\\(?:bar|overline) ?\{{?({GREEK}|[a-z])\}}?|([ωw])[\u0304\u0305]")
+_IS_PLAINLY_AN_ELEMENT = re.compile(rf"\^|Z\(|{GREEK}|[a-z] ?\+ ?\d")
 _LETTER = re.compile(r"[A-Za-z$α-ω]")
 _IN_A_LIST = re.compile(r"[\[\],]")
 _MOST_OTHER_LINES, _MOST_DISTINCT_ENTRIES = 10_000, 20_000
@@ -55,10 +54,9 @@ def with_integer_entries(text: str, source: Source) -> str:
             "the file does not say over which field: pass q"
         )
     take_default(source, None)
-    if names and field.degree == 1:
-        source.warnings.append(
-            f"{min(names)} was taken as {field.powers[1]}, which generates {field}"
-        )
+    if names and field.degree == 1 and field.q > 3:
+        cause = f"the file does not say which element of {field} {min(names)} is"
+        raise InputError(f"line {_line(text, rows[0])}: {cause}: write integers")
     return _rewritten(text, rows, field)
 
 

@@ -7,7 +7,8 @@ from typing import Any
 from pairdec.basics.errors import InputError, LimitError
 from pairdec.formats.containers.variables import Variable, Variables, check_count
 from pairdec.formats.json_text import parse_json
-from pairdec.formats.source import Source, decode_text
+from pairdec.formats.source import Source
+from pairdec.formats.text import decoded
 
 _PARTS_OF_A_CODE = (
     "matrix",
@@ -18,6 +19,7 @@ _PARTS_OF_A_CODE = (
     "punctured",
     "polynomial",
     "warnings",
+    "conventions",
     "generator_rows",
     "generator_values",
 )
@@ -42,11 +44,13 @@ def parsed(source: Source) -> Any:
     except InputError as error:
         if "malformed JSON at" not in str(error):
             raise
-    text = decode_text(source.data).replace("\r\n", "\n").replace("\r", "\n")
+    text = decoded(source.data).replace("\r\n", "\n").replace("\r", "\n")
     # This is done twice, since a comment may stand between a last comma and its bracket.
     most = 2 * (source.limits.max_checks + source.limits.max_length) + 1000
     for _ in range(2):
         text, count = _PLAIN_OR_EXTRA.subn(_without_extra, text, 2 * most)
+        if count == 1:
+            break
         if count == 2 * most:
             raise LimitError(f"the JSON is past the limit of {most:,} comments and trailing commas")
     if re.match(r"\s*+\{[^\n]*\}[ \t]*+\n\s*+\{", text):

@@ -1,174 +1,92 @@
-"""MATLAB's .mat up to version 7, through scipy.
-
-Scipy inflates without a limit and can crash on a damaged tag. So the file's elements are checked
-here first, and scipy sees only the one variable, already inflated.
-"""
+"""MATLAB's .mat through scipy, and its version 7.3 through h5py. They run in the capped child."""
 
 import io
-import math
 import struct
-import zlib
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any, TypeAlias
+from collections.abc import Iterator
+from typing import Any
 
-from pairdec.basics.errors import InputError
-from pairdec.formats.containers.variables import Variable, Variables, blaming_the_file, check_count
-from pairdec.formats.source import Source
-from pairdec.runtime.clock import imported
+import numpy as np
 
-_HEADER_BYTES = 128
-_MATRIX, _COMPRESSED = 14, 15
-_NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}
-_SPARSE_CLASS, _NUMERIC_CLASSES = 5, range(5, 16)
-_CELL_CLASS, _STRUCT_CLASS, _OBJECT_CLASS, _DEEPEST_STRUCT = 1, 2, 3, 4
-_INT8, _INT32, _COMPLEX_FLAG, _NAME = 1, 5, 0x800, "x"
-# The bytes of a number in version 4, by the tens digit of an array's type.
-_VERSION_4_SIZES = (8, 4, 4, 2, 2, 1)
+from pairdec.basics.limits import Limits
+from pairdec.formats.capped import blaming_the_file
 
-_Found: TypeAlias = tuple[str, tuple[tuple[int, ...], bool, Callable[[], bytes]]]
-"""A real array's name, with its shape, whether it is sparse, and what makes its bytes."""
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_DEEPEST_STRUCT = 4
 
 
-def matches(source: Source) -> bool:
-    return source.data[126:128] in (b"IM", b"MI") and b"\0" in source.data[:136]
+def matches(data: bytes) -> bool:
+    is_version_5 = data[126:128] in (b"IM", b"MI") and b"\0" in data[:136]
+    return is_version_5 or _is_hdf5(data) or _is_version_4(data)
 
 
-def matches_version_4(source: Source) -> bool:
+def _is_hdf5(data: bytes) -> bool:
+    return _HDF5 in (data[:8], data[512:520]) or data[:10] == b"MATLAB 7.3"
+
+
+def _is_version_4(data: bytes) -> bool:
     """Tell version 4 by the five numbers that describe its first array, as it has no signature."""
     for order, machine in (("<", 0), (">", 1000)):
-        kind, m, n, is_complex, name_size = struct.unpack(f"{order}5i", source.data[:20].ljust(20))
+        kind, m, n, is_complex, name_size = struct.unpack(f"{order}5i", data[:20].ljust(20))
         is_kind = 0 <= kind - machine <= 52 and kind % 10 <= 2
         if is_kind and min(m, n) >= 0 and is_complex in (0, 1) and 1 < name_size <= 64:
             return True
     return False
 
 
-def version_4_variables(source: Source) -> Variables:
-    """Return the arrays. Version 4 has no compression, and scipy reads it in plain Python."""
-    with blaming_the_file("MATLAB"):
-        _count_version_4(source.data)
-        arrays = imported("scipy.io").loadmat(io.BytesIO(source.data), spmatrix=False)
-    return {name: Variable.holding(array, array.shape) for name, array in arrays.items()}
+def arrays(data: bytes, limits: Limits) -> dict[str, Any]:
+    """Return the real arrays, with those in structs and cells under names such as `code.H`."""
+    if _is_hdf5(data):
+        import h5py
+
+        with blaming_the_file("MATLAB 7.3", limits), h5py.File(io.BytesIO(data)) as root:
+            return dict(_in_group("", root, limits))
+    import scipy.io
+
+    with blaming_the_file("MATLAB", limits):
+        file: Any = io.BytesIO(data)
+        loaded = scipy.io.loadmat(file, spmatrix=False)
+        members = (_in_array(name, value) for name, value in loaded.items() if name[:2] != "__")
+        return {name: array for each in members for name, array in each}
 
 
-def _count_version_4(data: bytes) -> None:
-    """Read the arrays' headers, to refuse too many of them or a size that the file lacks."""
-    order = "<" if 0 <= int.from_bytes(data[:4], "little") < 1000 else ">"
-    position = count = 0
-    while position < len(data):
-        kind, m, n, is_complex, name_size = struct.unpack_from(f"{order}5i", data, position)
-        parts = 2 if is_complex == 1 and kind % 10 != 2 else 1  # A sparse array has one part.
-        position += 20 + name_size + parts * m * n * _VERSION_4_SIZES[kind // 10 % 10]
-        if min(m, n, name_size) < 0 or position > len(data):
-            raise ValueError(f"an array of {m} × {n} does not fit in it")
-        check_count(count := count + 1)
+def _in_array(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if value.dtype.names:
+        is_field_array = getattr(value, "classname", "") == "gf"
+        for number, record in enumerate(value.ravel("F"), 1):
+            owner = name + f"({number})" * (value.size > 1)
+            for key in value.dtype.names:
+                member = owner if is_field_array and key == "x" else f"{owner}.{key}"
+                yield from _in_array(member, record[key]) if hasattr(record[key], "dtype") else ()
+    elif value.dtype == object:
+        for number, cell in enumerate(value.ravel("F"), 1):
+            yield from _in_array(f"{name}{{{number}}}", cell) if hasattr(cell, "dtype") else ()
+    elif value.dtype.kind in "biuf" or name == "H":  # No other array may pass for such an H.
+        yield name, value
 
 
-def variables(source: Source) -> Variables:
-    order = "<" if source.data[126:128] == b"IM" else ">"
+def _in_group(prefix: str, group: Any, limits: Limits) -> Iterator[tuple[str, Any]]:
+    """Yield the arrays of a group. No link is followed, so no other file is opened."""
+    import h5py
+    import scipy.sparse
 
-    def load(
-        name: str, shape: tuple[int, ...], is_sparse: bool, contents: Callable[[], bytes]
-    ) -> Any:
-        with blaming_the_file("MATLAB"):
-            if min(shape) < 0:
-                raise ValueError(f"{name[:40]!r} has the shape {shape}")
-            if is_sparse:
-                source.limits.check_code(n=shape[1], m=shape[0])
-            else:
-                source.limits.check_bytes(math.prod(shape), "the declared array")
-            body = contents()
-            header = source.data[:_HEADER_BYTES] + struct.pack(f"{order}II", _MATRIX, len(body))
-            return imported("scipy.io").loadmat(io.BytesIO(header + body), spmatrix=False)[_NAME]
-
-    with blaming_the_file("MATLAB"):
-        found = dict(_numeric_variables(source, order))
-    return {name: Variable(partial(load, name, *parts), parts[0]) for name, parts in found.items()}
-
-
-def _numeric_variables(source: Source, order: str) -> Iterator[_Found]:
-    inflated = arrays = 0
-    for count, (kind, body) in enumerate(_elements(source.data[_HEADER_BYTES:], order), 1):
-        check_count(count)
-        if kind == _COMPRESSED:
-            element = zlib.decompressobj().decompress(body, source.limits.max_bytes - inflated + 1)
-            inflated += len(element)
-            source.limits.check_bytes(inflated, "the decompressed file")
-            kind, body = next(_elements(element, order))
-        if kind == _MATRIX:
-            for found in _arrays_in(body, order, "", _DEEPEST_STRUCT):
-                check_count(arrays := arrays + (found is None))
-                if found is not None:
-                    yield found
+    for name in group:
+        if name.startswith("#") or not isinstance(group.get(name, getlink=True), h5py.HardLink):
+            continue
+        if isinstance(item := group[name], h5py.Group) and "MATLAB_sparse" in item.attrs:
+            parts = dict(_in_group("", item, limits))
+            values, rows, starts = (np.ravel(parts.get(key, [])) for key in ("data", "ir", "jc"))
+            shape = int(item.attrs["MATLAB_sparse"]), len(starts) - 1
+            indexed = values, rows.astype(np.int64), starts.astype(np.int64)
+            yield prefix + name, scipy.sparse.csc_array(indexed, shape)
+        elif isinstance(item, h5py.Group) and prefix.count(".") < _DEEPEST_STRUCT:
+            yield from _in_group(f"{prefix}{name}.", item, limits)
+        elif isinstance(item, h5py.Dataset) and _holds_numbers(item):
+            limits.check_bytes(item.nbytes, "the declared array")
+            array = np.asarray(item[()])
+            yield prefix + name, array.T if "MATLAB_class" in item.attrs else array  # By columns.
 
 
-def _arrays_in(body: bytes, order: str, name: str, levels: int) -> Iterator[_Found | None]:
-    """Yield a real array, or those in a struct or a cell, and None for each other element."""
-    yield None
-    if not body:
-        return
-    parts = _elements(body, order)
-    flags_type, flags_bytes = next(parts)
-    flags, _ = struct.unpack(f"{order}II", flags_bytes)
-    if (kind := flags & 0xFF) > max(_NUMERIC_CLASSES):  # These have another layout.
-        if next(parts)[1] == b"H":
-            raise InputError("H is an object: save its numbers, as with `x = H.x` for a gf array")
-        return
-    (_, sizes), (_, own_name) = next(parts), next(parts)
-    name, shape = (
-        name or own_name.decode("latin-1"),
-        struct.unpack(f"{order}{len(sizes[:128]) // 4}i", sizes),
-    )
-    if kind in _NUMERIC_CLASSES and not flags & _COMPLEX_FLAG:
-        numbers = [next(parts) for _ in range(3 if kind == _SPARSE_CLASS else 1)]
-        if not {flags_type, *(number_type for number_type, _ in numbers)} <= _NUMBER_TYPES:
-            raise ValueError("an array has an unknown type")
-        # An array in a struct has no name of its own, and scipy needs one.
-        elements = [(flags_type, flags_bytes), (_INT32, sizes), (_INT8, _NAME.encode()), *numbers]
-        yield name, (shape, kind == _SPARSE_CLASS, partial(_joined, elements, order))
-    elif kind in (_CELL_CLASS, _STRUCT_CLASS, _OBJECT_CLASS) and levels:
-        members = _member_names(name, kind, math.prod(shape), parts, order)
-        for member, (_, inner) in zip(members, parts, strict=False):
-            yield from _arrays_in(inner, order, member, levels - 1)
-    elif name == "H":
-        raise InputError("H is text or complex, not a real matrix")
-
-
-def _member_names(
-    name: str, kind: int, size: int, parts: Iterator[tuple[int, bytes]], order: str
-) -> Iterator[str]:
-    """Read the names of a struct's fields, and return each member's name as MATLAB writes it."""
-    if kind == _CELL_CLASS:
-        return (f"{name}{{{number}}}" for number in range(1, size + 1))
-    is_field_array = kind == _OBJECT_CLASS and next(parts)[1] == b"gf"
-    (width,), text = struct.unpack(f"{order}i", next(parts)[1]), next(parts)[1]
-    check_count(len(text) // width)
-    fields = [
-        text[i : i + width].partition(b"\0")[0].decode("latin-1")
-        for i in range(0, len(text), width)
-    ]
-    owners = [name] if size == 1 or not fields else (f"{name}({n})" for n in range(1, size + 1))
-    return (o if is_field_array and f == "x" else f"{o}.{f}" for o in owners for f in fields)
-
-
-def _joined(elements: list[tuple[int, bytes]], order: str) -> bytes:
-    return b"".join(
-        struct.pack(f"{order}II", kind, len(data)) + data + bytes(-len(data) % 8)
-        for kind, data in elements
-    )
-
-
-def _elements(data: bytes, order: str) -> Iterator[tuple[int, bytes]]:
-    position = 0
-    while position < len(data):
-        kind, size = struct.unpack_from(f"{order}II", data, position)
-        if kind >> 16:  # A small element shares eight bytes with its tag.
-            kind, size, start, end = kind & 0xFFFF, kind >> 16, position + 4, position + 8
-        else:
-            start = position + 8
-            end = start + size + (0 if kind == _COMPRESSED else -size % 8)
-        if kind == 0 or start + size > min(end, len(data)):
-            raise ValueError("an element runs past the end")
-        yield kind, data[start : start + size]
-        position = end
+def _holds_numbers(item: Any) -> bool:
+    is_special = item.attrs.get("MATLAB_class") == b"char" or "MATLAB_empty" in item.attrs
+    is_here = not (item.is_virtual or item.external) and item.shape is not None
+    return item.dtype.kind in "biuf" and is_here and not is_special

@@ -7,11 +7,13 @@ import re
 from collections.abc import Callable
 
 from pairdec.basics.errors import InputError
+from pairdec.formats.algebra.syntax import PROMPT
 from pairdec.formats.names import role_in_prose
 
-_PROMPT = r"(?:>>>?|gap>|sage:|julia>|octave:\d+>|In ?\[\d+\]:|Out ?\[\d+\]:)"
 # Pieces of tall brackets, as Unicode and the Symbol font have them, and of boxes.
 _GLYPHS = dict.fromkeys([*range(0x239B, 0x23B0), *range(0xF8EB, 0xF8FF), 0x2502], " ")
+BLANK = "∅"
+"""An empty cell, which is −1 among shifts and 0 among the elements of a field."""
 _ENVIRONMENT = re.compile(
     r"\\begin\{(\w{0,9}matrix\*?|array|tabular)\}(?:\[\w\])?(?:\{(?:[^{}\n]|\{[^{}\n]{0,20}\}){0,9999}+\})?"
     r"((?:[^\\]++|\\\\|\\(?!begin\{|end\{))*+)\\end\{\1\}"
@@ -33,14 +35,17 @@ _COLUMNS = re.compile(
 )
 
 
-def plain(text: str, has_shifts: bool = True) -> str:
-    """Remove the notations. If the text may hold shifts, a blank cell of a table may be −1."""
+def untypeset(text: str) -> str:
+    """Remove LaTeX and tall brackets, and write GAP's bits as digits."""
     if not text.isascii():
         text = text.translate(_GLYPHS).replace("∞", "inf")
-    if "\\begin{" in text:
-        text = _from_latex(text, has_shifts)
     if "Z(2)" in text:
         text = re.sub(r"Z\(2\)(\^[01])?", "1", text.replace("0*Z(2)", "0"))
+    return _from_latex(text) if "\\begin{" in text else text
+
+
+def unprompted(text: str) -> str:
+    """Remove the prompts, and what systems print beside the numbers."""
     if "where " in text:  # A code table defines its w after the last row.
         text = re.sub(r"(?<=\])[ \t]*+where \w+ ?:=.*", "", text)
     if "Array elements" in text:
@@ -48,18 +53,14 @@ def plain(text: str, has_shifts: bool = True) -> str:
     if "np." in text or "numpy." in text:
         text = _NUMPY_SCALAR.sub(r"\1", text)
     if "dtype" in text or "order=" in text:
-        text = _KEYWORDS.sub(_only_line_ends, text)
+        text = _KEYWORDS.sub(lambda found: "\n" * found[0].count("\n"), text)
     if ">" in text or ":" in text:
-        text = _where_lines_start(rf"{_PROMPT}(.*)", _after_prompt, text)
+        text = _where_lines_start(rf"(?:{PROMPT}|Out ?\[\d+\]:)(.*)", _after_prompt, text)
     return text
 
 
 def _where_lines_start(pattern: str, change: Callable[[re.Match[str]], str], text: str) -> str:
     return re.sub(rf"^[ \t]*+{pattern}", change, text, flags=re.MULTILINE)
-
-
-def _only_line_ends(found: re.Match[str]) -> str:
-    return "\n" * found[0].count("\n")
 
 
 def _after_prompt(found: re.Match[str]) -> str:
@@ -73,7 +74,7 @@ def _after_prompt(found: re.Match[str]) -> str:
     return f"{shown[1]} =" if shown else ""
 
 
-def _from_latex(text: str, has_shifts: bool) -> str:
+def _from_latex(text: str) -> str:
     def matrix(found: re.Match[str]) -> str:
         body = _DECORATION.sub(" ", re.sub(r"%.*", "", found[2]))
         rows = [
@@ -81,7 +82,7 @@ def _from_latex(text: str, has_shifts: bool) -> str:
             for row in re.split(r"\\\\(?:\[[^\]\n]{0,12}\])?|\\cr\b", body)
         ]
         cells = {cell.strip() for row in rows for cell in row}
-        blank = " 0" if cells <= {"", "0", "1"} or not has_shifts else " -1"
+        blank = " 0" if cells <= {"", "0", "1"} else f" {BLANK}"
         lines = [
             "[" + " ".join(cell + blank * (not cell.strip()) for cell in row) + "]"
             if len(row) > 1 or row[0].strip()
@@ -150,10 +151,7 @@ def with_zeros(text: str, q: int) -> str:
         return re.sub("[.⋅·]", "0", line) if is_spaced or is_run else line
 
     def dashes(found: re.Match[str]) -> str:
-        is_row = re.search(r"\d", found[0]) and not re.fullmatch(r"\s*- \d+ -\s*", found[0])
-        return (
-            re.sub(r"-(?![^\s,;\]])", "-1", found[0]) if is_row else found[0]
-        )  # Or a page number.
+        return re.sub(r"-(?![^\s,;\]])", "-1", found[0]) if re.search(r"\d", found[0]) else found[0]
 
     # Each search starts with the character itself, which is many times quicker to find.
     if "⋅" in text or "·" in text or re.search(r"\.(?<!\d\.)", text):

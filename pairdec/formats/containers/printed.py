@@ -1,23 +1,26 @@
 """Text as named arrays. Most files hold one, with no name; a script may hold several."""
 
 import re
-from collections.abc import Iterator
 from functools import lru_cache, partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pairdec.basics.errors import InputError
 from pairdec.formats.containers import notations
 from pairdec.formats.containers.variables import Variable, Variables
 from pairdec.formats.names import LIFTING, role_in_prose
-from pairdec.formats.source import Source
 
 _MOST_VARIABLES = 200
 _OPENS = r"(?:[\w.]{1,40}\((?:[^\[\n]{0,60}!?)?)?[\[{(][\s\[{(]{0,200}+[-+\d.\"'iIT]"
+_BEFORE_A_NAME = re.compile(r"[\n;\]](?=[ \t,]*+[A-Za-z#])")
 _ASSIGNMENT = re.compile(
     rf"(?:^[ \t]*+(?:\w+ ){{0,3}}(?:\w{{1,40}}\.){{0,3}}|(?<=[;\]])[ \t,]{{0,20}}+)"
     rf"(?P<name>[A-Za-z]\w{{0,40}}+)"
     rf"(?:\[\w*\]){{0,2}}[ \t]*+(?::?=|<-)[ \t]*+(?=$|{_OPENS})|^# name: (?P<octave>\w+)",
+    re.MULTILINE,
+)
+_BESIDE_A_ROW = re.compile(
+    r"^[ \t]*+([A-Za-z]\w{0,40}+)[ \t]*+=(?=[ \t(|]*+(\[)?(?:[ \t]*+-?\d++){3,}+[ \t)|\],.]*+$)",
     re.MULTILINE,
 )
 _NUMBERS = re.compile(
@@ -34,13 +37,13 @@ class _Block(NamedTuple):
     lines_above: int = 0
 
 
-def variables(source: Source) -> Variables:
-    text = notations.plain(source.text, has_shifts=source.q in (None, 2) or bool(source.lifting))
+def variables(text: str) -> Variables:
+    text = notations.unprompted(text)
     ends = text[:4096] + "\n" + text[-4096:]
     scalars = {"Z": _SIZE.search(ends), "q": _FIELD_SIZE.search(ends)}
     if "=" in text:
         text = _NUMBERS.sub("", text)
-    blocks = _assigned(text) or _titled(text)
+    blocks = _beside_a_row(text) or _assigned(text) or _titled(text)
     found = {name: Variable(partial(_in_place, block)) for name, block in blocks.items()}
     return {name: Variable.holding(int(at[1]), ()) for name, at in scalars.items() if at} | found
 
@@ -50,10 +53,23 @@ def _in_place(block: _Block) -> str:
     return notations.unwrapped("\n" * block.lines_above + block.text)
 
 
+def _beside_a_row(text: str) -> dict[str, _Block]:
+    """Find the name that a typeset matrix has beside its middle row."""
+    found = list(islice(_BESIDE_A_ROW.finditer(text), 2)) if "=" in text else []
+    if len(found) != 1 or (found[0][2] and not _FIRST_ROW.search(text, 0, found[0].start())):
+        return {}
+    return {found[0][1]: _Block(text[: found[0].start()] + text[found[0].end() :])}
+
+
 def _assigned(text: str) -> dict[str, _Block]:
     if "=" not in text and "<-" not in text and "# name: " not in text:
         return {}
-    starts = [(m.start(), m["name"] or m["octave"]) for m in _few(_ASSIGNMENT.finditer(text))]
+    # Only the start of a line, or what follows a list, is tried: few places have a name.
+    places = (found.end() for found in _BEFORE_A_NAME.finditer("\n" + text))
+    named = filter(None, (_ASSIGNMENT.match(text, place - 1) for place in places))
+    starts = [(m.start(), m["name"] or m["octave"]) for m in islice(named, _MOST_VARIABLES + 1)]
+    if len(starts) > _MOST_VARIABLES:
+        raise InputError(f"the file holds over {_MOST_VARIABLES} variables")
     blocks = _cut(text, starts)
     if len(blocks) == 1 and not _FIRST_ROW.search(text, 0, starts[0][0]):
         (name,) = blocks
@@ -78,13 +94,6 @@ def role_above(text: str) -> str:
     first = _FIRST_ROW.search(text[:8192])
     titles = _PROSE.findall(text[: first.start() if first else 8192])
     return next(filter(None, (role_in_prose(title[:300]) for title in reversed(titles))), "")
-
-
-def _few(things: Iterator[Any]) -> Iterator[Any]:
-    for count, thing in enumerate(things):
-        if count == _MOST_VARIABLES:
-            raise InputError(f"the file holds over {_MOST_VARIABLES} variables")
-        yield thing
 
 
 def _cut(text: str, starts: list[tuple[int, str]]) -> dict[str, _Block]:

@@ -1,130 +1,162 @@
-"""A script that builds its matrix or its code with the constructors of an algebra system."""
+"""A script's literal matrices. Any statement that could change one refuses the file."""
 
+import ast
 import re
-from collections.abc import Callable
+import warnings
 from functools import partial
-from typing import Any
-
-import numpy as np
 
 from pairdec.basics.errors import InputError
-from pairdec.basics.expressions import GrammarError, parse_statements
-from pairdec.basics.polynomials import Polynomial
-from pairdec.codes.elements import element_of
-from pairdec.codes.validation import any_of
-from pairdec.formats import fields, names
-from pairdec.formats.algebra.defaults import take_default
-from pairdec.formats.algebra.interpreter import Interpreter, Unknown
-from pairdec.formats.algebra.values import Array, StatedField
+from pairdec.basics.expressions import GrammarError
+from pairdec.formats import names
+from pairdec.formats.algebra.constructors import Constructors, Element, Matrix, StatedField
+from pairdec.formats.algebra.literals import table_of
+from pairdec.formats.algebra.syntax import LITERAL, Script, script_of, statements
 from pairdec.formats.containers.printed import role_above
 from pairdec.formats.containers.variables import Variable, Variables, check_count
+from pairdec.formats.line import Line
 from pairdec.formats.source import Source
 
-_HAS_CONSTRUCTOR = re.compile(r"(?:atrix|Space|Code|GF|gf|reshape|eye|mod|bind|Mat)\s?[(<]|\]\s?\*")
-_PROMPT = re.compile(r"^[ \t]*+(?:>>?>?|gap>|sage:|\.\.\.\.?:|julia>|In ?\[\d+\]:)", re.MULTILINE)
-# R's prompt for a further line, and the backslash of Magma's lists of integers.
-_BEFORE_NUMBERS = re.compile(r"^\+ (?=\s{0,80}\w+ ?[,=])|\\(?=\[ ?\d)", re.MULTILINE)
-_COMMENT = re.compile(r"(?:#|%|//)[^\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?")
-_DERIVES_A_CODE = re.compile(r"Code\b|_code\b|punctured|shortened")
+# Each system's signs, and the line with which it prints a matrix H in a form that is read.
+PRINTING = {
+    "GAP": (r";;|gap>|\bZ\(|MatCode", 'PrintTo("H.txt", H);'),
+    "Magma": (":=", "print BaseRing(H), DefiningPolynomial(BaseRing(H)); print H;"),
+    "R": (r"<-|\bc\(", 'write.csv(H, "H.csv")'),
+    "galois": ("galois", 'numpy.savetxt("H.txt", H, "%d", header=type(H).properties)'),
+    "numpy": (r"\bnp\.|numpy", 'numpy.savetxt("H.txt", H, "%g")'),
+    "Sage": (
+        r"sage|atrix\(|MatrixSpace",
+        'print(H.base_ring(), "modulo", H.base_ring().modulus()); print(H.str())',
+    ),
+    "MATLAB or Octave": ("", "dlmwrite('H.csv', full(H))"),
+}
+_MAY_BE_A_SCRIPT = re.compile(r"=|\(|<-|\] ?[-+*'.]")
+_IDLE = re.compile(
+    r"(?:import|from|function|def|clear|clc|pkg|end\w*|local)\b.*|[\w.]+(?: =)?"
+    r"|(?:LoadPackage|library|require)\([^()]*\)|(?:[Pp]rint|[Dd]isp(?:lay)?|show)[ (]\w+\)?"
+    r"|\w+(?: = \w+)? ?= ?(?:(?:PolynomialRing|polygen|Indeterminate|X)\(.*|GF\(\d+\)\[\d+\])"
+)
+_DECLARATION = re.compile(r"^(?:return |(?:\w+ ){1,4}(?=[\w.]+(?:\[\d+\])* ?=))")
+_C_SHAPE = re.compile(r"(\w+)(?:\[(\d+)\])?\[(\d+)\]( ?= ?\[(\d+) ?\])")
+_IS_A_STATEMENT = re.compile(
+    r"(?:for|while|if|del|switch)\b.*[=(:\[]|\[\d+ ?\] ?(?:[-+*'@=]|\.[\w'*])"
+    r"|(?!\w\(\w\) ?=)[\w.]++(?:\(|(?: ?[(\[{].*?[)\]}])* ?[-+*/@&|]{0,2}=)"
+)
+_HAS_WORDS = re.compile("[A-DF-Za-df-z]").search
+_NAME = re.compile(r"(?<![\w.\\])(?!Z\(|np\.|c\(|(?i:true|false|inf|nan))[A-Za-z]\w*+(?!\.1)\(?")
+_LONGEST_STATEMENT = 20_000
 
 
-def variables(source: Source) -> Variables:
-    """Return the script's codes or else its matrices, or nothing if the text is no such script."""
-    if not re.search("[(<]", source.text) or not _HAS_CONSTRUCTOR.search(source.text):
+def variables(text: str, source: Source) -> Variables:
+    """Return the matrices that constructors make, or nothing if all are printed or plain lists."""
+    if not _MAY_BE_A_SCRIPT.search(text):
         return {}
-    text = _COMMENT.sub(lambda found: "\n" * found[0].count("\n"), _PROMPT.sub("", source.text))
-    text = _BEFORE_NUMBERS.sub("", text)
-    interpreter = Interpreter(text, source.limits)
-    for count, statement in enumerate(parse_statements(text)):
-        check_count(count)
-        interpreter.follow(statement)
-    values = interpreter.values
-
-    def at_line(name: str, words: str) -> str:
-        return f"line {text.count(chr(10), 0, interpreter.starts[name]) + 1}: {words}"
-
-    matrices = {n: v for n, v in values.items() if isinstance(v, Array) and v.indices.ndim == 2}
-    is_script = any(matrix.is_constructed for matrix in matrices.values())
-    has_g_or_h = any(m.role or _is_named_as_g_or_h(name) for name, m in matrices.items())
-    for name, value in values.items():
-        if not isinstance(value, Unknown) or source.variable in matrices:
-            continue
-        is_wanted = value.is_from_a_matrix and (
-            _is_named_as_g_or_h(name) or bool(_DERIVES_A_CODE.search(value.reason))
-        )
-        unread = f"{name[:40] or 'the matrix'} cannot be read, since {value.reason}"
-        is_in_doubt = value.is_fatal or (is_wanted and is_script)
-        if is_in_doubt and (not has_g_or_h or (value.is_fatal and _is_named_as_g_or_h(name))):
-            others = "; or pass variable=NAME to read another" * bool(matrices)
-            raise InputError(at_line(name, unread + others))
-        if is_in_doubt and len(source.warnings) < 10:
-            source.warnings.append(at_line(name, unread))
-    if not is_script:
+    script = script_of(text)
+    meanings = Constructors(script.literals, ":=" in text)
+    _follow(script, meanings, text)
+    values = meanings.values
+    matrices = {n: v for n, v in values.items() if isinstance(v, Matrix) and v.literal}
+    is_aliased = len({matrix.literal for matrix in matrices.values()}) < len(matrices)
+    if not is_aliased and all(matrix == Matrix(matrix.literal) for matrix in matrices.values()):
         return {}
+    if (row := _first_row(script)) and not script.is_session:
+        number = len(re.findall("[\n\v]", script.text[: row.end()])) + 1
+        raise Line(number, "").error("these numbers are no part of the script's matrix")
     if source.variable is None:
-        matrices = {name: m for name, m in matrices.items() if m.role} or matrices
-    role_in_title = role_above(source.text) if len(matrices) == 1 and not has_g_or_h else ""
+        matrices = {name: matrix for name, matrix in matrices.items() if matrix.role} or matrices
+    titled = role_above(text) if len(matrices) == 1 and not _is_g_or_h(*matrices) else ""
     return {
-        name: Variable(
-            partial(_numbers, matrix, source, values.get("q"), partial(at_line, name)),
-            role=matrix.role or role_in_title,
-        )
+        name: Variable(partial(table_of, matrix, values, source), None, matrix.role or titled, True)
         for name, matrix in matrices.items()
     }
 
 
-def _is_named_as_g_or_h(name: str) -> bool:
-    return names.is_parity_check(name) or names.is_generator(name)
+def _first_row(script: Script) -> re.Match[str] | None:
+    return re.search(
+        r"(?m)(?<!,\n)^[ \t]*+(?:[-\d.][-+\d.eE \t,]*+|\[\d+\v*\][ \t]*+)$", script.text
+    )
 
 
-def _numbers(matrix: Array, source: Source, q: Any, at_line: Callable[[str], str]) -> Any:
-    """Take the matrix's field and lifting size, and return its entries as integers."""
-    has_symbols = any(entry.symbols for entry in matrix.entries)
-    if matrix.lifting is not None:
-        if source.lifting not in (None, matrix.lifting) or matrix.lifting < 1:
-            fault = f"lifting is {source.lifting}" if source.lifting else "must be at least 1"
-            raise InputError(at_line(f"the block size is {matrix.lifting}, but {fault}"))
-        source.lifting = matrix.lifting
-    elif matrix.field:
-        _take_field(matrix.field, matrix, source)
-    else:
-        fields.take_stated(source, source.text)
-        fields.take_variable(
-            source, int(q) if isinstance(q, Polynomial) and not q.symbols else None
-        )
-    if has_symbols and source.alphabet.q == 2 and "Z(2)" not in source.text:
-        symbol = min(name for entry in matrix.entries for name in entry.symbols)
-        raise InputError(at_line(f"the entry {symbol[:40]!r} is not 0 or 1; over GF(q), pass q"))
-    if has_symbols:
-        take_default(source, None)
-    numbers = [_number(matrix, place, source, at_line) for place in range(len(matrix.entries))]
-    if matrix.field or has_symbols:
-        source.entries = "values"
-    are_bytes = all(0 <= number < 256 for number in numbers)
-    return np.array(numbers, np.uint8 if are_bytes else np.int64)[matrix.indices]
+def _is_g_or_h(name: str) -> bool:
+    return name not in ("g", "h") and (names.is_parity_check(name) or names.is_generator(name))
 
 
-def _number(matrix: Array, place: int, source: Source, at_line: Callable[[str], str]) -> int:
-    entry = matrix.entries[place]
-    try:
-        return element_of(entry, source.alphabet) if entry.symbols or matrix.field else int(entry)
-    except GrammarError as error:
-        row, column = np.argwhere(matrix.indices == place)[0] + 1
-        cause = (
-            f": {error}" if entry.symbols else f" is '{int(entry)}', not {any_of(source.alphabet)}"
-        )
-        raise InputError(at_line(f"in row {row}, entry {column}{cause}")) from None
+def _follow(script: Script, meanings: Constructors, text: str) -> None:
+    row, faults, count = _first_row(script), list[Line](), 0
+    for position, line in statements(script.text):
+        statement = _DECLARATION.sub("", line.text.removesuffix("."))
+        matrices = [name for name, value in meanings.values.items() if isinstance(value, Matrix)]
+        if _IDLE.fullmatch(line.text) or not _may_matter(statement, matrices[-100:]):
+            continue
+        check_count(count := count + 1)
+        try:
+            is_printed = _bind(statement, script, meanings, line.text != statement)
+        except (GrammarError, SyntaxError, ValueError, RecursionError):
+            target = re.match(r"[\w.]*", statement)[0]  # type: ignore[index]
+            meanings.values[target] = ...  # Its value is unknown, so nothing may use it.
+            mentions = LITERAL.search(statement) or _mentions(statement, matrices[-100:], "")
+            # What was done before a matrix is printed shows in the print, and a formula is a title.
+            is_above = row and position < row.start() and not matrices
+            is_shown = script.is_session and not matrices and names.role_in_prose(statement)
+            is_formula = not re.search(r"\w\w\(|^\w+ \w", statement) and not _is_g_or_h(target)
+            if mentions or not (is_above or is_shown or is_formula):
+                faults.append(line)
+            continue
+        if is_printed and not matrices:
+            faults = [fault for fault in faults if LITERAL.search(fault.text)]
+    if faults:
+        raise _unfollowed(faults[0], text)
 
 
-def _take_field(stated: StatedField, matrix: Array, source: Source) -> None:
-    q = fields.prime_modulus(stated.q) if stated.is_residue_ring else stated.q
-    field = source.take_field(q)
-    if stated.polynomial is not None:
-        source.take_polynomial(stated.polynomial)
-    take_default(source, stated.convention)
-    integers = [int(entry) for entry in matrix.entries if not entry.symbols]
-    if not stated.has_integer_entries and field.p <= max(integers, default=0) < q:
-        source.warnings.append(
-            f"an integer such as {max(integers)} was taken as the element with those digits in "
-            f"base {field.p}, although Sage, Magma and GAP would reduce it modulo {field.p}"
-        )
+def _mentions(statement: str, matrices: list[str], then: str) -> bool:
+    return any(re.search(rf"\b{re.escape(name)}\b{then}", statement) for name in matrices if name)
+
+
+def _may_matter(statement: str, matrices: list[str]) -> bool:
+    """Tell a statement from a title's phrase, and from a row that stands beside its name."""
+    plain = re.sub(r"\"[^\"]*\"|'[^']*'", "", statement)
+    has_words = re.search(r"(?i)[a-z)]\.? [a-z]{3}", plain)
+    is_phrase = has_words and not re.search(r"^[a-z]+ |= ?\[", plain)
+    is_row = re.fullmatch(r"\w+ ?=(?: ?-?[\d.]++){3,}+", statement)
+    is_used = _mentions(statement, matrices, r"(?:[(\[,)]|\.\w|'(?!s))")
+    return is_used or bool(_IS_A_STATEMENT.match(statement) and not (is_phrase or is_row))
+
+
+def _bind(statement: str, script: Script, meanings: Constructors, is_declared: bool) -> bool:
+    """Give a statement's value to its names, and return whether it is a matrix with no name."""
+    if is_declared and (in_c := _C_SHAPE.fullmatch(statement)):
+        sizes = [script.literals[int(size)].text[1:-1] for size in in_c.group(2, 3) if size]
+        is_flat = len(sizes) == 2 and script.literals[int(in_c[5])].text.count("{") == 1
+        shaping = f".reshape({', '.join(size or '-1' for size in sizes)})" * is_flat
+        statement = in_c[1] + in_c[4] + shaping
+    for literal in (script.literals[int(number)].text for number in LITERAL.findall(statement)):
+        for name in set(_NAME.findall(literal)) if _HAS_WORDS(literal) else ():
+            is_own = isinstance(meanings.values.get(name), Element)
+            if not is_own and (name in meanings.values or name[0].isupper() or name[-1] == "("):
+                raise GrammarError  # It is a block or a variable, and no entry.
+    with warnings.catch_warnings(action="ignore"):
+        (tree,) = ast.parse(statement if len(statement) < _LONGEST_STATEMENT else "=").body
+    if not isinstance(tree, ast.Assign | ast.Expr):
+        raise GrammarError
+    value, targets = meanings.value(tree.value), getattr(tree, "targets", [])
+    name, *generators = [ast.unparse(target) for target in targets] or [""]
+    earlier = meanings.values.get(name)
+    is_redefined = isinstance(earlier, Matrix) or (_is_g_or_h(name) and isinstance(value, str))
+    if not re.fullmatch(r"[\w.]*", name) or (is_redefined and not isinstance(value, Matrix)):
+        raise GrammarError
+    is_a_part = isinstance(meanings.values.get(name.rpartition(".")[0] or "."), Matrix)
+    if is_a_part or (generators and not isinstance(value, StatedField)):
+        raise GrammarError
+    if isinstance(earlier, Matrix) and earlier.literal and earlier.literal != value.literal:
+        name += f" at line {value.literal.number if value.literal else 0}"
+    meanings.values |= {name: value} | dict.fromkeys(generators, Element(value, "root"))
+    return not name and isinstance(value, Matrix)
+
+
+def _unfollowed(line: Line, text: str) -> InputError:
+    system = next(name for name, (signs, _) in PRINTING.items() if re.search(signs, text))
+    typed = text.split("\n", line.number)[line.number - 1].strip()
+    return line.error(
+        f"{typed[:60]!r} is not followed, as a script may hold only literal matrices with their "
+        f"field and constructor. Run it in {system}, and read what this prints: "
+        + PRINTING[system][1]
+    )

@@ -1,8 +1,6 @@
 """One named array of a file."""
 
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from pairdec.basics.errors import InputError, LimitError
@@ -18,10 +16,12 @@ class Variable(NamedTuple):
     """It is None for text and lists, whose shape is known only once they are read."""
     role: str = ""
     """It is "G" or "H" if the file says so by more than the variable's name."""
+    is_constructed: bool = False
+    """Whether it comes from a script, which states its field when it is loaded."""
 
     @classmethod
     def holding(cls, value: Any, shape: tuple[int, ...] | None = None) -> "Variable":
-        return cls(lambda: value, shape)
+        return cls(lambda: value, getattr(value, "shape", shape))
 
 
 Variables = dict[str, Variable]
@@ -42,15 +42,3 @@ def named(variables: Variables, name: str) -> str:
     if name not in variables:
         raise InputError(f"variable {name!r:.40} is not among {listing(variables)}")
     return name
-
-
-@contextmanager
-def blaming_the_file(kind: str) -> Iterator[None]:
-    """Report any error as a damaged file, on which libraries raise errors of nearly every type."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"the {kind} file is damaged or cut short: {error!s:.200}") from None

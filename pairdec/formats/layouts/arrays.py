@@ -8,7 +8,7 @@ import numpy as np
 from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code, from_dense
 from pairdec.formats import fields, json_text
-from pairdec.formats.containers.variables import blaming_the_file
+from pairdec.formats.capped import blaming_the_file
 from pairdec.formats.layouts import quasi_cyclic
 from pairdec.formats.source import Source
 
@@ -26,12 +26,12 @@ def read(matrix: Any, source: Source) -> Code:
         matrix = matrix["matrix"] if "matrix" in matrix else _shaped(matrix)
     if not hasattr(matrix, "dtype"):
         if quasi_cyclic.are_shifts(matrix, source):
-            return quasi_cyclic.lifted_as_told(matrix, source)
+            return quasi_cyclic.lifted(matrix, source)
         return _from_json({"matrix": _as_elements(matrix, source)}, source)
     if matrix.dtype.kind not in "biuf":
         raise InputError(f"the array holds {matrix.dtype.name} values, not 0s and 1s")
     if hasattr(matrix, "check_format"):
-        with blaming_the_file("sparse matrix"):
+        with blaming_the_file("sparse matrix", source.limits):
             # Scipy's native code trusts the indices, and its own check passes an empty matrix.
             matrix.check_format(full_check=True)
             if (np.diff(matrix.indptr) < 0).any():
@@ -44,7 +44,7 @@ def read(matrix: Any, source: Source) -> Code:
         isinstance(matrix, np.ndarray) and matrix.ndim == 2 and 0 < matrix.size <= _LARGEST_BASE
     )
     if is_small and quasi_cyclic.are_shifts(matrix.tolist(), source):
-        return quasi_cyclic.lifted_as_told(matrix.tolist(), source)
+        return quasi_cyclic.lifted(matrix.tolist(), source)
     if isinstance(matrix, np.ndarray):
         matrix = fields.as_elements(matrix, source)
     elif hasattr(matrix, "data") and source.entries != "exponents":

@@ -69,7 +69,7 @@ def _sizes(source: Source, groups: int, largest: int) -> tuple[int, int]:
     if not checks:
         fitting = [length - group * groups for length in _LENGTHS if group == _GROUP]
         checks = next((c for c in fitting if c > largest), (largest // group + 1) * group)
-        source.warnings.append(f"n was taken as {group * groups + checks}: if not, add `# n = …`")
+        source.conventions.append(f"n = {group * groups + checks} is the least length that fits")
     if (
         checks < 1
         or checks % group

@@ -1,20 +1,24 @@
-"""MatrixMarket, through scipy."""
+"""MatrixMarket: a banner, the size, and then the entries with their positions or by columns."""
 
-import io
 import re
+from itertools import islice
+
+import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code, alphabet_of, from_dense
 from pairdec.formats import fields
-from pairdec.formats.lines import Line, as_number, uncommented
+from pairdec.formats.layouts.indices import from_positions, integer_table
+from pairdec.formats.line import Line
+from pairdec.formats.lines import uncommented
 from pairdec.formats.source import Source
-from pairdec.runtime.clock import imported
 
+# This comment marks a matrix with more rows than columns, which might be taken as transposed.
+AS_WRITTEN = "each row is a check"
 _BANNER = re.compile(r"^[ \t\"]*%%?MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
 _KINDS = re.compile(
     r"matrix (coordinate|array) (real|double|integer|unsigned-integer|pattern) (general|symmetric)"
 )
-_PLAIN_ENTRY = re.compile(r"([1-9][0-9]{0,9}) ([1-9][0-9]{0,9}) ([0-9]{1,9}(?:\.0*(?:e\+0+)?)?)")
 
 
 def matches(source: Source) -> bool:
@@ -29,53 +33,37 @@ def read(source: Source) -> Code:
     if kinds is None or kinds.groups()[:2] == ("array", "pattern"):
         raise InputError(f"a MatrixMarket {banner[1].strip()[:60]!r} is no matrix of 0s and 1s")
     layout, kind, symmetry = kinds.groups()
-    if (
-        "GF(" in source.text[:4096]
-        and source.alphabet.degree > 1
-        and source.entries is None
-        and kind != "pattern"
-    ):
+    is_named = "GF(" in source.text[:4096] and source.alphabet.degree > 1
+    if is_named and source.entries is None and kind != "pattern":
         raise InputError(
             f"this matrix is over {source.alphabet}, whose elements such files write in several "
             "ways: pass entries=values, or entries=exponents with -1 for zero"
         )
-    banner_number = source.text.count("\n", 0, banner.start()) + 1
-    lines = (line for line in uncommented(source.text) if line.number > banner_number)
-    last = next(lines, Line(banner_number, ""))
-    sizes = last.integers()
-    if len(sizes) != (3 if layout == "coordinate" else 2) or min(sizes) < 0:
-        raise last.error("the matrix's size should be here")
-    m, n = sizes[:2]
-    source.limits.check_code(n=n, m=m, ones=sizes[2] if layout == "coordinate" else 0)
-    if n == 0 or (symmetry == "symmetric" and m != n):
-        raise last.error(f"a {symmetry} matrix cannot be {m} × {n}")
-    if layout == "array":
-        source.limits.check_bytes(8 * m * n, "the declared array")
-        count = m * n if symmetry == "general" else n * (n + 1) // 2
-    else:
-        count = sizes[2]
-
-    # Scipy reads past stray text, and may crash on it, so it only sees lines that were checked.
-    clean, elements = io.StringIO(), fields.numbering(source, source.entries == "exponents")
-    clean.write(f"%%MatrixMarket matrix {layout} integer {symmetry}\n{' '.join(map(str, sizes))}\n")
-    shape = (m, n) if layout == "coordinate" else ()
-    # The lines of an array repeat, so each distinct one is checked only once.
-    checked: dict[str, str] = {}
-    for position in range(count):
-        line = next(lines, None)
-        if line is None:
-            raise last.error(f"the file is cut short here, after {position} of {count} entries")
-        last = line
-        entry = checked.get(line.text) or _entry(line, shape, kind == "pattern", elements)
-        if not shape:
-            checked[line.text] = entry
-        clean.write(entry)
-    if extra := next(lines, None):
-        raise extra.error(f"the {count} entries are complete, but the file goes on")
-    if count == 0:
-        return Code(n, [[]] * m, limits=source.limits)
-    matrix = imported("scipy.io").mmread(io.BytesIO(clean.getvalue().encode()), spmatrix=False)
-    return from_dense(matrix, source.alphabet, source.limits)
+    number = source.text.count("\n", 0, banner.start()) + 1
+    lines = (line for line in uncommented(source.text) if line.number > number)
+    header = next(lines, Line(number, ""))
+    m, n, *count = sizes = [*header.integers(), -1, -1][: 2 + (layout == "coordinate")]
+    if min(sizes) < 0 or sizes != header.integers() or n == 0 or (symmetry != "general" and m != n):
+        raise header.error(f"the size of a {symmetry} matrix should be here")
+    source.limits.check_code(n=n, m=m, ones=sum(count))
+    source.limits.check_bytes(8 * m * n * (not count), "the declared array")
+    (wanted,) = count or [m * n if symmetry == "general" else n * (n + 1) // 2]
+    body = list(islice(lines, wanted + 1))
+    if len(body) != wanted:
+        is_cut = f"the file is cut short here, after {len(body)} of {wanted} entries"
+        cause = is_cut if len(body) < wanted else f"the {wanted} entries end above this line"
+        raise [header, *body][-1].error(cause)
+    width = 2 * len(count) + (kind != "pattern")
+    entries = integer_table(body, width, f"{width} numbers")
+    if kind != "pattern":
+        entries[:, -1] = fields.as_elements(entries[:, -1], source)
+    if not count:
+        positions = np.indices((n, m)).reshape(2, -1) if wanted == m * n else np.triu_indices(n)
+        entries = np.column_stack([positions[1] + 1, positions[0] + 1, entries])
+    code = from_positions(body, entries, [m, n], source, 1)
+    if symmetry == "general":
+        return code
+    return from_dense(code.matrix.maximum(code.matrix.T), source.alphabet, source.limits)
 
 
 def write(code: Code) -> str:
@@ -84,29 +72,8 @@ def write(code: Code) -> str:
     lines = [
         "%%MatrixMarket matrix coordinate integer general",
         *[f"% {fields.described(alphabet_of(code))}"] * (code.q > 2),
+        *[f"% {AS_WRITTEN}"] * (code.m > code.n),
         f"{code.m} {code.n} {entries.nnz}",
         *map("{} {} {}".format, rows.tolist(), columns.tolist(), entries.data.tolist()),
     ]
     return "\n".join(lines) + "\n"
-
-
-def _entry(
-    line: Line, shape: tuple[int, ...], is_pattern: bool, elements: dict[float | None, int]
-) -> str:
-    # Most lines are plain, and need none of the work that names a fault.
-    if shape and (plain := _PLAIN_ENTRY.fullmatch(line.text + " 1" * is_pattern)):
-        row, column, value = plain[1], plain[2], elements.get(float(plain[3]))
-        if value is not None and int(row) <= shape[0] and int(column) <= shape[1]:
-            return f"{row} {column} {value}\n"
-    tokens = line.tokens() + ["1"] * is_pattern
-    if len(tokens) != len(shape) + 1:
-        raise line.error(f"an entry has {len(shape) + 1 - is_pattern} numbers")
-    if (value := elements.get(as_number(tokens[-1]))) is None:
-        first, *_, last = elements
-        allowed = "0 or 1" if last == 1 and first == 0 else f"from {first} to {last}"
-        raise line.error(f"the value is {tokens[-1][:40]!r}, not {allowed}")
-    indices = line.integers()[: len(shape)]
-    for index, size, name in zip(indices, shape, ("row", "column"), strict=False):
-        if not 1 <= index <= size:
-            raise line.error(f"the {name} index {index} is outside 1 to {size}")
-    return " ".join(map(str, [*indices, value])) + "\n"

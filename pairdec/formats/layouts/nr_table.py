@@ -12,7 +12,7 @@ from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code
 from pairdec.codes.families.standards import nr_set
 from pairdec.formats.layouts.quasi_cyclic import lifted
-from pairdec.formats.lines import Line, as_number
+from pairdec.formats.line import Line, as_number
 from pairdec.formats.source import Source
 
 
@@ -63,4 +63,4 @@ def read(source: Source) -> Code:
     shifts = np.full((m, n), -1)
     for row, column, *by_set in entries:
         shifts[row, column] = by_set[which] % size
-    return lifted(shifts.tolist(), size, source)
+    return lifted(shifts.tolist(), source)

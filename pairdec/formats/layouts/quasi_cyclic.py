@@ -3,8 +3,9 @@
 −1 is a block of zeros, and the shift s at (i, j) sets H[iZ + k, jZ + (k + s) mod Z].
 """
 
+import re
 from functools import cache
-from itertools import chain
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -12,80 +13,98 @@ import numpy as np
 from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code
 from pairdec.codes.families import quasi_cyclic
-from pairdec.formats.lines import Line, as_number
+from pairdec.formats import names
+from pairdec.formats.deciding import refusal
+from pairdec.formats.line import Line, as_number, counts_up
 from pairdec.formats.source import Source
 
+_HEADER = re.compile(r"[\s\"]*+\d++(?:\"?(?: *+[,;\t]| )[ \"]*+\d++){2}[\s,;\"]*+")
 _BASE_GRAPHS_OF_5G = (46, 68), (42, 52)
 
 
 def matches(source: Source) -> bool:
-    lines = source.lines.data
-    if (
-        len(lines) < 2
-        or len(lines[0].tokens()) != 3
-        or not all(map(str.isdigit, lines[0].tokens()))
-    ):
+    header, *lines = source.lines.data
+    if not lines or not _HEADER.fullmatch(header.text):
         return False
-    columns, rows, size = lines[0].integers()
-    is_swapped = len(lines) == columns + 1 and columns != rows > 3
-    if is_swapped and all(len(line.tokens()) == rows for line in lines[1:]) and size > rows:
-        raise lines[0].error("this looks like `rows columns Z`, but QC has `columns rows Z`")
-    if columns < 2 or rows < 1 or size < 1 or len(lines[1].tokens()) != columns:
-        return any("-1" in line.tokens() for line in lines[1:3]) and len(lines[1].tokens()) != 3
-    return columns > 3 or len(lines) - 1 in (rows, rows + 1) or "-1" in lines[1].tokens()
+    sizes, width = header.integers(), len(lines[0].tokens())
+    is_table = all(len(line.tokens()) == width for line in lines[:50])
+    if width <= 3:  # These may be rows, or coordinates.
+        return is_table and sizes[0] == width and len(lines) - sizes[1] in (0, 1) and sizes[2] > 0
+    has_shape = width == sizes[0] or (is_table and width in sizes and len(lines) in sizes)
+    return has_shape or any("-1" in line.tokens() for line in lines[:2])
 
 
 def read(source: Source) -> Code:
     header, *lines = source.lines.data
-    if len(header.integers()) != 3 or min(header.integers()) < 1:
-        raise header.error("a QC file starts with `columns rows Z`, all positive")
-    columns, rows, size = header.integers()
-    source.limits.check_code(n=columns * size, m=rows * size)
+    if len(sizes := header.integers()) != 3 or min(sizes) < 1 or not lines:
+        raise header.error("a QC file starts with `columns rows Z`, all positive, and goes on")
+    shape = [len(lines[0].tokens()), len(lines)]
+    if sizes[0] != shape[0] or len(lines) - sizes[1] not in (0, 1):  # The order may be another.
+        sizes = next(([*shape, z] for z in sizes if sorted([*shape, z]) == sorted(sizes)), sizes)
+    columns, rows, source.stated_lifting = sizes
+    source.limits.check_code(n=columns * sizes[2], m=rows * sizes[2])
     if len(lines) < rows:
-        raise source.lines.data[-1].error(
-            f"the file is cut short here, before row {len(lines) + 1}"
-        )
-    if source.lifting not in (None, size):
-        raise header.error(f"Z is {size} here, but lifting is {source.lifting}")
-    code = lifted(_shifts(lines[:rows], columns, source), size, source)
-    if all(set(line.integers()) <= {0, 1} for line in lines):
-        source.warnings.append(
-            f"read as a QC code with Z = {size}, though every shift is 0 or 1: "
-            f"if this is a plain matrix, remove line {header.number}"
-        )
+        raise lines[-1].error(f"the file is cut short here, before row {len(lines) + 1}")
+    if not source.format and all(set(line.integers()) <= {0, 1} for line in lines) and rows > 1:
+        cause = "every entry is a bit, so this may be no `columns rows Z`. Remove it if so, or else"
+        raise header.error(cause, "format=qc")
+    code = lifted(_shifts(lines[:rows], columns, source), source, may_wrap=True)
     for position, line in enumerate(lines[rows:]):
         flags = line.integers()
         if position or len(flags) != columns or set(flags) - {0, 1}:
             raise line.error(f"only one line of {columns} flags, 0 or 1, may follow the matrix")
-        source.punctured = np.flatnonzero(np.repeat(flags, size) == 0).tolist()
+        source.punctured = np.flatnonzero(np.repeat(flags, sizes[2]) == 0).tolist()
     return code
 
 
 def matches_base(source: Source) -> bool:
-    """Match a base matrix that has no header."""
-    lines = source.lines.data
-    width = len(lines[0].tokens())
-    if not (source.lifting or source.stated_lifting or "-1" in source.text):
-        return False
-    if len(lines) > 1 and (width in (1, 2, 3) and len(lines[1].tokens()) != width):
-        return width == 1 and _starts_with_size(lines) and "-1" in source.text
-    if width == 3 and matches(source) and len(lines) - 1 - lines[0].integers()[1] in (0, 1):
-        return False
-    if source.lifting:
+    if source.lifting or source.zero_block is not None:
         return True
+    lines = source.lines.data
+    if not (source.stated_lifting or "-1" in source.text or _size_in(lines[0], "")):
+        return False
+    if len(lines) > 1 and len(lines[0].tokens()) < min(3, len(lines[1].tokens())):
+        return "-1" in source.text or bool(_size_in(lines[0], ""))
     number_of = cache(as_number)
     return are_shifts([list(map(number_of, line.tokens())) for line in lines[:200]], source)
 
 
-def _starts_with_size(lines: list[Line]) -> bool:
-    return len(lines) > 1 and len(lines[0].tokens()) == 1 < len(lines[1].tokens())
+def _size_in(line: Line, unnamed: str) -> int | None:
+    """Return Z from a line such as `Z,5`. Pass "?" as `unnamed` to allow a bare number."""
+    found = re.fullmatch(
+        rf"(?:(?:{names.LIFTING}) ){unnamed}(\d{{1,9}})", " ".join(line.tokens()[:4])
+    )
+    return int(found[1]) if found else None
 
 
 def read_base(source: Source) -> Code:
-    lines = source.lines.data
-    if _starts_with_size(lines):
-        (source.stated_lifting,), lines = lines[0].integers(), lines[1:]
-    return lifted_as_told(_shifts(lines, len(lines[0].tokens()), source), source)
+    first, *rest = lines = source.lines.data
+    width = len(rest[0].tokens()) if rest else 0
+    if width > 1 and (size := _size_in(first, "?")):
+        source.stated_lifting, lines = size, rest
+    elif width > 2 and sorted(first.tokens()) == sorted([str(width), str(len(rest))]):
+        lines = rest
+    elif width > 3 and rest and counts_up(first.tokens()):
+        if len(first.tokens()) == width - 1 and counts_up([line.tokens()[0] for line in rest]):
+            lines = [Line(number, re.sub(r"^\W*\d+\W", "", text)) for number, text in rest]
+        elif "," in first.text and not source.format:
+            cause = "these may be the numbers of the columns. Remove them if so, or else"
+            raise first.error(cause, "format=base")
+    if "-1" not in source.text:
+        lines = _with_blanks_filled(lines)
+    return lifted(_shifts(lines, len(lines[0].tokens()), source), source)
+
+
+def _with_blanks_filled(lines: list[Line]) -> list[Line]:
+    """Write −1 in a table's empty cells, but not in a column that is wholly empty."""
+    table = [re.split(r'"? *[,;\t] *"?', line.text.strip(" ")) for line in lines]
+    if len(set(map(len, table))) > 1 or all(map(all, table)):
+        return lines
+    is_used = [any(column) for column in zip(*table, strict=True)]
+    return [
+        Line(line.number, " ".join(cell or "-1" for cell in compress(cells, is_used)))
+        for line, cells in zip(lines, table, strict=True)
+    ]
 
 
 def are_shifts(rows: Any, source: Source) -> bool:
@@ -95,54 +114,62 @@ def are_shifts(rows: Any, source: Source) -> bool:
     if len(set(map(len, rows))) > 1 or not set(map(type, chain(*rows))) <= {int, float}:
         return False
     values = set(chain(*rows))
-    if not values or not all(-1 <= value < 2**63 and value % 1 == 0 for value in values):
+    if not values or not all(-1 <= x < 2**63 and x % 1 == 0 for x in values - {source.zero_block}):
         return False
     size, largest = source.stated_lifting, max(values)
-    if source.lifting or source.alphabet.q > 2:
-        return bool(source.lifting)
+    if source.lifting or source.zero_block is not None or source.alphabet.q > 2:
+        return bool(source.lifting) or source.zero_block is not None
     if -1 not in values:
         are_bits = all(value in (0, 1) for row in rows for value in row[1:])  # beside row labels
-        return size is not None and largest < size and not are_bits
+        return size is not None and not are_bits
     # One −1 among bits is more likely a typing error.
     if size is not None or largest > 1:
         return True
     return 6 * sum(row.count(-1) for row in rows) > len(rows) * len(rows[0])
 
 
-def lifted_as_told(shifts: list[list[Any]], source: Source) -> Code:
+def lifted(shifts: list[list[Any]], source: Source, may_wrap: bool = False) -> Code:
+    """Lift by the size that was given or stated. Some formats write shifts that exceed it."""
     size = source.lifting or source.stated_lifting
-    if size is None or size < 1:
-        raise InputError(
-            "this is a base matrix of shifts, and the file does not give the size of its blocks: "
-            "pass lifting=Z"
-        )
-    if not source.lifting:
-        source.warnings.append(f"read as a base matrix of shifts, with Z = {size} from the file")
-    return lifted(shifts, size, source)
+    if not size:
+        cause = "this is a base matrix of shifts, and the file does not give the size of its blocks"
+        raise refusal(None, cause, "lifting=Z")
+    if source.stated_lifting not in (None, size):
+        raise InputError(f"the file has Z = {source.stated_lifting}, but lifting is {size}")
+    source.limits.check_code(m=len(shifts) * size, n=len(shifts[0]) * size)
+    base = np.array(shifts, np.float64).clip(max=2**62).astype(np.int64)
+    # A number past Z is a shift only where the format says so, and if it is no stand-in for −1.
+    is_stand_in = base.min() >= 0 and (base == base.max()).sum() > 1
+    wraps = (may_wrap or base.shape in _BASE_GRAPHS_OF_5G) and not is_stand_in
+    if base.max() >= size and source.zero_block is None and not wraps:
+        options = f"zero_block={base.max()} if it is a block of zeros", "zero_block=-1 to reduce it"
+        raise refusal(None, f"{base.max()} is no shift below Z = {size}", *options)
+    base = np.where((base == source.zero_block) | (base < 0), -1, base % size)
+    source.limits.check_code(ones=size * int((base >= 0).sum()))
+    source.is_lifted, source.base_shape = True, base.shape
+    source.conventions += [f"the shifts are lifted by Z = {size}"] * (not source.lifting)
+    return quasi_cyclic.lifted(base, size, source.limits)
 
 
-def lifted(shifts: list[list[Any]], size: int, source: Source) -> Code:
-    m, n = len(shifts) * size, len(shifts[0]) * size
-    source.limits.check_code(n=n, m=m)
-    source.limits.check_code(ones=size * sum(len(row) - row.count(-1) for row in shifts))
-    source.is_lifted = True
-    if (len(shifts), len(shifts[0])) in _BASE_GRAPHS_OF_5G:
-        source.warnings.append(
-            f"5G does not send the first two blocks: simulate with punctured=0:{2 * size - 1}"
-        )
-    turns = [[int(shift) % size if shift >= 0 else -1 for shift in row] for row in shifts]
-    return quasi_cyclic.lifted(np.array(turns, np.int64), size, source.limits)
+def warnings_about(code: Code, source: Source) -> list[str]:
+    if source.base_shape not in _BASE_GRAPHS_OF_5G or source.punctured:
+        return []
+    last = 2 * code.n // source.base_shape[1] - 1
+    return [f"5G does not send the first two blocks: simulate with punctured=0:{last}"]
 
 
 def _shifts(lines: list[Line], columns: int, source: Source) -> list[list[int]]:
     rows = []
     for line in lines:
+        line.check_signs()
         rows.append(shifts := line.integers())
         source.limits.check_bytes(8 * len(rows) * len(shifts), "the base matrix")
         if len(shifts) != columns or not shifts:
             raise line.error(
                 f"there are {len(shifts)} shifts, but the matrix has {columns} columns"
             )
-        if min(shifts) < -1:
-            raise line.error(f"{min(shifts)} is not a shift, nor -1")
+        if negative := {shift for shift in shifts if shift < -1} - {source.zero_block}:
+            raise line.error(
+                f"{min(negative)} is not a shift, nor -1", f"zero_block={min(negative)}"
+            )
     return rows

@@ -5,10 +5,12 @@ as Hu's PEG program writes them. Rows may be labelled, as Neal's print-pchk does
 """
 
 import re
+from functools import partial
 
 from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code
-from pairdec.formats.lines import Line
+from pairdec.formats.layouts.indices import counted
+from pairdec.formats.line import Line
 from pairdec.formats.source import Source
 
 _LABEL = re.compile(r"\s*\d+:")
@@ -21,63 +23,46 @@ def read(source: Source) -> Code:
     if all(_LABEL.match(line.text) for line in lines):
         lines = [Line(line.number, line.text.partition(":")[2]) for line in lines]
     rows = _indices(lines, source)
-    header_lines, n = _header(rows)
+    header_lines, n = (2, rows[0][1]) if has_weights(source) else _header(rows)
     lines, rows = lines[header_lines:], rows[header_lines:]
-
-    base = source.index_base
-    if base != 0 and _is_zero_padded(rows):
-        rows = [[index for index in row if index] for row in rows]
-        source.warnings.append("zeros at the ends of rows were taken as padding")
-    if base is None:
-        base = 0 if any(0 in row for row in rows) else 1
+    is_padded = source.index_base != 0 and _is_zero_padded(rows)
     hint = _OTHERWISE * (len(set(map(len, rows))) == 1)
+    rows = [[index for index in row if index] for row in rows] if is_padded else rows
+    code = counted(partial(_code, lines, rows, n, hint, source), source, 1 if is_padded else None)
+    weights = code.column_weights
+    # Any table of numbers is a list of rows, so that reading needs a plausible code.
+    is_plausible = 0 not in weights and not (hint and code.m > 1 and max(weights) == 1)
+    if not (is_plausible or n or source.format or source.index_base is not None):
+        used = f"only {code.n - weights.count(0)} of {code.n} columns" * (0 in weights)
+        cause = f"as a list of rows, this would check {used or 'no column twice'}"
+        raise InputError(f"{cause}: pass format=row-list if that is meant{hint}")
+    source.conventions += [f"the largest index gives n = {code.n}"] * (n is None)
+    return code
+
+
+def _code(
+    lines: list[Line], rows: list[list[int]], n: int | None, hint: str, source: Source, base: int
+) -> Code:
+    n = n or max(max(row, default=base) for row in rows) + 1 - base
+    source.limits.check_code(n=n)
     for line, row in zip(lines, rows, strict=True):
         if len(set(row)) < len(row):
             raise line.error(f"an index is repeated, so this is no list of a row's columns{hint}")
-        if min(row, default=base) < base:
-            raise line.error("it has the index 0, but index_base is 1")
-    origin = "the header" if n else "the largest index"
-    n = n or max(max(row, default=base) for row in rows) + 1 - base
-    source.limits.check_code(n=n)
-    used = len({index for row in rows for index in row})
-    if 4 * used < n and source.index_base is None:
-        raise InputError(
-            f"as a list of rows, this would check only {used} of {n} columns: "
-            f"pass index_base if that is meant{hint}"
-        )
-    source.warnings.append(
-        f"read as one check a line with columns counted from {base}, and n = {n} from {origin}; "
-        f"pass index_base to count otherwise{hint}"
-    )
+        if row and not base <= min(row) <= max(row) < n + base:
+            raise line.error(f"these are not columns from {base} to {n - 1 + base}")
     return Code(n, [[index - base for index in row] for row in rows], limits=source.limits)
 
 
-def matches_weighted(source: Source) -> bool:
+def has_weights(source: Source) -> bool:
     """Match AFF3CT's third form, which is `m n`, the m weights, and the rows."""
-    lines = source.lines.data
-    sizes = lines[0].tokens()
-    if len(lines) < 3 or len(sizes) != 2 or sizes[0] != str(len(lines) - 2):
+    (m, *n), rows = source.lines.data[0].tokens() or [""], source.lines.data[2:]
+    if len(n) != 1 or m != str(len(rows)) or not rows or not n[0].isdecimal():
         return False
-    weights = [str(len(line.tokens())) for line in lines[2:]]
-    return lines[1].tokens() == weights and sizes[1].isdecimal() and not _is_alist_too(source)
-
-
-def _is_alist_too(source: Source) -> bool:
-    """Return whether it could be a reduced alist of two columns, which has the same outline."""
-    (_, n), rows = source.lines.data[0].integers(), _indices(source.lines.data[2:], source)
-    return len(rows) == 2 and n <= 2 and not any(0 in row for row in rows)
-
-
-def read_weighted(source: Source) -> Code:
-    (_, n), lines = source.lines.data[0].integers(), source.lines.data[2:]
-    rows = _indices(lines, source)
-    base = source.index_base
-    if base is None:
-        base = int(any(n in row for row in rows))
-    for line, row in zip(lines, rows, strict=True):
-        if len(set(row)) < len(row) or not all(base <= index < n + base for index in row):
-            raise line.error(f"these are not distinct columns from {base} to {n - 1 + base}")
-    return Code(n, [[index - base for index in row] for row in rows], limits=source.limits)
+    # A reduced alist of two columns has the same outline.
+    is_alist = m == "2" and n[0] in "12" and not any("0" in row.tokens() for row in rows)
+    return (
+        source.lines.data[1].tokens() == [str(len(row.tokens())) for row in rows] and not is_alist
+    )
 
 
 def _indices(lines: list[Line], source: Source) -> list[list[int]]:
@@ -98,7 +83,9 @@ def _indices(lines: list[Line], source: Source) -> list[list[int]]:
 def _header(rows: list[list[int]]) -> tuple[int, int | None]:
     """Return the number of header lines, and n. A header must agree with the rows below it."""
     shape = [len(row) for row in rows[:3]]
-    length = 3 if shape == [1, 1, 1] else 2 if shape[:2] == [1, 1] else 1 if shape[0] == 2 else 0
+    # Some versions of PEG write n, m and the row weight as a row, padded with zeros.
+    is_one_line = shape[0] == 2 or (rows[0][2:3] == shape[:1] and not any(rows[0][3:]))
+    length = 3 if shape == [1, 1, 1] else 2 if shape[:2] == [1, 1] else int(is_one_line)
     sizes, body = [size for row in rows[:length] for size in row][:2], rows[length:]
     if length and len(body) in sizes and any(len(row) > 2 for row in body):
         n = sum(sizes) - len(body)

@@ -60,7 +60,7 @@ def test_gallager_codes_are_regular_and_never_change():
 
 @pytest.mark.parametrize(("name", "n", "m", "digest"), STANDARDS, ids=[row[0] for row in STANDARDS])
 def test_a_standard_code_has_the_right_matrix(name, n, m, digest):
-    code = read_code(name, {}).built
+    code = read_code(name, {}).code
     rows = "\n".join(" ".join(map(str, row)) for row in code.rows)
     assert (code.n, code.m, hashlib.sha256(rows.encode()).hexdigest()) == (int(n), int(m), digest)
 
@@ -153,7 +153,7 @@ def test_generators_as_text():
     assert pairdec.constacyclic(3, 10, "x^4 - x^3 + x + 1", -1) == negacyclic
     assert pairdec.constacyclic(3, 10, [1, 1, 0, -1, 1], "-1") == negacyclic
     assert pairdec.constacyclic(4, 5, "x^2 + w*x + 1") == pairdec.constacyclic(4, 5, [1, 2, 1])
-    assert read_code("constacyclic:3, 10, x^4 - x^3 + x + 1, -1", {}).built == negacyclic
+    assert read_code("constacyclic:3, 10, x^4 - x^3 + x + 1, -1", {}).code == negacyclic
 
 
 @pytest.mark.parametrize(

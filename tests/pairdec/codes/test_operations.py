@@ -139,7 +139,7 @@ def test_a_code_that_is_given_by_g_encodes_with_it_by_default():
     assert code == Code(code.n, code.rows)
     assert pairdec.decode(code, llr=[1] * 7, decoder="ilp").codeword == [0] * 7
     with pytest.raises(InputError, match="this code has no G"):
-        pairdec.hamming(3).encode([1, 0, 0, 0], systematic=False)
+        pairdec.reed_muller(1, 3).encode([1, 0, 0, 0], systematic=False)
 
 
 def test_dependent_rows_of_g_each_take_a_symbol():

@@ -33,7 +33,7 @@ def by_method(code, window, random, **method):
 
 def test_the_known_distributions():
     for row in table("cases/weights.tsv"):
-        found = pairdec.weight_distribution(read_code(row["code"], {}).built, int(row["window"]))
+        found = pairdec.weight_distribution(read_code(row["code"], {}).code, int(row["window"]))
         assert found.counts == list(map(int, row["counts"].split())), row["code"]
 
 

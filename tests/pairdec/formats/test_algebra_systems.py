@@ -9,8 +9,8 @@ import scipy.io
 
 from pairdec import Code, InputError, LimitError
 from pairdec.codes.fields import field_of
-from pairdec.formats.algebra.defaults import default_polynomial
 from pairdec.formats.matrices import read_matrix
+from pairdec.formats.moduli import default_polynomial
 from pairdec.formats.options import MatrixOptions
 from tests.support import forms
 from tests.support.mutations import refused_mutations
@@ -36,6 +36,8 @@ OVER_8 = powers(3, 5), 8, "x^3+x+1"
 OTHER_8 = powers(5, 6), 8, "x^3+x^2+1"
 CONWAY_64 = powers(8, 27), 64, "x^6+x^4+x^3+x+1"
 CONWAY_9 = powers(7, 8, 3), 9, "x^2+2x+2"
+
+POSITIONS = "# constructed over GF(16)\n4 2\n1 2\n1 1 1 1\n2 2\n1\n1\n2\n2\n1 2\n3 4\n"
 
 CHECKS = {
     "a field in a title": (f"Parity-check matrix over GF(3)\n{ROWS}", BITS, 3),
@@ -68,7 +70,6 @@ CHECKS = {
         BITS,
         3,
     ),
-    "sage: a dual": (f"C = LinearCode(matrix(GF(2), {NESTED})).dual_code()", BITS, 2),
     "sage: a session": (
         "sage: F.<w> = GF(4)\nsage: H = matrix(F, [[1, w, 0, w+1, 0],\n....: [0, 1, w^2, 0, w]])",
         QUATERNARY,
@@ -110,15 +111,9 @@ CHECKS = {
         *OTHER_8,
     ),
     "magma: a primitive element": (
-        f"K := GF(4); w := PrimitiveElement(K);\n"
-        f"/* checks */ C := Dual(LinearCode<K, 5 | {IN_W}>);",
+        f"K := GF(4); w := PrimitiveElement(K);\n/* checks */ H := Matrix(K, [{IN_W}]);",
         QUATERNARY,
         4,
-    ),
-    "magma: transposed": (
-        "H := Transpose(Matrix(GF(2), 5, 2, [1,0, 1,1, 0,1, 1,0, 0,1]));",
-        BITS,
-        2,
     ),
     "magma: printed": (
         "> F<w> := GF(2^6);\n> ParityCheckMatrix(C);\n" + POWERS.format("w"),
@@ -154,7 +149,6 @@ CHECKS = {
         128,
         "x^7+x^3+1",
     ),
-    "matlab: blocks": ("P = [1 0; 1 1; 0 1];\nH = [P' eye(2)];", BITS, 2),
     "matlab: mod": (f"H = mod([{SIGNED}], 3);", TERNARY, 3),
     "matlab: a struct": (
         f"code.name = 'mine';\ncode.G = [1 0 0 1 0];\ncode.H = [{ROWS}];",
@@ -217,12 +211,6 @@ CHECKS = {
         "Let a be a root of x^2+2x+2 over GF(3), which generates GF(9).\n" + POWERS.format("a"),
         *CONWAY_9,
     ),
-    "sage: G from H": (
-        f"H = matrix(GF(2), {NESTED})\nC = LinearCode(H.right_kernel_matrix())",
-        BITS,
-        2,
-    ),
-    "a page break": ("1 1 0 1 0\n\n- 7 -\n2 Linear codes\n\n0 1 1 0 1\n", BITS, 2),
     "json": (json.dumps({"H": OTHER_8[0], "q": 8, "polynomial": "x^3+x^2+1"}), *OTHER_8),
     "json: a field": ('{"field": "GF(3)", "H": [[1, -1, 0, 1, 0], [0, 1, -1, 0, 1]]}', TERNARY, 3),
     "mtx": (
@@ -234,13 +222,6 @@ CHECKS = {
 GENERATORS = {
     "sage: a span": (f"codes.LinearCode(Matrix(GF(3), {NESTED}))", BITS, 3),
     "sage: printed": ("sage: C.generator_matrix()\n[1 1 0 1 0]\n[0 1 1 0 1]\n", BITS, 2),
-    "sage: augmented": (
-        "A = matrix(GF(2), [[0,1,0],[1,0,1]])\nM = identity_matrix(GF(2), 2).augment(A)\n"
-        "C = LinearCode(M)\n"
-        "H = C.parity_check_matrix()",
-        [[1, 0, 0, 1, 0], [0, 1, 1, 0, 1]],
-        2,
-    ),
     "magma: vectors": (f"F<w> := GF(4);\nC := LinearCode< F, 5 |\n  {IN_W} >;", QUATERNARY, 4),
     "magma: a space": (f"C := LinearCode(KMatrixSpace(GF(3), 2, 5) ! [{FLAT}]);", BITS, 3),
     "magma: printed": (
@@ -276,11 +257,6 @@ GENERATORS = {
     "json: q as text": (json.dumps({"generator": BITS, "q": "3"}), BITS, 3),
     "sage: a code, then G": (
         f"sage: C\n[5, 2, 3] code over GF(3)\nsage: C.generator_matrix()\n{ROWS}",
-        BITS,
-        3,
-    ),
-    "magma: a subspace": (
-        f"V := VectorSpace(GF(3), 5);\nC := LinearCode(sub<V | {NESTED[1:-1]}>);",
         BITS,
         3,
     ),
@@ -353,19 +329,26 @@ def test_mutated_it_gives_an_answer_or_a_clear_error(name):
         (POWERS.format("Z(4)"), {"q": 8}, r"over GF\(4\), but q is 8"),
         (POWERS.format("Z(8)"), {"polynomial": 13}, "also given as"),
         (f"# over GF(4)\n{SIGNED}", {}, "pass entries=exponents"),
-        ("H = matrix(GF(4), [[1, a, b], [0, 1, a*b]])", {}, "cannot both generate"),
-        (f"C := ExtendCode(LinearCode(Matrix(GF(2), {NESTED})));", {}, "ExtendCode is not a func"),
-        (f"H = matrix(GF(2), {NESTED})\nH[0, 1] = 0", {}, "line 2: H cannot be read"),
-        (f"H = matrix(GF(2), {NESTED})\nH = H.delete_columns([0])", {}, "line 2: H cannot be"),
-        (f"P = matrix(GF(2), {NESTED})\nH = block_matrix([P, P])", {}, "variable=NAME"),
-        ("C := LinearCode<GF(2), 6 | [1,1,0,1,0], [0,1,1,0,1]>;", {}, "but the length is 6"),
-        ("C := LinearCode<GF(2), 5 |\n[1,1,0,1,0],\n[0,1,1,0,1],", {}, "line 1: C cannot be read"),
-        ("H = matrix(GF(2), [[1,1,0],[1,0]])", {}, "differ in length"),
-        ("H = ldpcQuasiCyclicMatrix(4, [1 -1 0]);", {"lifting": 5}, "size is 4, but lifting is 5"),
-        (GENERATORS["a code table"][0].replace("[5,2,3]", "[4,2,2]"), {}, "later steps"),
+        ("H = matrix(GF(4), [[1, a, b], [0, 1, a*b]])", {}, "cannot both generate|entry 2"),
+        (
+            "C := LinearCode<GF(2), 6 | [1,1,0,1,0], [0,1,1,0,1]>;",
+            {},
+            "do not fill the shape any × 6",
+        ),
+        ("C := LinearCode<GF(2), 5 |\n[1,1,0,1,0],\n[0,1,1,0,1],", {}, "line 1: "),
+        (f"H := Matrix(GF(4), {QUATERNARY});", {}, "line 1: .*take 3 modulo 2"),
+        ("GF = galois.GF(16)\nH = GF([[1, 2], [1, GF(3)**2]])", {}, "line 2: "),
+        ("a = 1\nH = matrix(GF(4), [[1, a], [0, 1]])", {}, "line 2: .* is not followed"),
+        ("F.<a> = GF(7)\nH = matrix(F, [[1, a], [0, 1]])", {}, "a is not known to generate"),
+        ("# over GF(9)\n" + POWERS.format("a"), {}, "pass polynomial=.*, or polynomial="),
+        (f"# the [5,4] code\nH =\n{ROWS}", {}, r"line 1: .* \[5, 4\] code, .* gives \[5, 3\]"),
+        (f"# the [6,4] code\n{ROWS}", {}, r"line 1: .* \[6, 4\] code, .* gives \[5, 3\]"),
+        ("1 1 0 1 0\n\n- 7 -\n2 Linear codes\n\n0 1 1 0 1\n", {}, "line 3"),
+        (POSITIONS, {}, "holds only the positions of its entries: pass q=2, or q=16"),
+        ("H = matrix(GF(2), [[1,1,0],[1,0]])", {}, "line 1: there are 2 entries, but"),
+        ("H = ldpcQuasiCyclicMatrix(4, [1 -1 0]);", {"lifting": 5}, "Z = 4, but lifting is 5"),
+        (GENERATORS["a code table"][0].replace("[5,2,3]", "[4,2,2]"), {}, r"names a \[4, 2\] code"),
         ("1 1 0 1 0\n\n7\n\fTable 2: another matrix\n0 1 1 0 1\n", {}, "line 3"),
-        ("H = [1 1 0 1 0; 0 1 1 0 1];\n" + "H = [H H; H H];\n" * 40 + "mod(H, 2)", {}, "limit"),
-        ("H = [eye(99999999) eye(99999999)]", {}, "limit"),
     ],
 )
 def test_what_cannot_be_used_is_refused(text, options, message):
@@ -381,27 +364,23 @@ def test_nothing_in_a_script_is_run(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "warning"),
+    ("text", "options", "convention"),
     [
-        (CHECKS["a variable q"][0], {}, "as it has q = 3; if not, pass q=2"),
-        (CHECKS["roots elsewhere"][0], {}, "GF(16) was not taken"),
+        (CHECKS["a variable q"][0], {}, "the variable q = 3 is taken"),
+        (CHECKS["roots elsewhere"][0], {}, "GF(16) belongs to the construction"),
         (CHECKS["sage: gen"][0], {}, "the Conway polynomial"),
-        (POWERS.format("a"), {"q": 8}, "GF(8) was taken modulo x^3+x+1"),
-        (f"H := Matrix(GF(4), {QUATERNARY});", {}, "would reduce it modulo 2"),
-        (
-            "# constructed over GF(16)\n4 2\n1 2\n1 1 1 1\n2 2\n1\n1\n2\n2\n1 2\n3 4\n",
-            {},
-            "read as binary",
-        ),
-        (f"# the [5,4] code\nH =\n{ROWS}", {}, "names a [5, 4] code, but its matrix gives [5, 3]"),
-        (f"C := LinearCode(Matrix(GF(2), {NESTED}));\nD := ExtendCode(C);", {}, "line 2: D cannot"),
+        (POWERS.format("a"), {"q": 8}, "GF(8) is taken modulo x^3+x+1"),
     ],
 )
-def test_what_was_assumed_is_said(text, options, warning):
-    assert warning in " ".join(read(text, **options).warnings)
+def test_a_convention_is_shown_and_is_no_warning(text, options, convention):
+    reading = read(text, **options)
+    assert convention in " ".join(reading.conventions)
+    assert not reading.warnings
 
 
 def test_an_option_settles_what_a_file_leaves_open():
+    assert read(POSITIONS, q=2).code == Code(4, [[0, 1], [2, 3]])
+    assert read(f"H := Matrix(GF(4), {QUATERNARY});", entries="values").code.values[0] == [1, 2, 3]
     assert read(CHECKS["a variable q"][0], q=2).code == Code.from_matrix(BITS)
     assert read(f"# over GF(3), or over GF(9)\n{ROWS}", q=9).code.q == 9
     assert read(CHECKS["sage: gen"][0], polynomial="x^6+x+1").code.values[1][0] == 3

@@ -1,8 +1,9 @@
-"""A small file cannot keep a reader busy: its work is counted, and refused by naming a limit."""
+"""A small file cannot keep a reader busy: a library opens it in a process with a cap."""
 
 import gzip
 import io
-import tarfile
+import json
+import os
 import zipfile
 from datetime import date
 
@@ -10,11 +11,11 @@ import h5py
 import numpy as np
 import openpyxl
 import pytest
-import scipy.io
 
 from pairdec import Code, InputError, LimitError, Limits
-from pairdec.formats.frames import read_frames
+from pairdec.formats.capped import blaming_the_file, capped
 from pairdec.formats.matrices import read_matrix
+from tests.support.reading import frames_in
 
 H = [[1, 1, 0], [0, 1, 1]]
 ROWS = b"1 1 0\n0 1 1\n"
@@ -48,42 +49,37 @@ def with_sheet_edited(old, new):
     return written(write)
 
 
-def zip_of_folders(file):
-    with zipfile.ZipFile(file, "w") as archive:
-        for number in range(30_000):
-            archive.mkdir(str(number))
-
-
-def tar_with_a_long_header(file):
-    with tarfile.open(fileobj=file, mode="w", pax_headers={"comment": "1" * 10**5}) as archive:
-        archive.addfile(tarfile.TarInfo("H.txt"))
-
-
 def hdf5_in_tiny_chunks(file):
     with h5py.File(file, "w") as stored:
         stored.create_dataset("H", (1000, 1000), "u1", chunks=(1, 1))
 
 
-def matlab_with_many_variables(version):
-    one = written(lambda file: scipy.io.savemat(file, {"H": H}, format=version))
-    return one + one[128 * (version == "5") :] * 20_000
+def spin(data, limits):
+    while True:
+        pass
+
+
+def allocate(data, limits):
+    with blaming_the_file("test", limits):
+        return len(bytearray(2**33))
+
+
+def crash(data, limits):
+    os._exit(1)
+
+
+@pytest.mark.parametrize("read", [pytest.param(spin, marks=pytest.mark.slow), allocate, crash])
+def test_a_reader_that_runs_away_is_stopped_and_the_next_file_is_read(read):
+    with pytest.raises(LimitError, match="more time or memory"):
+        capped(read, b"", SMALL)
+    assert read_matrix(gzip.compress(ROWS)).code == Code.from_matrix(H)
 
 
 FAR_APART = {(row, 16_384): 1 for row in range(1, 2000)}
 REFUSED = {
-    "cells that are far apart": (lambda: workbook(FAR_APART), "span 32,751,616 cells"),
-    "empty cells": (lambda: with_sheet_edited(b"</row>", b"<c/>" * 6 * 10**6), "cells that"),
-    "a long tag": (
-        lambda: with_sheet_edited(b"<row ", b'<row a="' + b"a" * 2**22 + b'" '),
-        "a tag in the spreadsheet",
-    ),
-    "a long zip directory": (lambda: written(zip_of_folders), "zip file's directory"),
-    "a long tar header": (lambda: written(tar_with_a_long_header), "length of its headers"),
-    "gzip streams": (lambda: gzip.compress(b"") * 40_000, "padding or streams"),
-    "gzip padding": (lambda: gzip.compress(ROWS) + bytes(10**6), "padding or streams"),
-    "HDF5 chunks": (lambda: written(hdf5_in_tiny_chunks), "their chunks"),
-    "MATLAB 4 variables": (lambda: matlab_with_many_variables("4"), "20,000 variables"),
-    "MATLAB 5 variables": (lambda: matlab_with_many_variables("5"), "20,000 variables"),
+    "cells that are far apart": (lambda: workbook(FAR_APART), "max_bytes"),
+    "HDF5 chunks": (lambda: written(hdf5_in_tiny_chunks), "max_bytes"),
+    "variables": (lambda: json.dumps(dict.fromkeys(range(20_001), H)).encode(), "20,000 variables"),
     "blank lines": (lambda: gzip.compress(ROWS + b"\n" * 10**7), "8,388,608 lines"),
     "a long title": (lambda: (b"word " * 80 + b"\n") * 6000 + ROWS, "2,097,152 characters"),
 }
@@ -97,8 +93,8 @@ def test_a_file_that_would_take_long_to_read_is_refused(name):
 
 
 def test_frames_in_a_spreadsheet_have_the_same_limit():
-    with pytest.raises(LimitError, match="span 32,751,616 cells"):
-        read_frames(workbook(FAR_APART), "llr", Code.from_matrix(H), Limits())
+    with pytest.raises(LimitError, match="max_bytes"):
+        frames_in(workbook(FAR_APART), "llr", Code.from_matrix(H))
 
 
 def test_comments_in_json_are_counted():
@@ -114,17 +110,18 @@ def test_comments_in_json_are_counted():
             b"</sheetData>", b'</sheetData><mergeCells><mergeCell ref="E5:XFD999999"/></mergeCells>'
         ),
         b"".join(gzip.compress(bytes([byte])) for byte in ROWS),
+        gzip.compress(b"") * 40_000 + gzip.compress(ROWS) + bytes(10**5),
+        with_sheet_edited(b"<row ", b'<row a="' + b"a" * 2**22 + b'" '),
     ],
-    ids=["a table far from the corner", "a huge merged range", "a few gzip streams"],
+    ids=["far from the corner", "a huge merged range", "a few streams", "many", "a long tag"],
 )
 def test_what_only_looks_large_is_read(data):
     assert read_matrix(data).code == Code.from_matrix(H)
 
 
-def test_a_spreadsheet_cannot_declare_entities():
-    declared = with_sheet_edited(b"<worksheet", b'<!DOCTYPE a [<!ENTITY b "1">]><worksheet')
-    with pytest.raises(InputError, match="entities"):
-        read_matrix(declared)
+def test_an_entity_in_a_spreadsheet_is_not_expanded():
+    with pytest.raises(InputError):
+        read_matrix(with_sheet_edited(b"<v>1</v>", b'<v><!DOCTYPE a [<!ENTITY b "1">]>&b;</v>'))
 
 
 def test_a_date_in_a_spreadsheet_does_not_pass_for_a_number():

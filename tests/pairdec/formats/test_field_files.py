@@ -38,8 +38,8 @@ def read(data, **options):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_a_file_that_states_its_field(form):
-    code, _, warnings = read(FORMS[form])
-    assert (code, len(warnings)) == (CODE, form == "galois")
+    code, _, warnings, _ = read(FORMS[form])
+    assert (code, warnings) == (CODE, [])
 
 
 @pytest.mark.parametrize("resaving", RESAVINGS)
@@ -64,12 +64,12 @@ def test_a_plain_array_with_the_option_q(data):
     assert read(data, q=8).code == CODE
 
 
-def test_entries_that_could_be_either_warn_and_take_an_option():
+def test_entries_that_could_be_either_need_an_option():
     text = "3 1 8\n1 3\n1 1 1\n3\n1 2\n1 3\n1 1\n1 2 2 3 3 1\n"
-    code, _, (warning,) = read(text)
-    assert (code.values, "pass entries=values" in warning) == ([[4, 3, 2]], True)
-    code, _, warnings = read(text, entries="values")
-    assert (code.values, warnings) == ([[2, 3, 1]], [])
+    with pytest.raises(InputError, match="pass entries=values, or entries=exponents"):
+        read(text)
+    assert read(text, entries="exponents").code.values == [[4, 3, 2]]
+    assert read(text, entries="values").code.values == [[2, 3, 1]]
 
 
 @pytest.mark.parametrize("format", WRITERS)
@@ -77,7 +77,7 @@ def test_entries_that_could_be_either_warn_and_take_an_option():
 def test_a_code_reads_back(format, code):
     if code.q == 9:  # Its x is not primitive.
         code = Code(code.n, code.rows, values=code.values, q=9, polynomial="x^2+1")
-    found, _, warnings = read(WRITERS[format](code))
+    found, _, warnings, _ = read(WRITERS[format](code))
     assert (found, warnings) == (code, [])
 
 
@@ -133,7 +133,6 @@ def test_the_public_files():
         ),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*read as one frame")
 def test_frames(q, text, options, expected, tmp_path):
     (path := tmp_path / "frames").write_text(text)
     code = Code(3, [[0, 1, 2]], q=q)

@@ -15,11 +15,11 @@ from scipy import sparse
 import pairdec
 from pairdec import Code, InputError, LimitError, Limits
 from pairdec.formats.exports import WRITERS
-from pairdec.formats.frames import read_frames
 from pairdec.formats.json_text import parse_json
 from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import MatrixOptions
 from tests.support.mutations import refused_mutations
+from tests.support.reading import frames_in
 from tests.support.references import small_codes
 from tests.support.resavings import RESAVINGS, saved
 from tests.support.shared import SHARED, needs_shared, table
@@ -53,7 +53,7 @@ TEXTS = {
     "fenced": (f"```csv\n{CSV}```\n", "csv"),
     "braces": ("int H[3][5] = {\n{1,1,0,1,0},{0,1,1,0,0},{1,0,0,0,1}};", "csv"),
     "tuples": (str(tuple(map(tuple, H.tolist()))), "csv"),
-    "sage": (f"H = matrix(GF(2), {H.tolist()})", "csv"),
+    "sage": (f"H = matrix(GF(2), {H.tolist()})", "dense"),
     "list of runs": ('["11010", "01100", "10001"]', "csv"),
     "rows under a size": ("5 3\n1 2 4\n2 3\n1 5\n", "row-list"),
     "peg": ("5\n3\n3\n1 2 4\n2 3 0\n1 5 0\n", "row-list"),
@@ -138,12 +138,11 @@ def test_a_mutated_file_gives_a_matrix_or_a_clear_error(name):
         ("#N/A" + CSV[1:], "line 1: entry 1 is '#N/A'"),
         (CSV.replace("\n0,", "\n#DIV/0!,"), "line 2: entry 1 is '#DIV/0!'"),
         ("Matrix H: 1 1 0 1\n0 1 1 1\n1 0 1 1\n", "line 1: "),
-        ("2 4 31\n1 2 4 8\n5 10 20 9\n", "looks like `rows columns Z`"),
         ("0 -1 -1 0 1 0\n22 0 -1 -1 0 0\n", "pass lifting=Z"),
-        ("54 9318 14392 27561\n55 7263 4635 2530\n", "only 8 of 27561 columns"),
+        ("54 9318 14392 27561\n55 7263 4635 2530\n", "may count from 0 or from 1"),
         ("row,col\n0,3\n0,4\n0,3\n", "line 4: this entry is there twice"),
         ("# name: A\n1 1 1\n# name: B\n1 1 0\n0 1 1\n", "pass variable=NAME"),
-        ("H = np.array([[1,0,1],[1,1,0]]).T", "pass transpose=true"),
+        ("H = np.array([[1,0,1],[1,1,0]]).T", "line 1: .* is not followed"),
         (
             WRITERS["mtx"](CODE).replace("\n", "\n% Field: GF(4)\n", 1),
             r"over GF\(4\), .* pass entries=",
@@ -154,12 +153,12 @@ def test_a_mutated_file_gives_a_matrix_or_a_clear_error(name):
         ("G = [1 1 1];\n\nH = [1 1 0 1\n0 1 2 1];", "line 4: entry 3 is '2'"),
         ("H = np.array([1,0,1,1,0]).reshape(2, 3)", "5 entries do not fill the shape 2 × 3"),
         ("Columns 1 through 2\n1 0\n0 1\nColumn 3\n1\n", "line 5: these columns have 1 rows"),
-        ("GF([[1, 0, 1], [0, 1, 3]], order=3)", r"entry 3 is '3', not an element of GF\(3\)"),
+        ("GF([[1, 0, 1], [0, 1, 3]], order=3)", r"entry 3 is '3'.* element of GF\(3\)"),
         ("nc: 3\nmc: 1\nnnz: 3\n0 0\n0 1\n", "line 3: nnz is not the 2 entries"),
         ("[[1, 0, 1], [0, 1", "brackets do not match"),
         (WRITERS["mtx"](CODE)[:-6], "line 8: the file is cut short here, after 6 of 7"),
-        (WRITERS["mtx"](CODE).replace("3 5 1", "3 6 1"), "line 9: the column index 6"),
-        (WRITERS["mtx"](CODE).replace("3 5 1", "3 5 1.5"), "line 9: the value is '1.5'"),
+        (WRITERS["mtx"](CODE).replace("3 5 1", "3 6 1"), "line 9: this entry is outside 3 × 5"),
+        (WRITERS["mtx"](CODE).replace("3 5 1", "3 5 1.5"), "line 9: '1.5' is not a whole number"),
         ("", "holds no matrix"),
         ("<html>Not found</html>", "holds no matrix"),
         ("MATLAB 7.3 MAT-file".ljust(124) + "\0\2IM", "7.3 file is damaged"),
@@ -182,16 +181,17 @@ def test_an_alist_is_transposed_only_when_it_would_have_k_0():
     text = WRITERS["alist"](turned).split("\n", 1)[1].encode()
     reading = read_matrix(text)
     assert reading[:2] == (CODE, "alist-transposed")
-    assert "transpose=false" in reading.warnings[0]
+    assert "is transposed" in reading.conventions[0]
     assert read_matrix(text, MatrixOptions(transpose=False)).code == turned
     redundant = Code(3, [[0, 1], [1, 2], [0, 2], [0, 1]])
-    reading = read_matrix(WRITERS["alist"](redundant).split("\n", 1)[1].encode())
-    assert reading.code == redundant
-    assert "transpose=true" in reading.warnings[0]
+    text = WRITERS["alist"](redundant).split("\n", 1)[1].encode()
+    with pytest.raises(InputError, match="pass transpose=true, or transpose=false"):
+        read_matrix(text)
+    assert read_matrix(text, MatrixOptions(transpose=False)).code == redundant
 
 
-def test_a_row_list_says_what_it_assumed():
-    assert "counted from 1" in read_matrix(b"1 2 4\n2 3\n").warnings[0]
+def test_a_row_list_counts_from_where_no_column_is_zero():
+    assert "indices count from 1" in read_matrix(b"1 2 4\n2 3\n").conventions
     assert read_matrix(b"1 2 4\n2 3\n", MatrixOptions(index_base=0)).code == Code(
         5, [[1, 2, 4], [2, 3]]
     )
@@ -221,8 +221,10 @@ def test_short_rows_without_spaces():
     assert read_matrix(b"110\n011\n101\n").code == Code(3, [[0, 1], [1, 2], [0, 2]])
 
 
-def test_bits_under_a_qc_header_are_read_with_a_warning():
-    assert "every shift is 0 or 1" in read_matrix(b"3 2 2\n1 1 0\n0 1 1\n").warnings[0]
+def test_bits_under_a_qc_header_are_refused_unless_asked_for():
+    with pytest.raises(InputError, match=r"line 1: .*pass format=qc"):
+        read_matrix(b"3 2 2\n1 1 0\n0 1 1\n")
+    assert read_matrix(b"3 2 2\n1 1 0\n0 1 1\n", MatrixOptions(format="qc")).code.n == 6
 
 
 def test_nothing_is_unpickled():
@@ -268,14 +270,13 @@ def test_load_and_save(tmp_path):
     pairdec.save(CODE, tmp_path / "h.alist")
     assert (tmp_path / "h.alist").read_text() == ALIST
     (tmp_path / "h.txt").write_text("My code\n" + CSV)
-    with pytest.warns(UserWarning, match="line 1 was skipped"):
-        assert pairdec.load(tmp_path / "h.txt") == CODE
+    assert pairdec.load(tmp_path / "h.txt") == CODE
 
 
 @pytest.mark.parametrize("resaving", RESAVINGS)
 @pytest.mark.parametrize("text", ["01 11 1?\n00 00 10\n", "(0,1),(1,1),(1,?)\n0,0,0,0,1,0\n"])
 def test_a_resaved_file_of_frames(resaving, text):
-    reads, _ = read_frames(RESAVINGS[resaving](text), "received", pairdec.Code(3, []), Limits())
+    reads = frames_in(RESAVINGS[resaving](text), "received", pairdec.Code(3, []))
     assert list(map(reads.as_json, range(len(reads)))) == ["01 11 1?", "00 00 10"]
 
 
@@ -284,12 +285,12 @@ def test_a_bad_number_does_not_pass_for_a_title_or_a_note(cell):
     bad, good = f"{cell},1.5,-2,3,4\n", "1,2,3,4,5\n"
     for line, text in enumerate([bad + good, good + bad], 1):
         with pytest.raises(InputError, match=f"line {line}: "):
-            read_frames(text.encode(), "llr", pairdec.Code(5, []), Limits())
+            frames_in(text.encode(), "llr", pairdec.Code(5, []))
 
 
-def test_an_empty_column_is_left_out_with_a_warning():
+def test_an_empty_column_is_left_out():
     reading = read_matrix(CSV.replace("\n", ",\n").encode())
-    assert (reading.code, reading.warnings) == (CODE, ["column 6 is empty, and was left out"])
+    assert (reading.code, reading.warnings) == (CODE, [])
 
 
 def test_json_in_a_code_page_and_with_whole_floats():
@@ -300,17 +301,13 @@ def test_json_in_a_code_page_and_with_whole_floats():
 
 
 def test_frames_of_other_shapes():
-    reads, _ = read_frames(b"01\n11\n10\n", "received", pairdec.Code(3, []), Limits())
+    reads = frames_in(b"01\n11\n10\n", "received", pairdec.Code(3, []))
     assert list(map(reads.as_json, range(len(reads)))) == ["01 11 10"]
-    reads, _ = read_frames(
-        saved(np.savetxt, [[0, 1], [1, 1], [1, 0]]), "received", pairdec.Code(3, []), Limits()
-    )
+    reads = frames_in(saved(np.savetxt, [[0, 1], [1, 1], [1, 0]]), "received", pairdec.Code(3, []))
     assert list(map(reads.as_json, range(len(reads)))) == ["01 11 10"]
     with pytest.raises(InputError, match="line 2"):
-        read_frames(b"1 2 3\nnan nan nan\n", "llr", pairdec.Code(3, []), Limits())
-    reads, _ = read_frames(
-        b"0,1,2\n1,5;-2;3e1\n1.5, -2, 30\n", "llr", pairdec.Code(3, []), Limits()
-    )
+        frames_in(b"1 2 3\nnan nan nan\n", "llr", pairdec.Code(3, []))
+    reads = frames_in(b"0,1,2\n1,5;-2;3e1\n1.5, -2, 30\n", "llr", pairdec.Code(3, []))
     assert reads.values.tolist() == [[1.5, -2, 30]] * 2
 
 
@@ -326,7 +323,7 @@ def test_frames_of_other_shapes():
 )
 def test_a_bad_frame_is_named_with_its_line(data, message):
     with pytest.raises(InputError, match=message):
-        read_frames(data, "received", pairdec.Code(3, []), Limits())
+        frames_in(data, "received", pairdec.Code(3, []))
 
 
 @needs_shared

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 import pairdec
 from pairdec import Code, InputError, LimitError, Limits
-from pairdec.formats.frames import read_frames
 from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import MatrixOptions
 from tests.support import forms
 from tests.support.forms import BASE_FORMS, FRAME_FORMS, MATRIX_FORMS, as_bytes, lines
+from tests.support.reading import frames_in
 from tests.support.references import all_codewords, seeds, small_codes
 from tests.support.shared import SHARED, needs_shared
 
@@ -53,9 +53,7 @@ def test_frames(form, kind, count, n, seed):
         frames = random.integers(0, 2, (count, n, 2))
     else:
         frames = random.normal(0, 9, (count, n, 4) if kind == "costs" else (count, n)).round(3)
-    reads, _ = read_frames(
-        as_bytes(FRAME_FORMS[form](frames, kind)), kind, pairdec.Code(n, []), Limits()
-    )
+    reads = frames_in(as_bytes(FRAME_FORMS[form](frames, kind)), kind, pairdec.Code(n, []))
     expected = frames @ [2, 1] if kind == "received" else frames
     assert (reads.kind, reads.values.tolist()) == (kind, expected.tolist())
 
@@ -79,7 +77,7 @@ def test_the_sparse_checks_behind_a_dense_generator_are_found(code):
 @pytest.mark.parametrize(
     ("title", "is_generator"),
     [
-        ("Generator matrix of a (4, 1) code", True),
+        ("Generator matrix of a (4, 2) code", True),
         ("% G", True),
         ("G (2 x 4)", True),
         (">> G\n\nans =", True),
@@ -107,7 +105,7 @@ def test_a_5g_table_takes_its_shifts_from_the_set_of_its_size():
     for size, place in ((64, 0), (6, 1), (26, 6), (15, 7)):
         shifts = np.array([[0, 1, -999], [-999, 2, 3]]) + sets[place]
         expected = read_matrix(
-            lines(np.maximum(shifts, -1)).encode(), MatrixOptions(lifting=size)
+            lines(np.maximum(shifts, -1)).encode(), MatrixOptions(lifting=size, zero_block=-1)
         ).code
         assert read_matrix(lines(table).encode(), MatrixOptions(lifting=size))[:2] == (
             expected,
@@ -181,13 +179,13 @@ def test_an_infinite_llr_is_a_known_bit(decoder):
             pairdec.decode_batch(code, llr=np.array([llr]), decoder=decoder)[0].codeword
             == [bit] * 4
         )
-    reads, _ = read_frames("Inf -Infinity ∞ 1e3\n".encode(), "llr", pairdec.Code(4, []), Limits())
+    reads = frames_in("Inf -Infinity ∞ 1e3\n".encode(), "llr", pairdec.Code(4, []))
     assert reads.values.tolist() == [[np.inf, -np.inf, np.inf, 1000]]
 
 
 def test_matlabs_common_factor_is_applied():
-    reads, _ = read_frames(
-        b"y =\n\n   1.0e+03 *\n\n   1.5000  -0.0020   0\n", "llr", pairdec.Code(3, []), Limits()
+    reads = frames_in(
+        b"y =\n\n   1.0e+03 *\n\n   1.5000  -0.0020   0\n", "llr", pairdec.Code(3, [])
     )
     assert reads.values.tolist() == [[1500, -2, 0]]
 
@@ -203,23 +201,20 @@ def test_matlabs_common_factor_is_applied():
         ),
         ("0.5 1.5 0.1\n", "probabilities", "frame 0, bit 1: 1.5 is no probability"),
         ("a = [1 2 3]\nb = [4 5 6]\n", "llr", "pass variable=NAME"),
-        ("[[1.5 2 3]\n ...\n [4 5 6]]", "llr", "stands between the rows"),
+        ("[[1.5 2 3]\n ...\n [4 5 6]]", "llr", "stands between rows"),
     ],
 )
 def test_frames_that_are_unclear_are_refused(text, kind, message):
     with pytest.raises(InputError, match=message):
-        read_frames(text.encode(), kind, pairdec.Code(3, []), Limits())
+        frames_in(text.encode(), kind, pairdec.Code(3, []))
 
 
 @pytest.mark.parametrize("style", ["{}", "{:.1f}", "{:.18e}"])
 @pytest.mark.parametrize("start", [0, 1])
 def test_a_numbered_header_is_no_frame_however_its_numbers_are_written(style, start):
     header = ",".join(style.format(start + column) for column in range(4))
-    reads, said = read_frames(
-        f"{header}\n1.5,-2,3,4\n".encode(), "llr", pairdec.Code(4, []), Limits()
-    )
+    reads = frames_in(f"{header}\n1.5,-2,3,4\n".encode(), "llr", pairdec.Code(4, []))
     assert reads.values.tolist() == [[1.5, -2, 3, 4]]
-    assert said == ["line 1 was skipped as a header of column numbers"]
 
 
 def test_an_entry_a_line_is_limited_by_the_ones_and_not_by_the_rows():
@@ -238,4 +233,4 @@ def test_a_print_that_numpy_shortened_is_refused_as_such(shape, printed):
     with pytest.raises(InputError, match="left entries out"):
         read_matrix(data)
     with pytest.raises(InputError, match="left entries out"):
-        read_frames(data, "llr", pairdec.Code(shape[1], []), Limits())
+        frames_in(data, "llr", pairdec.Code(shape[1], []))

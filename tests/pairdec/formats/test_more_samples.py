@@ -12,31 +12,36 @@ from typer.testing import CliRunner
 
 import pairdec
 from app.cli import program
-from pairdec import Code, InputError, Limits
+from pairdec import Code, InputError
 from pairdec.formats.curves import read_curves
-from pairdec.formats.frames import read_frames
 from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import MatrixOptions
 from tests.support.mutations import refused_mutations
+from tests.support.reading import frames_in
 from tests.support.resavings import ENCODINGS
 from tests.support.spans import is_checked_by, is_generated_by
 
 FOLDER = Path(__file__).with_name("more_samples")
 SAMPLES = [json.loads(line) for line in (FOLDER / "index.jsonl").read_text().splitlines()]
+PASTE = "pdf-paste-with-a-page-break.txt"
 HAMMING = pairdec.cyclic(7, "13")
 
 
 def each(*types):
-    chosen = [sample for sample in SAMPLES if sample["type"] in types]
+    chosen = [sample for sample in SAMPLES if sample["type"] in types and sample["file"] != PASTE]
     return pytest.mark.parametrize("sample", chosen, ids=lambda sample: sample["file"])
+
+
+def input_of(sample):
+    return "int8" if sample["file"].endswith(".bin") else sample["input"]
 
 
 def read(sample, data):
     if sample["type"] == "curves":
-        curves, _ = read_curves(data, ["word"], "p" if "channel" in sample else "dB")
+        curves = read_curves(data, ["word"], "p" if "channel" in sample else "dB")
         return [(curve.x, curve.y) for curve in curves]
     if sample["type"] == "frames":
-        return read_frames(data, sample["input"], HAMMING, Limits())[0].values.tolist()
+        return frames_in(data, input_of(sample), HAMMING).values.tolist()
     options = sample.get("options", {"format": "dvb"} if "dvb" in sample["file"] else {})
     return read_matrix(data, MatrixOptions(**options)).code
 
@@ -53,6 +58,11 @@ def test_a_code_reads_rightly(sample):
         assert is_generated_by(code, sample["generator"], **field)
 
 
+def test_words_between_the_rows_are_refused():
+    with pytest.raises(InputError, match="line 6: "):
+        pairdec.load(FOLDER / PASTE)
+
+
 def test_a_dvb_table_without_its_format_is_named():
     with pytest.raises(InputError, match=r"DVB table of parity accumulator addresses.*format=dvb"):
         pairdec.load(FOLDER / "dvb-address-table.txt")
@@ -61,16 +71,15 @@ def test_a_dvb_table_without_its_format_is_named():
 @each("frames")
 def test_frames_read_rightly(sample):
     with warnings.catch_warnings(action="ignore"):
-        frames = pairdec.load_frames(FOLDER / sample["file"], HAMMING, input=sample["input"])
+        frames = pairdec.load_frames(FOLDER / sample["file"], HAMMING, input=input_of(sample))
     words = pairdec.decode_batch(HAMMING, **frames, decoder="ilp").codewords
     assert ["".join(map(str, word)) for word in words] == sample["codewords"]
 
 
 @each("curves")
-def test_the_right_columns_are_drawn_and_named(sample, tmp_path):
+def test_the_right_columns_are_drawn(sample, tmp_path):
     run = pairdec.simulate(HAMMING, [0.1], channel=sample.get("channel", "awgn"), max_frames=10)
-    with pytest.warns(UserWarning, match=r"drew column \d.* against column \d"):
-        axes = pairdec.plot(run, reference=FOLDER / sample["file"], out=tmp_path / "figure.svg")
+    axes = pairdec.plot(run, reference=FOLDER / sample["file"], out=tmp_path / "figure.svg")
     lines = [line for line in axes.lines if (line.get_gid() or "").startswith("reference")]
     for line, curve in zip(lines, sample["curves"], strict=True):
         np.testing.assert_allclose(line.get_data(), [curve["x"], curve["y"]], rtol=1e-12)

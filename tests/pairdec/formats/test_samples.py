@@ -2,18 +2,17 @@
 
 import gzip
 import json
-import re
 import warnings
 from pathlib import Path
 
 import pytest
 
 import pairdec
-from pairdec import Code, InputError, Limits
-from pairdec.formats.frames import read_frames
+from pairdec import Code, InputError
 from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import MatrixOptions
 from tests.support.mutations import refused_mutations
+from tests.support.reading import frames_in
 from tests.support.references import all_codewords
 from tests.support.resavings import ENCODINGS
 
@@ -26,23 +25,17 @@ OPTIONS = {"base-no-z.txt": {"lifting": 5}, "llr-probabilities.txt": {"input": "
 
 def read(sample, data, **options):
     if "codewords" not in sample:
-        code, _, said = read_matrix(data, MatrixOptions(**options))
-        return code, said
-    reads, said = read_frames(
-        data, options.get("input", sample["input"]), pairdec.Code(7, []), Limits()
-    )
-    return (reads.kind, reads.values.tolist()), said
+        return read_matrix(data, MatrixOptions(**options)).code
+    reads = frames_in(data, options.get("input", sample["input"]), pairdec.Code(7, []))
+    return reads.kind, reads.values.tolist()
 
 
 @each_sample
 def test_it_reads_rightly(sample):
     path, options = FOLDER / sample["file"], OPTIONS.get(sample["file"], {})
     if options or sample["file"] == "nr-table.csv":
-        try:
-            said = " ".join(read(sample, path.read_bytes())[1])
-        except InputError as error:
-            said = str(error)
-        assert re.search(sample["or_a_message_matching"], said)
+        with pytest.raises(InputError, match=sample["or_a_message_matching"]):
+            read(sample, path.read_bytes())
         options = options or {"lifting": 5}
     with warnings.catch_warnings(action="ignore"):
         code = (
@@ -65,19 +58,23 @@ def test_it_reads_rightly(sample):
 @each_sample
 def test_it_reads_the_same_however_it_was_saved(sample):
     data = (FOLDER / sample["file"]).read_bytes()
-    options = {"lifting": 5} if sample["file"] in ("base-no-z.txt", "nr-table.csv") else {}
+    options = (
+        {"lifting": 5} if sample["file"] == "nr-table.csv" else OPTIONS.get(sample["file"], {})
+    )
     is_text = b"\0" not in data
     for name, resave in (
         ENCODINGS.items() if is_text else [("packed", gzip.compress)] * (data[:2] != b"\x1f\x8b")
     ):
         again = resave(data.decode() if is_text else data)
-        assert read(sample, again, **options)[0] == read(sample, data, **options)[0], name
+        assert read(sample, again, **options) == read(sample, data, **options), name
 
 
 @each_sample
 @pytest.mark.slow
 def test_mutated_it_gives_an_answer_or_a_clear_error(sample):
-    options = {"lifting": 5} if sample["file"] == "nr-table.csv" else {}
+    options = (
+        {"lifting": 5} if sample["file"] == "nr-table.csv" else OPTIONS.get(sample["file"], {})
+    )
     count = {"v73.mat": 8, "book.xlsx": 40}.get(sample["file"], 150)
     original = (FOLDER / sample["file"]).read_bytes()
     assert refused_mutations(lambda data: read(sample, data, **options), original, count) > 0

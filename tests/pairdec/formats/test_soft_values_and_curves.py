@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import pairdec
-from pairdec import InputError, Limits
+from pairdec import InputError
 from pairdec.formats.curves import read_curves
-from pairdec.formats.frames import read_frames
 from tests.support import forms
+from tests.support.reading import frames_in
 
 CODE = pairdec.hamming(3)
 VALUES = np.random.default_rng(0).integers(-127, 128, (5, 7))
@@ -19,8 +19,8 @@ def lines(*columns, sign=","):
 
 
 FRAMES = {
-    "raw": (VALUES.astype("i1").tobytes(), "llr"),
-    "raw, as asked": (VALUES.astype("i1").tobytes(), "int8"),
+    "raw words": (VALUES.astype("<i2").tobytes(), "int16"),
+    "raw bytes": (VALUES.astype("i1").tobytes(), "int8"),
     "raw floats": (VALUES.astype("<f4").tobytes(), "float32"),
     "a wrapped repr": (repr(VALUES.astype("i1").ravel()), "llr"),
     "a wrapped print": (str(VALUES.astype("i1").ravel()), "llr"),
@@ -37,25 +37,25 @@ FRAMES = {
 
 
 def read(data, input):
-    return read_frames(data.encode() if isinstance(data, str) else data, input, CODE, Limits())
+    return frames_in(data.encode() if isinstance(data, str) else data, input, CODE)
 
 
 @pytest.mark.parametrize("name", FRAMES)
 def test_soft_values(name):
-    reads, _ = read(*FRAMES[name])
+    reads = read(*FRAMES[name])
     assert (reads.kind, reads.values.tolist()) == ("llr", VALUES.tolist())
 
 
 @pytest.mark.parametrize(
     ("data", "input", "message"),
     [
-        (VALUES.astype("<f4").tobytes(), "llr", "raw float32 values: pass input=float32"),
-        (VALUES.astype("<f8").tobytes(), "llr", "raw float64 values"),
-        (VALUES.astype("<i2").tobytes(), "llr", "raw int16 values"),
+        (VALUES.astype("<f4").tobytes(), "llr", "raw soft values, pass .*input=float32"),
+        (VALUES.astype("i1").tobytes(), "llr", "pass input=int8"),
+        (VALUES.astype("<i2").tobytes(), "llr", "input=int16"),
         (
             VALUES.astype("i1").tobytes()[1:],
-            "llr",
-            "34 bytes, but a frame of raw int8 values has 7",
+            "int8",
+            r"shape \(34,\) does not fit llr for a code of length 7",
         ),
         (VALUES.astype("i1").tobytes(), None, "pass input=int8"),
         ("no numbers at all ...", "llr", "there are no frames"),
@@ -68,7 +68,7 @@ def test_raw_values_that_are_in_doubt(data, input, message):
 
 
 def test_two_frames_in_columns_are_not_taken_for_times():
-    assert read(lines(*VALUES[:2]), "llr")[0].values.tolist() == VALUES[:2].tolist()
+    assert read(lines(*VALUES[:2]), "llr").values.tolist() == VALUES[:2].tolist()
 
 
 CURVES = {
@@ -89,7 +89,7 @@ CURVES = {
 
 @pytest.mark.parametrize("name", CURVES)
 def test_the_word_error_rate_is_drawn_against_eb_n0(name):
-    (curve,), _ = read_curves(CURVES[name].encode(), ["word"], "dB")
+    (curve,) = read_curves(CURVES[name].encode(), ["word"], "dB")
     np.testing.assert_allclose([curve.x, curve.y], [[1, 2], [0.1, 0.02]])
 
 
@@ -103,20 +103,17 @@ def test_the_word_error_rate_is_drawn_against_eb_n0(name):
 )
 def test_data_sets_side_by_side(header, labels):
     text = f"{header}\n1,0.1,1.5,0.01\n2,0.02,,\n3,0.001,,\n"
-    curves, (note,) = read_curves(text.encode(), ["word"], "dB")
+    curves = read_curves(text.encode(), ["word"], "dB")
     assert curves == [(labels[0], [1, 2, 3], [0.1, 0.02, 0.001]), (labels[1], [1.5], [0.01])]
-    assert "against column 3" in note
-
-
-def test_the_note_names_the_columns():
-    _, notes = read_curves(CURVES["a line of units"].encode(), ["word"], "dB")
-    assert notes == ["drew column 3 (WER (%)) over 100 against column 2 (EbN0 (dB))"]
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("Es/N0,FER\n1,0.1\n", "but the figure shows Eb/N0"),
+        ("x,FER\n1,0.1\n1,0.2\n", "line 3: it repeats the point 1"),
+        ("p,FER\n0.1,0.1\n", "its points are p, but the figure shows Eb/N0"),
+        ("1 1000 100 0.1\n2 5000 100 0.02\n", "its columns have no headings"),
         ("my SNR then BER and last FER\n1 0.01 0.1\n", "its headings do not fit 3 columns"),
     ],
 )

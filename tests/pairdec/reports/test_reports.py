@@ -90,8 +90,7 @@ def test_files_of_each_kind_are_drawn_with_a_reference(run, tmp_path, client):
     body = {"code": {"family": "golay"}, "points": [0.2], "channel": "bsc", "max_errors": 3}
     job.write_text(json.dumps(client.ended(client.submit("/simulate", body))))
     paper.write_text("p,frames,BER,FER\n0.2,900,0.01,0.1\n0.1,5000,0.001,0.02\n")
-    with pytest.warns(UserWarning, match=r"drew column 4 \(FER\) against column 1 \(p\)"):
-        drawn = curves(pairdec.plot([saved, printed, job], reference=paper))
+    drawn = curves(pairdec.plot([saved, printed, job], reference=paper))
     assert list(drawn) == ["named, lp", "b, lp", "b, bp", "c, lp", "paper"]
     assert drawn["paper"].get_xydata().tolist() == [[0.1, 0.02], [0.2, 0.1]]
 
@@ -133,15 +132,15 @@ TABLES = {
 @pytest.mark.parametrize("table", TABLES)
 def test_a_reference_reads_however_it_was_saved(table):
     for name, resave in RESAVINGS.items():
-        curves, _ = read_curves(resave(TABLES[table]), ["word"], "p")
+        curves = read_curves(resave(TABLES[table]), ["word"], "p" if table == "tabs" else "dB")
         assert curves == [("", [1, 2.5], [0.1, 0.001])], name
     assert refused_mutations(
-        lambda data: read_curves(data, ["word"], "p")[0], TABLES[table].encode(), 200
+        lambda data: read_curves(data, ["word"], "p"), TABLES[table].encode(), 200
     )
 
 
 def test_our_own_table_is_a_reference_with_a_curve_for_each_decoder(run):
-    found = read_curves(as_csv(run.to_records()).encode(), ["bit"], "p")[0]
+    found = read_curves(as_csv(run.to_records()).encode(), ["bit"], "p")
     rates = sorted((r.decoder, r.point, r.bit_error_rate) for r in run.points)
     assert [(c.label, *pair) for c in found for pair in zip(c.x, c.y, strict=True)] == rates
 
@@ -160,7 +159,7 @@ def test_our_own_table_is_a_reference_with_a_curve_for_each_decoder(run):
 )
 def test_a_bad_reference_is_named(text, message):
     with pytest.raises(InputError, match=message):
-        read_curves(text.encode(), ["word"], "p")[0]
+        read_curves(text.encode(), ["word"], "p")
 
 
 def test_every_result_is_records_and_a_table(run):

@@ -2,7 +2,8 @@
 
 from typing import Literal, TypeAlias
 
-from pairdec.codes.fields import in_words
+from pairdec.codes.fields import field_of, in_words
+from pairdec.formats.deciding import refusal
 from pairdec.formats.source import Source
 
 Convention: TypeAlias = Literal["Conway", "MATLAB"]
@@ -35,13 +36,17 @@ def default_polynomial(convention: Convention, q: int) -> str | None:
 
 
 def take_default(source: Source, convention: Convention | None) -> None:
-    """Unless a polynomial is known, take that of the system which wrote the file, or else ours."""
+    """Unless a polynomial is known, take that of the file's system, or the one that all share."""
     field = source.alphabet
-    if source.polynomial is not None or field.degree == 1 or field.q == 4:
+    if source.polynomial is not None or field.degree == 1:
         return
+    usual = [field_of(field.q, table[field.q]) for table in (_CONWAY, _MATLAB)]
+    # A caller who gives q has asked for our default.
+    if convention is None and source.field_hint and usual != [field, field]:
+        options = (f"polynomial={in_words(each.polynomial or [])}" for each in [field, *usual])
+        cause = f"{source.field_hint}, but not its polynomial, on which systems differ"
+        raise refusal(None, cause, *dict.fromkeys(options))
     source.polynomial = default_polynomial(convention, field.q) if convention else field.polynomial
     whose = {"MATLAB": ", as in MATLAB", "Conway": ", the Conway polynomial", None: ""}[convention]
-    source.warnings.append(
-        f"{field} was taken modulo {in_words(source.alphabet.polynomial or [])}{whose}; if the "
-        "file was made with another polynomial, pass it as polynomial"
-    )
+    modulus = in_words(source.alphabet.polynomial or [])
+    source.conventions.append(f"{field} is taken modulo {modulus}{whose}")

@@ -1,0 +1,89 @@
+"""Frames in an array: one in each row, or in each column, or one after another."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairdec.basics.arrays import holds_no_text
+from pairdec.basics.errors import InputError
+from pairdec.channels.forms import ReadForm, ReadKind
+from pairdec.channels.reads import Reads, parse_frames
+from pairdec.formats.deciding import refusal
+
+OTHER_INPUT = "; if these are soft values, pass input=llr or input=costs"
+
+
+def reads_in(value: Any, kind: ReadKind, n: int, form: ReadForm) -> Reads:
+    shape = form.shape(kind, n)
+    if hasattr(value, "toarray"):
+        raise InputError("the array is sparse: save the frames as a full one")
+    try:
+        array = np.asarray(value if holds_no_text(value) else None)
+    except ValueError:
+        array = np.empty(0)
+    if array.dtype.kind not in "biuf" or not array.size:
+        return _from_lists(value, kind, n, form)
+    array = np.atleast_1d(array if n == 1 else array.squeeze())
+    if kind == "received" and form.is_plain and array.ndim <= 2 and array.shape[-1] == n != 2:
+        return as_hard_bits(array.reshape(-1, n))
+    if kind != "received" and array.ndim == 2:
+        array = _without_times(array, math.prod(shape)).squeeze()
+    if array.shape[-2:] == (n, form.bits) and kind == "llr" and form.q > 2:
+        array = array.reshape(-1, *shape)
+    if (frames := _cut(array, shape)) is None:
+        cause = f"the shape {array.shape} does not fit {kind} for a code of length {n}"
+        raise InputError(cause + OTHER_INPUT * (kind == "received"))
+    is_integer = kind == "received" and np.isin(frames, range(form.q)).all()
+    return parse_frames(kind, frames.astype(np.uint8) if is_integer else frames, n, form)
+
+
+def as_hard_bits(bits: NDArray[Any]) -> Reads:
+    """Take frames of n bits, and not n pairs, as one-bit reads that are all equally sure."""
+    if not np.isin(bits, (0, 0.5, 1)).all():
+        raise InputError(f"there are n numbers to a frame, and not n pairs of bits{OTHER_INPUT}")
+    if len(bits) == 2:
+        cause = "two rows of n bits may be one frame of pairs. Join them on one line if so, or else"
+        raise refusal(None, cause, "window=1")
+    return Reads("llr", 1.0 - 2.0 * bits)
+
+
+def _from_lists(value: Any, kind: ReadKind, n: int, form: ReadForm) -> Reads:
+    """Read windows that are strings, or else let the parser name the fault."""
+    # An empty array can still declare any number of rows, which must not become lists.
+    items = value.tolist() if isinstance(value, np.ndarray) and value.size else value
+    if not isinstance(items, list) or not items:
+        raise InputError("there are no frames: the array is empty, or holds no numbers")
+    first, (length, *position) = items[0], form.shape(kind, n)
+    if isinstance(first, str) and position:
+        first = re.findall(r"\d+|\?", first) if form.q > 10 else list(first)
+    is_one = len(items) == length and (not isinstance(first, list) or [len(first)] == position)
+    return parse_frames(kind, [items] if is_one else items, n, form)
+
+
+def _without_times(table: NDArray[Any], frame_size: int) -> NDArray[Any]:
+    """Remove a first or last column that rises in even steps, if the rest holds whole frames."""
+    rows, columns = table.shape
+    if rows < 4 or columns in (1, frame_size) or (rows % frame_size and columns - 1 != frame_size):
+        return table
+    for column in (0, columns - 1):
+        with np.errstate(invalid="ignore"):
+            steps = np.diff(table[:, column].astype(np.float64))
+        # Times that were rounded for printing have steps that differ a little.
+        if steps.min() > 0 and steps.max() / 1.5 <= steps.min():
+            return np.delete(table, column, axis=1)
+    return table
+
+
+def _cut(array: NDArray[Any], frame: tuple[int, ...]) -> NDArray[Any] | None:
+    shape, size = array.shape, math.prod(frame)
+    is_stream = shape[1:] in ((), frame[1:]) and array.size % size == 0
+    if is_stream or shape[1:] in (frame, (size,)):
+        return array.reshape(-1, *frame)
+    if shape[:-1] in (frame, (size,)):
+        return np.moveaxis(array, -1, 0).reshape(-1, *frame)
+    if shape == frame[::-1]:
+        return array.T[None]
+    return None
