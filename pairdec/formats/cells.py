@@ -12,6 +12,8 @@ Value = TypeVar("Value")
 
 _QUOTES = str.maketrans("", "", "\"'“”‘’(){}")
 _TIMES = re.compile(r"(?i)t|time(?:stamp)?(?:_\w+)?")
+_NUMBERED = re.compile(r"[^\W\d]*\d[\d.e+]*").fullmatch
+_EMPTY_FIRST = re.compile('("")?[,;\t]').match
 _WORD = re.compile(r"(?i)(?!inf|nan|true|false)[a-z]").match
 _LABEL = re.compile(r"""^\s*+"?((?:[A-Za-z]++ (?=\d++"?[,;\t]))?[^\s,;|"]*+)"?\s*+[,;|]?""")
 
@@ -40,11 +42,14 @@ def without_labels(
     has_header = len(lines) > 1 and counts_up(numbers) and numbers != ["1"]
     has_header = has_header and (width == 1 or width - len(numbers) in (0, 1))
     header, body = (lines[0], lines[1:]) if has_header else ([Line(0, ""), *titles][-1], lines)
-    is_marked = _marks_labels(header, width)
+    check_headings(header, width)
+    is_marked = _marks_labels(header, lines[-1], width)
     has_labels, are_words = _has_labels(body, is_marked) if width > 1 else (False, False)
 
     def choices(is_there: bool, count: int) -> list[bool]:
-        is_likely = is_marked or (are_words and len(body) > 1) or (count > 2 and not may_count)
+        if is_marked and is_there:
+            return [True]
+        is_likely = (are_words and len(body) > 1) or (count > 2 and not may_count)
         return [is_likely, not is_likely] if is_there else [False]
 
     faults = []
@@ -57,13 +62,21 @@ def without_labels(
     raise faults[0]
 
 
-def _marks_labels(header: Line, width: int) -> bool:
+def check_headings(header: Line, width: int) -> None:
+    """Refuse a table that has lost a column, as a spreadsheet does if its zeros are blank."""
+    names = header.tokens()
+    if len(names) > width > 1 and re.search("[,;\t]", header.text) and all(map(_NUMBERED, names)):
+        raise header.error(f"it heads {len(names)} columns, but the last row has {width} entries")
+
+
+def _marks_labels(header: Line, row: Line, width: int) -> bool:
     """Return whether the headings leave the first column unnamed, or name it as times."""
     names = Line(0, re.sub(r" ?\(.{1,9}\)", "", header.text)).tokens()
-    if len(names) == width:
-        return width > 1 and _TIMES.fullmatch(names[0]) is not None
-    is_numbered = len(names) > 2 and all(name[-1].isdigit() for name in names)
-    return len(names) == width - 1 and bool(is_numbered or re.match('("")?[,;\t]', header.text))
+    has_corner = _EMPTY_FIRST(header.text) and not _EMPTY_FIRST(row.text)
+    if len(names) == width > 1:
+        return bool(_TIMES.fullmatch(names[0]) or (has_corner and all(map(_NUMBERED, names))))
+    is_numbered = len(names) > 2 and all(map(_NUMBERED, names))
+    return len(names) == width - 1 and bool(is_numbered or has_corner)
 
 
 def _has_labels(rows: list[Line], is_marked: bool) -> tuple[bool, bool]:

@@ -22,23 +22,22 @@ _MEANINGS = {"negated": "with the other sign", "highest_first": "with their high
 _ONE_OVER_ZERO = re.compile(
     r"(?i)(?:log|ln)\w?\W{0,3}pr?(?:ob)? ?[(\[_]?[^\d/\n]{0,6}1[^/\n]{0,12}"
     r"/ ?p\w* ?[(\[_]?[^\d\n]{0,6}0"
-    r"|positive\b[^\d\n.;,]{0,30}\b(?:1|one)\b(?![.,]\d)"
-    r"|negative\b[^\d\n.;,]{0,30}\b(?:0|zero)\b(?![.,]\d)"
+    r"|(?:positive\b|> ?0\b)(?:(?!zero|negative)[^\d\n.;,]){0,30}\b(?:1|one)\b(?![.,]\d)"
+    r"|(?:negative\b|< ?0\b)(?:(?!one|positive)[^\d\n.;,]){0,30}\b(?:0|zero)\b(?![.,]\d)"
 )
 _WORD_OF_DIGITS = re.compile(
     r"(?i)(?<![^\s,;\[{(])(?:0x|0b(?=[01]{3})|\d{1,2}'[hb])?([\da-f]++)(?![^\s,;\]})])"
 )
+_IS_NO_DECIMAL = re.compile(r"(?i)(?=.*\d).*(?:[a-df]|^e|e$|0x|'h)").match
 _PREFIXES = {"0x": 16, "'h": 16, "'b": 2}
 
 
 def in_decimal(lines: list[Line], options: FrameOptions) -> list[Line]:
     """Rewrite words of two's complement as unsigned decimals, in the one radix that they fit."""
     if not (bits := options.twos_complement):
-        tokens = [
-            token for line in lines[:50] for token in re.findall(r"[^\s,;\[\]]+", line.text[:200])
-        ]
-        is_hex = len(tokens) > 2 and all(map(_WORD_OF_DIGITS.fullmatch, tokens[:-1]))
-        if is_hex and re.search(r"(?i)[a-df]|\be|e\b|0x|'h", " ".join(tokens)):
+        tokens = re.findall(r"[^\s,;\[\]]+", " ".join(line.text[:200] for line in lines[-50:]))
+        words = list(filter(_WORD_OF_DIGITS.fullmatch, tokens))
+        if 4 * len(words) > 3 * len(tokens) and any(map(_IS_NO_DECIMAL, words)):
             cause = (
                 "the values are in hexadecimal or binary, and the file does not give their width"
             )
@@ -97,6 +96,12 @@ def _refuse_a_better(reads: Reads, code: Code, given: dict[str, bool], in_doubt:
 def _signed(reads: Reads, options: FrameOptions) -> Floats:
     values, bits = reads.values, options.twos_complement
     if bits is None and values.min() < 0:
+        are_bits = (values.min(axis=1) == 0) & (values.max(axis=1) == 1)
+        for frame in (
+            np.flatnonzero(are_bits)[:1] if np.isin(values[are_bits], (0, 1)).all() else ()
+        ):
+            cause = f"frame {frame} holds only 0 and 1, so it may be the sent bits. Remove it, or"
+            raise refusal(None, cause, "twos_complement=0 if it is soft values")
         return values
     are_whole = values.min() >= 0 and (values == np.floor(values)).all()
     if bits:

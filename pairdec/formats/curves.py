@@ -23,6 +23,12 @@ _POINTS = {
     "Es/N0": re.compile(r"e[sc]n[0o].*"),
     "the noise's size": re.compile(r"sig(ma)?\d?|σ\d?|n0|(noise)?(var(iance)?|std\w*|deviation)"),
 }
+_IN_WORDS = {
+    "Es/N0": r"(?<![a-z])e[\W_]{0,2}s[\W_]{0,3}n[\W_]{0,2}[0o](?![a-z])|snr per symbol",
+    "not in decibels": r"(?:n_?0|snr) ?\(lin(?:ear)?\b",
+    "Eb/N0": r"(?<![a-z])e[\W_]{0,2}b[\W_]{0,3}n[\W_]{0,2}[0o](?![a-z])",
+    "the noise's size": r"(?:sigma|σ|variance)\W{0,3}vs|(?:vs|versus)\W{1,3}(?:sigma|σ|noise)",
+}
 # For each axis of a figure: the columns that fit it, best first.
 _FITTING = {"dB": ("Eb/N0", "any", "SNR"), "p": ("p", "any"), "length": ("length", "any")}
 _VALUES = {
@@ -103,14 +109,11 @@ def _bare(heading: str) -> str:
 
 def _kind_of_points(heading: str) -> str | None:
     kind = next((kind for kind, name in _POINTS.items() if name.fullmatch(_bare(heading))), None)
-    return _kind_named_in(heading) or kind if kind in ("SNR", "any") else kind
+    return _kind_named_in(heading) or kind if kind in ("SNR", "any", "Eb/N0") else kind
 
 
 def _kind_named_in(words: str) -> str | None:
-    letters = re.findall(
-        r"(?<![a-z])e[\W_]{0,2}([bs])[\W_]{0,3}n[\W_]{0,2}[0o](?![a-z])", words.lower()
-    )
-    return f"E{max(letters)}/N0" if letters else None
+    return next((kind for kind in _IN_WORDS if re.search(_IN_WORDS[kind], words.lower())), None)
 
 
 def _point_columns(headings: dict[int, str], axis: str, notes: str) -> list[int]:
@@ -161,6 +164,8 @@ def _series(headings: dict[int, str], points: list[int], wanted: list[str]) -> I
 
 
 def _scale(heading: str) -> str:
+    if re.search(r"success|^(?:-|ln\b|log(?!_?10)(?![a-z]))", heading.lower()):
+        raise InputError(f"{heading!r:.40} is no error rate, nor its log10: convert that column")
     if re.search("%|percent", heading.lower()):
         return "percent"
     return "log10" if re.match(r"(?:.*: )?(log_?10|lg)(?![^\W_])", heading.lower()) else ""

@@ -25,8 +25,6 @@ _DECLARATION = re.compile(
     r"^\s*+(?:[A-Za-z][\w. ]*+(?:\[\w*\])*+\s*+(?::?=|<-)\s*+)?(?:[A-Za-z][\w.]*+\((?=[\[(]))?"
     r"(?:c(?=\())?(?=[\[({])"
 )
-# R labels a row as `[1]` or `[1,]`, which opens no list.
-_OPENS_A_LIST = re.compile(r"\s*+(?!\[\d+,?\] +\S)\[")
 _HAS_OTHER_SIGNS = re.compile(r"[^-+.,;eE0-9 \t\[\]]").search
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 _COMMA_NUMBER = r"[+-]?\d++(?:,\d++)?(?:[eE][+-]?\d++)?"
@@ -41,14 +39,17 @@ def reads_in(text: str, kind: ReadKind, n: int, form: ReadForm, options: FrameOp
     lines, titles = drop_titles(lines)
     # One list is wrapped at the width of the screen, wherever its frames end.
     is_wrapped = sum(line.text.count("[") for line in lines) == 1 and ";" not in text.rstrip(";\n ")
-    if lines and _OPENS_A_LIST.match(lines[0].text):
+    if lines and lines[0].text.lstrip().startswith("["):
         lines = list(bracketed_rows(lines))
     if not (rows := [row for row in lines if row.text.strip("[](),; \t")]):
         raise InputError("there are no frames: the input is empty, or has no lines of numbers")
     size = math.prod(form.shape(kind, n))
-    rows = rows if kind == "received" else _with_decimal_points(rows, size)
-    if titles and (column := _named_column(rows, titles[-1], kind, size, size // n, options)):
-        rows, titles = column, []
+    has_columns = bool(titles) and re.search(r"\S,\S", titles[-1].text) and ";" not in text
+    rows = rows if kind == "received" or has_columns else _with_decimal_points(rows, size)
+    for title in reversed(titles[-2:]):  # A line of units may stand below the headings.
+        if column := _named_column(rows, title, kind, size, size // n, options):
+            rows, titles = column, []
+            break
     if kind == "received":
         return without_labels(partial(_windows, n, form), rows, titles, form.q > 2)
     return without_labels(partial(_numbers, kind, n, form, is_wrapped), rows, titles, False)
@@ -61,15 +62,17 @@ def _named_column(
     headings = Line(0, re.sub(r" ?[(\[].*?[)\]]", "", title.text[:2000])).tokens()
     things = {re.sub(r"[\W\d_]", "", name.lower()) for name in headings} - {"", "t", "time"}
     asked, count = options.variable, len(rows[0].tokens())
-    if len(headings) != count or count == size or (len(things) < 2 and asked not in headings):
+    if len(headings) != count or (len(things) < 2 and asked not in headings):
         return []
     choices = [asked] if asked in headings else names.of_frames(headings, kind)
     if len(choices) != 1:
-        if count in (width, size + 1) or len(rows) % size:
+        if count in (width, size, size + 1) or len(rows) % size:
             return []
         raise title.error("the columns may be frames, or other things", "variable=HEADING")
-    for row in (row for row in rows if len(row.tokens()) != count):
-        raise row.error(f"it has {len(row.tokens())} cells, but the headings are {count}")
+    for row in rows:
+        row.check_signs()
+        if len(row.tokens()) != count:
+            raise row.error(f"it has {len(row.tokens())} cells, but the headings are {count}")
     return [Line(row.number, row.tokens()[headings.index(choices[0])]) for row in rows]
 
 

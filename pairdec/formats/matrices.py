@@ -115,8 +115,7 @@ def _is_transposed(matrix: Code, is_named: bool, source: Source) -> bool:
 def _as_written(source: Source, generator: bool | None) -> tuple[Code, str, str]:
     """Return the matrix as the file has it, with its format and its name."""
     container, asked = unpack(source), source.format
-    if asked in CONTAINERS and asked != container:
-        raise InputError(f"format is {asked}, but the file is {container}")
+    container = str(asked) if asked in CONTAINERS else container
     is_text = container == "text" and not pchk.matches(source)
     source.heading = source.text[:2000] if is_text else ""
     for layout in SELF_CONTAINED if container == "text" else ():

@@ -158,9 +158,10 @@ def test_a_file_of_frames_is_uploaded_to_a_batch(client):
         job, again = (client.post("/decode/batch", **upload, headers=headers).json() for _ in "ab")
         assert [frame["codeword"] for frame in job["result"]["frames"]] == [EASY_ANSWER]
         assert (again["id"], job["name"], job["request"]["time_limit"]) == (job["id"], "7", 5)
-        assert "skipped as a header" in job["request"]["warnings"][0]
+        assert "warnings" not in job["request"]
     for query, detail in (
         ("", "pass input=llr"),
+        ("&input=llr&twos_complement=6", "each value is an integer from 0 to 63"),
         ("&input=llr&decodr=lp", "decodr is not a known"),
     ):
         refused = client.post(f"/decode/batch?code={code_id}{query}", content=llr)
@@ -241,7 +242,9 @@ def test_a_code_keeps_its_generator_and_decoding_undoes_it(client):
                     "/decode", {"code": code, "received": sent["pairs"]} | options
                 )
                 assert (sent["codeword"], found["message"]) == (word, [1, 0, 0, 0])
-        assert "has no G" in encode({"id": plain["id"]}, systematic=False)["detail"]
+    assert (
+        "has no G" in encode({"family": "reed-muller", "r": 1, "m": 3}, systematic=False)["detail"]
+    )
     assert len(ids) == 3
 
 

@@ -18,7 +18,7 @@ _GOING_ON = re.compile(r"\n(?:\.\.\.\.?:|\.\.\. |Out ?\[\d+\]:|\+ (?=\s{0,80}\w+
 _OPERATOR = re.compile(
     r"%(?:(?<=[A-Za-z)\]]%)|(?<=[A-Za-z)\]] %))%?(?=[*=]| ?(?:\d+|[pq]) *[\n;)])"
 )
-_COMMENT = re.compile(r"#.*|%.*|//(?! ?\d+ *\n).*|```.*|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?")
+_COMMENT = re.compile(r"#.*|%.*|//(?! ?\d+ *\n).*|```.*")
 _OPENING = re.compile(r"\[|\{(?=\s*+[-{\d])|c\((?<![\w.]c\()|\((?=\s*+\(\s*+\d++\s*+,)(?<![\w.]\()")
 _ROW = re.compile(r"\n(?<!,\n)[ \t]*+(?:\(\d++, ?\d++\)|[-\d])[-+\d.eE \t,]{8,}+(?=\n)")
 _BRACKETS = {pair[0]: re.compile(f"(\\{pair[0]})|\\{pair[1]}") for pair in ("[]", "{}", "()")}
@@ -51,7 +51,7 @@ class Script(NamedTuple):
 def script_of(text: str) -> Script:
     text, prompts = _PROMPTED.subn("\n", f"\n{text}\n")
     text = _OPERATOR.sub("@", _GOING_ON.sub("\n", text))[1:]
-    text = _COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    text = _COMMENT.sub("", text)
     parts, literals, position, number = [], list[Line](), 0, 1
     while opening := _OPENING.search(text, position):
         start, end = opening.start(), _end_of_list(text, opening.end() - 1)

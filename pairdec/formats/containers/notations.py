@@ -30,18 +30,28 @@ _KEYWORDS = re.compile(
 _MATLAB_FIELD_ARRAY = re.compile(r"(?:(=\s{0,9})GF\([\d^]{1,5}\) array\..*|Array elements *=)")
 _NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.(?:float|u?int)\d{1,3}\(([-+\w.]{1,40})\)")
 _SCALE = re.compile(r"^[ \t]*+(1\.0e[+-]\d{1,3}) \*[ \t]*+$", re.MULTILINE)
+_BLOCK_COMMENT = re.compile(r"(?s)(?:/\*.*?(?:\*/|\Z)|%\{ *\n.*?(?:%\}|\Z))(?=[ \t]*+(\S?))")
 _COLUMNS = re.compile(
     r"[ \t]*+(?:Columns? \d+(?: (?:through|to|and) \d+)?:?|(?:\[,\d+\][ \t]*+)++)[ \t]*+"
 )
 
 
 def untypeset(text: str) -> str:
-    """Remove LaTeX and tall brackets, and write GAP's bits as digits."""
+    """Remove LaTeX, tall brackets and block comments, and write GAP's bits as digits."""
     if not text.isascii():
         text = text.translate(_GLYPHS).replace("∞", "inf")
+    if "/*" in text or "%{" in text:
+        text = _BLOCK_COMMENT.sub(_line_comments, text)
+    if re.match(r"\s*\[1\] +[-\d]", text):  # R numbers the lines of a vector.
+        text = "[" + re.sub(r"\[\d+\]", "", text) + "]"
     if "Z(2)" in text:
         text = re.sub(r"Z\(2\)(\^[01])?", "1", text.replace("0*Z(2)", "0"))
     return _from_latex(text) if "\\begin{" in text else text
+
+
+def _line_comments(found: re.Match[str]) -> str:
+    """Keep a comment that ends its line, since it may say what the matrix is."""
+    return "#" + found[0].replace("\n", "\n#") if found[1] == "" else "\n" * found[0].count("\n")
 
 
 def unprompted(text: str) -> str:
@@ -52,6 +62,8 @@ def unprompted(text: str) -> str:
         text = _MATLAB_FIELD_ARRAY.sub(r"\1", text)
     if "np." in text or "numpy." in text:
         text = _NUMPY_SCALAR.sub(r"\1", text)
+    if "float" in text:  # C marks its single precision.
+        text = re.sub(r"f(?<=[\d.]f)(?=[\s,}])", "", text)
     if "dtype" in text or "order=" in text:
         text = _KEYWORDS.sub(lambda found: "\n" * found[0].count("\n"), text)
     if ">" in text or ":" in text:

@@ -14,6 +14,7 @@ from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code
 from pairdec.codes.families import quasi_cyclic
 from pairdec.formats import names
+from pairdec.formats.cells import check_headings
 from pairdec.formats.deciding import refusal
 from pairdec.formats.line import Line, as_number, counts_up
 from pairdec.formats.source import Source
@@ -72,7 +73,7 @@ def matches_base(source: Source) -> bool:
 def _size_in(line: Line, unnamed: str) -> int | None:
     """Return Z from a line such as `Z,5`. Pass "?" as `unnamed` to allow a bare number."""
     found = re.fullmatch(
-        rf"(?:(?:{names.LIFTING}) ){unnamed}(\d{{1,9}})", " ".join(line.tokens()[:4])
+        rf"(?:(?:{names.LIFTING}):? ){unnamed}(\d{{1,9}})", " ".join(line.tokens()[:4])
     )
     return int(found[1]) if found else None
 
@@ -80,6 +81,8 @@ def _size_in(line: Line, unnamed: str) -> int | None:
 def read_base(source: Source) -> Code:
     first, *rest = lines = source.lines.data
     width = len(rest[0].tokens()) if rest else 0
+    for title in source.lines.titles[-3:]:
+        source.stated_lifting = _size_in(title, "") or source.stated_lifting
     if width > 1 and (size := _size_in(first, "?")):
         source.stated_lifting, lines = size, rest
     elif width > 2 and sorted(first.tokens()) == sorted([str(width), str(len(rest))]):
@@ -92,6 +95,8 @@ def read_base(source: Source) -> Code:
             raise first.error(cause, "format=base")
     if "-1" not in source.text:
         lines = _with_blanks_filled(lines)
+    for title in source.lines.titles[-1:]:
+        check_headings(title, len(lines[-1].tokens()))
     return lifted(_shifts(lines, len(lines[0].tokens()), source), source)
 
 

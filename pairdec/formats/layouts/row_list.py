@@ -84,7 +84,7 @@ def _header(rows: list[list[int]]) -> tuple[int, int | None]:
     """Return the number of header lines, and n. A header must agree with the rows below it."""
     shape = [len(row) for row in rows[:3]]
     # Some versions of PEG write n, m and the row weight as a row, padded with zeros.
-    is_one_line = shape[0] == 2 or (rows[0][2:3] == shape[:1] and not any(rows[0][3:]))
+    is_one_line = shape[0] == 2 or (rows[0][:1] > rows[0][1:2] > [0] and not any(rows[0][3:]))
     length = 3 if shape == [1, 1, 1] else 2 if shape[:2] == [1, 1] else int(is_one_line)
     sizes, body = [size for row in rows[:length] for size in row][:2], rows[length:]
     if length and len(body) in sizes and any(len(row) > 2 for row in body):

@@ -194,3 +194,39 @@ def test_libldpcs_shortened_columns_are_removed():
     text = "nc: 4\nmc: 2\npuncture [1]: 3\nshorten [1]: 0\n0 0\n0 1\n0 2\n1 2\n1 3\n"
     code = read_matrix(text.encode()).code
     assert (code.rows, code.punctured) == ([[0, 1], [1, 2]], [2])
+
+
+def test_headings_are_followed_or_the_table_is_refused():
+    table = "tx,llr\n(bit),(nat)\n1,-6.5\n0,3.5\n1,-4\n"
+    assert frames_in(table, "llr", Code(3, [])).values.tolist() == [[-6.5, 3.5, -4]]
+    with pytest.raises(InputError, match=r"line 5: \(4\) may be a negative"):
+        frames_in(table.replace("-4", "(4)"), "llr", Code(3, []))
+    with pytest.raises(InputError, match="line 2: llr has 2 values"):
+        frames_in(",0,1,2\n0,1.5,2,\n1,-1,3,\n", "llr", Code(3, []))
+    with pytest.raises(InputError, match="line 1: it heads 4 columns"):
+        read_matrix(b"c1,c2,c3,c4\n1,1,0,\n0,1,1,\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "llr,bit\n-3,1\n4,0\n2,0\n-5,1\n",
+        "idx,tx,rx,llr\n0,1,-0.9,-3\n1,0,1.1,4\n2,0,0.8,2\n3,1,-1,-5\n",
+        "float llr[4] = {-3.0f, 4.f, /* the third */ 2.0f, -5.0f};",
+        "[1] -3  4  2\n[4] -5\n",
+        "# LLR > 0 means bit 1\n3 -4 -2 5",
+        "% L = ln(Pr(x=1|y)/Pr(x=0|y))\n3 -4 -2 5",
+        "# positive is zero and negative is one\n-3 4 2 -5",
+    ],
+)
+def test_one_frame_in_other_words(text):
+    assert frames_in(text, "llr", Code(4, [])).values.tolist() == [[-3, 4, 2, -5]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("1,-6.5\n0,3\n0,4\n1,-2\n", "may be the sent bits"), ("@0\n1f\ne2\n03\n10\n", "hexadecimal")],
+)
+def test_other_things_do_not_pass_for_llrs(text, message):
+    with pytest.raises(InputError, match=message):
+        frames_in(text, "llr", Code(4, []))

@@ -76,6 +76,7 @@ def test_a_statement_that_is_not_followed_refuses_the_file(title, script, change
         f"H = np.array(\n    {BITS},\n    dtype=int,\n) % 2\nprint(H)\n",
         "static const uint8_t H[2][5] = {1, 1, 0, 1, 0,\n 0, 1, 1, 0, 1};\n",
         f'LoadPackage("guava");;\nC := CheckMatCode({BITS}\n  * Z(2)^0, GF(2));;\n',
+        f"%{{\nH = [1 1 1; 1 0 1];\n%}}\n{MATLAB}",
         "H = [1 1 0 1 0  % 1\n     0 1 1 0 1]; % the checks\n",
     ],
 )

@@ -112,6 +112,9 @@ def test_data_sets_side_by_side(header, labels):
     [
         ("Es/N0,FER\n1,0.1\n", "but the figure shows Eb/N0"),
         ("x,FER\n1,0.1\n1,0.2\n", "line 3: it repeats the point 1"),
+        ("EbN0 (linear),FER\n1.26,0.1\n", "its points are not in decibels"),
+        ("# sigma vs FER\n0.8 0.1\n0.7 0.01\n", "its points are the noise's size"),
+        ("EbN0,-log10(FER)\n1,0.5\n", "is no error rate"),
         ("p,FER\n0.1,0.1\n", "its points are p, but the figure shows Eb/N0"),
         ("1 1000 100 0.1\n2 5000 100 0.02\n", "its columns have no headings"),
         ("my SNR then BER and last FER\n1 0.01 0.1\n", "its headings do not fit 3 columns"),
