@@ -39,7 +39,8 @@ def capped(read: Callable[..., Value], data: bytes, limits: Limits, *more: Any) 
     except (EOFError, OSError, pickle.UnpicklingError):
         raise _too_heavy(limits) from None
     else:
-        if _idle.setdefault(os.getpid(), child) is child:
+        # A library that has run out of memory may never give it back.
+        if not isinstance(answer, LimitError) and _idle.setdefault(os.getpid(), child) is child:
             child = None
     finally:
         _stop(child)

@@ -13,7 +13,7 @@ from pairdec.channels.reads import Reads
 from pairdec.channels.windows import packed_windows, symbols_of
 from pairdec.codes.code import Code, checks_of
 from pairdec.formats.deciding import refusal, the_only
-from pairdec.formats.evidence import DECISIVE_BITS, log_odds
+from pairdec.formats.evidence import DECISIVE_BITS, is_reversible, log_odds
 from pairdec.formats.line import Line
 from pairdec.formats.options import FrameOptions
 
@@ -88,9 +88,12 @@ def _refuse_a_better(reads: Reads, code: Code, given: dict[str, bool], in_doubt:
     odds = [log_odds(_changed(sample, **given | other), as_given, code) for other in others]
     if max(odds, default=0) > DECISIVE_BITS:
         best = others[odds.index(max(odds))]
+        if "highest_first" in best and is_reversible(code):  # Only noise tells those orders apart.
+            return _refuse_a_better(reads, code, given, in_doubt[:-1])
         cause = "the frames fit the code far better " + " and ".join(_MEANINGS[n] for n in best)
         option = " and ".join(f"{name}={value}".lower() for name, value in best.items())
         raise refusal(None, cause, option, "the opposite to decode them as they are")
+    return None
 
 
 def _signed(reads: Reads, options: FrameOptions) -> Floats:

@@ -3,12 +3,13 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from itertools import accumulate, pairwise
+from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
 from pairdec.basics.errors import InputError
 from pairdec.formats.line import Line, as_number
 
+MOST_CURVES = 50
 _BLANK = ("", "-", "nan", "na", "n/a", "#n/a")
 # A spreadsheet's #DIV/0! is a bad cell, and no comment.
 _COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]{3,}[!?]))")
@@ -52,7 +53,7 @@ class Table(NamedTuple):
 
 def tables_in(text: str, name: str) -> Iterator[Table]:
     """Yield pgfplots' plots, or the blocks of a table in which the points start again."""
-    for number, plot in enumerate(plots := list(_PLOT.finditer(text)), 1):
+    for number, plot in enumerate(plots := list(islice(_PLOT.finditer(text), MOST_CURVES + 1)), 1):
         line = Line(text.count("\n", 0, plot.start()) + 1, "")
         rows = [Row(line, list(point)) for point in _POINT.findall(plot[1])]
         x, y = (re.findall(rf"{axis}label *=(.*?)(?:, *\w+ *=|\]?$)", text, re.M) for axis in "xy")

@@ -9,10 +9,9 @@ from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS
 from pairdec.formats.containers.opening import unpack, variables_in
 from pairdec.formats.containers.variables import Variable
-from pairdec.formats.curve_table import Row, Table, tables_in
+from pairdec.formats.curve_table import MOST_CURVES, Row, Table, tables_in
 from pairdec.formats.source import Source
 
-_MOST_CURVES = 50
 # These match a heading in lower case, without the data set's name, its unit or its punctuation.
 _POINTS = {
     "Eb/N0": re.compile(r"ebn[0o].*"),
@@ -66,11 +65,11 @@ def read_curves(data: bytes, wanted: list[str], axis: str) -> list[Column]:
     tables = [table for name, sheet in sheets.items() for table in tables_in(sheet.load(), name)]
     curves = [
         Column(", ".join(filter(None, [table.name * (len(tables) > 1), label])), x, y)
-        for table in tables[: _MOST_CURVES + 1]
+        for table in tables[: MOST_CURVES + 1]
         for label, x, y in _curves_of(table, wanted, axis)
     ]
-    if not 0 < len(curves) <= _MOST_CURVES:
-        raise InputError(f"it holds {len(curves)} curves, where 1 to {_MOST_CURVES} can be drawn")
+    if not 0 < len(curves) <= MOST_CURVES:
+        raise InputError(f"it holds {len(curves)} curves, where 1 to {MOST_CURVES} can be drawn")
     return curves
 
 

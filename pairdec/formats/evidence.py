@@ -7,7 +7,14 @@ from numpy.typing import NDArray
 
 from pairdec.channels.reads import Reads
 from pairdec.channels.windows import ERASED, symbols_of
-from pairdec.codes.code import Code, alphabet_of, checks_of, quick_dimension, values_of
+from pairdec.codes.code import (
+    Code,
+    alphabet_of,
+    are_codewords,
+    checks_of,
+    quick_dimension,
+    values_of,
+)
 
 DECISIVE_BITS = math.log2(1e9)
 _PEELING_ROUNDS = 8
@@ -22,6 +29,10 @@ def log_odds(other: Reads, given: Reads, code: Code) -> float:
     words = _hard_decisions(other), _hard_decisions(given)
     if len(other) == len(given):
         differs = (words[0] != words[1]).mean(axis=1) > 1 / 4
+        # The zero word is a codeword in either order, and noise only hides how alike those are.
+        usual = 1 / code.q + 1.5 / math.sqrt(code.n)
+        zeros = [(w == 0).sum(axis=1) / (w != ERASED).sum(axis=1).clip(min=1) for w in words]
+        differs &= np.minimum(*zeros) < usual
         words = words[0][differs], words[1][differs]
     syndromes = [
         _syndromes(np.array(list({w.tobytes(): w for w in each}.values())), code) for each in words
@@ -32,6 +43,13 @@ def log_odds(other: Reads, given: Reads, code: Code) -> float:
     bits = _evidence(syndromes[0], code.q) - 2 * _evidence(syndromes[1], code.q)
     is_decisive = bits > DECISIVE_BITS  # Only then is the rank worth finding.
     return bits * (code.n - (quick_dimension(code) or 0) if is_decisive else code.m) / code.m
+
+
+def is_reversible(code: Code) -> bool:
+    if not quick_dimension(code):
+        return False
+    messages = np.random.default_rng(0).integers(0, code.q, (30, code.k))
+    return are_codewords(code, code.encode(messages, systematic=True)[:, ::-1].copy())
 
 
 def _hard_decisions(reads: Reads) -> NDArray[np.uint16]:

@@ -109,7 +109,8 @@ def _of_either_length(
         other = read(sent if reads is read(code.n) else code.n)
         return log_odds(other[:64], reads[:64], code) > DECISIVE_BITS
 
-    sent = code.n - len(code.punctured) if kind == "llr" and code.q == 2 else code.n
+    may_be_short = kind == "llr" and code.q == 2 and not options.highest_first
+    sent = code.n - len(code.punctured) * may_be_short
     readers = {f"{n} values on each line": partial(read, n) for n in (code.n, sent or code.n)}
     doubt = "the values fill whole frames both with the punctured bits and without them"
     return the_only(readers, doubt, flaws=is_outdone, are_alike=operator.is_)[1]

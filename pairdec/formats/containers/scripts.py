@@ -82,18 +82,18 @@ def _is_g_or_h(name: str) -> bool:
 
 def _follow(script: Script, meanings: Constructors, text: str) -> None:
     row, faults, count = _first_row(script), list[Line](), 0
+    matrices: set[str] = set()
     for position, line in statements(script.text):
         statement = _DECLARATION.sub("", line.text.removesuffix("."))
-        matrices = [name for name, value in meanings.values.items() if isinstance(value, Matrix)]
-        if _IDLE.fullmatch(line.text) or not _may_matter(statement, matrices[-100:]):
+        if _IDLE.fullmatch(line.text) or not _may_matter(statement, matrices):
             continue
         check_count(count := count + 1)
         try:
-            is_printed = _bind(statement, script, meanings, line.text != statement)
+            name = _bind(statement, script, meanings, line.text != statement)
         except (GrammarError, SyntaxError, ValueError, RecursionError):
             target = re.match(r"[\w.]*", statement)[0]  # type: ignore[index]
             meanings.values[target] = ...  # Its value is unknown, so nothing may use it.
-            mentions = LITERAL.search(statement) or _mentions(statement, matrices[-100:], "")
+            mentions = LITERAL.search(statement) or _mentions(statement, matrices, "")
             # What was done before a matrix is printed shows in the print, and a formula is a title.
             is_above = row and position < row.start() and not matrices
             is_shown = script.is_session and not matrices and names.role_in_prose(statement)
@@ -101,17 +101,24 @@ def _follow(script: Script, meanings: Constructors, text: str) -> None:
             if mentions or not (is_above or is_shown or is_formula):
                 faults.append(line)
             continue
-        if is_printed and not matrices:
-            faults = [fault for fault in faults if LITERAL.search(fault.text)]
+        if isinstance(meanings.values[name], Matrix):
+            if not (name or matrices):  # It was printed, so it shows what was done above it.
+                faults = [fault for fault in faults if LITERAL.search(fault.text)]
+            matrices.add(name)
     if faults:
         raise _unfollowed(faults[0], text)
 
 
-def _mentions(statement: str, matrices: list[str], then: str) -> bool:
-    return any(re.search(rf"\b{re.escape(name)}\b{then}", statement) for name in matrices if name)
+def _mentions(statement: str, matrices: set[str], then: str) -> bool:
+    forms = r"\w++", r"\w++\.\w++"  # The second is the field of a struct.
+    return any(
+        matrices.intersection(re.findall(f"(?<![\\w.])({form}){then}", statement))
+        for form in forms
+        if matrices
+    )
 
 
-def _may_matter(statement: str, matrices: list[str]) -> bool:
+def _may_matter(statement: str, matrices: set[str]) -> bool:
     """Tell a statement from a title's phrase, and from a row that stands beside its name."""
     plain = re.sub(r"\"[^\"]*\"|'[^']*'", "", statement)
     has_words = re.search(r"(?i)[a-z)]\.? [a-z]{3}", plain)
@@ -121,8 +128,8 @@ def _may_matter(statement: str, matrices: list[str]) -> bool:
     return is_used or bool(_IS_A_STATEMENT.match(statement) and not (is_phrase or is_row))
 
 
-def _bind(statement: str, script: Script, meanings: Constructors, is_declared: bool) -> bool:
-    """Give a statement's value to its names, and return whether it is a matrix with no name."""
+def _bind(statement: str, script: Script, meanings: Constructors, is_declared: bool) -> str:
+    """Give a statement's value to its names, and return the first, which may be empty."""
     if is_declared and (in_c := _C_SHAPE.fullmatch(statement)):
         sizes = [script.literals[int(size)].text[1:-1] for size in in_c.group(2, 3) if size]
         is_flat = len(sizes) == 2 and script.literals[int(in_c[5])].text.count("{") == 1
@@ -149,7 +156,7 @@ def _bind(statement: str, script: Script, meanings: Constructors, is_declared: b
     if isinstance(earlier, Matrix) and earlier.literal and earlier.literal != value.literal:
         name += f" at line {value.literal.number if value.literal else 0}"
     meanings.values |= {name: value} | dict.fromkeys(generators, Element(value, "root"))
-    return not name and isinstance(value, Matrix)
+    return name
 
 
 def _unfollowed(line: Line, text: str) -> InputError:

@@ -80,6 +80,7 @@ REFUSED = {
     "cells that are far apart": (lambda: workbook(FAR_APART), "max_bytes"),
     "HDF5 chunks": (lambda: written(hdf5_in_tiny_chunks), "max_bytes"),
     "variables": (lambda: json.dumps(dict.fromkeys(range(20_001), H)).encode(), "20,000 variables"),
+    "statements": (lambda: b"".join(b"a%d = 1\n" % i for i in range(20_001)), "20,000 variables"),
     "blank lines": (lambda: gzip.compress(ROWS + b"\n" * 10**7), "8,388,608 lines"),
     "a long title": (lambda: (b"word " * 80 + b"\n") * 6000 + ROWS, "2,097,152 characters"),
 }

@@ -230,3 +230,18 @@ def test_one_frame_in_other_words(text):
 def test_other_things_do_not_pass_for_llrs(text, message):
     with pytest.raises(InputError, match=message):
         frames_in(text, "llr", Code(4, []))
+
+
+@pytest.mark.parametrize("sigma", [0.7, 1, 1.5, 2, 3])
+def test_noisy_zero_words_of_a_punctured_code_are_not_taken_as_reversed(sigma):
+    code = pairdec.nr(2, 8)
+    llr = noisy(code, 200, sigma, are_zero=True)[1]
+    llr[:, code.punctured] = 0
+    assert frames_in(lines(llr), "llr", code).values.tolist() == llr.tolist()
+
+
+def test_a_reversible_code_is_read_in_the_order_given():
+    code = pairdec.reed_muller(3, 7)
+    llr = noisy(code, 20, 0.1)[1]
+    llr[:, np.argmax(code.column_weights)] *= -1  # Reversed, this error fails far fewer checks.
+    assert frames_in(lines(llr), "llr", code).values.tolist() == llr.tolist()
