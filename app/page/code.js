@@ -15,19 +15,19 @@ const FAMILIES = {
   peg: { n: 96, m: 48, column_weight: 3, seed: 0 },
   "quasi-cyclic": { rows: 3, columns: 6, lifting: 31, girth: 8, seed: 0 },
   hamming: { order: 3 },
-  bch: { n: 15, k: 7 },
+  bch: { n: 15, k: 7, polynomial: "" },
   cyclic: { n: 15, generator: "721" },
   golay: { n: 23 },
   "reed-muller": { r: 2, m: 5 },
   tanner: {},
-  "reed-solomon": { q: 8, n: 7, k: 3 },
+  "reed-solomon": { q: 8, n: 7, k: 3, polynomial: "", first_root: "" },
   constacyclic: { q: 5, n: 15, generator: [1, 4, 0, 4, 1], constant: 1 },
 };
 const LABELS = {
   n: "Length n", k: "Dimension k", column_weight: "Column weight", row_weight: "Row weight",
   seed: "Seed", order: "Order", generator: "Generator (octal, or x^3 + x + 1)", q: "Field size q", constant: "Constant",
   rate: "Rate", base_graph: "Base graph", lifting: "Circulant size Z", m: "Checks m", rows: "Rows of circulants",
-  columns: "Columns of circulants", girth: "Least girth", r: "Order r",
+  columns: "Columns of circulants", girth: "Least girth", r: "Order r", polynomial: "Modulus (optional)", first_root: "First root (optional)",
 };
 const PICTURE_PIXELS = 280;
 const MOST_WEIGHTS = 8;
@@ -82,7 +82,7 @@ function showFields(family, values = {}) {
   form.family.value = family;
   const fields = Object.entries(FAMILIES[family] ?? {}).map(([name, usual]) =>
     element("label", {}, labelOf(family, name),
-      element("input", { name, value: [values[name] ?? usual].flat().join(" "), inputMode: typeof usual === "number" && name !== "constant" ? "numeric" : "text" })));
+      element("input", { name, value: [values[name] ?? usual].flat().join(name === "polynomial" ? "," : " "), inputMode: typeof usual === "number" && name !== "constant" ? "numeric" : "text" })));
   form.querySelector("#family-fields").replaceChildren(...fields);
   explainFields(form.querySelector("#family-fields"), catalogue.families[family] ?? {});
 }
@@ -94,7 +94,8 @@ function useFamily(byUser, polynomial) {
   for (const [name, usual] of Object.entries(FAMILIES[code.family])) {
     const text = typed(name).trim();
     const isList = Array.isArray(usual) ? !/[a-z]/i.test(text) : name === "column_weight" && /\d[ ,]+\d/.test(text);
-    code[name] = isList ? numberList(text) : typeof usual === "number" ? number(text) : text;
+    code[name] = isList ? numberList(text) : typeof usual === "number" || name === "first_root" ? number(text) : text;
+    if (usual === "" && !text) delete code[name];
   }
   if (code.family === "gallager" && code.q === 2) delete code.q;
   file = null;

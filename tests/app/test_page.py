@@ -64,7 +64,7 @@ def test_a_dropped_file_of_length_1008_on_a_narrow_window(page):
     )
     page.dispatch_event("#drop", "drop", {"dataTransfer": dropped})
     expect(page.locator("#code-facts")).to_have_text("<i>H.alist: n = 1008, k = 506, 504 checks")
-    expect(page.locator("#code-warnings")).to_contain_text("line 1 was skipped")
+    expect(page.locator("#code-warnings")).to_be_empty()
     expect(page.locator("#strip button")).to_have_count(1008)
     press(page, "Decode")
     verdict(page).to_contain_text(re.compile("Decoded|Not decoded"))
@@ -209,9 +209,28 @@ def test_a_generator_a_base_matrix_and_a_file_of_frames(page):
     press(page, "Decode the file")
     verdict(page).to_contain_text("3 of 3 frames decoded")
     expect(page.get_by_role("row", name="0001111")).to_be_visible()
-    expect(page.locator("#other .warnings")).to_contain_text("skipped as row labels")
     page.get_by_label("Family").select_option("cyclic")
     expect(page.locator("#code-facts")).to_contain_text("n = 15, k = 7")
+
+
+def test_the_conventions_of_a_file_and_of_its_frames(page):
+    samples = ROOT / "tests/pairdec/formats"
+    page.get_by_label("drop a matrix file").set_input_files(samples / "samples/coo-ij.txt")
+    expect(page.locator("#code-conventions")).to_contain_text("indices count from 1")
+    page.get_by_label("Family").select_option("bch")
+    expect(page.locator("#code-facts")).to_contain_text("n = 15, k = 7")
+    page.get_by_text("Or decode a file of frames").click()
+    frames = samples / "misread/bch-highest-power-first.txt"
+    page.get_by_label("Frames", exact=True).set_input_files(frames)
+    page.get_by_label("It holds").select_option("llr")
+    press(page, "Decode the file")
+    expect(page.locator("#frames-form")).to_contain_text("pass highest_first=true")
+    page.get_by_label("Words start with").select_option("true")
+    press(page, "Decode the file")
+    expect(page.get_by_role("row", name="011101100101000")).to_be_visible()
+    page.get_by_label("Modulus").fill("x^4+x^2+1")
+    page.keyboard.press("Tab")
+    expect(page.locator("#code-form")).to_contain_text("no primitive one of degree 4")
 
 
 def test_a_standard_code_is_described_and_others_are_derived(page):

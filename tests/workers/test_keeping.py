@@ -90,15 +90,15 @@ class Forwarder:
     def _accept(self):
         with suppress(OSError):
             while True:
-                ends = (
-                    self.listener.accept()[0],
-                    socket.create_connection(("127.0.0.1", self.target)),
-                )
-                threading.Thread(target=self._copy, args=ends, daemon=True).start()
+                first = self.listener.accept()[0]
+                threading.Thread(target=self._copy, args=[first], daemon=True).start()
 
-    @staticmethod
-    def _copy(first, second):
-        with first, second, suppress(OSError):
+    def _copy(self, first):
+        with (
+            first,
+            suppress(OSError),
+            socket.create_connection(("127.0.0.1", self.target)) as second,
+        ):
             while data := (ready := select.select([first, second], [], [])[0][0]).recv(2**16):
                 (second if ready is first else first).sendall(data)
 
