@@ -84,6 +84,8 @@ def dump(redis):
     """The commands that would write everything that is stored."""
     keys = redis.keys("pairdec:*") + redis.keys("rq:job:*") + redis.keys("rq:queue:*")
     for key in sorted(set(keys) - {b"pairdec:recovery"}):  # That lock comes and goes each second.
+        if (kind := redis.type(key)) == b"none":  # A running worker has just removed it.
+            continue
         command, values = {
             b"string": lambda key: ("SET", [redis.get(key)]),
             b"hash": lambda key: ("HSET", [x for item in redis.hgetall(key).items() for x in item]),
@@ -93,7 +95,7 @@ def dump(redis):
                 "ZADD",
                 [x for m, s in redis.zrange(key, 0, -1, withscores=True) for x in (b"%r" % s, m)],
             ),
-        }[redis.type(key)](key)
+        }[kind](key)
         yield [command, key.decode(), *map(_text, values)]
 
 
