@@ -81,6 +81,9 @@ def _with_decimal_points(rows: list[Line], size: int) -> list[Line]:
     is_column = size != 2 and all(re.fullmatch(_COMMA_NUMBER, row.text.strip()) for row in rows)
     may_be_bare = is_column and not counts_up([row.tokens()[0] for row in rows])
 
+    # If the decimals are only 0 and 1, they are a second column, of bits.
+    may_be_bare = may_be_bare and {row.tokens()[-1] for row in rows} != {"0", "1"}
+
     def changed(text: str) -> str:
         bare = text.strip().rstrip(";")
         if "." in text or "," not in text:

@@ -18,7 +18,10 @@ _GOING_ON = re.compile(r"\n(?:\.\.\.\.?:|\.\.\. |Out ?\[\d+\]:|\+ (?=\s{0,80}\w+
 _OPERATOR = re.compile(
     r"%(?:(?<=[A-Za-z)\]]%)|(?<=[A-Za-z)\]] %))%?(?=[*=]| ?(?:\d+|[pq]) *[\n;)])"
 )
-_COMMENT = re.compile(r"#.*|%.*|//(?! ?\d+ *\n).*|```.*")
+# Python divides by `//`, and Mathematica applies a function so.
+_COMMENT = re.compile(
+    r"#.*|%.*|//(?! ?(?:\d+|Transpose|Reverse|RowReduce|NullSpace)[ ;]*\n).*|```.*"
+)
 _OPENING = re.compile(r"\[|\{(?=\s*+[-{\d])|c\((?<![\w.]c\()|\((?=\s*+\(\s*+\d++\s*+,)(?<![\w.]\()")
 _ROW = re.compile(r"\n(?<!,\n)[ \t]*+(?:\(\d++, ?\d++\)|[-\d])[-+\d.eE \t,]{8,}+(?=\n)")
 _BRACKETS = {pair[0]: re.compile(f"(\\{pair[0]})|\\{pair[1]}") for pair in ("[]", "{}", "()")}

@@ -225,7 +225,11 @@ def test_one_frame_in_other_words(text):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("1,-6.5\n0,3\n0,4\n1,-2\n", "may be the sent bits"), ("@0\n1f\ne2\n03\n10\n", "hexadecimal")],
+    [
+        ("1,-6.5\n0,3\n0,4\n1,-2\n", "may be the sent bits"),
+        ("-3,1\n4,0\n2,0\n-5,1\n", "may be the sent bits"),
+        ("@0\n1f\ne2\n03\n10\n", "hexadecimal"),
+    ],
 )
 def test_other_things_do_not_pass_for_llrs(text, message):
     with pytest.raises(InputError, match=message):

@@ -29,6 +29,7 @@ CHANGES = {
         "pcm = [H I];",
         "H = mod(H + 1, 2);",
         "H += 1;",
+        "H = H // Transpose",
         "load('other.mat');",
         "for i = 1:2, H(i,1) = 0; end",
         "if true H(1,1) = 0; end",
