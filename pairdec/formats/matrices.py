@@ -91,10 +91,10 @@ def read_matrix(
         matrix, source.punctured = from_dense(matrix.matrix.T, source.alphabet, limits), []
         format += "-transposed" * (format in ("alist", "alist-reduced"))
     code = statements.in_its_role(matrix, name, options.generator, source)
-    warnings = [DERIVED] * (code is not matrix) + quasi_cyclic.warnings_about(code, source)
+    warnings = [DERIVED] * (code is not matrix)
     if source.punctured:
         code = with_punctured(code, source.punctured)
-        source.conventions.append(f"{len(code.punctured):,} columns are marked as punctured")
+        source.conventions.append(f"{len(code.punctured):,} columns are punctured")
     return Reading(code, format.replace("-reduced-", "-"), warnings, source.conventions)
 
 

@@ -38,7 +38,6 @@ class Source:
     field_hint: str = ""
     """The words that suggested q, if they might be about something else than the entries."""
     is_lifted: bool = False
-    base_shape: tuple[int, ...] = ()
     punctured: list[int] = field(default_factory=list)
 
     @property

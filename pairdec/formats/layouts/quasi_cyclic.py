@@ -151,16 +151,11 @@ def lifted(shifts: list[list[Any]], source: Source, may_wrap: bool = False) -> C
         raise refusal(None, f"{base.max()} is no shift below Z = {size}", *options)
     base = np.where((base == source.zero_block) | (base < 0), -1, base % size)
     source.limits.check_code(ones=size * int((base >= 0).sum()))
-    source.is_lifted, source.base_shape = True, base.shape
+    source.is_lifted = True
+    if base.shape in _BASE_GRAPHS_OF_5G:  # 5G does not send the first two blocks.
+        source.punctured = list(range(2 * size))
     source.conventions += [f"the shifts are lifted by Z = {size}"] * (not source.lifting)
     return quasi_cyclic.lifted(base, size, source.limits)
-
-
-def warnings_about(code: Code, source: Source) -> list[str]:
-    if source.base_shape not in _BASE_GRAPHS_OF_5G or source.punctured:
-        return []
-    last = 2 * code.n // source.base_shape[1] - 1
-    return [f"5G does not send the first two blocks: simulate with punctured=0:{last}"]
 
 
 def _shifts(lines: list[Line], columns: int, source: Source) -> list[list[int]]:

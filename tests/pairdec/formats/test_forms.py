@@ -115,10 +115,16 @@ def test_a_5g_table_takes_its_shifts_from_the_set_of_its_size():
         read_matrix(lines(table).encode(), MatrixOptions(lifting=17))
 
 
+def test_a_base_graph_of_5g_is_punctured_unless_its_flags_say_otherwise():
+    shifts = lines(np.eye(42, 52, dtype=int) * 2 - 1)
+    assert read_matrix(shifts.encode(), MatrixOptions(lifting=3)).code.punctured == list(range(6))
+    assert read_matrix(f"52 42 3\n{shifts}{'1 ' * 52}".encode()).code.punctured == []
+
+
 @needs_shared
 def test_a_public_5g_base_graph():
-    with pytest.warns(UserWarning, match="punctured=0:25"):
-        code = pairdec.load(SHARED / "more-codes" / "NR_2_6_13.txt", lifting=13)
+    code = pairdec.load(SHARED / "more-codes" / "NR_2_6_13.txt", lifting=13)
+    assert code.punctured == pairdec.nr(2, 13).punctured == list(range(26))
     digest = hashlib.sha256(lines(code.rows)[:-1].encode()).hexdigest()
     assert (code.n, code.k, digest[:16]) == (676, 130, "c5ed6251c4cd26fc")
 
