@@ -32,14 +32,17 @@ _LARGEST_SHIFTS = 2**26
 
 
 def _generator_map(code: Code, systematic: bool | None) -> GeneratorMap | None:
-    if systematic is False:
-        code = with_required_generator(code)
+    if systematic is False and generator_of(code) is None:
+        code = _with_shifts(code)
     return None if systematic else generator_map_of(code)
 
 
 def with_required_generator(code: Code) -> Code:
     """Return the code with its G, which for a cyclic code is the shifts of g(x)."""
-    return code if generator_of(code) is not None else _with_shifts(code)
+    if generator_of(code) is not None:
+        return code
+    # The cached code has the same H, but may have other punctured columns.
+    return with_generator(code, generator_of(_with_shifts(code)))
 
 
 @lru_cache(maxsize=4)

@@ -6,6 +6,8 @@ import pytest
 import pairdec
 from pairdec import Code, InputError
 from pairdec.channels.reads import as_argument
+from pairdec.codes.code import with_punctured
+from pairdec.codes.messages import with_required_generator
 from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import MatrixOptions
 from pairdec.resuming import _with_radix
@@ -249,3 +251,9 @@ def test_a_reversible_code_is_read_in_the_order_given():
     llr = noisy(code, 20, 0.1)[1]
     llr[:, np.argmax(code.column_weights)] *= -1  # Reversed, this error fails far fewer checks.
     assert frames_in(lines(llr), "llr", code).values.tolist() == llr.tolist()
+
+
+def test_a_cyclic_code_keeps_its_own_puncturing_beside_its_generator():
+    for columns in ([0], [5, 6], []):
+        code = with_punctured(pairdec.hamming(3), columns)
+        assert with_required_generator(code).punctured == columns
