@@ -34,7 +34,7 @@ class Flag:
     """What is special about an option on the command line. It goes in the option's `Annotated`."""
 
     name: str | None = None
-    """The name of the flag, where another group of a command's options has the option's own."""
+    """The flag's name, if the command has another option with the same name as this one."""
     alias: str | None = None
     """A second spelling of the flag."""
     repeats: bool = False

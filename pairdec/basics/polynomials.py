@@ -47,11 +47,6 @@ class Polynomial:
     def __neg__(self) -> "Polynomial":
         return Polynomial({monomial: -value for monomial, value in self.terms.items()})
 
-    def __add__(self, other: "Polynomial") -> "Polynomial":
-        if not isinstance(other, Polynomial):
-            return NotImplemented
-        return _collected([*self.terms.items(), *other.terms.items()])
-
     def __mul__(self, other: "Polynomial") -> "Polynomial":
         if not isinstance(other, Polynomial):
             return NotImplemented

@@ -80,11 +80,11 @@ def with_punctured_bits(kind: ReadKind, value: Any, code: Code) -> Any:
     """Give the LLR 0 to each punctured bit, in a frame or in frames that leave those out."""
     if kind != "llr" or code.q > 2 or not (is_list(value) and len(value) and code.punctured):
         return value
-    sent = np.delete(np.arange(code.n), code.punctured)
+    length = code.n - len(code.punctured)
     frames = value if (is_many := is_list(value[0])) else [value]
-    if not all(is_list(frame) and len(frame) == len(sent) for frame in frames):
+    if not all(is_list(frame) and len(frame) == length for frame in frames):
         return value
-    full = np.zeros((len(frames), code.n))
+    sent, full = np.delete(np.arange(code.n), code.punctured), np.zeros((len(frames), code.n))
     for number, frame in enumerate(frames):
         full[number, sent] = _parse_numbers(kind, frame, (), f"llr[{number}]" if is_many else kind)
     return full if is_many else full[0]

@@ -100,9 +100,8 @@ def _signed(reads: Reads, options: FrameOptions) -> Floats:
     values, bits = reads.values, options.twos_complement
     if bits is None and values.min() < 0:
         are_bits = (values.min(axis=1) == 0) & (values.max(axis=1) == 1)
-        for frame in (
-            np.flatnonzero(are_bits)[:1] if np.isin(values[are_bits], (0, 1)).all() else ()
-        ):
+        if are_bits.any() and np.isin(values[are_bits], (0, 1)).all():
+            frame = are_bits.argmax()
             cause = f"frame {frame} holds only 0 and 1, so it may be the sent bits. Remove it, or"
             raise refusal(None, cause, "twos_complement=0 if it is soft values")
         return values

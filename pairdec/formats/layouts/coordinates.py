@@ -75,10 +75,10 @@ def read(source: Source) -> Code:
     usual = 0 if settings else 1 if is_from_matlab else None
     code = counted(partial(from_positions, lines, entries, shape, source), source, usual)
     source.conventions += [f"the largest indices give {code.m} × {code.n}"] * (shape is None)
-    return _as_set(code, settings, len(lines), source)
+    return _with_settings(code, settings, len(lines), source)
 
 
-def _as_set(code: Code, settings: dict[str, Line], count: int, source: Source) -> Code:
+def _with_settings(code: Code, settings: dict[str, Line], count: int, source: Source) -> Code:
     """Follow libldpc's settings."""
     if "nnz" in settings and settings["nnz"].integers() != [count]:
         raise settings["nnz"].error(f"nnz is not the {count} entries that follow")

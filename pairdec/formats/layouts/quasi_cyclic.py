@@ -62,28 +62,27 @@ def matches_base(source: Source) -> bool:
     if source.lifting or source.zero_block is not None:
         return True
     lines = source.lines.data
-    if not (source.stated_lifting or "-1" in source.text or _size_in(lines[0], "")):
+    if not (source.stated_lifting or "-1" in source.text or _size_in(lines[0])):
         return False
     if len(lines) > 1 and len(lines[0].tokens()) < min(3, len(lines[1].tokens())):
-        return "-1" in source.text or bool(_size_in(lines[0], ""))
+        return "-1" in source.text or bool(_size_in(lines[0]))
     number_of = cache(as_number)
     return are_shifts([list(map(number_of, line.tokens())) for line in lines[:200]], source)
 
 
-def _size_in(line: Line, unnamed: str) -> int | None:
-    """Return Z from a line such as `Z,5`. Pass "?" as `unnamed` to allow a bare number."""
-    found = re.fullmatch(
-        rf"(?:(?:{names.LIFTING}):? ){unnamed}(\d{{1,9}})", " ".join(line.tokens()[:4])
-    )
-    return int(found[1]) if found else None
+def _size_in(line: Line, may_be_bare: bool = False) -> int | None:
+    """Return Z from a line such as `Z,5`, or from one number if it `may_be_bare`."""
+    text = " ".join(line.tokens()[:4])
+    found = re.fullmatch(rf"((?:{names.LIFTING}):? )?(\d{{1,9}})", text)
+    return int(found[2]) if found and (found[1] or may_be_bare) else None
 
 
 def read_base(source: Source) -> Code:
     first, *rest = lines = source.lines.data
     width = len(rest[0].tokens()) if rest else 0
     for title in source.lines.titles[-3:]:
-        source.stated_lifting = _size_in(title, "") or source.stated_lifting
-    if width > 1 and (size := _size_in(first, "?")):
+        source.stated_lifting = _size_in(title) or source.stated_lifting
+    if width > 1 and (size := _size_in(first, may_be_bare=True)):
         source.stated_lifting, lines = size, rest
     elif width > 2 and sorted(first.tokens()) == sorted([str(width), str(len(rest))]):
         lines = rest
