@@ -217,9 +217,7 @@ def test_a_full_queue_a_full_redis_and_a_large_body(start, connect, redis):
 
 
 def test_retention(start, connect, redis):
-    brief, lasting = (
-        start("api", redis_url=redis.url, retention_days=days) for days in (1 / 86_400, 0)
-    )
+    brief = start("api", redis_url=redis.url, retention_days=1 / 86_400)
     start("worker", redis_url=redis.url)
     body = {"code": HAMMING, "frames": [{"received": EASY["received"]}]}
     headers = {"Idempotency-Key": "a", "Prefer": "wait=60"}
@@ -229,6 +227,8 @@ def test_retention(start, connect, redis):
     shared = (b"pairdec:metrics", b"pairdec:workers", b"pairdec:recovery")
     eventually(lambda: all(key.startswith(shared) for key in redis.client.keys("pairdec:*")))
 
+    # An API without a retention lifts every expiry as it starts, so it may only start now.
+    lasting = start("api", redis_url=redis.url, retention_days=0)
     job = connect(lasting).post("/decode/batch", json=body, headers=headers).json()
     assert (job["status"], job["expires_at"]) == ("succeeded", None)
     assert {redis.client.ttl(key) for key in redis.client.keys("pairdec:job:*")} == {-1}
