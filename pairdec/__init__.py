@@ -13,7 +13,7 @@ _public, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
-        from importlib.metadata import version
+        from pairdec.basics.versions import own_version
 
-        return version("pairdec")
+        return own_version()
     return _public(name)

@@ -1,7 +1,6 @@
 """The public functions `resume` and `repeat`, which run a saved run from its file alone."""
 
 import os
-import re
 from pathlib import Path
 from typing import Any
 
@@ -107,9 +106,7 @@ def saved_call(
     arguments |= {"name": run.name, "save": path if resumes else None}
     with naming_faults(path, "read"):
         if JOB_KINDS[run.kind].takes_code:
-            arguments["code"] = build_code(
-                _with_radix(run.request.get("code")), _LIMITS, no_stored_codes
-            )
+            arguments["code"] = build_code(run.request.get("code"), _LIMITS, no_stored_codes)
         if "decoders" not in changes and isinstance(arguments.get("decoders"), list):
             _refuse_user_decoders(arguments["decoders"])
     if "offset" in changes and arguments.get("scale") == usual_scale(arguments.get("offset", 0)):
@@ -125,11 +122,3 @@ def _refuse_user_decoders(names: list[Any]) -> None:
                 f"it holds only the name of the decoder {name!s:.100}, which was a function: give "
                 "decoders, with that function or without it"
             )
-
-
-def _with_radix(code: Any) -> Any:
-    """Mark a saved generator's bare digits as octal, since they may also fit as bits."""
-    is_cyclic = isinstance(code, dict) and code.get("family") == "cyclic"
-    if is_cyclic and re.fullmatch("[01]+", str(code.get("generator"))):
-        return code | {"generator": f"0o{code['generator']}"}
-    return code

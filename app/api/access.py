@@ -1,4 +1,4 @@
-"""Who may use the service: bearer keys, and no other site's page in the user's browser."""
+"""Who may use the service: bearer keys, no other site's page, and no client of another version."""
 
 import hashlib
 import hmac
@@ -10,6 +10,7 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.problems import problem
+from pairdec.basics.versions import HEADER, OtherVersionError, check_same_version, own_version
 from workers.settings import Settings
 
 # They hold no user's data, and a browser or a probe must reach them without a key.
@@ -21,6 +22,7 @@ _RESPONSE_HEADERS = {
     "X-Frame-Options": "DENY",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Cache-Control": "no-cache",
+    HEADER: own_version(),
 }
 
 
@@ -47,6 +49,10 @@ class AccessControl:
         if scope["path"] in OPEN_PATHS or scope["path"].startswith(_OPEN_FOLDERS):
             return None
         headers = Headers(scope=scope)
+        try:  # Only pairdec's own client states a version.
+            check_same_version("client", headers.get(HEADER, own_version()), own_version())
+        except OtherVersionError as error:
+            return problem(409, str(error), kind="other-version")
         if self._is_from_another_site(headers):
             return problem(403, "requests from another site's page are refused")
         if not self._key_digests:

@@ -44,7 +44,7 @@ _MEANINGS = {
     401: "The bearer key is missing or wrong",
     403: "The request comes from another site, or names another host",
     404: "There is no such job or stored code",
-    409: "It was stored by a newer release, or has no result yet",
+    409: "It has a newer format or no result yet, or the client is of another version",
     413: "Past a size limit",
     422: "Bad input, or work that could never finish",
     429: "The queue is full",

@@ -15,8 +15,7 @@ from app.api.services import Services
 from pairdec import ServiceError
 from workers.processes.warm_up import load_encoder
 from workers.settings import Settings
-from workers.store.durability import check_redis
-from workers.store.retention import keep_all_jobs
+from workers.store.preparation import prepare
 
 
 class _Server(uvicorn.Server):
@@ -47,11 +46,8 @@ def serve(settings: Settings, listener: socket.socket, follow_input: bool = Fals
     refusals: list[ServiceError] = []
 
     def prepare_redis() -> None:
-        redis = server.services.redis
         try:
-            while not check_redis(redis, settings):
-                time.sleep(0.5)
-            while not (settings.retention_days or keep_all_jobs(redis)):
+            while not prepare(server.services.redis, settings):
                 time.sleep(0.5)
         except ServiceError as refusal:
             refusals.append(refusal)

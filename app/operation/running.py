@@ -4,8 +4,9 @@ import ipaddress
 import math
 import socket
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from pydantic import SecretStr
@@ -21,7 +22,8 @@ from workers.processes.supervisor import Child, launch_module, supervise, worker
 from workers.settings import Settings
 from workers.store import metrics
 from workers.store.durability import check_redis
-from workers.store.retention import keep_all_jobs
+from workers.store.preparation import prepare
+from workers.store.version import may_start_worker
 
 _SECONDS_BEFORE_NOTE = 8
 
@@ -36,7 +38,7 @@ def serve(settings: Settings) -> None:
         storage.append(Child("the embedded server", embedded.launch, is_possible=embedded.has_room))
         note += f": see {embedded.log_file}"
     redis = connect(settings)
-    chores = [] if _is_prepared(redis, settings) else [partial(_is_prepared, redis, settings)]
+    chores = [] if prepare(redis, settings) else [partial(prepare, redis, settings)]
     with _listen(settings) as listener:
         socket_number = listener.fileno()
         launch = partial(
@@ -51,7 +53,7 @@ def api(settings: Settings) -> None:
     from app.api import server  # FastAPI is slow to import, and the others do not need it.
 
     settings.start_logging()
-    _is_prepared(connect(settings), settings)  # If Redis is away, the server does this later.
+    prepare(connect(settings), settings)  # If Redis is away, the server does this later.
     with _listen(settings) as listener:
         print(f"pairdec listens at {_address(listener)}", flush=True)
         server.serve(settings, listener)
@@ -61,26 +63,28 @@ def worker(settings: Settings, idle_seconds: float | None = None) -> None:
     if "workers" not in settings.model_fields_set:
         settings.workers = 1
     settings.start_logging()
-    chores = [partial(check_redis, connect(settings), settings)]
+    redis = connect(settings)
+    chores, may_start = [partial(check_redis, redis, settings)], partial(may_start_worker, redis)
     if idle_seconds is None:
-        supervise([_workers_and_compilers(settings)], chores)
+        supervise([_workers_and_compilers(settings, may_start)], chores)
         return
     if not (1 <= idle_seconds < math.inf and settings.workers):
         raise InputError("--exit-when-idle takes a second or more, and needs at least one worker")
     timer = IdleTimer(idle_seconds)
-    supervise([_workers_and_compilers(settings, [timer.pipe])], chores, timer.has_run_out)
+    children = _workers_and_compilers(settings, may_start, [timer.pipe])
+    supervise([children], chores, timer.has_run_out)
     if timer.has_run_out():
         say("stopped", f"no worker has had a task for {idle_seconds:g} s")
 
 
-def _is_prepared(redis: Redis, settings: Settings) -> bool:
-    """Check Redis and lift any expiry, before any request. Return False if Redis is away."""
-    return check_redis(redis, settings) and (settings.retention_days > 0 or keep_all_jobs(redis))
-
-
-def _workers_and_compilers(settings: Settings, pass_fds: Sequence[int] = ()) -> list[Child]:
+def _workers_and_compilers(
+    settings: Settings, may_start: Callable[[], bool] = lambda: True, pass_fds: Sequence[int] = ()
+) -> list[Child]:
     compilers = background_children() if settings.workers else []
-    return [*compilers, *worker_children(settings, pass_fds)]
+    workers = [
+        replace(child, is_possible=may_start) for child in worker_children(settings, pass_fds)
+    ]
+    return [*workers, *compilers]
 
 
 def _listen(settings: Settings) -> socket.socket:

@@ -28,11 +28,6 @@ Seed: TypeAlias = Annotated[int, Field(ge=0, lt=2**63), NUMBER]
 Seconds: TypeAlias = Annotated[float, Field(gt=0, le=LONGEST_SECONDS), NUMBER]
 
 
-def stored_as(name: str) -> Any:
-    """Give a field the name under which a release stored it, so that stored jobs still open."""
-    return Field(validation_alias=name, serialization_alias=name)
-
-
 def _without_python_examples(schema: dict[str, Any]) -> None:
     """Keep a docstring's examples, which are for the library, out of the API's description."""
     if "description" in schema:
@@ -44,8 +39,6 @@ class Model(BaseModel):
         json_schema_extra=_without_python_examples,
         defer_build=True,  # A command uses few of the models, and building all slows its start.
         extra="forbid",
-        validate_by_name=True,
-        serialize_by_alias=True,
         allow_inf_nan=False,
         use_attribute_docstrings=True,
         json_schema_serialization_defaults_required=True,

@@ -91,6 +91,10 @@ class Campaign(Model, ABC, Generic[TaskType, OutputType]):
     def result(self, kept: Sequence[OutputType]) -> Any:
         """Return what is known so far, given the outputs that `merge` asked to keep."""
 
+    @property
+    def runs_users_code(self) -> bool:
+        return False
+
     def task_seconds(self, work_left: float, usual: float = TASK_SECONDS) -> float:
         """Return how long a task should take, given the seconds of work that are not handed out.
 

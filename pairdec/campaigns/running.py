@@ -89,7 +89,7 @@ def _in_parallel(
 ) -> Generator[tuple[Any, Any]]:
     from pairdec.campaigns.pool import Pool  # A short command should not wait for this import.
 
-    with closing(Pool(type(campaign), code, deadline, workers)) as pool:
+    with closing(Pool(campaign, code, deadline, workers)) as pool:
         while True:
             while pool.has_room and (task := campaign.next_task(deadline.remaining())) is not None:
                 pool.give(task)

@@ -21,6 +21,7 @@ import httpx
 import orjson
 
 from pairdec.basics.errors import InputError, LimitError, ServiceError
+from pairdec.basics.versions import HEADER, check_same_version, own_version
 from pairdec.client.addresses import proxy_for, with_scheme, without_credentials
 
 # Before its first answer, a silent address is more likely a typing error than a restart.
@@ -59,7 +60,7 @@ class Connection:
         self._http = httpx.Client(
             base_url=address.copy_with(userinfo=b""),  # httpx logs the URL of each request.
             auth=(address.username, address.password) if address.userinfo else None,
-            headers={"Authorization": f"Bearer {key}"} if key else {},
+            headers={HEADER: own_version()} | ({"Authorization": f"Bearer {key}"} if key else {}),
             transport=_transport_through(proxy) if proxy else httpx.HTTPTransport(),
         )
         self._patience, self._was_reached = patience, False
@@ -92,6 +93,7 @@ class Connection:
                     return None
                 if outcome.is_success and (answer := _json_of(outcome)) is not None:
                     self._was_reached = True
+                    _check_version(outcome)
                     return answer
                 fault, may_pass = self._fault(outcome), outcome.status_code in _PASSING
                 # A proxy answers for a mistyped address too.
@@ -150,6 +152,7 @@ class Connection:
         if detail is None:
             return ServiceError(self._foreign_answer(status))
         if status in (413, 422):
+            _check_version(response)
             return (LimitError if status == 413 else InputError)(detail)
         hint = "; set PAIRDEC_API_KEY, or pass api_key" if status == 401 else ""
         kind = UnknownError if status == 404 else ServiceError
@@ -243,6 +246,11 @@ def _may_pass(error: Exception) -> bool:
         # The message starts with a tunnel's status, or says that a SOCKS proxy found no service.
         return str(error).startswith((*map(str, _PASSING), "Proxy Server could not connect"))
     return not isinstance(error, httpx.UnsupportedProtocol | httpx.LocalProtocolError)
+
+
+def _check_version(response: httpx.Response) -> None:
+    """A service refuses another version itself, but for the first, which states none."""
+    check_same_version("client", own_version(), response.headers.get(HEADER, "0.1.0"))
 
 
 def _json_of(response: httpx.Response) -> Any:

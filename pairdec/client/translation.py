@@ -23,15 +23,12 @@ Body: TypeAlias = dict[str, Any]
 
 
 def body_of(arguments: Arguments, options: Model) -> Body:
-    """Return a request with the code and the options.
-
-    Defaults are left out, so that an older service sees no option that it does not know.
-    """
+    """Return a request with the code and the options."""
     code = {"code": as_request(arguments["code"])} if "code" in arguments else {}
     if arguments.get("systematic", True) is not True:  # The call has messages, which G may map.
         code["code"] = code["code"] | generator_json(arguments["code"])
     name = {"name": arguments["name"]} if arguments.get("name") else {}
-    return code | name | options.model_dump(mode="json", exclude_defaults=True)
+    return code | name | options.model_dump(mode="json")
 
 
 def frames_of(reads: Reads) -> list[Body]:

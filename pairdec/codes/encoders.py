@@ -126,8 +126,8 @@ class Encoders:
             and self.has_systematic_by(deadline)
         )
 
-    def may_have_moved_message(self) -> bool:
-        """Return whether `systematic` may differ from `first`, which runs before format 4 used."""
+    def is_first_systematic(self, deadline: Deadline) -> bool:
+        """Return whether `first` is shown to be `systematic` before the deadline."""
         if self._field.q > 2 or not len(self._triangulation.rows):
-            return False
-        return not self.may_have_systematic_by(Deadline(QUICK_SECONDS)) or self._second is not None
+            return True
+        return self.may_have_systematic_by(deadline) and self._second is None

@@ -6,9 +6,6 @@ from typing import Any
 from pairdec.reports.presentation import Presentation, Row
 from pairdec.reports.text import cell
 
-_LISTS = ("codeword", "error_positions", "pseudocodeword", "warnings", "states")
-# These go last, so that the released columns stay in place.
-_LAST = (*_LISTS, "iterations", "posterior_llr", "message", "proved")
 PROOFS = {
     "ml": "proved ML",
     "fewest_errors": "proved to have the fewest errors",
@@ -18,9 +15,7 @@ PROOFS = {
 
 def _rows_of_batch(result: Any) -> Iterator[Row]:
     for number, frame in enumerate(result["frames"]):
-        scalars = {name: value for name, value in frame.items() if name not in _LAST}
-        scalars.pop("certificate", None)
-        yield {"frame": number, **scalars, **{name: frame.get(name) for name in _LAST}}
+        yield {"frame": number} | {k: v for k, v in frame.items() if k != "certificate"}
 
 
 def spelled(word: list[int], q: int) -> str:

@@ -1,13 +1,11 @@
 """What an optimum proves about a word, and the caveats that a frame's reads bring."""
 
-from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from pairdec.basics.arrays import Bits, Flags
 from pairdec.channels import likelihoods
-from pairdec.channels.forms import ReadKind
 from pairdec.channels.reads import Reads
 
 Proof: TypeAlias = Literal["ml", "fewest_errors", "likeliest_word_and_states"]
@@ -19,9 +17,8 @@ class Caveat(NamedTuple):
     ml_certificate: bool = True
 
 
-# Stored batches hold indices into these lists, counted from 1. Only formats 1 to 4 have the first
-# three for received reads, and those answers keep the flag that they were given.
-_CAVEATS = {
+NO_CAVEAT = Caveat()
+CAVEATS = {
     "llr": [
         Caveat("llr holds only 0s and 1s, which look like bits; it was read as ln P(0)/P(1)"),
         Caveat(
@@ -30,22 +27,6 @@ _CAVEATS = {
         ),
     ],
     "received": [
-        Caveat(
-            "some pairs have one bit erased: each counts as a whole error if its other bit is "
-            "contradicted, so the certificate is for the fewest pair errors, whatever p is",
-            "fewest_errors",
-        ),
-        Caveat(
-            "some windows are partly erased: each counts as a whole error if another of its "
-            "symbols is contradicted, so the certificate is for the fewest window errors, whatever "
-            "p is",
-            "fewest_errors",
-        ),
-        Caveat(
-            "with hidden states, the certificate is for the likeliest word and path of states "
-            "together, which need not be the likeliest word",
-            "likeliest_word_and_states",
-        ),
         Caveat(
             "some reads are partly erased, so the likeliest word depends on p: give p for a proof "
             "of ML",
@@ -60,16 +41,11 @@ _CAVEATS = {
         ),
     ],
 }
-_NONE = Caveat()
-_LIKE_BITS, _LIKE_PROBABILITIES, _NEEDS_P, _HAS_STATES = 1, 2, 4, 5
-
-
-def caveat_numbered(kind: ReadKind, number: int) -> Caveat:
-    return _CAVEATS[kind][number - 1] if number else _NONE
+_LIKE_BITS, _LIKE_PROBABILITIES, _NEEDS_P, _HAS_STATES = 1, 2, 1, 2
 
 
 def caveat_numbers(reads: Reads, errors: Flags | None, is_decoded: Flags) -> Bits:
-    """Return the number of each frame's caveat among those for its kind of read, or 0."""
+    """Return the number of each frame's caveat in `CAVEATS`, counted from 1, or 0 for none."""
     values, form, numbers = reads.values, reads.form, np.zeros(len(reads), np.uint8)
     if reads.kind == "llr":
         first = np.flatnonzero((values[:, 0] >= 0) & (values[:, 0] <= 1))
@@ -82,8 +58,3 @@ def caveat_numbers(reads: Reads, errors: Flags | None, is_decoded: Flags) -> Bit
     elif errors is not None and form.p is None and (erased := likelihoods.erasures(reads)).any():
         numbers[is_decoded & ~likelihoods.are_likeliest_errors(errors, erased, form)] = _NEEDS_P
     return numbers
-
-
-def proof_beside(warnings: Sequence[str]) -> Proof:
-    """Return what is proved of a decoded word that has these warnings."""
-    return next((each.proof for each in _CAVEATS["received"] if each.warning in warnings), "ml")

@@ -8,7 +8,6 @@ from functools import cached_property, partial
 from typing import Any, ClassVar, Self, overload
 
 import numpy as np
-from pydantic import model_validator
 
 from pairdec.basics.arrays import Bits, Flags, Floats, Integers
 from pairdec.basics.model import Model
@@ -109,13 +108,6 @@ class Decoding(Model, Tabular):
     for partly erased reads without `p`. `likeliest_word_and_states` is for `markov`, where the word
     is the likeliest together with its path of states."""
 
-    @model_validator(mode="after")
-    def _with_proof(self) -> Self:
-        """Name the proof of an answer that was stored in formats 1 to 4, from its warnings."""
-        if self.outcome == "decoded" and self.proved is None:
-            self.proved = proofs.proof_beside(self.warnings)
-        return self
-
     def __str__(self) -> str:
         q = max(self.codeword or [0]) + 1
         answer = presentation.in_words(dict(self), q, "read", hint='decoder="ilp"')
@@ -143,10 +135,11 @@ class Report:
     answers: Answers
     errors: Flags | None
     log_likelihoods: Floats | None
+    caveats: Sequence[proofs.Caveat]
     warned: Bits
-    """For each frame, the number of its warning among those for its kind of read, or 0."""
+    """For each frame, the number of its caveat, counted from 1, or 0."""
     find_messages: Callable[[], Bits | None] | None
-    """It gives None if that would take too long. It is None itself in formats 1 to 4."""
+    """It gives None if that would take too long. Without it, no message is given or missed."""
 
     @cached_property
     def messages(self) -> Bits | None:
@@ -161,7 +154,8 @@ class Report:
                 log_likelihoods = likelihoods.log_likelihoods(reads, errors, options.p)
         warned = proofs.caveat_numbers(reads, errors, answers.outcomes == DECODED)
         find_messages = partial(_messages_within, code, answers.words, options)
-        return cls(reads.kind, answers, errors, log_likelihoods, warned, find_messages)
+        caveats = proofs.CAVEATS[reads.kind] if warned.any() else []
+        return cls(reads.kind, answers, errors, log_likelihoods, caveats, warned, find_messages)
 
     def __len__(self) -> int:
         return len(self.warned)
@@ -179,7 +173,7 @@ class Report:
                 likelihood = max(float(self.log_likelihoods[frame]), -sys.float_info.max)
         objective = float(answers.objectives[frame])
         outcome = OUTCOMES[answers.outcomes[frame]]
-        caveat = proofs.caveat_numbered(self.kind, self.warned[frame])
+        caveat = self.caveats[number - 1] if (number := self.warned[frame]) else proofs.NO_CAVEAT
         warnings = [caveat.warning] if caveat.warning else []
         if word is not None and self.find_messages and self.messages is None:
             warnings.append(_WITHOUT_MESSAGE)
@@ -208,8 +202,7 @@ class Report:
 
     @property
     def are_ml(self) -> Flags:
-        caveats = (proofs.caveat_numbered(self.kind, n) for n in range(self.warned.max() + 1))
-        is_ml = np.array([caveat.proof == "ml" for caveat in caveats])
+        is_ml = np.array([caveat.proof == "ml" for caveat in (proofs.NO_CAVEAT, *self.caveats)])
         return np.asarray((self.answers.outcomes == DECODED) & is_ml[self.warned])
 
 

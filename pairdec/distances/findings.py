@@ -1,11 +1,11 @@
 """What a distance search knows, and what one of its tasks reports."""
 
-from typing import Annotated, NamedTuple, Self, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats
-from pairdec.basics.model import Model, stored_as
+from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Output
 from pairdec.catalogue import Measure
 from pairdec.distances.geometry import Region
@@ -94,20 +94,18 @@ class Schedule(Model):
     """The enumerations that an exact search plans, and the other methods that suit its code."""
 
     sets: list[PositionSet] = []
-    enumerations: Annotated[list[Enumeration], stored_as("walks")] = []
-    can_search_randomly: Annotated[bool, stored_as("has_probes")] = False
+    enumerations: list[Enumeration] = []
+    can_search_randomly: bool = False
     has_sat: bool = False
 
 
 class Findings(Output):
     bound: float
     """No point that the task covered weighs less than this, except in its open regions."""
-    open_regions: Annotated[list[OpenRegion], stored_as("leads")] = []
+    open_regions: list[OpenRegion] = []
     witnesses: dict[Measure, Witness]
     complete: bool
     """Whether the task ended before its deadline."""
     seconds: float = 0
-    next_level: int | None = None
-    """Only jobs that were stored in format 1 have it."""
     schedule: Schedule | None = None
     dimension: int | None = None

@@ -1,7 +1,7 @@
 """A run is what was asked and what has been found. A larger run can resume from it.
 
-The result holds all that resuming needs, so no campaign's state has to be kept. That is why a file,
-a job and an earlier release's job can all be resumed in the same way.
+The result holds all that resuming needs, so no campaign's state has to be kept. That is why a file
+and a job can be resumed in the same way.
 """
 
 import math
@@ -17,8 +17,8 @@ from pairdec.catalogue import JOB_KINDS, options_of
 from pairdec.codes.code import Code
 from pairdec.formats.json_text import as_request
 from pairdec.jobs.kind import job_kind, saving_of
+from pairdec.migrations.runs import RUN_FORMAT, upgrade_run
 
-RUN_FORMAT = 4
 RUN_KINDS = tuple(name for name, entry in JOB_KINDS.items() if entry.can_be_saved)
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class Run(Model):
     """A saved run, as `save` writes it."""
 
     format: int = 1
-    """The version of the file's format."""
+    """The version of the file's format, which also tells the decoders that made its counts."""
     release: str = ""
     """The version of pairdec that wrote the run."""
     kind: RunKind
@@ -76,7 +76,9 @@ class Run(Model):
                 f"it is in format version {value['format']}, and this release reads up to version "
                 f"{RUN_FORMAT}: upgrade pairdec to open it"
             )
-        return checked(cls, value)
+        run = checked(cls, value)
+        upgrade_run(run.format, run.kind, run.request, run.result)
+        return run
 
     def found(self) -> Any:
         return None if self.result is None else job_kind(self.kind).parse_result(self.result)
@@ -114,7 +116,7 @@ class Run(Model):
             raise InputError(f"it holds another run: {'; '.join(differences)}")
 
     def _options(self) -> dict[str, Any]:
-        """Return the options, where any that an earlier release did not have takes its default."""
+        """Return the options, where any that the request leaves out takes its default."""
         model = options_of(self.kind)
         # The decoders are never compared, and may include a user's, which no option admits.
         names = model.model_fields.keys() - {"decoders"}

@@ -146,7 +146,7 @@ def _kind_whose_schema_fits(result: dict[str, Any]) -> str | None:
 
 
 def load_run(path: FilePath) -> Any:
-    """Read the result in a saved run, from this release or any earlier one.
+    """Read the result in a saved run.
 
     Parameters
     ----------

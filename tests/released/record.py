@@ -1,7 +1,7 @@
 """Records promises: `python -m tests.released.record surface NUMBER`, `data`, `runs` or `backup`.
 
-Each release that adds to the surface gets new files, and so does each version of the stored format.
-The old files stay as they are.
+A release's surface replaces that of the one before. Each stored format gets new files beside the
+old ones, which stay as they are.
 """
 
 import base64
@@ -16,7 +16,8 @@ import typer
 import pairdec
 from app import cli
 from app.api.factory import create_app
-from pairdec.jobs.runs import RUN_FORMAT
+from pairdec.migrations.runs import RUN_FORMAT
+from pairdec.migrations.stored import FORMAT
 from tests.support.service import EASY, GALLAGER, HAMMING, Client, Program, RedisServer
 from tests.support.trellises import CHAIN
 from workers.jobs.kinds import KINDS
@@ -173,7 +174,7 @@ def backup(folder):
             ]
             paths += [f"/jobs/{client.ended(client.submit(*job))['id']}" for job in jobs]
             answers = {path: client.get(path).json() for path in paths}
-        name = f"backup-{layout.FORMAT}"
+        name = f"backup-{FORMAT}"
         assert not Program(folder, "backup", HERE / f"{name}.bin", data_dir="data").process.wait()
         _write(f"{name}.json", {"answers": answers})
     finally:
@@ -215,7 +216,7 @@ if __name__ == "__main__":
             api = Program(folder, "api", port=0, redis_url=server.url, retention_days=0)
             try:
                 with Client(api.address()) as client:
-                    _write(f"format-{layout.FORMAT}.json", data(server, client))
+                    _write(f"format-{FORMAT}.json", data(server, client))
             finally:
                 api.stop()
                 server.stop()

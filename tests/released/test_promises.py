@@ -9,10 +9,14 @@ import pytest
 
 import pairdec
 from app.api.document import with_standard_bounds
+from pairdec.migrations.stored import upgraded
 from tests.released.record import HERE, dump, openapi, restore, surface
 from tests.support.cycles import girth
 from tests.support.service import EASY, EASY_ANSWER, HAMMING, eventually, holds, without_times
 from tests.support.shared import ROOT
+from workers.jobs.kinds import KINDS
+from workers.settings import Settings
+from workers.store.jobs import JobStore
 
 PROSE = {"description", "summary", "title", "version"}
 REQUEST_MODELS = ("Request", "Matrix", "Generator", "Constacyclic")
@@ -99,6 +103,16 @@ def breaks(old, new):
             )
 
 
+def read(file):
+    """Return a fixture. Two keys of an error floor's private checkpoint have new names."""
+    text = file.read_text()
+    released = json.loads(text)
+    renamed = json.loads(
+        text.replace('"lead":', '"pattern":').replace('"share":', '"failure_rate":')
+    )
+    return released | {key: renamed[key] for key in ("answers", "result") if key in renamed}
+
+
 def each_file(pattern):
     files = sorted(HERE.glob(pattern))
     assert files, f"no released file matches {pattern}"
@@ -139,7 +153,7 @@ def test_the_library_the_flags_and_the_settings_keep_all_that_was_released(file)
 
 @each_file("format-*.json")
 def test_stored_data_opens_whole_and_unfinished_jobs_finish(file, start, connect, redis):
-    released = json.loads(file.read_text())
+    released = read(file)
     restore(redis.client, released["redis"])
     client = connect(start("api", redis_url=redis.url))
     for path, answer in released["answers"].items():
@@ -212,7 +226,7 @@ def test_a_newer_format_is_refused_and_left_untouched(start, connect, redis):
 
 @each_file("run-*.json")
 def test_a_saved_run_opens_whole_and_goes_on(file, tmp_path):
-    released, path = json.loads(file.read_text()), Path(shutil.copy(file, tmp_path))
+    released, path = read(file), Path(shutil.copy(file, tmp_path))
     assert holds(pairdec.load_run(path).model_dump(mode="json"), released["result"])
     asked, function = released["request"], getattr(pairdec, released["kind"].replace("-", "_"))
     if "code" in asked:
@@ -240,3 +254,34 @@ def test_a_backup_comes_back_whole_however_old_its_jobs_are(file, start, connect
             proofs += [each["proved"] for each in found["result"].get("frames", [found["result"]])]
     assert proofs == ["fewest_errors", "likeliest_word_and_states", "fewest_errors", "ml"]
     assert {redis.client.ttl(key) for key in redis.client.keys("pairdec:job:*")} == {-1}
+
+
+@each_file("states-*.json")
+def test_every_shape_of_task_output_and_campaign_is_migrated(file):
+    format = int(file.stem.partition("-")[2])
+    for kind, part, value in json.loads(file.read_text())["parts"]:
+        served, text = KINDS[kind], upgraded(part, kind, json.dumps(value).encode(), format)
+        parse = {
+            "campaign": served.campaign.model_validate_json,
+            "task": served.tasks.validate_json,
+            "output": served.campaign.output_type.model_validate_json,
+        }
+        assert holds(json.loads(parse[part](text).model_dump_json()), json.loads(text))
+
+
+def test_an_old_run_has_the_rate_of_its_code():
+    run = pairdec.load_run(HERE / "run-2-simulation.json")
+    assert (run.q, run.code_rate) == (2, 4 / 6)
+
+
+def test_an_old_job_ends_when_it_is_cancelled_or_damaged(redis):
+    released = json.loads((HERE / "format-3.json").read_text())
+    restore(redis.client, released["redis"])
+    jobs = JobStore(redis.client, redis.client, Settings())
+    damaged, *others = [a for a in released["answers"].values() if a.get("status") == "running"]
+    redis.client.hset(f"pairdec:job:{damaged['id']}", "campaign", "{")
+    assert jobs.cancel(damaged["id"]).status == "failed"
+    for job in others:
+        assert jobs.cancel(job["id"]).status == "cancelled"
+        if job["kind"] in ("decode-batch", "ensemble", "distance-bound"):
+            assert holds(json.loads(jobs.with_result(job["id"])[1]), job["result"])

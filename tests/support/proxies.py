@@ -8,6 +8,8 @@ import threading
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import pairdec
+
 
 def job(status="running"):
     """Return a job as the API describes it."""
@@ -49,22 +51,24 @@ class Server(ThreadingHTTPServer):
         self.server_close()
 
 
-def page(status, text="<html>A page</html>", content_type="text/html"):
+def page(status, text="<html>A page</html>", content_type="text/html", version=None):
     """Return a reply with this status and text."""
 
     def reply(handler):
         handler.send_response(status)
         handler.send_header("Content-Type", content_type)
         handler.send_header("Content-Length", str(len(text)))
+        if version:
+            handler.send_header("Pairdec-Version", version)
         handler.end_headers()
         handler.wfile.write(text.encode())
 
     return reply
 
 
-def answer(value):
+def answer(value, version=pairdec.__version__):
     """Return a successful reply with this JSON."""
-    return page(200, json.dumps(value), "application/json")
+    return page(200, json.dumps(value), "application/json", version)
 
 
 def hang(handler):

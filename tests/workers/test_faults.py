@@ -224,7 +224,7 @@ def test_retention(start, connect, redis):
     client = connect(brief)
     job = client.post("/decode/batch", json=body, headers=headers).json()
     eventually(lambda: client.get(f"/jobs/{job['id']}").status_code == 404)
-    shared = (b"pairdec:metrics", b"pairdec:workers", b"pairdec:recovery")
+    shared = (b"pairdec:metrics", b"pairdec:workers", b"pairdec:recovery", b"pairdec:version")
     eventually(lambda: all(key.startswith(shared) for key in redis.client.keys("pairdec:*")))
 
     # An API without a retention lifts every expiry as it starts, so it may only start now.

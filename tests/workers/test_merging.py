@@ -17,7 +17,7 @@ from workers.store.jobs import JobStore, new_job_id
 from workers.store.recovery import recover
 from workers.store.tasks import MOST_CRASHES, MOST_EVICTIONS, TaskStore
 
-KIND, CODE = KINDS["simulate"], pairdec.hamming(3)
+KIND, CODE, VERSION = KINDS["simulate"], pairdec.hamming(3), pairdec.__version__
 ASKED = {"points": [0.1, 0.2], "max_frames": 3000, "max_errors": 50}
 
 
@@ -160,7 +160,7 @@ def test_a_job_spreads_to_workers_that_join_before_any_of_its_tasks_ends(ours):
     assert len(ours.jobs.record(second).tasks_out) == 41
 
 
-def test_a_task_that_an_older_release_keeps_dropping_never_fails_its_job(ours, expected):
+def test_a_task_that_is_lost_before_its_first_lease_never_fails_its_job(ours, expected):
     job_id = ours.submit()
     for _ in range(2 * MOST_EVICTIONS):
         ours.worker().lease_for_another(ours.pop())
@@ -195,12 +195,10 @@ def test_a_task_that_outlives_too_many_workers_fails_its_job(ours, count, are_cr
     assert cause in ours.jobs.record(job_id).error["detail"]
 
 
-def test_a_task_with_an_unknown_option_is_left_to_a_newer_worker(ours, expected):
+def test_a_worker_of_another_version_hands_its_task_back(ours, expected):
     job_id = ours.submit()
-    task_id, tasks = ours.pop(), layout.JobKeys.of(job_id).tasks
-    stored = ours.redis.hget(tasks, task_id.number)
-    ours.redis.hset(tasks, task_id.number, json.dumps(json.loads(stored) | {"novel": 1}))
-    with pytest.raises(layout.NewerFormatError, match=r"novel .* upgrade pairdec"):
-        Runner(ours.worker()).run(task_id)
-    ours.redis.hset(tasks, task_id.number, stored)
+    ours.redis.set(layout.VERSION, "9.9.9")
+    with pytest.raises(pairdec.ServiceError, match=rf"worker is pairdec {VERSION}.* 9\.9\.9"):
+        Runner(ours.worker()).run(ours.pop())
+    ours.redis.set(layout.VERSION, VERSION)
     assert ours.finish(job_id) == expected

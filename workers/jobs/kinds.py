@@ -44,8 +44,8 @@ class ServedKind:
     def tasks(self) -> TypeAdapter[Any]:
         return TypeAdapter(self.campaign.task_type)
 
-    def with_later_fields(self, result: bytes) -> bytes:
-        """Return a result that an earlier release stored, as this release would give it."""
+    def with_defaults(self, result: bytes) -> bytes:
+        """Return a stored result with the defaults of any fields that it lacks."""
         return result_json(self._results.validate_json(result))
 
     @cached_property

@@ -12,6 +12,7 @@ from pairdec.basics.model import Model
 from pairdec.channels.forms import ReadKind
 from pairdec.channels.reads import Reads
 from pairdec.decoding.answers import Answers
+from pairdec.decoding.proofs import Caveat
 from pairdec.decoding.results import Report
 
 
@@ -51,9 +52,8 @@ class PackedReads(_Packed):
     planes: int
     """The number of bit planes of received windows, or 0 for soft reads, which are floats."""
     values: bytes
-    position: list[int] | None = None
-    """The shape of the read at one position. Formats 1 and 2 lack it, and there the kind gives it.
-    """
+    position: list[int]
+    """The shape of the read at one position."""
 
     @classmethod
     def of(cls, reads: Reads) -> Self:
@@ -68,7 +68,7 @@ class PackedReads(_Packed):
 
     def unpack(self) -> Reads:
         """Return the reads without their form, which the job's options give."""
-        position = self.position or [4] * (self.kind == "costs")
+        position = self.position
         if self.planes:
             return Reads(self.kind, self._unpacked(self.values, self.planes, *position))
         return Reads(self.kind, _floats(self.values).reshape(self.frames, self.n, *position))
@@ -76,7 +76,8 @@ class PackedReads(_Packed):
 
 class PackedReport(_Packed):
     flags: bytes
-    """Four rows of bytes: outcomes, solvers, whether there is a word, and a warning."""
+    """Four rows of bytes: outcomes, solvers, whether there is a word, and a caveat's number."""
+    caveats: list[Caveat] = []
     numbers: bytes
     """Rows of floats: objectives, bounds, seconds and, with p, log-likelihoods."""
     words: bytes
@@ -89,7 +90,7 @@ class PackedReport(_Packed):
     """A 32-bit count for each frame, if the decoder reports any."""
     posterior_llrs: bytes = b""
     message_length: int | None = None
-    """The symbols in a message, or -1 if there was no time to find them. Formats 1 to 4 lack it."""
+    """The symbols in a message, or -1 if there was no time to find them. None keeps no messages."""
     messages: bytes = b""
     message_planes: int = 1
 
@@ -107,6 +108,7 @@ class PackedReport(_Packed):
             frames=len(report),
             n=answers.words.shape[1],
             flags=np.array(flags, np.uint8).tobytes(),
+            caveats=list(report.caveats),
             numbers=_float_bytes(np.array(numbers)),
             words=words,
             word_planes=word_planes,
@@ -140,6 +142,7 @@ class PackedReport(_Packed):
             Answers(*arrays, iterations, llrs, points, self.certificates),
             None if self.errors is None else self._unpacked(self.errors, 1).view(np.bool_),
             likelihoods[0] if likelihoods else None,
+            self.caveats,
             warned,
             None if self.message_length is None else self._unpacked_messages,
         )

@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 from redis import RedisError
 
 from pairdec import InputError
+from pairdec.basics.versions import OtherVersionError
 from pairdec.campaigns.campaign import TaskContext
 from pairdec.runtime import clock, compile_notices
 from pairdec.runtime.compiling import cancellable
 from pairdec.runtime.deadline import CancelledError, Deadline
-from workers.jobs.kinds import ServedKind
+from workers.jobs.kinds import KINDS, ServedKind
 from workers.processes.outages import retrying
 from workers.store import layout
 from workers.store.codes import CodeStore
 from workers.store.layout import NewerFormatError, NotFoundError, TaskId
 from workers.store.merging import Outputs
-from workers.store.record import kind_of, parsed
 from workers.store.tasks import Claim, TaskStore
 
 log = logging.getLogger(__name__)
@@ -52,15 +52,15 @@ class Runner:
     def run(self, task_id: TaskId) -> None:
         """Do a task, and merge its output unless another worker does.
 
-        `NewerFormatError` means that the task has been left to workers of a newer release.
+        After `NewerFormatError` or `OtherVersionError`, the task is back in its queue.
         """
         try:
             claim = retrying(lambda: self._task_store.take(task_id))
             if claim is None:
                 return
-            kind = kind_of(task_id.job_id, claim.job.kind)
-            task = parsed(kind.tasks.validate_json, claim.task, task_id.job_id)
-        except NewerFormatError:
+            kind = KINDS[claim.job.kind]
+            task = kind.tasks.validate_json(claim.task)
+        except (NewerFormatError, OtherVersionError):
             retrying(lambda: self._task_store.hand_back(task_id))
             raise
         except NotFoundError:
@@ -104,8 +104,6 @@ class Runner:
                 merger.merge(job_id, outputs)
             except RedisError:
                 retrying(lambda: merger.merge(job_id, merger.take_outputs(job_id)))
-        except NewerFormatError:
-            raise
         except Exception as error:
             self._fail(job_id, error)
         finally:

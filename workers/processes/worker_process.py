@@ -9,11 +9,13 @@ import os
 import random
 import signal
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any, NoReturn, cast
 
 from redis import OutOfMemoryError, RedisError
@@ -22,7 +24,7 @@ from rq.job import Job
 from rq.serializers import JSONSerializer
 from rq.worker_registration import clean_worker_registry
 
-import pairdec
+from pairdec.basics.versions import OtherVersionError
 from pairdec.runtime import memory
 from workers.jobs.kinds import QueueName
 from workers.processes.compilers import Step
@@ -40,7 +42,8 @@ log = logging.getLogger("workers.worker_process")
 
 _RQ_WORKER_SECONDS = 20
 _MOST_WAITING, _WAIT_SECONDS = 300, 5
-_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS, _SECONDS_BETWEEN_COMPLAINTS = 0.1, 2.0, 60
+_PAUSE_SECONDS = 0.5
+_log_once = lru_cache(log.error)
 
 
 class TaskJob(Job):
@@ -63,8 +66,7 @@ class TaskWorker(SimpleWorker):
     runner: Runner
     lease_keeper: LeaseKeeper
     steps_to_load: deque[Step]
-    _next_heartbeat = _next_complaint = 0.0
-    _pause = _FIRST_PAUSE_SECONDS
+    _next_heartbeat = 0.0
 
     def dequeue_job_and_maintain_ttl(
         self, timeout: int | None, max_idle_time: int | None = None
@@ -96,19 +98,13 @@ class TaskWorker(SimpleWorker):
             return
         try:
             self.runner.run(task_id)
-        except layout.NewerFormatError as error:
-            self._stand_aside(error)
-        else:
-            self._pause = _FIRST_PAUSE_SECONDS
-
-    def _stand_aside(self, error: Exception) -> None:
-        """Leave the queue to the workers that can do its tasks, for longer each time."""
-        if time.monotonic() >= self._next_complaint:
-            self._next_complaint = time.monotonic() + _SECONDS_BETWEEN_COMPLAINTS
-            version = pairdec.__version__
-            log.error("this worker (pairdec %s) leaves a task to the others: %s", version, error)
-        time.sleep(self._pause)
-        self._pause = min(2 * self._pause, _LONGEST_PAUSE_SECONDS)
+        except OtherVersionError as error:
+            log.error("%s", error)
+            signal.raise_signal(signal.SIGTERM)  # The supervisor then starts no other.
+            threading.Event().wait()
+        except layout.NewerFormatError as error:  # The whole service has been downgraded.
+            _log_once(str(error))
+            time.sleep(_PAUSE_SECONDS)
 
     def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
         """Send a heartbeat only now and then. RQ sends three a job, and each waits for the disk."""

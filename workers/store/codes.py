@@ -15,6 +15,7 @@ from redis.client import Pipeline
 
 from pairdec import Code
 from pairdec.codes.code import as_stored, from_bytes, to_bytes, with_punctured
+from pairdec.migrations.stored import FORMAT, upgraded_code_info
 from workers.jobs.code_info import CodeInfo, describe
 from workers.store import layout
 from workers.store.atomic import Condition, Writes
@@ -52,23 +53,16 @@ class CodeStore:
         return self.prepared(code)
 
     def find(self, code_id: str) -> Code:
-        info = self._as_stored(code_id)
+        info = self.info(code_id)
         return with_punctured(self.matrix(info.id), info.punctured)
 
     def info(self, code_id: str) -> CodeInfo:
-        info = self._as_stored(code_id)
-        if "girth" in info.model_fields_set:
-            return info
-        # Formats 1 to 3 did not describe the Tanner graph.
-        girth = self.matrix(code_id).girth
-        return info.model_copy(update={"girth": girth}).with_punctured(info.punctured)
-
-    def _as_stored(self, code_id: str) -> CodeInfo:
         stored: Any = self._redis.hmget(layout.code(code_id), ["format", "info"])
         if stored == [None, None]:
             raise layout.NotFoundError(f"there is no stored code with the id {code_id[:64]!r}")
-        layout.check_format(stored[0], f"code {code_id}")
-        return CodeInfo.model_validate_json(stored[1])
+        format = layout.check_format(stored[0], f"code {code_id}")
+        info = upgraded_code_info(stored[1], format, lambda: self.matrix(code_id))
+        return CodeInfo.model_validate(info)
 
     def store(
         self, code: Code, name: str | None, format: str, warnings: list[str], conventions: list[str]
@@ -89,7 +83,7 @@ class CodeStore:
             before: Any = self._redis.hget(key, "info") if earlier else None
             kept = earlier.model_copy(update={"name": name}) if earlier else info
             hold_matrix(writes.pipe, info.id, to_bytes(code), STORED)
-            stored: dict[Any, Any] = {"format": layout.FORMAT, "info": kept.model_dump_json()}
+            stored: dict[Any, Any] = {"format": FORMAT, "info": kept.model_dump_json()}
             writes.pipe.hset(key, mapping=stored)
             writes.pipe.zadd(layout.CODES, {info.id: 0})
             if not writes.apply(Condition(("HGET", key, "info"), before or b"")):
@@ -120,7 +114,7 @@ class CodeStore:
         return codes, ids[limit - 1].decode() if len(ids) > limit else None
 
     def delete(self, code_id: str) -> None:
-        self._as_stored(code_id)
+        self.info(code_id)
         writes = Writes(self._redis)
         writes.pipe.delete(layout.code(code_id))
         writes.pipe.zrem(layout.CODES, code_id)

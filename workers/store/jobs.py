@@ -18,7 +18,8 @@ from pairdec import InputError
 from pairdec.catalogue import JOB_KINDS
 from pairdec.codes.code import to_bytes
 from pairdec.formats.json_pieces import canonical_text
-from pairdec.jobs.runs import RUN_FORMAT, Run
+from pairdec.jobs.runs import Run
+from pairdec.migrations.stored import FORMAT, run_format_of
 from workers.jobs.batches import answers_in
 from workers.jobs.kinds import ServedKind, result_json
 from workers.jobs.requests import Plan
@@ -89,7 +90,7 @@ class JobStore:
         record = Record(
             id=job_id,
             kind=kind.name,
-            lane=kind.queue_name,
+            queue_name=kind.queue_name,
             name=name,
             status="queued",
             created_at=snapshot.now,
@@ -99,7 +100,6 @@ class JobStore:
             request=plan.shown,
             idempotency_key=idempotency.key if idempotency else None,
             time_limit=plan.campaign.time_limit,
-            run_format=RUN_FORMAT,
             done_at_start=plan.campaign.progress().done,
         )
         redis = self._patient_redis if len(plan.inputs) > _BLOCKS_WRITTEN_QUICKLY else self._redis
@@ -156,8 +156,8 @@ class JobStore:
             return record, b"null"
         if result is None:
             result = result_json(record.campaign(campaign).result(record.outputs(outputs)))
-        elif int(format) < layout.FORMAT:
-            result = record.job_kind.with_later_fields(result)
+        elif record.format < FORMAT:
+            result = record.job_kind.with_defaults(record.upgraded("result", result))
         return record, result
 
     def answers(self, record: Record) -> Iterator[dict[str, Any]] | None:
@@ -183,8 +183,13 @@ class JobStore:
         if not JOB_KINDS[kind := self.record(job_id).job_kind.name].can_be_saved:
             raise InputError(f"job {job_id} is a {kind} job, which has nothing to go on from")
         record, result = self.with_result(job_id)
-        facts = {"format": record.run_format, "code_id": record.code_id, "request": record.request}
-        return Run.model_validate(facts | {"kind": kind, "result": orjson.loads(result)})
+        return Run(
+            format=run_format_of(record.format),
+            kind=kind,
+            code_id=record.code_id,
+            request=record.request,
+            result=orjson.loads(result),
+        )
 
     def page(
         self, kinds: Sequence[str], statuses: Sequence[str], after: str | None, limit: int

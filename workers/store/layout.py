@@ -8,11 +8,11 @@ from redis import Redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from pairdec.migrations.stored import FORMAT
 from workers.jobs.kinds import QueueName
 from workers.store.failover import following_the_primary
 
-FORMAT = 5
-_READABLE = (b"1", b"2", b"3", b"4", b"5")
+_READABLE = {b"%d" % format: format for format in range(1, FORMAT + 1)}
 
 ACTIVE = "pairdec:active"
 LEASES = "pairdec:leases"
@@ -21,6 +21,7 @@ CODES = "pairdec:codes"
 THROTTLED = "pairdec:throttled"
 METRICS = "pairdec:metrics"
 RECOVERY_LOCK = "pairdec:recovery"
+VERSION = "pairdec:version"
 ENDED_CHANNEL = f"pairdec:ended:{FORMAT}"
 
 
@@ -32,13 +33,14 @@ class NewerFormatError(RuntimeError):
     pass
 
 
-def check_format(stored: bytes | None, what: str) -> None:
-    if stored not in _READABLE:
+def check_format(stored: bytes | None, what: str) -> int:
+    if stored is None or stored not in _READABLE:
         found = (stored or b"?").decode(errors="replace")[:20]
         raise NewerFormatError(
             f"{what} is stored in format version {found}, and this release reads up to version "
             f"{FORMAT}: upgrade pairdec to open it. It has not been changed"
         )
+    return _READABLE[stored]
 
 
 class JobKeys(NamedTuple):
@@ -77,7 +79,7 @@ class TaskId(NamedTuple):
 
 def crashes_field(number: int) -> str:
     """Return the field of a job's `tasks` that counts the workers which crashed on a task."""
-    return f"{number}:strikes"
+    return f"{number}:crashes"
 
 
 def evictions_field(number: int) -> str:

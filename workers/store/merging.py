@@ -22,7 +22,7 @@ from workers.store.atomic import Condition, in_groups
 from workers.store.layout import TaskId
 from workers.store.permissions import REQUIRE_PERMISSION
 from workers.store.queues import Queues
-from workers.store.record import Record, parsed
+from workers.store.record import Record
 from workers.store.transitions import LOAD_KEYS, Finished, Load, Snapshot, Transition
 
 log = logging.getLogger(__name__)
@@ -164,7 +164,7 @@ def _finished(record: Record, number: int, task: bytes, entry: bytes) -> Finishe
     kind = record.job_kind
     return Finished(
         number,
-        parsed(kind.tasks.validate_json, task, record.id),
-        parsed(kind.campaign.output_type.model_validate_json, output, record.id),
+        kind.tasks.validate_json(task),
+        kind.campaign.output_type.model_validate_json(output),
         float(started_at),
     )

@@ -44,7 +44,7 @@ _OTHER_CALLS = {
     },
 }
 _KEYS = [
-    *(layout.ACTIVE, layout.LEASES, layout.EXPIRY, layout.CODES, layout.METRICS),
+    *(layout.ACTIVE, layout.LEASES, layout.EXPIRY, layout.CODES, layout.METRICS, layout.VERSION),
     *(layout.RECOVERY_LOCK, layout.waiting("bulk"), layout.present("bulk")),
     *(layout.code("ID"), layout.matrix("ID"), layout.idempotency("ID")),
     *(layout.JobKeys.of("ID").record, layout.job_index("decode", "queued")),

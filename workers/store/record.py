@@ -1,42 +1,21 @@
 """A job's record."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, Self, TypeAlias, TypeVar, get_args
+from typing import Any, Literal, NamedTuple, Self, TypeAlias, get_args
 
 import orjson
-from pydantic import ValidationError
 from redis import Redis
 
 from pairdec.campaigns.campaign import Campaign
+from pairdec.migrations.stored import FORMAT, Part, upgraded
 from workers.jobs.kinds import KINDS, QueueName, ServedKind
 from workers.store import layout
 
 Status: TypeAlias = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 STATUSES: tuple[Status, ...] = get_args(Status)
 ACTIVE: tuple[Status, ...] = ("queued", "running")
-Parsed = TypeVar("Parsed")
-
-
-def kind_of(job_id: str, name: str) -> ServedKind:
-    if name not in KINDS:
-        raise layout.NewerFormatError(f"job {job_id} is of a newer kind: upgrade pairdec")
-    return KINDS[name]
-
-
-def parsed(validate: Callable[[bytes], Parsed], stored: bytes, job_id: str) -> Parsed:
-    """Read a job's campaign, task or output, which a newer release may have given more choices."""
-    try:
-        return validate(stored)
-    except ValidationError as error:
-        faults = error.errors()
-        if any(fault["type"] not in ("extra_forbidden", "literal_error") for fault in faults):
-            raise
-        field = ".".join(map(str, faults[0]["loc"]))[:100]
-        raise layout.NewerFormatError(
-            f"job {job_id} has a value of {field} that this release does not know: upgrade pairdec"
-        ) from None
 
 
 class Summary(NamedTuple):
@@ -57,8 +36,7 @@ class Record:
 
     id: str
     kind: str
-    lane: QueueName
-    """The queue of the job's tasks, under its stored name."""
+    queue_name: QueueName
     name: str | None
     status: Status
     created_at: float
@@ -71,15 +49,13 @@ class Record:
     started_at: float | None = None
     finished_at: float | None = None
     error: dict[str, str] | None = None
-    retries: int = 0  # Only formats 1 to 3 count them.
     tasks_issued: int = 0
     tasks_out: list[int] = field(default_factory=list)
-    run_format: int = 3
-    """The format of saved runs in the release that accepted the job, which tells its decoders."""
     done_at_start: int = 0
     """The progress that came from an earlier run."""
     worked_seconds: float = 0
     """The time that workers have spent on the job's tasks, summed over them all."""
+    _format: int = FORMAT  # orjson leaves out a private field.
 
     @classmethod
     def read(cls, redis: Redis, job_id: str) -> Self:
@@ -90,12 +66,19 @@ class Record:
     def parse(cls, job_id: str, format: bytes | None, record: bytes | None) -> Self:
         if format is None and record is None:
             raise layout.NotFoundError(f"there is no job {job_id[:64]!r}: it may have been deleted")
-        layout.check_format(format, f"job {job_id}")
-        return cls.loads(record or b"")
+        return cls.loads(record or b"", layout.check_format(format, f"job {job_id}"))
 
     @classmethod
-    def loads(cls, stored: bytes) -> Self:
-        return cls(**orjson.loads(stored))
+    def loads(cls, stored: bytes, format: int = FORMAT) -> Self:
+        return cls(**orjson.loads(upgraded("record", "", stored, format)), _format=format)
+
+    @property
+    def format(self) -> int:
+        """The format in which all the job's parts are stored."""
+        return self._format
+
+    def upgraded(self, part: Part, stored: bytes) -> bytes:
+        return upgraded(part, self.kind, stored, self._format)
 
     def dump(self) -> bytes:
         return orjson.dumps(self)
@@ -106,7 +89,7 @@ class Record:
 
     @property
     def job_kind(self) -> ServedKind:
-        return kind_of(self.id, self.kind)
+        return KINDS[self.kind]
 
     @property
     def keys(self) -> layout.JobKeys:
@@ -142,13 +125,14 @@ class Record:
         return f"{self.index} {self.index_entry}"
 
     def task_id(self, number: int) -> layout.TaskId:
-        return layout.TaskId(self.lane, self.id, number)
+        return layout.TaskId(self.queue_name, self.id, number)
 
     def campaign(self, stored: bytes) -> Campaign[Any, Any]:
-        return parsed(self.job_kind.campaign.model_validate_json, stored, self.id)
+        return self.job_kind.campaign.model_validate_json(self.upgraded("campaign", stored))
 
     def outputs(self, stored: list[bytes]) -> list[Any]:
-        return list(map(self.job_kind.campaign.output_type.model_validate_json, stored))
+        parse = self.job_kind.campaign.output_type.model_validate_json
+        return [parse(self.upgraded("output", output)) for output in stored]
 
 
 def read_records(redis: Redis, job_ids: Sequence[str]) -> Iterator[tuple[Record, bytes]]:

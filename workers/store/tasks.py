@@ -13,6 +13,7 @@ import orjson
 from redis import Redis
 
 from pairdec.campaigns.campaign import Output
+from pairdec.migrations.stored import FORMAT
 from workers.store import layout, metrics, presence
 from workers.store.atomic import Condition, Writes
 from workers.store.layout import NotFoundError, TaskId
@@ -20,6 +21,7 @@ from workers.store.merging import Merger, interrupt_merging
 from workers.store.permissions import REQUIRE_PERMISSION
 from workers.store.record import Record, Summary
 from workers.store.transitions import Finished, Snapshot, Transition, Transitions, seconds
+from workers.store.version import check_worker
 
 log = logging.getLogger(__name__)
 
@@ -101,19 +103,21 @@ class TaskStore:
         self.merger = Merger(redis, self.queues, lease_seconds)
 
     def take(self, task_id: TaskId) -> Claim | None:
-        """Read a task, or return None if nobody wants it any more. It may be a newer release's."""
+        """Read a task, or return None if nobody wants it any more."""
         job_id, number = task_id.job_id, task_id.number
         keys, is_quick = layout.JobKeys.of(job_id), task_id.queue_name == "quick"
-        reads = layout.one_trip(self.redis)
+        reads = layout.one_trip(self.redis).get(layout.VERSION)
         reads.hmget(keys.tasks, [number, layout.crashes_field(number)]).hget(keys.clock, "used")
         if is_quick:
             Snapshot.request(reads, job_id).lindex(keys.inputs, 0)
         else:
             reads.hmget(keys.record, ["format", "summary"]).time().hget(keys.finished, number)
-        (task, crashes), used, stored, now, *more = reads.execute()
-        if (format := stored[0]) is not None:
-            layout.check_format(format, f"job {job_id}")
-        if task is None or format is None:
+        version, (task, crashes), used, stored, now, *more = reads.execute()
+        check_worker(version)
+        if stored[0] is not None and layout.check_format(stored[0], f"job {job_id}") < FORMAT:
+            self.transitions.change(job_id, lambda change: None)  # It queues the tasks anew.
+            task = None
+        if task is None or stored[0] is None:
             self.queues.forget(reads, task_id)
             reads.execute()
             return None
@@ -121,10 +125,7 @@ class TaskStore:
         if is_quick:
             job, snapshot = Record.loads(stored[1]).summary, Snapshot.of(stored, now, more[0])
             return Claim(task_id, job, *facts, first_input=more[1], snapshot=snapshot)
-        if stored[1]:
-            job = Summary(*orjson.loads(stored[1]))
-        else:  # Formats 1 to 3 store no summary.
-            job = Record.read(self.redis, job_id).summary
+        job = Summary(*orjson.loads(stored[1]))
         return Claim(task_id, job, *facts, is_handed_in=more[0] is not None)
 
     def hand_back(self, task_id: TaskId) -> None:
@@ -199,9 +200,9 @@ class TaskStore:
 
         def apply(change: Transition) -> None:
             record = change.record
-            if record.lane == "quick" and record.tasks_out == [task_id.number]:
+            if record.queue_name == "quick" and record.tasks_out == [task_id.number]:
                 self.queues.forget(change.pipe, task_id)
-                record.lane = "bulk"
+                record.queue_name = "bulk"
                 self.queues.put(change.pipe, record.task_id(task_id.number), change.now, first=True)
                 change.save()
                 log.info("job %s: moved to the bulk queue", record.id)
@@ -214,7 +215,7 @@ class TaskStore:
         """Queue a task whose lease has run out, and count its worker's crash or eviction."""
         clock = layout.JobKeys.of(task_id.job_id).clock
         worker: Any = self.redis.hget(clock, layout.claimed_field(task_id.number))
-        if worker is None:  # No worker has begun the task, as when an older release drops it.
+        if worker is None:  # It was lost before its first lease, so the task is not to blame.
             self.requeue(task_id)
         elif presence.has_crashed(self.redis, worker.decode()):
             self.requeue(task_id, crashes=1, cause=_CRASHED)

@@ -1,5 +1,6 @@
 """Every change to a job, as an optimistic transaction that is retried after a conflict."""
 
+import copy
 import logging
 import random
 import time
@@ -11,11 +12,13 @@ import orjson
 from redis import Redis
 
 from pairdec.campaigns.campaign import MANY_WORKERS, Campaign, Output
+from pairdec.migrations.stored import FORMAT
 from workers.jobs.kinds import result_json
 from workers.store import layout, metrics
 from workers.store.atomic import Condition, Writes, in_groups
 from workers.store.queues import Queues
 from workers.store.record import Record, Status
+from workers.store.upgrading import upgrade
 
 log = logging.getLogger(__name__)
 
@@ -87,7 +90,7 @@ class Transition:
         self.pipe.zadd(self.record.index, {self.record.index_entry: 0})
 
     def save(self, campaign: Campaign[Any, Any] | None = None) -> None:
-        stored: dict[Any, Any] = {"format": layout.FORMAT}
+        stored: dict[Any, Any] = {"format": FORMAT}
         stored["summary"] = orjson.dumps(list(self.record.summary))
         if campaign is not None:
             self.record.progress = campaign.progress().model_dump()
@@ -122,14 +125,19 @@ class Transition:
             task = campaign.next_task(campaign.seconds_left(elapsed))
             if task is None:
                 break
-            number, record.tasks_issued = record.tasks_issued, record.tasks_issued + 1
-            record.tasks_out.append(number)
-            self.pipe.hset(record.keys.tasks, str(number), task.model_dump_json())
-            self._queues.put(self.pipe, record.task_id(number), self.now)
-        if is_throttled and record.lane == "bulk":
+            self.hand_out(task.model_dump_json())
+        if is_throttled and record.queue_name == "bulk":
             self.pipe.zadd(layout.THROTTLED, {record.id: self.now})
-        elif record.lane == "bulk":
+        elif record.queue_name == "bulk":
             self.pipe.zrem(layout.THROTTLED, record.id)
+
+    def hand_out(self, task: Any) -> None:
+        """Store a task's JSON under the next number, and queue it."""
+        record = self.record
+        number, record.tasks_issued = record.tasks_issued, record.tasks_issued + 1
+        record.tasks_out.append(number)
+        self.pipe.hset(record.keys.tasks, str(number), task)
+        self._queues.put(self.pipe, record.task_id(number), self.now)
 
     def _most_tasks_out(self, own: int) -> int:
         """Return an equal share of the workers, or else all that the other jobs leave idle.
@@ -271,10 +279,26 @@ class Transitions:
             )
             record = Record.parse(job_id, snapshot.format, snapshot.record)
             change = Transition(self.redis, self.queues, record, snapshot)
-            answer = make(change)
-            if change.writes.apply(Condition(read, snapshot.record or b"")) is None:
-                return answer
+            is_unchanged = Condition(read, snapshot.record or b"")
+            if record.is_active and record.format < FORMAT:
+                self._upgraded(record, snapshot).writes.apply(is_unchanged)
+            else:
+                answer = make(change)
+                if change.writes.apply(is_unchanged) is None:
+                    return answer
             if on_conflict:
                 on_conflict(self.redis, job_id)
             time.sleep(random.uniform(0, pause))
             snapshot, pause = None, min(2 * pause, 0.05)
+
+    def _upgraded(self, record: Record, snapshot: Snapshot) -> Transition:
+        """Return the change that brings an unfinished job to today's format, or else fails it."""
+        change = Transition(self.redis, self.queues, copy.deepcopy(record), snapshot)
+        try:
+            change.save(upgrade(self.redis, self.queues, change, snapshot.campaign or b""))
+        except (ValueError, LookupError) as error:
+            log.exception("job %s: its stored state cannot be read", record.id)
+            change = Transition(self.redis, self.queues, record, snapshot)
+            fault = {"title": "The job's stored state is damaged", "detail": f"{error!s:.1000}"}
+            change.end("failed", None, [], fault)
+        return change

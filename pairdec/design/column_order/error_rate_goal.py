@@ -128,7 +128,6 @@ class ErrorRateSearch(Model):
         self.given = SimulationCampaign(
             options=self.given.options.model_copy(update=changes),
             series=[Series(point=p, decoder=self.options.decoder)],
-            may_hold_earlier_counts=False,
         )
         self.reordered = None if is_probe else self.given.model_copy(deep=True)
 

@@ -1,13 +1,12 @@
 """The state of the search for one exact measure. Its bounds are true at every moment."""
 
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
-from pairdec.basics.model import stored_as
 from pairdec.campaigns.campaign import TASK_SECONDS
-from pairdec.distances.exact.tasks import EnumerationTask, LeeBrickellTask, PlanningOrSatTask
+from pairdec.distances.exact.tasks import EnumerationTask, LeeBrickellTask, PlanningTask, SatTask
 from pairdec.distances.findings import Findings, Intervals, Schedule, Search
 
-ExactTask: TypeAlias = PlanningOrSatTask | EnumerationTask | LeeBrickellTask
+ExactTask: TypeAlias = PlanningTask | SatTask | EnumerationTask | LeeBrickellTask
 
 # These are fractions of the time spent on enumeration. The random search has the first of its two
 # while the enumeration is expected to end in time, and otherwise the second.
@@ -23,20 +22,17 @@ class ExactSearch(Search):
     """
 
     kind: Literal["exact"] = "exact"
-    level: int | None = 1
-    """Only jobs that were stored in format 1 use it."""
     busy: bool = False
-    """Whether an `PlanningOrSatTask` is out."""
+    """Whether a `PlanningTask` or a `SatTask` is out."""
     schedule: Schedule | None = None
     left: list[int] = []
     """How much of each enumeration has not been reported done."""
-    current: Annotated[int, stored_as("walk")] = 0
+    current: int = 0
     """The number of the enumeration whose tasks are being issued."""
     issued: int = 0
-    random_searches: Annotated[int, stored_as("probes")] = 0
-    spent: dict[str, float] = {"walk": 0, "probe": 0, "sat": 0}
-    """The expected seconds of the tasks issued so far. The stored keys are "walk" for enumeration,
-    "probe" for the random search, and "sat" for CP-SAT."""
+    random_searches: int = 0
+    spent: dict[str, float] = {"enumeration": 0, "random": 0, "sat": 0}
+    """The expected seconds of each method's tasks so far."""
 
     def next_task(self, intervals: Intervals, seconds_left: float) -> ExactTask | None:
         interval, spent, planned = intervals[self.measure], self.spent, self.schedule
@@ -49,26 +45,24 @@ class ExactSearch(Search):
         }
         if planned is None:
             self.busy = self.started = True
-            return PlanningOrSatTask(**known, level=1, lower=int(interval.lower), time_fraction=0)
+            return PlanningTask(**known)
         seconds = self._seconds_to_prove(interval.upper)
         is_long, can_enumerate = seconds > seconds_left, self._can_enumerate(interval.upper)
         if is_long and planned.has_sat and not self.busy:
             turn = max(spent["sat"], _SECONDS_BEFORE_SAT)
-            if not can_enumerate or spent["sat"] + turn <= _SAT_FRACTION * spent["walk"]:
+            if not can_enumerate or spent["sat"] + turn <= _SAT_FRACTION * spent["enumeration"]:
                 self.busy, spent["sat"] = True, spent["sat"] + turn
                 time_fraction = turn / seconds_left if planned.can_search_randomly else 0.5
-                return PlanningOrSatTask(
-                    **known, level=None, lower=int(interval.lower), time_fraction=time_fraction
-                )
+                return SatTask(**known, lower=int(interval.lower), time_fraction=time_fraction)
         # Before a long enumeration, it pays to lower the upper bound that it must reach.
-        due = _RANDOM_SEARCH_FRACTIONS[is_long] * spent["walk"] + min(seconds / 50, TASK_SECONDS)
+        due = _RANDOM_SEARCH_FRACTIONS[is_long] * spent["enumeration"] + min(
+            seconds / 50, TASK_SECONDS
+        )
         if planned.can_search_randomly and (
-            spent["probe"] + TASK_SECONDS <= due if can_enumerate else is_long
+            spent["random"] + TASK_SECONDS <= due if can_enumerate else is_long
         ):
-            self.random_searches, spent["probe"] = (
-                self.random_searches + 1,
-                spent["probe"] + TASK_SECONDS,
-            )
+            self.random_searches += 1
+            spent["random"] += TASK_SECONDS
             return LeeBrickellTask(**known, seed=self.random_searches)
         return self._next_enumeration(planned, known) if can_enumerate else None
 
@@ -97,7 +91,7 @@ class ExactSearch(Search):
         self.current, self.issued = (
             (number + 1, 0) if start + count == enumeration.size else (number, start + count)
         )
-        self.spent["walk"] += enumeration.seconds * count / enumeration.size
+        self.spent["enumeration"] += enumeration.seconds * count / enumeration.size
         position_set = planned.sets[enumeration.set]
         return EnumerationTask(
             **known,
@@ -111,7 +105,7 @@ class ExactSearch(Search):
     def merge(self, task: Any, findings: Findings, intervals: Intervals) -> None:
         interval = intervals[self.measure]
         interval.raise_lower(findings.bound)
-        self.busy &= not isinstance(task, PlanningOrSatTask)
+        self.busy &= not isinstance(task, PlanningTask | SatTask)
         if findings.schedule:
             self.schedule, self.left = (
                 findings.schedule,

@@ -1,12 +1,12 @@
 """The tasks of the search for an exact minimum distance."""
 
 from functools import partial
-from typing import Annotated, Literal
+from typing import Literal
 
 import numpy as np
 
 from pairdec.basics.errors import InputError, SolverError
-from pairdec.basics.model import Model, stored_as
+from pairdec.basics.model import Model
 from pairdec.catalogue import Measure
 from pairdec.channels.trellis import Trellis
 from pairdec.codes.code import Code, codeword_of, dimension_by, quick_dimension
@@ -54,19 +54,13 @@ class _Step(Model):
         return Findings(bound=bound, witnesses=witnesses, complete=complete)
 
 
-class PlanningOrSatTask(_Step):
-    """It finds a first codeword and plans the enumerations or, if `level` is null, runs CP-SAT."""
+class PlanningTask(_Step):
+    """It finds a first codeword, and plans the enumerations."""
 
-    kind: Literal["exact"] = "exact"
-    level: int | None
-    lower: int
-    time_fraction: Annotated[float, stored_as("share")]
-    """The fraction of the time left that CP-SAT may use."""
+    kind: Literal["planning"] = "planning"
 
     def perform(self, code: Code, deadline: Deadline) -> Findings:
         window, found = window_of(self.measure, self.window), self._lightest(code, code.n + 1)
-        if self.level is None:
-            return self._turn_of_cp_sat(code, window, found, deadline)
         check_has_words(k := quick_dimension(code, deadline))
         is_small = code.q == 2 and code.n << window <= _MOST_SAT_BRANCHES
         planned = Schedule(
@@ -91,9 +85,17 @@ class PlanningOrSatTask(_Step):
         findings.schedule, findings.dimension = planned if complete else None, k
         return findings
 
-    def _turn_of_cp_sat(
-        self, code: Code, window: int, found: LightestWord, deadline: Deadline
-    ) -> Findings:
+
+class SatTask(_Step):
+    """It gives CP-SAT one turn."""
+
+    kind: Literal["sat"] = "sat"
+    lower: int
+    time_fraction: float
+    """The fraction of the time left that CP-SAT may use."""
+
+    def perform(self, code: Code, deadline: Deadline) -> Findings:
+        window, found = window_of(self.measure, self.window), self._lightest(code, code.n + 1)
         if code.m >= code.n:
             check_has_words(dimension_by(code, deadline))
         own_turn, bound = deadline.within(max(1.0, self.time_fraction * deadline.remaining())), 0
@@ -111,9 +113,9 @@ class PlanningOrSatTask(_Step):
 class EnumerationTask(_Step):
     """It searches a range of one enumeration's tree."""
 
-    kind: Literal["walk"] = "walk"
+    kind: Literal["enumeration"] = "enumeration"
     number: int
-    position_set: Annotated[PositionSet, stored_as("on")]
+    position_set: PositionSet
     level: int
     start: int
     count: int
@@ -129,7 +131,7 @@ class EnumerationTask(_Step):
 class LeeBrickellTask(_Step):
     """Lee and Brickell's search for a light word, on random information sets."""
 
-    kind: Literal["probe"] = "probe"
+    kind: Literal["random"] = "random"
     seed: int
 
     def perform(self, code: Code, deadline: Deadline) -> Findings:

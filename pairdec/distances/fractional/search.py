@@ -1,8 +1,8 @@
 """The state of the search for one fractional weight. Its bounds are true at every moment."""
 
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pairdec.basics.model import Model, stored_as
+from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import TaskSizer
 from pairdec.catalogue import Measure
 from pairdec.distances.findings import Findings, Interval, Intervals, OpenRegion, Search
@@ -15,7 +15,7 @@ _MOST_DEFERRED = 32
 
 
 class _Deferred(Model):
-    open_region: Annotated[OpenRegion, stored_as("lead")]
+    open_region: OpenRegion
     facets: bool
     is_out: bool = False
 
@@ -36,9 +36,9 @@ class FractionalSearch(Search):
     target: float = _FIRST_TARGET
     issued: int = 0
     covered: int = 0
-    least_bound: Annotated[float, stored_as("weakest")] = _FIRST_TARGET
+    least_bound: float = _FIRST_TARGET
     pace: TaskSizer = TaskSizer()
-    deferred: Annotated[list[_Deferred], stored_as("held")] = []
+    deferred: list[_Deferred] = []
     proved: dict[Measure, float] = {}
     """The lower bound from each measure's last pass, apart from its deferred regions."""
     light_columns: list[int] = []

@@ -7,12 +7,12 @@ LP decoder can certify this, so GLOP solves only the few regions that stay open.
 
 import math
 from contextlib import suppress
-from typing import Annotated, Literal
+from typing import Literal
 
 import numpy as np
 
 from pairdec.basics.arrays import Floats, Indices
-from pairdec.basics.model import Model, stored_as
+from pairdec.basics.model import Model
 from pairdec.catalogue import Measure
 from pairdec.channels.forms import ReadForm
 from pairdec.codes.code import Code, checks_of, support_of
@@ -75,9 +75,9 @@ class FractionalTask(Model):
     count: int = 0
     near: list[int] = []
     """The columns whose checks have their facets numbered first."""
-    open_regions: Annotated[list[OpenRegion], stored_as("leads")] = []
+    open_regions: list[OpenRegion] = []
     """Regions that were deferred. A task has either these or a range."""
-    may_defer: Annotated[int, stored_as("may_leave")] = 0
+    may_defer: int = 0
     """How many regions the task may hand back open, rather than spend long on them."""
     target: float
     is_first: bool = False

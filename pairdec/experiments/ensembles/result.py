@@ -108,7 +108,7 @@ class Ensemble(Drawable, Model):
 
 
 def bounds_by_seed(mean: EnsembleMean) -> dict[int, Bounds]:
-    """Return each code's bounds, except where an earlier release did not keep them."""
+    """Return each code's bounds, as far as the result holds them."""
     found = {seed: Bounds(None, *bounds) for seed, bounds in mean.open_bounds.items()}
     known = zip(mean.seeds, mean.values, strict=True)
     return found | {seed: Bounds(x, x, x) for seed, x in known if x is not None}

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Self, TypeAlias
 from pydantic import Field
 
 from pairdec.basics.errors import InputError
-from pairdec.basics.model import checked, stored_as
+from pairdec.basics.model import checked
 from pairdec.campaigns.campaign import Progress, Resumable, TaskContext
 from pairdec.channels.forms import PLAIN
 from pairdec.channels.frames import channel_model
@@ -42,7 +42,7 @@ class FloorCampaign(Resumable[Task, Found]):
     issued: int = 0
     searched: int = 0
     searches_done: list[int] = []
-    failing_patterns: Annotated[list[FailingPattern], stored_as("leads")] = []
+    failing_patterns: list[FailingPattern] = []
     median: int | None = None
     witness: Witness | None = None
     proof: Proof = Proof()
@@ -77,7 +77,7 @@ class FloorCampaign(Resumable[Task, Found]):
         )
 
     def resume_from(self, earlier: ErrorFloor) -> list[Found]:
-        """Go on from a checkpoint. The results of some earlier releases have none."""
+        """Go on from the result's checkpoint, if it has one."""
         if earlier.checkpoint is None:
             return []
         saved = checked(Checkpoint, earlier.checkpoint, "result.checkpoint")

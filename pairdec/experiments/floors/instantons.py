@@ -6,12 +6,11 @@ search takes slightly fewer errors than that, gives them more weight, and decode
 pseudocodeword that needs fewer. Only the direction of a pseudocodeword in the cone matters.
 """
 
-from typing import Annotated, Literal
+from typing import Literal
 
 import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats, Integers
-from pairdec.basics.model import stored_as
 from pairdec.experiments.floors.failure_test import FailureTest
 from pairdec.experiments.floors.patterns import listed
 from pairdec.experiments.floors.splitting import critical_weights
@@ -26,7 +25,7 @@ _ROUGHNESS = 0.1
 class SearchStep(Step):
     kind: Literal["search"] = "search"
     number: int
-    restarts: Annotated[int, stored_as("walkers")]
+    restarts: int
 
     def perform(self, test: FailureTest) -> Found:
         random, found = self.random(0, self.number), Found()

@@ -118,7 +118,7 @@ def result_of(
     if not witness and corrected < n:
         warnings.append("no failure has been found in the time so far")
     elif points and corrected < n and not (curve and curve.is_precise):
-        # A failure without a recorded search was stored by a release that did not time its work.
+        # Without a search that has ended, no work has been timed.
         is_timed = bool(checkpoint["searches_done"])
         warnings.append(_time_needed(curve) if is_timed else _NOT_PRECISE)
     return ErrorFloor(

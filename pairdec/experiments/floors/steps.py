@@ -1,11 +1,11 @@
 """What the tasks of an error floor have in common."""
 
 from abc import abstractmethod
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from pairdec.basics.model import Model, stored_as
+from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Output
 from pairdec.engines.inequalities import NO_INEQUALITIES
 from pairdec.experiments.floors.failure_test import FailureTest
@@ -22,7 +22,7 @@ class FailingPattern(NamedTuple):
 
 
 class Witness(Model):
-    pattern: Annotated[FailingPattern, stored_as("lead")]
+    pattern: FailingPattern
     point: list[float]
     """A vertex of the LP that costs no more than the zero word."""
 
@@ -32,7 +32,7 @@ class Round(Model):
 
     rates: list[float]
     weight: int
-    failure_rate: Annotated[float, stored_as("share")]
+    failure_rate: float
     """The estimated fraction of the patterns of that weight which fail."""
     particles: list[Errors]
     witness: Witness | None = None
@@ -46,7 +46,7 @@ class Found(Output):
     is_complete: bool = True
     """Whether the step ended before its deadline."""
     witness: Witness | None = None
-    failing_patterns: Annotated[list[FailingPattern], stored_as("leads")] = []
+    failing_patterns: list[FailingPattern] = []
     median: int | None = None
     """The weight at which about half of all patterns fail."""
     open_nodes: list[Errors] = []

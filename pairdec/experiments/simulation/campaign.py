@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
-from pydantic import Field
-
 from pairdec.campaigns.campaign import (
     FRAMES_FOR_LANES,
     MANY_WORKERS,
@@ -17,7 +15,7 @@ from pairdec.catalogue import decoder_entry, module_name
 from pairdec.codes.code import Code, check_encodable, dimension_while_planning
 from pairdec.experiments.intervals import clopper_pearson
 from pairdec.experiments.simulation.applicability import completed_for, unpunctured_warnings
-from pairdec.experiments.simulation.decoder_names import REVISED_DECODERS, set_aside_as
+from pairdec.experiments.simulation.decoder_names import UserDecoder, set_aside_as
 from pairdec.experiments.simulation.failures import FailedFrame, stops_early
 from pairdec.experiments.simulation.options import SimulationOptions, TrialOptions
 from pairdec.experiments.simulation.result import (
@@ -44,11 +42,7 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
     message_bits: int = 0
     q: int | None = None
     code_rate: float | None = None
-    has_issued_a_task: bool = False
     warnings: list[str] = []
-    may_hold_earlier_counts: bool = True
-    """This is the default, since a job that was stored in formats 1 to 4 lacks the field."""
-    resumes_counts_without_iterations: bool = Field(False, exclude=True)  # Only format 4 stored it.
 
     @classmethod
     def plan(cls, code: Code, options: SimulationOptions, is_timed: bool = True) -> Self:
@@ -73,7 +67,6 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
             series=series,
             warnings=warnings,
             q=code.q,
-            may_hold_earlier_counts=False,
         )
 
     def resume_from(self, earlier: Simulation) -> list[TrialCounts]:
@@ -96,6 +89,10 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         return kept
 
     @property
+    def runs_users_code(self) -> bool:
+        return any(isinstance(decoder, UserDecoder) for decoder in self.options.decoders)
+
+    @property
     def _stopping_rule(self) -> StoppingRule:
         return StoppingRule(
             self.options.max_frames, self.options.max_errors or self.options.max_frames + 1
@@ -114,18 +111,15 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         )
         ranges = ((n, self.series[n].next_range(rule, self.workers)) for n in going_on)
         number, available = next((turn for turn in ranges if turn[1]), (0, None))
+        if available is None:
+            return None
         series = self.series[number]
-        is_pilot = bool(available) and self.workers > MANY_WORKERS and not series.tasks_issued
+        is_pilot = self.workers > MANY_WORKERS and not series.tasks_issued
         if is_pilot:
             frame_range, seconds = series.issue_pilot(rule), TASK_SECONDS
-        elif available:
+        else:
             frame_range, seconds = self._sized(series, available, len(going_on))
             series.issue(frame_range, seconds)
-        elif self.code_rate or self.has_issued_a_task:
-            return None
-        else:  # An earlier release counted every frame, and a task of none finds the code's rate.
-            frame_range, seconds = FrameRange(0, 0), TASK_SECONDS
-        self.has_issued_a_task = True
         return Trials(
             **{name: getattr(self.options, name) for name in TrialOptions.model_fields},
             series=number,
@@ -174,18 +168,8 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
         is_useful = bool(self._within_limit(output.examples, series.errors))
         self.message_bits = output.message_bits or self.message_bits
         self.code_rate = output.code_rate or self.code_rate
-        if self.may_hold_earlier_counts:
-            self._set_aside_earlier_counts(output.has_moved_message)
-        if task.count:
-            series.merge(task, output, self._stopping_rule)
+        series.merge(task, output, self._stopping_rule)
         return is_useful
-
-    def _set_aside_earlier_counts(self, has_other_frames: bool) -> None:
-        for series in list(self.series):
-            is_begun = bool(series.frames or series.tasks_issued)
-            if is_begun and (has_other_frames or series.decoder in REVISED_DECODERS):
-                self.series.append(series.set_aside())
-        self.may_hold_earlier_counts = False
 
     def _within_limit(self, examples: list[FailedFrame], earlier: int = 0) -> list[FailedFrame]:
         """Return the failing frames that a series has room to show after `earlier` others."""

@@ -91,7 +91,3 @@ SimulatedDecoder: TypeAlias = Annotated[DecoderName, WrapValidator(_or_user_deco
 def set_aside_as(decoder: str, number: int = 1) -> str:
     """Return the label of counts that an earlier version of a decoder made."""
     return f"{decoder} (earlier{f' {number}' * (number > 1)})"
-
-
-# Before saved runs of format 4, these saturated at large LLRs, and failed on other frames.
-REVISED_DECODERS = "bp", "bp-osd"

@@ -6,12 +6,11 @@ from typing import Any
 
 from pairdec.basics.ranges import format_columns
 from pairdec.catalogue import module_name
-from pairdec.codes.code import Code, encoders_of
+from pairdec.codes.code import Code
 from pairdec.decoding.applicability import unused_options
 from pairdec.experiments.simulation.applicability import completed_for
 from pairdec.experiments.simulation.campaign import SimulationCampaign
 from pairdec.experiments.simulation.decoder_names import (
-    REVISED_DECODERS,
     set_aside_as,
     with_user_decoders,
 )
@@ -27,6 +26,7 @@ from pairdec.experiments.simulation.result import (
 from pairdec.jobs.kind import Planned, Planning, Saving, Study
 from pairdec.jobs.points import join_points, parse_points
 from pairdec.jobs.runs import Run
+from pairdec.migrations.counts import outdated_decoders
 
 
 def _plan(code: Code, options: SimulationOptions, planning: Planning) -> Planned:
@@ -69,11 +69,7 @@ def _outdated(earlier: Run, asked: Run) -> set[str]:
         for name, (now,) in asked.functions.items()
         if now not in earlier.functions.get(name, ())
     }
-    if earlier.format >= 4:
-        return counted & changed
-    if asked.code and encoders_of(asked.code).may_have_moved_message():
-        return counted
-    return counted & {*changed, *REVISED_DECODERS}
+    return counted & changed | outdated_decoders(counted, earlier.format, asked.code)
 
 
 def _set_aside(result: Simulation, decoders: Collection[str]) -> Simulation:

@@ -16,7 +16,6 @@ from pairdec.reports.text import aligned, fitted, with_short_rates
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_BESIDE_WORD_ERRORS = ("not_converged", "bit_errors", "bit_error_rate", "ml_errors_at_least")
 # A narrow screen loses these columns from the last.
 _OPTIONAL_COLUMNS = {
     "timed_out": "timed_out",
@@ -26,18 +25,15 @@ _OPTIONAL_COLUMNS = {
     **{name: name for name in ("fractional", "wrong_codeword", "not_converged")},
     "ml_errors_at_least": "ml_errors_at_least",
 }
-_OF_THE_RUN = ("words_only", "punctured", "window", "markov", "taps", "ignore_memory")
+_OF_THE_RUN = ("seed", "words_only", "punctured", "window", "markov", "taps", "ignore_memory")
 
 
 def _rows(result: Any) -> Iterator[Row]:
     for rate in result["points"]:
-        row = {"channel": result["channel"], **rate, "seed": result["seed"]}
+        row = {"channel": result["channel"], **rate}
         row["interval_low"], row["interval_high"] = row.pop("interval")
         del row["failures"]
-        for name in _BESIDE_WORD_ERRORS:  # These go last, so that released columns stay in place.
-            row[name] = row.pop(name)
-        last = {"mean_iterations": row.pop("mean_iterations", None)}
-        yield row | {name: result[name] for name in _OF_THE_RUN} | last
+        yield row | {name: result[name] for name in _OF_THE_RUN}
 
 
 def _text(result: Any) -> Iterator[str]:

@@ -16,7 +16,7 @@ class ErrorRate(Model):
     point: float
     """The error probability p or, on `awgn` and `isi`, Eb/N0 in dB."""
     decoder: str
-    """The decoder whose errors were counted. `bp (earlier)` is an earlier release's `bp`."""
+    """The decoder whose errors were counted. `bp (earlier)` has those from before it changed."""
     frames: int
     """The number of frames that were counted."""
     word_errors: int
@@ -48,7 +48,7 @@ class ErrorRate(Model):
     fails too."""
     mean_iterations: float | None = None
     """The mean number of iterations of `bp`, `bp-osd` or `min-sum` for a frame. It is null for the
-    other decoders, and where a release that did not record it counted some of the frames."""
+    other decoders, and where a resumed run's earlier counts came without it."""
 
 
 class Simulation(Drawable, Model):
@@ -87,10 +87,9 @@ class Simulation(Drawable, Model):
     warnings: list[str] = []
     """Whatever limits the meaning of the counts."""
     q: int | None = None
-    """The size of the code's field. It is null in the results of earlier releases."""
+    """The size of the code's field, if the run has recorded it."""
     code_rate: float | None = None
-    """k over the number of columns that were sent. It is null until the counting has begun, and in
-    the results of earlier releases."""
+    """k over the number of columns that were sent. It is null until the run has recorded it."""
 
 
 # These are separate models, so that a program which never asks for `words_only` never meets a null.

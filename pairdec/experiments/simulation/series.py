@@ -5,11 +5,11 @@ error. So the counts do not depend on how the frames were divided, or on which w
 """
 
 import math
-from typing import Annotated, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from pydantic import Field
 
-from pairdec.basics.model import Model, stored_as
+from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import TASK_SECONDS, TaskSizer
 from pairdec.experiments.simulation.decoder_names import SimulatedDecoder
 from pairdec.experiments.simulation.failures import Failure, FailureKind
@@ -74,7 +74,7 @@ class Series(Model):
     """The number of the first frame that no task has been given."""
     tasks_issued: int = 0
     has_pilot_out: bool = False
-    unfinished: Annotated[list[FrameRange], stored_as("handed_back")] = []
+    unfinished: list[FrameRange] = []
     """The ranges that were issued but left undone by their tasks, in order."""
     waiting: dict[int, _CountedRange] = {}
     """The finished ranges that wait for an earlier one, by their first frame."""
@@ -84,7 +84,7 @@ class Series(Model):
     seconds: float = 0
     """The workers' time that the series has used, with an estimate for the tasks that are out."""
     is_set_aside: bool = False
-    """Whether an earlier release began the series, and another has taken its place."""
+    """Whether its decoder has changed since it began, so that another has taken its place."""
 
     def model_post_init(self, _: object) -> None:
         self.waiting_frames = sum(counted.frames for counted in self.waiting.values())
@@ -103,12 +103,6 @@ class Series(Model):
         """Apply the stopping rule to the counts of an earlier run, which may be past it."""
         if reason := rule.reason(self.frames, self.errors):
             self._stop(reason)
-
-    def set_aside(self) -> "Series":
-        """End the series as it is, and return one that starts afresh."""
-        self._stop(self.stopped_by or "time_limit")
-        self.is_set_aside = True
-        return Series(point=self.point, decoder=self.decoder, bit_errors=self.bit_errors and 0)
 
     def next_range(self, rule: StoppingRule, workers: int) -> FrameRange | None:
         """Return all the frames that may be handed out next."""

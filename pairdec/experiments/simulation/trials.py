@@ -2,13 +2,10 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
 from pairdec.basics.errors import InputError
-from pairdec.basics.model import stored_as
 from pairdec.campaigns.campaign import TASK_SECONDS, Output
 from pairdec.catalogue import CHANNELS, decoder_entry
 from pairdec.channels.frames import make_frames
@@ -45,15 +42,12 @@ class TrialCounts(Output):
     seconds: float = 0
     out_of_time: bool = False
     """Whether the run's time limit was reached."""
-    over_budget: Annotated[bool, stored_as("out_of_patience")] = False
+    over_budget: bool = False
     """Whether the next frame needs more time than this task could give it."""
     message_bits: int = 0
     code_rate: float | None = None
     iterations: int | None = None
     """The iterations of all the frames, if the decoder reports them."""
-    has_moved_message: bool = False
-    """Whether the code's frames differ from those of stored formats 1 to 4."""
-    used_trellis_detector: bool = Field(False, exclude=True)  # Only format 4 stored it.
 
     def frames_by_solver(self) -> dict[str, int]:
         return self.solvers
@@ -68,7 +62,7 @@ class Trials(TrialOptions):
     enough_failures: int
     """The number of failures after which the task may stop, since its series then ends."""
     examples_wanted: int
-    frame_budget: Annotated[float | None, stored_as("patience")] = None
+    frame_budget: float | None = None
     """The seconds after which a frame is left to a later task, if that is before its time limit."""
     planned_seconds: float = TASK_SECONDS
     """The time that the task is expected to take, if that is longer than usual."""
@@ -88,7 +82,6 @@ class Trials(TrialOptions):
         started, digits = clock.now(), k * alphabet_of(code).degree
         counts = TrialCounts(series=self.series, message_bits=digits)
         counts.code_rate = k / (code.n - len(self.punctured or ()))
-        counts.has_moved_message = encoders_of(code).may_have_moved_message()
         turn = deadline.within(self._turn_seconds)
         while counts.frames < self.count and len(counts.failures) < self.enough_failures:
             counts.out_of_time |= deadline.passed()

@@ -1,13 +1,19 @@
 """Work on several cores gives the same answers, and leaves no process behind."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
+import time
+from concurrent.futures import wait
+from ctypes.util import find_library
+from pathlib import Path
 from typing import ClassVar
 
 import psutil
 import pytest
+from loky import process_executor
 
 import pairdec
 from pairdec import InputError
@@ -23,19 +29,28 @@ CODE = pairdec.gallager(60, seed=1)
 
 @pytest.fixture(params=["forked", "spawned"])
 def either_start(request, monkeypatch):
-    monkeypatch.setattr(pool, "_can_fork", lambda: request.param == "forked")
+    def can_fork(self):
+        return not wait(self._running).not_done and request.param == "forked"
+
+    monkeypatch.setattr(pool.Pool, "_can_fork", can_fork)
 
 
 @pytest.fixture
 def helped(monkeypatch, either_start):
     """The helpers start at once, and do all the work."""
-    monkeypatch.setattr(pool, "_SECONDS_ALONE", 0)
-    monkeypatch.setattr(pool.Pool, "_work_here", lambda self: None)
+    monkeypatch.setattr(pool, "_SECONDS_ALONE", -1)
+    begin = pool.Pool.__init__
+
+    def without_the_thread(self, *arguments):
+        begin(self, *arguments)
+        self._free.clear()
+
+    monkeypatch.setattr(pool.Pool, "__init__", without_the_thread)
 
 
 def helpers(parent=None):
     forked = descendants(parent, " ".join(psutil.Process(parent).cmdline()))
-    return forked + descendants(parent, "pairdec.campaigns.helper")
+    return forked + descendants(parent, "LokyProcess")
 
 
 def values(distances):
@@ -66,7 +81,7 @@ def test_helpers_give_the_same_answers(work, helped):
 
 def test_short_work_starts_no_process(monkeypatch):
     monkeypatch.setattr(pool, "_SECONDS_ALONE", 600)
-    monkeypatch.setattr(pool, "Helper", None)
+    monkeypatch.setattr(pool.Pool, "_start_helpers", None)
     seen, frames = [], noisy_frames(CODE, 0.1, 100)[1]
     answers = pairdec.decode_batch(CODE, frames, workers=None, on_progress=seen.append)
     assert (answers.codewords == pairdec.decode_batch(CODE, frames).codewords).all()
@@ -79,27 +94,26 @@ class Chore(Model):
 
 
 class Chores(Campaign[Chore, Output]):
-    """They go on until a helper has taken one, which goes wrong there."""
+    """They go on until the last helper has taken one, which goes wrong there."""
 
     task_type: ClassVar = Chore
     fault: str
     out: int = 0
-    has_seen_helper: bool = False
 
     def next_task(self, seconds_left):
-        if self.has_seen_helper and not helpers():
+        if len(os.listdir()) == 3 and not helpers():
             return None
-        self.has_seen_helper |= bool(helpers())
         self.out += 1
         return Chore(parent=os.getpid(), fault=self.fault)
 
     @staticmethod
     def perform(task, context):
         if os.getpid() != task.parent:
-            print("noise among the answers", flush=True)
+            Path(str(os.getpid())).touch()
             if task.fault == "dies":
                 os.kill(os.getpid(), signal.SIGKILL)
             raise InputError("not this one")
+        time.sleep(0.05)
         return Output()
 
     def merge(self, task, output):
@@ -114,13 +128,16 @@ class Chores(Campaign[Chore, Output]):
 
 
 @pytest.mark.slow
-def test_a_helper_that_dies_loses_no_task(either_start):
-    with pytest.warns(RuntimeWarning, match="ended with code -9, so the others do its work"):
+def test_a_helper_that_dies_loses_no_task(either_start, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.warns(RuntimeWarning, match="a worker process failed") as caught:
         assert run(Chores(fault="dies"), None, workers=2) == 0
+    assert ["one core does the rest" in str(each.message) for each in caught] == [0, 0, 1]
 
 
 @pytest.mark.slow
-def test_an_error_in_a_helper_is_the_callers(either_start):
+def test_an_error_in_a_helper_is_the_callers(either_start, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     with pytest.raises(InputError, match="not this one"):
         run(Chores(fault="raises"), None, workers=2)
     assert helpers() == []
@@ -129,7 +146,7 @@ def test_an_error_in_a_helper_is_the_callers(either_start):
 FORKING = """
 import atexit, sys, tempfile, os, pairdec
 from pairdec.campaigns import pool
-pool._SECONDS_ALONE, pool._PATIENCE_SECONDS = 0, 600
+pool._SECONDS_ALONE, pool._WAIT_TO_FORK_SECONDS, pool._THREAD_CHECKS = 0, 600, 5000
 forks = []
 os.register_at_fork(after_in_parent=lambda: forks.append(1))
 atexit.register(print, "ended")
@@ -158,7 +175,8 @@ print("started", flush=True)
 try:
     pairdec.simulate(pairdec.gallager(60), [0.2], max_frames=10**12, max_errors=None, workers=3)
 except KeyboardInterrupt:
-    print("children:", len(psutil.Process().children()))
+    children = psutil.Process().children()  # The trackers of semaphores last as long as Python.
+    print("children:", sum("resource" + "_tracker" not in str(c.cmdline()) for c in children))
 """
 
 
@@ -173,9 +191,45 @@ def test_no_process_is_left_behind(number, caller):
         try:
             eventually(lambda: sum(h.cpu_times().user > 2 for h in helpers(parent.pid)) == 2, 120)
             started = helpers(parent.pid)
-            assert caller == "alone" or started == descendants(parent.pid, "campaigns.helper")
+            assert caller == "alone" or started == descendants(parent.pid, "LokyProcess")
         finally:
-            os.killpg(parent.pid, number)
+            (os.killpg if number == signal.SIGINT else os.kill)(parent.pid, number)
         printed = parent.stdout.read()
+    if number == signal.SIGKILL:  # A tracker says that it removes the semaphores.
+        printed = re.sub(r"(?s)\S*resource_tracker.*", "", printed)
     assert printed == "started\n" + "children: 0\n" * (number == signal.SIGINT)
     eventually(lambda: all(map(is_gone, started)))
+
+
+USERS = """
+import ctypes, logging, os, sys, time, pairdec
+logging.basicConfig(filename="decoder.log", level=logging.INFO, format="%(message)s")
+def in_parallel():
+    team, work = [], ctypes.CFUNCTYPE(None, ctypes.c_void_p)(lambda _: team.append(1))
+    ctypes.CDLL(openmp).GOMP_parallel(work, None, 2, 0)
+    return len(team)
+def mine(code, point, llr):
+    logging.info("%d %d", os.getpid(), in_parallel())
+    time.sleep(0.01)
+    return llr < 0
+def stop(progress):
+    if len(set(open("decoder.log"))) == 2:
+        sys.exit()
+openmp = sys.argv[1]
+endless = {"max_frames": 10**12, "max_errors": None, "on_progress": stop}
+pairdec.simulate("hamming:3", 9, channel="awgn", decoders=mine, workers=2, **endless)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not find_library("gomp"), reason="GCC's OpenMP library is not installed")
+def test_a_users_decoder_may_log_and_use_openmp_in_a_script_without_a_guard(tmp_path):
+    (tmp_path / "script.py").write_text(USERS)
+    command = [sys.executable, "-W", "error::RuntimeWarning", "script.py", find_library("gomp")]
+    subprocess.run(command, cwd=tmp_path, check=True, timeout=300)
+    lines = {tuple(line.split()) for line in (tmp_path / "decoder.log").read_text().splitlines()}
+    assert [threads for _, threads in lines] == ["2", "2"]
+
+
+def test_loky_has_the_limit_that_a_helper_lifts():
+    assert process_executor._MAX_MEMORY_LEAK_SIZE > 0

@@ -10,6 +10,7 @@ from functools import partial
 
 import pytest
 
+import pairdec
 from pairdec import Client, InputError, ServiceError
 from pairdec.client import connection
 from pairdec.client.addresses import proxy_for
@@ -247,3 +248,8 @@ def test_a_timeout_of_zero_still_looks_once(serve, monkeypatch):
     monkeypatch.setattr("pairdec.client.client._SHORTEST_WAIT_SECONDS", 60)
     with Client(serve().address) as client, pytest.raises(TimeoutError, match="is still running"):
         client.wait("a", 0)
+
+
+def test_a_service_that_states_no_version_is_refused(serve):
+    cause = f"the client is pairdec {pairdec.__version__}, and the service is pairdec 0.1.0"
+    assert cause in failure_of(serve(answer({}, version=None)).address)

@@ -1,3 +1,4 @@
+import json
 import math
 import statistics
 
@@ -15,6 +16,7 @@ from pairdec.experiments.intervals import clopper_pearson
 from pairdec.experiments.simulation import series, trials
 from pairdec.experiments.simulation.campaign import SimulationCampaign
 from pairdec.experiments.simulation.options import SimulationOptions
+from pairdec.migrations.stored import campaign_to_continue
 from pairdec.runtime.deadline import Deadline
 from tests.support.options import taken_by
 
@@ -146,13 +148,9 @@ def test_a_failure_of_bp_replays(channel, p):
 def test_a_job_that_an_earlier_release_began_counts_bp_afresh_and_keeps_its_counts():
     asked = {"points": [0.3], "decoders": ["bp", "lp"], "max_frames": 50}
     stored = SimulationCampaign.plan(CODE, SimulationOptions(**asked)).model_dump()
-    del stored["may_hold_earlier_counts"]
     stored["series"][0] |= {"frames": 20, "issued": 20, "failures": {"not_converged": 20}}
-    campaign, kept = SimulationCampaign.model_validate(stored), []
-    assert [(rate.decoder, rate.frames) for rate in campaign.result([]).points] == [
-        ("bp", 20),
-        ("lp", 0),
-    ]
+    upgraded = campaign_to_continue("simulate", json.dumps(stored).encode(), 4, lambda: CODE)
+    campaign, kept = SimulationCampaign.model_validate_json(upgraded), []
     while task := campaign.next_task(math.inf):
         kept.append(campaign.perform(task, TaskContext.of(CODE, Deadline())))
         campaign.merge(task, kept[-1])

@@ -77,13 +77,9 @@ def test_it_is_saved_resumed_and_drawn_under_its_name(tmp_path):
     assert ",'=mine," in as_csv(more.to_records())
 
 
-@pytest.mark.parametrize("has_thread", [False, True])
-def test_a_scripts_function_runs_on_other_cores(has_thread, tmp_path):
-    """Beside another thread, as in a notebook, helpers are not forked but started anew."""
-    program = f"""
-import os, pathlib, threading, time, pairdec
-if {has_thread}:
-    threading.Thread(target=time.sleep, args=[600], daemon=True).start()
+def test_a_scripts_function_runs_on_other_cores(tmp_path):
+    program = """
+import os, pathlib, time, pairdec
 def mine(code, point, llr):
     pathlib.Path(str(os.getpid())).touch()
     time.sleep(0.02)

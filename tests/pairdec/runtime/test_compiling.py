@@ -181,14 +181,19 @@ def test_the_clock_stands_still_while_a_pool_s_other_process_compiles(run, insta
     )
     answer, _ = run(f"""
 import pairdec, checking
-from pairdec.campaigns.helper import Helper
+from pairdec.campaigns.pool import Pool
 from pairdec.runtime import clock, compile_notices
+from pairdec.runtime.deadline import Deadline
 
-helper = Helper({may_fork})
-helper.start(checking.Check, pairdec.Code(2, [[0, 1]]))
+Pool._can_fork = lambda self: {may_fork}
+pool = Pool(checking.Check(), pairdec.Code(2, [[0, 1]]), Deadline(), 2)
+pool._free.clear()
 compile_notices.report_to(lambda what: what and print(what, clock.now() == clock.now()))
-print(helper.perform([1, 1], 1), compile_notices.current(), clock.now() == clock.now())
-helper.close()
+pool.give([1, 1])
+while not (done := pool.take()):
+    pass
+print(done[1], compile_notices.current(), clock.now() == clock.now())
+pool.close()
 """)
     assert answer.splitlines() == ["the encoder and the parity checks True", "True None False"]
 
