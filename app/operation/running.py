@@ -5,7 +5,7 @@ import math
 import socket
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
 
@@ -31,15 +31,15 @@ _SECONDS_BEFORE_NOTE = 8
 def serve(settings: Settings) -> None:
     settings.start_logging()
     storage, note = [], "Redis does not answer yet"
-    if settings.redis_url is None:
-        embedded = EmbeddedServer(settings)
-        embedded.claim()
-        settings.redis_url = SecretStr(embedded.url)
-        storage.append(Child("the embedded server", embedded.launch, is_possible=embedded.has_room))
-        note += f": see {embedded.log_file}"
-    redis = connect(settings)
-    chores = [] if prepare(redis, settings) else [partial(prepare, redis, settings)]
-    with _listen(settings) as listener:
+    with _listen(settings) as listener, ExitStack() as stack:
+        if settings.redis_url is None:
+            embedded = EmbeddedServer(settings)
+            child = Child("the embedded server", embedded.launch, is_possible=embedded.has_room)
+            child.process = stack.enter_context(embedded.claimed())
+            settings.redis_url, storage = SecretStr(embedded.url), [child]
+            note += f": see {embedded.log_file}"
+        redis = connect(settings)
+        chores = [] if prepare(redis, settings) else [partial(prepare, redis, settings)]
         socket_number = listener.fileno()
         launch = partial(
             launch_module, "app.api.server", [str(socket_number)], settings, [socket_number]

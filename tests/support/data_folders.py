@@ -11,11 +11,11 @@ from workers.store import layout
 
 
 def contents(folder):
-    """Return the bytes of every file and the name of every folder, but for pairdec's locks."""
+    """Return the bytes of every file and the name of every folder, but for locks and the log."""
     return {
         str(path.relative_to(folder)): path.is_file() and path.read_bytes()
         for path in folder.rglob("*")
-        if path.suffix != ".lock"
+        if path.suffix != ".lock" and path.name != "redis.log"
     }
 
 

@@ -116,9 +116,9 @@ def test_released_jobs_come_back_and_a_stale_worker_cannot_spoil_them(redis):
     assert stored(redis.client) == before
 
     task_store = TaskStore(redis.client, 1)
-    held = [
-        task_store.take(layout.TaskId.parse(text)) for text in task_store.queues["bulk"].job_ids
-    ]
+    for _ in range(2):  # The first round only brings the jobs to today's format.
+        queued = task_store.queues["bulk"].job_ids
+        held = [task_store.take(layout.TaskId.parse(text)) for text in queued]
     restored(True)
     assert held
     assert not any(task_store.lease(claim.task_id) for claim in held)

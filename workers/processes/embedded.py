@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -16,16 +16,10 @@ from redis import RedisError
 
 from pairdec import InputError, ServiceError
 from pairdec.runtime.resources import usable_memory
+from workers.processes.data_folder import data_files, start_first_fit
 from workers.processes.disk import full_disk
 from workers.processes.interruption import sigterm_as_interrupt
-from workers.processes.server_programs import LOG_NAME, comes_to_answer, socket_url
-from workers.processes.server_trial import (
-    SINGLE_AOF_NAME,
-    SNAPSHOT_NAME,
-    Choice,
-    data_files,
-    serving_copy,
-)
+from workers.processes.server_programs import LOG_NAME, ServerProgram, comes_to_answer, socket_url
 from workers.processes.supervisor import Process
 from workers.settings import Settings
 from workers.store import layout
@@ -59,12 +53,7 @@ def disk_fault(settings: Settings, coming_bytes: int) -> str | None:
 def open_for_reading(settings: Settings) -> Iterator[str]:
     """Yield the URL of a server with the data folder's contents, for a backup.
 
-    Nothing is written to a folder that pairdec has never used, since it may be a typing error.
-
-    Raises
-    ------
-    InputError
-        If the folder holds no server's data.
+    A folder that pairdec has never used may be a typing error, so it is read from a copy.
     """
     folder = settings.data_dir.expanduser().resolve()
     with _naming_the_folder(folder):
@@ -74,15 +63,14 @@ def open_for_reading(settings: Settings) -> Iterator[str]:
             f"{settings.data_dir} is no data folder, as it holds no server's files, so no backup "
             "was written: pass --data-dir or --redis-url"
         )
-    if is_ours:
-        with EmbeddedServer(settings).borrowed() as url:
-            yield url
-        return
-    with tempfile.TemporaryDirectory() as private:
-        socket = Path(private) / "redis.sock"
-        with serving_copy(folder, socket) as choice:
-            choice.report()
-            yield socket_url(socket)
+    with ExitStack() as stack:
+        if not is_ours:
+            copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="pairdec-copy-")))
+            for file in data_files(folder):
+                (target := copy / file.relative_to(folder)).parent.mkdir(exist_ok=True)
+                shutil.copyfile(file, target)
+            settings = settings.model_copy(update={"data_dir": copy})
+        yield stack.enter_context(EmbeddedServer(settings).borrowed())
 
 
 @contextmanager
@@ -94,9 +82,9 @@ def _naming_the_folder(folder: Path) -> Iterator[None]:
 
 
 class EmbeddedServer:
-    """The server of one data folder. Call `claim` before `launch`."""
+    """The server of one data folder."""
 
-    _choice: Choice
+    _program: ServerProgram | None = None
     _is_full = False
 
     def __init__(self, settings: Settings) -> None:
@@ -108,38 +96,32 @@ class EmbeddedServer:
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._folder_lock = (self._folder / _FOLDER_LOCK_NAME).open("ab")
             self._socket = self._socket_path()
-        self.url, self._trial_socket = socket_url(self._socket), self._socket.with_stem("trial")
-        self.log_file = self._folder / LOG_NAME
+        self.url, self.log_file = socket_url(self._socket), self._folder / LOG_NAME
 
-    def claim(self) -> None:
-        """Hold the data folder for as long as this process lives, and choose its server."""
+    @contextmanager
+    def claimed(self) -> Iterator["Process | None"]:
+        """Hold the data folder, and yield its server. On a full disk there is none yet."""
         if not _try_lock(self._folder_lock):
             raise ServiceError(
                 f"the data folder {self._folder} is in use by another `pairdec serve`, or by a "
                 "backup or a restore: stop that one, or pass another --data-dir"
             )
-        with sigterm_as_interrupt(), _naming_the_folder(self._folder), self._server_lock() as lock:
-            # The trial has a socket of its own, so that no client writes to the copy.
-            with serving_copy(self._folder, self._trial_socket, [lock]) as choice:
-                self._choice = choice
-            self._adopt_snapshot()
+        with self._folder_lock, ExitStack() as stack:
+            with sigterm_as_interrupt():
+                process = stack.enter_context(self.launch()) if self.has_room() else None
+            if process:
+                stack.callback(process.terminate)
+            yield process
 
     @contextmanager
     def borrowed(self) -> Iterator[str]:
         """Yield the URL of the folder's server. If none is running, one runs for the block."""
-        with self._folder_lock:
-            process = None
+        with self._folder_lock, ExitStack() as stack:
             if _try_lock(self._folder_lock):
-                self.claim()
-                process = self.launch()
-            try:
-                if not comes_to_answer(self._socket, process):
-                    raise ServiceError(f"the embedded server does not answer: see {self.log_file}")
-                yield self.url
-            finally:
-                if process is not None:
-                    process.terminate()
-                    process.wait()
+                stack.callback(stack.enter_context(self.launch()).terminate)
+            elif not comes_to_answer(self._socket, None):
+                raise ServiceError(f"the embedded server does not answer: see {self.log_file}")
+            yield self.url
 
     def has_room(self) -> bool:
         """Return whether the server could write. If not, starting it again would gain nothing."""
@@ -149,7 +131,7 @@ class EmbeddedServer:
         return not self._is_full
 
     def launch(self) -> Process:
-        """Start the server that `claim` chose, on the data folder itself."""
+        """Start the server. The first start chooses the program, and waits until it answers."""
         options = {
             "appendonly": "yes",
             # A write is on disk before its reply is sent, and so a job is before its 202.
@@ -158,31 +140,14 @@ class EmbeddedServer:
             "maxmemory": f"{self._memory_mb}mb",
             "maxmemory-policy": "noeviction",
         }
-        self._choice.report()
-        with self._server_lock() as lock:
-            return self._choice.program.launch(self._folder, self._socket, options, [lock])
-
-    @contextmanager
-    def _server_lock(self) -> Iterator[int]:
-        """Yield a lock for a server to inherit, so that it is held for as long as one lives."""
-        with (self._folder / "redis.lock").open("ab") as lock:
+        # The server inherits the lock, so that it is held for as long as one lives.
+        with _naming_the_folder(self._folder), (self._folder / "redis.lock").open("ab") as lock:
             self._stop_orphan(lock)
-            yield lock.fileno()
-
-    def _adopt_snapshot(self) -> None:
-        """Make a snapshot the first append-only file, since the server reads only those."""
-        snapshot, journal = self._folder / SNAPSHOT_NAME, self._folder / SINGLE_AOF_NAME
-        if data_files(self._folder) == [snapshot]:
-            with (partial := journal.with_suffix(".partial")).open("wb") as copy:
-                with snapshot.open("rb") as original:
-                    shutil.copyfileobj(original, copy)
-                copy.flush()
-                os.fsync(copy.fileno())
-            partial.replace(journal)
-            loaded = snapshot.replace(self._folder / "dump.rdb.loaded")
-            log.warning("%s is loaded, and is now named %s", snapshot, loaded.name)
-        for unread in self._folder.glob("*.rdb"):
-            log.warning("%s is not read: to load it, put it in a new folder as dump.rdb", unread)
+            arguments = self._folder, self._socket, options, lock.fileno()
+            if self._program:
+                return self._program.launch(*arguments)
+            self._program, process = start_first_fit(*arguments)
+            return process
 
     def _stop_orphan(self, lock: IO[bytes]) -> None:
         """Stop a server that outlived a killed `pairdec serve`. Two must never share files."""
@@ -190,9 +155,8 @@ class EmbeddedServer:
         while not _try_lock(lock):
             if time.monotonic() > end:
                 raise ServiceError(f"an earlier server on {self._folder} does not stop: end it")
-            for socket in (self._socket, self._trial_socket):
-                with suppress(RedisError), layout.connect(socket_url(socket)) as orphan:
-                    orphan.shutdown()
+            with suppress(RedisError), layout.connect(self.url) as orphan:
+                orphan.shutdown()
             time.sleep(0.1)
 
     def _socket_path(self) -> Path:

@@ -101,7 +101,7 @@ class Chores(Campaign[Chore, Output]):
     out: int = 0
 
     def next_task(self, seconds_left):
-        if len(os.listdir()) == 3 and not helpers():
+        if len(list(Path().iterdir())) == 3 and not helpers():
             return None
         self.out += 1
         return Chore(parent=os.getpid(), fault=self.fault)
