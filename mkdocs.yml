@@ -1,42 +1,16 @@
+# Zensical reads this file. scripts/manual_pages.py writes the pages.
 site_name: pairdec
 site_description: Decoding and evaluating linear codes on the symbol-pair read channel
+docs_dir: build/pages
 site_dir: build/manual
-strict: true
 use_directory_urls: false
-validation:
-  omitted_files: warn
-  absolute_links: warn
-  unrecognized_links: warn
-  anchors: warn
 theme:
-  name: material
   font: false
   features: [navigation.sections, content.code.copy]
-hooks: [scripts/manual_hooks.py]
-plugins:
-  - search
-  - mkdocstrings:
-      handlers:
-        python:
-          options:
-            docstring_style: numpy
-            docstring_section_style: list
-            heading_level: 3
-            show_root_heading: true
-            show_root_full_path: false
-            separate_signature: true
-            show_source: false
-            show_bases: false
-            show_labels: false
-            members_order: source
-            merge_init_into_class: true
-            inherited_members: [to_records, plot]
-            filters: ["!^_"]
 markdown_extensions:
   - tables
   - pymdownx.highlight
   - pymdownx.superfences
-  - pymdownx.arithmatex: {generic: true}
   - toc: {permalink: true}
 nav:
   - Home: index.md

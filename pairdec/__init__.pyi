@@ -17,7 +17,7 @@ from .codes.families.gallager import gallager
 from .codes.families.peg import peg
 from .codes.families.quasi_cyclic import quasi_cyclic, tanner
 from .codes.families.standards import nr, wifi
-from .decode_and_simulate import decode, decode_batch, simulate
+from .decoding.function import decode, decode_batch
 from .decoding.results import Decoding, Decodings
 from .decoding.verification import Verdict, verify
 from .design.capacity.function import capacity, shannon_limit
@@ -35,6 +35,7 @@ from .experiments.ensembles.function import ensemble
 from .experiments.ensembles.result import Ensemble
 from .experiments.floors.function import error_floor
 from .experiments.floors.result import ErrorFloor
+from .experiments.simulation.function import simulate
 from .experiments.simulation.random_frames import random_frames
 from .experiments.simulation.result import Simulation
 from .formats.files import load, load_frames, save

@@ -6,6 +6,7 @@ Nothing slow is imported here, so that `--help` is quick.
 """
 
 from collections.abc import Mapping
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, get_args
 
@@ -31,15 +32,12 @@ class DecoderEntry(NamedTuple):
     """Whether the decoder seeks an optimum, and certifies it."""
     is_binary: bool = False
     """Whether the decoder needs a binary code."""
-    own_options: tuple[str, ...] = ()
-    """The options that it takes, of those that are refused unless some decoder takes them."""
+    options: str = "Options"
+    """The name of the model in `decoding/options.py` that declares the options which it takes."""
     is_one_kernel: bool = False
     """Whether one SIMD kernel does all the decoder's work, with no tables of costs."""
-
-    @property
-    def iterates(self) -> bool:
-        """Whether the decoder is a form of belief propagation, and reports its iterations."""
-        return "schedule" in self.own_options
+    iterates: bool = False
+    """Whether the decoder is a form of belief propagation, and reports its iterations."""
 
 
 class ChannelEntry(NamedTuple):
@@ -129,27 +127,15 @@ JOB_KINDS = {
     ),
 }
 
-_BP_OPTIONS = ("iterations", "schedule", "soft_output")
-_SEARCH_OPTIONS = ("accelerate", "iterations", "osd_order")
+_Iterative = partial(DecoderEntry, proves=False, iterates=True)
 DECODERS = {
-    "lp": DecoderEntry("linear programming", own_options=("accelerate",)),
-    "lp-cuts": DecoderEntry("LP with cutting planes", is_binary=True, own_options=_SEARCH_OPTIONS),
-    "ilp": DecoderEntry("exact maximum likelihood", own_options=_SEARCH_OPTIONS),
-    "bp": DecoderEntry(
-        "belief propagation", proves=False, own_options=_BP_OPTIONS, is_one_kernel=True
-    ),
-    "bp-osd": DecoderEntry(
-        "BP with ordered statistics",
-        proves=False,
-        is_binary=True,
-        own_options=(*_BP_OPTIONS, "osd_order"),
-    ),
-    "min-sum": DecoderEntry(
-        "normalised or offset min-sum",
-        proves=False,
-        is_binary=True,
-        own_options=(*_BP_OPTIONS, "scale", "offset", "fixed_point"),
-        is_one_kernel=True,
+    "lp": DecoderEntry("linear programming", options="LpOptions"),
+    "lp-cuts": DecoderEntry("LP with cutting planes", is_binary=True, options="SearchOptions"),
+    "ilp": DecoderEntry("exact maximum likelihood", options="SearchOptions"),
+    "bp": _Iterative("belief propagation", options="BpOptions", is_one_kernel=True),
+    "bp-osd": _Iterative("BP with ordered statistics", is_binary=True, options="BpOsdOptions"),
+    "min-sum": _Iterative(
+        "normalised or offset min-sum", is_binary=True, options="MinSumOptions", is_one_kernel=True
     ),
 }
 DECODER_ALIASES = {"ml": "ilp"}

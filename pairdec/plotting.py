@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 from pairdec.basics.errors import InputError
 from pairdec.basics.files import FilePath, naming_faults
 from pairdec.basics.outputs import check_targets, write_output
+from pairdec.basics.public import public
 from pairdec.catalogue import CHANNELS, RateName
 from pairdec.codes.code import Code
 from pairdec.design.capacity.limits import limits_of
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 Plottable: TypeAlias = Drawable | FilePath
 
 
+@public(FigureOptions)
 def plot(
     runs: Plottable | Sequence[Plottable] | CodeLike,
     ax: "Axes | None" = None,
@@ -57,12 +59,8 @@ def plot(
         file has more columns, a `UserWarning` says which were drawn.
     title
         A title above the figure.
-    width
-        The width in inches. The default suits one column of a journal.
     out
         A .pdf, .svg or .png file to write.
-    limit
-        Whether to draw the Shannon limit of each run's channel and code rate, with uniform inputs.
 
     Returns
     -------

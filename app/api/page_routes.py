@@ -16,7 +16,7 @@ from pairdec.basics.options import declarations
 from pairdec.channels.options import Markov
 from pairdec.codes.families.parameters import FAMILIES
 from pairdec.codes.options import DerivingOptions, StoringOptions
-from pairdec.decoding.options import DecoderOptions
+from pairdec.decoding.options import DecoderOptions, own_options
 from pairdec.formats.options import FrameOptions, MatrixOptions
 from pairdec.jobs.kind import example_of, job_kind
 from workers.jobs.requests import FrameRequest, JobRequest
@@ -50,6 +50,8 @@ def _catalogue_script() -> str:
         "measures": catalogue.MEASURES,
     }
     plain = {kind: {k: v._asdict() for k, v in table.items()} for kind, table in tables.items()}
+    for name, entry in plain["decoders"].items():
+        entry["own_options"] = sorted(own_options(name))
     others = {
         "aliases": catalogue.DECODER_ALIASES,
         "inputs": catalogue.FRAME_INPUTS,

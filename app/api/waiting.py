@@ -4,15 +4,10 @@ import asyncio
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-
-from redis import RedisError
-from redis.asyncio import Redis
-from redis.asyncio.retry import Retry
-from redis.backoff import NoBackoff
+from contextlib import contextmanager
 
 from workers.store import layout
-from workers.store.failover import note_demotion
+from workers.store.subscription import listen
 
 _LONGEST_WAIT = 60
 _QUIET_SECONDS = 2
@@ -53,41 +48,17 @@ class Waiters:
         self._wake_all()
 
     async def listen(self) -> None:
-        while True:
-            with suppress(RedisError, OSError):
-                await self._listen_until_lost()
-            self._wake_all()
-            await asyncio.sleep(0.3)
+        channel = layout.ENDED_CHANNEL
+        await listen(self._redis_url, channel, self._wake, _QUIET_SECONDS, watches_role=True)
 
-    async def _listen_until_lost(self) -> None:
-        client = Redis.from_url(
-            self._redis_url,
-            socket_timeout=_QUIET_SECONDS,
-            socket_connect_timeout=_QUIET_SECONDS,
-            retry=Retry(NoBackoff(), 0),
-            protocol=2,
-        )
-        async with client, client.pubsub() as subscription:
-            await subscription.subscribe(layout.ENDED_CHANNEL)
-            silences, next_check, clock = 0, 0.0, asyncio.get_running_loop().time
-            while silences < 3:
-                # An API that only reads would otherwise never learn of a failover.
-                if clock() >= next_check:
-                    next_check = clock() + _QUIET_SECONDS
-                    if (await client.info("replication"))["role"] != "master":
-                        note_demotion()
-                        return
-                message = await subscription.get_message(timeout=_QUIET_SECONDS)
-                silences = 0 if message else silences + 1
-                if message is None:
-                    await subscription.ping()  # A dead connection is silent too.
-                elif message["type"] == "subscribe":
-                    self._wake_all()  # Jobs may have ended while nobody listened.
-                elif message["type"] == "message":
-                    job_id, *ending = message["data"].split(b"\n")
-                    for event in self._events.get(job_id.decode(errors="replace"), ()):
-                        event.ending = ending
-                        event.set()
+    def _wake(self, announcement: bytes | None) -> None:
+        if announcement is None:
+            self._wake_all()
+            return
+        job_id, *ending = announcement.split(b"\n")
+        for event in self._events.get(job_id.decode(errors="replace"), ()):
+            event.ending = ending
+            event.set()
 
     def _wake_all(self) -> None:
         for events in self._events.values():

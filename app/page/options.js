@@ -35,6 +35,9 @@ function valueIn(form, { name, value_type: type }) {
 
 // The `handled` options are those that the view sets without a field. `initial` has first values.
 export function addOptionFields(form, kind, { handled = [], initial = {} }) {
+  for (const { name, default: usual } of catalogue.kinds[kind].options) {
+    if (typeof usual === "number" && form.elements[name]) form.elements[name].defaultValue ||= usual;
+  }
   const options = catalogue.kinds[kind].options.filter(({ name }) => !form.elements[name] && !handled.includes(name));
   added.set(form, options);
   const row = form.querySelector("[data-more-options]");

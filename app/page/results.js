@@ -4,7 +4,6 @@ import catalogue from "./catalogue.js";
 import { count, element, rounded, scientific, table, verdict } from "./dom.js";
 import { fill, number, numbers, ticked } from "./forms.js";
 import { isActive } from "./job.js";
-import { appliesTo } from "./options.js";
 import { fillReadOptions, nounFor, readOptions } from "./reads.js";
 import { comparing, failureButtons, figureQuery, WITH_FIGURE } from "./studies.js";
 
@@ -46,7 +45,7 @@ export const simulation = {
     ...(form.ignore_memory.checked && { ignore_memory: true }),
     decoders: ticked(form, "decoders"),
     words_only: form.words_only.checked,
-    ...numbers(form, "max_frames", "seed", "frame_time_limit", ...["iterations", "osd_order"].filter((name) => appliesTo(ticked(form, "decoders"), name))),
+    ...numbers(form, "max_frames", "seed", "frame_time_limit"),
     ...(form.punctured.value.trim() && { punctured: form.punctured.value }),
     max_errors: form.max_errors.value.trim() ? number(form.max_errors.value) : null,
   }),

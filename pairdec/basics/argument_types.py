@@ -1,9 +1,11 @@
 """The types of the public functions' arguments that can be given in several forms."""
 
 from collections.abc import Mapping, Sequence
-from typing import Protocol, TypeAlias
+from typing import Protocol, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
+
+from pairdec.catalogue import Schedule
 
 
 class SparseMatrix(Protocol):
@@ -12,6 +14,7 @@ class SparseMatrix(Protocol):
     def tocoo(self) -> object: ...
 
 
+PointsLike: TypeAlias = Sequence[float] | float | str
 MatrixLike: TypeAlias = ArrayLike | SparseMatrix
 PolynomialLike: TypeAlias = str | int | Sequence[int]
 """Text such as "x^3+x+1", the coefficients from x⁰ up, or the integer with those base-p digits."""
@@ -23,3 +26,22 @@ FixedPointLike: TypeAlias = Mapping[str, float]
 """A fixed-point number format, with the keys "bits" and "step"."""
 TapsLike: TypeAlias = str | Sequence[float]
 """The taps of an intersymbol-interference channel, or "dicode", "pr4" or "epr4"."""
+
+
+class WindowKeywords(TypedDict, total=False):
+    window: int
+    markov: MarkovLike | None
+
+
+class ReadKeywords(WindowKeywords, total=False):
+    taps: TapsLike | None
+
+
+class DecoderKeywords(ReadKeywords, total=False):
+    accelerate: bool
+    iterations: int
+    osd_order: int
+    schedule: Schedule
+    scale: float | None
+    offset: float
+    fixed_point: FixedPointLike | None

@@ -1,9 +1,9 @@
 """How an option is declared, and what the command line and the page read from its declaration.
 
 An option is one field of an `Options` model: its type holds its range, its value is its default,
-and its docstring is its help. The request schema, the flag and the page's form field are all made
-from that field. A module that declares options imports neither numpy nor numba, so that a command's
-`--help` is quick.
+and its docstring is its help. The request schema, the flag, the page's form field and the public
+function's argument are all made from that field. A module that declares options imports neither
+numpy nor numba, so that a command's `--help` is quick.
 """
 
 import inspect
@@ -26,7 +26,8 @@ class Options(Model):
     @classmethod
     def among(cls, values: Mapping[str, Any]) -> Self:
         """Return these options, validated, from a mapping that holds other values as well."""
-        return cls.validated(**{name: values[name] for name in cls.model_fields})
+        given = {name: values[name] for name in cls.model_fields if name in values}
+        return cls.validated(**given)
 
 
 @dataclass(frozen=True)

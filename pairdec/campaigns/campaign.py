@@ -103,6 +103,10 @@ class Campaign(Model, ABC, Generic[TaskType, OutputType]):
         longest = self.workers / _TASKS_PER_SECOND
         return max(usual, min(longest, max(work_left / self.share, longest / 4)))
 
+    def task_size(self, each: float, items_left: int, usual: float = TASK_SECONDS) -> int:
+        """Return the number of items for a task, if the seconds that `each` takes are estimated."""
+        return max(1, int(self.task_seconds(items_left * each, usual) / each))
+
     def seconds_left(self, elapsed: float) -> float:
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - elapsed)
 

@@ -41,7 +41,7 @@ def start(work: bytes, messages: Any, log_levels: dict[str, int], parent: int) -
     for name, level in log_levels.items():
         logging.getLogger(name).setLevel(level)
 
-    from pairdec.codes.code import from_bytes
+    from pairdec.codes.serialising import from_bytes
 
     _kind, matrix = pickle.loads(work)
     _code = matrix and from_bytes(matrix)

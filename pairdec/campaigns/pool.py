@@ -21,7 +21,8 @@ from multiprocessing import resource_tracker
 from typing import Any
 
 from pairdec.campaigns.campaign import Campaign, TaskContext
-from pairdec.codes.code import Code, to_bytes
+from pairdec.codes.code import Code
+from pairdec.codes.serialising import to_bytes
 from pairdec.runtime import clock, compile_notices
 from pairdec.runtime.compiling import cancellable
 from pairdec.runtime.deadline import Deadline

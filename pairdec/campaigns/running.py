@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypedDict
 
 from pairdec.basics.errors import InputError
 from pairdec.campaigns.campaign import Campaign, Progress, TaskContext
@@ -16,6 +16,11 @@ from pairdec.runtime.resources import usable_cores
 OnProgress: TypeAlias = Callable[[Progress], object]
 
 _MOST_WORKERS = 1024
+
+
+class RunKeywords(TypedDict, total=False):
+    workers: int | None
+    on_progress: OnProgress | None
 
 
 @dataclass(frozen=True)

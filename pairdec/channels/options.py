@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, Field, model_validator
 
 from pairdec.basics.errors import InputError
-from pairdec.basics.model import NUMBER, Count, Model, Number, Seed
+from pairdec.basics.model import NUMBER, Model, Number, Seed
 from pairdec.basics.options import Flag, Options
 from pairdec.basics.ranges import parse_numbers
 from pairdec.catalogue import CHANNELS, TARGETS, ChannelName, described
@@ -103,9 +103,6 @@ Window: TypeAlias = Annotated[
 ]
 ChannelChoice: TypeAlias = Annotated[
     ChannelName, Field(description=f"The channel: {described(CHANNELS)}.")
-]
-FieldSize: TypeAlias = Annotated[
-    Count, Field(description="The size of the field, a prime power up to 256.")
 ]
 Systematic: TypeAlias = Annotated[
     bool | None,

@@ -49,13 +49,6 @@ class Trellis(NamedTuple):
         every = np.indices((self.q,) * self.window, np.uint8).reshape(self.window, -1).T
         return np.asarray(np.ascontiguousarray(every).take(windows, axis=0))
 
-    def windows_of(self, words: Bits) -> Integers:
-        """Return the number of the window at each position of each word."""
-        windows = np.zeros(words.shape, np.int64)
-        for offset in range(self.window):
-            windows = windows * self.q + np.roll(words, -offset, axis=-1)
-        return windows
-
     def check_size(self, n: int, name: str = "window", error: type[Exception] = LimitError) -> None:
         if n * self.branches > MOST_BRANCHES:
             states = f" × {self.hidden}² for the hidden states" * (self.hidden > 1)

@@ -2,7 +2,6 @@
 
 import copy
 import hashlib
-import math
 import warnings
 from collections.abc import Iterable
 from functools import cached_property
@@ -19,11 +18,12 @@ from pairdec.basics.argument_types import (
 from pairdec.basics.arrays import Bits, Indices, Integers
 from pairdec.basics.errors import InputError, LimitError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.basics.public import public
 from pairdec.codes import gf2, gfq, tanner_graph
-from pairdec.codes.elimination import Encoder
-from pairdec.codes.encoders import QUICK_WORK, Encoders
+from pairdec.codes.encoders import Encoders
 from pairdec.codes.fields import BINARY, Field, field_of
 from pairdec.codes.generator_map import GeneratorMap
+from pairdec.codes.options import FieldOptions
 from pairdec.codes.sparse_basis import sparse_basis
 from pairdec.codes.validation import (
     OTHER_FIELD,
@@ -37,14 +37,12 @@ from pairdec.codes.validation import (
     is_integer,
     sorted_values,
 )
-from pairdec.runtime.compiled import compiled
-from pairdec.runtime.deadline import Deadline
-from pairdec.runtime.lanes import LANES, failing_lanes
+from pairdec.codes.words import are_codewords, quick_dimension
 
 if TYPE_CHECKING:
     from scipy import sparse
 
-_LARGEST_GENERATOR_BITS = 2**28
+LARGEST_GENERATOR_BITS = 2**28
 
 DERIVED = (
     "the matrix was taken as a generator, and H was derived from it with rows as light as were "
@@ -52,6 +50,7 @@ DERIVED = (
 )
 
 
+@public(FieldOptions)
 class Code:
     """A linear code: the words c of length n with H·c = 0 over GF(q).
 
@@ -67,13 +66,6 @@ class Code:
         For each row of H, the columns in which it is not 0, counted from 0.
     values
         The entries of H at those positions, in the same shape. By default they are all 1.
-    q
-        The size of the field, a prime power up to 256.
-    polynomial
-        The irreducible polynomial that defines GF(q): text such as "x^3+x+1", its coefficients from
-        x⁰ up, or the integer with those base-p digits. The default is the least primitive one.
-    limits
-        The largest code and file that are accepted.
 
     Attributes
     ----------
@@ -83,13 +75,6 @@ class Code:
         The number of rows of H, some of which may be redundant.
     q : int
         The size of the field.
-
-    Raises
-    ------
-    InputError
-        If an argument is malformed or out of range. The message names it.
-    LimitError
-        If the code is past one of `limits`.
 
     Examples
     --------
@@ -145,6 +130,7 @@ class Code:
         self._encoders = Encoders(self.n, self._indptr, self._indices, self._values, field)
 
     @classmethod
+    @public(FieldOptions)
     def from_matrix(
         cls,
         matrix: MatrixLike,
@@ -160,26 +146,11 @@ class Code:
         matrix
             H, as nested lists, a numpy array or a scipy sparse matrix. An array of the `galois`
             package brings its own field and polynomial.
-        q
-            The size of the field, a prime power up to 256.
-        polynomial
-            The irreducible polynomial that defines GF(q): text such as "x^3+x+1", its coefficients
-            from x⁰ up, or the integer with those base-p digits. The default is the least primitive
-            one.
-        limits
-            The largest code and file that are accepted.
 
         Returns
         -------
         Code
             The code, with the rows and columns of H in their order.
-
-        Raises
-        ------
-        InputError
-            If an argument is malformed or out of range. The message names it.
-        LimitError
-            If the code is past one of `limits`.
 
         Examples
         --------
@@ -212,6 +183,7 @@ class Code:
         return cls._copy_of(from_entries(m, n, rows, columns, values, field))
 
     @classmethod
+    @public(FieldOptions)
     def from_generator(
         cls,
         matrix: MatrixLike,
@@ -231,14 +203,6 @@ class Code:
         matrix
             G, as nested lists, a numpy array or a scipy sparse matrix. An array of the `galois`
             package brings its own field and polynomial.
-        q
-            The size of the field, a prime power up to 256.
-        polynomial
-            The irreducible polynomial that defines GF(q): text such as "x^3+x+1", its coefficients
-            from x⁰ up, or the integer with those base-p digits. The default is the least primitive
-            one.
-        limits
-            The largest code and file that are accepted.
 
         Returns
         -------
@@ -247,8 +211,6 @@ class Code:
 
         Raises
         ------
-        InputError
-            If an argument is malformed or out of range. The message names it.
         LimitError
             If G is too large for H to be derived from it.
 
@@ -306,6 +268,8 @@ class Code:
     @cached_property
     def id(self) -> str:
         """A hash of n and the rows, and of the field and the values if q > 2."""
+        from pairdec.codes.serialising import to_bytes  # That module is built on this one.
+
         return hashlib.sha256(to_bytes(self)).hexdigest()[:32]
 
     @property
@@ -553,7 +517,7 @@ def spanned_by(generator: Code, limits: Limits) -> Code:
 
 def _dual(code: Code, limits: Limits, refusal: str) -> Code:
     n, k = code.n, quick_dimension(code)
-    if k is None or k * n > _LARGEST_GENERATOR_BITS:
+    if k is None or k * n > LARGEST_GENERATOR_BITS:
         raise LimitError(refusal)
     if code.q > 2:
         return from_dense(code._encoders.dense.generator(), code._field, limits)
@@ -563,15 +527,6 @@ def _dual(code: Code, limits: Limits, refusal: str) -> Code:
     return from_entries(k, n, rows, columns)
 
 
-def support_of(code: Code) -> Code:
-    """Return the binary code whose H is 1 wherever this code's H is not 0."""
-    if code.q == 2:
-        return code
-    support = Code.__new__(Code)
-    support._set(code.n, *checks_of(code))
-    return support
-
-
 def with_punctured(code: Code, columns: Any) -> Code:
     if not isinstance(columns, list) or not all(is_integer(c) and 0 <= c < code.n for c in columns):
         raise InputError(f"punctured must be a list of columns from 0 to {code.n - 1}")
@@ -579,16 +534,6 @@ def with_punctured(code: Code, columns: Any) -> Code:
         code = copy.copy(code)
         code._punctured = tuple(sorted(set(map(int, columns))))
     return code
-
-
-def cannot_puncture_warnings(code: Code, sender: str) -> list[str]:
-    """Return the warning for work that cannot leave out the code's punctured columns, if any."""
-    count = len(code._punctured)
-    warning = (
-        f"{sender} cannot puncture, so every column is sent, the code's {count:,} punctured ones "
-        "too, and its rate is k/n"
-    )
-    return [warning] if count else []
 
 
 def with_family(code: Code, form: dict[str, Any]) -> Code:
@@ -613,28 +558,6 @@ def generator_of(code: Code) -> Code | None:
 
 def generator_map_of(code: Code) -> GeneratorMap | None:
     return code._generator_map
-
-
-def with_checked_generator(code: Code, generator: Code) -> Code:
-    """Return the code with a G that came beside its H, or refuse one that does not span it."""
-    k = quick_dimension(code)
-    if k is None or max(k, generator.m) * code.n > _LARGEST_GENERATOR_BITS:
-        raise LimitError("the generator is past the limit of what can be checked against H")
-    is_full = quick_dimension(generator) == code.n - k
-    if not (is_full and are_codewords(code, dense_checks(generator))):
-        raise InputError("generator_rows do not span the code that rows check")
-    return with_generator(code, generator)
-
-
-def as_stored(code: Code, keeps_generator: bool) -> Code:
-    """Return the code as a service keeps it: with any G covered by its id and bytes, or without."""
-    has_generator = keeps_generator and code._generator is not None
-    if code._generator is None or (has_generator and code._is_identified_with_generator):
-        return code
-    code = copy.copy(code) if has_generator else with_generator(code, None)
-    code._is_identified_with_generator = has_generator
-    vars(code).pop("id", None)
-    return code
 
 
 def family_of(code: Code) -> dict[str, Any] | None:
@@ -664,94 +587,3 @@ def alphabet_of(code: Code) -> Field:
 
 def encoders_of(code: Code) -> Encoders:
     return code._encoders
-
-
-def encoder_of(code: Code) -> Encoder:
-    """Return the encoder of a binary code, which works on packed bits."""
-    return code._encoders.packed
-
-
-def dense_encoder_of(code: Code) -> gfq.Encoder:
-    return code._encoders.dense
-
-
-def has_dense_encoder_by(code: Code, deadline: Deadline) -> bool:
-    """Work towards `dense_encoder_of`, and return whether it is ready before the deadline."""
-    return code._encoders.dense_elimination.continue_until(deadline)
-
-
-def encoded(code: Code, messages: Bits) -> Bits:
-    """Encode on whichever information set came with the rank, which may not be the messages'."""
-    return code._encoders.first.encode(messages)
-
-
-def codeword_of(code: Code, message: NDArray[Any]) -> Bits:
-    return np.asarray(encoded(code, message[None].astype(np.uint8))[0])
-
-
-def are_codewords(code: Code, words: Bits) -> bool:
-    if code.q == 2:
-        return all_satisfy(*checks_of(code), words)
-    return gfq.all_satisfy(*checks_of(code), code._values, code._field.arithmetic, words)
-
-
-def check_encodable(code: Code) -> None:
-    """Refuse a code whose encoder is too large ever to be made."""
-    code._encoders.check_size()
-
-
-def dimension_by(code: Code, deadline: Deadline) -> int | None:
-    """Return k, or None if the deadline passes first. A later call continues the elimination."""
-    return code.k if code._encoders.elimination.continue_until(deadline) else None
-
-
-def quick_dimension(code: Code, deadline: Deadline | None = None) -> int | None:
-    """Return k, or None where that would take more than a few seconds, or pass the deadline."""
-    deadline = deadline or Deadline()
-    work = code._encoders.work(deadline)
-    return None if work is None or work > QUICK_WORK else dimension_by(code, deadline)
-
-
-def dimension_while_planning(code: Code, time_limit: float | None) -> int | None:
-    """Return k, or None if it is not found within a small part of a job's time limit."""
-    return quick_dimension(code, Deadline(math.inf if time_limit is None else time_limit / 8 + 0.1))
-
-
-def to_bytes(code: Code) -> bytes:
-    """Return n, m, `indptr` and `indices` as little-endian 32-bit integers.
-
-    If q > 2, they are followed by q, the field's polynomial and the values. A code that is
-    identified with its G starts with minus the size of H's bytes, and then has those and G's.
-    """
-    checks = _matrix_bytes(code)
-    if not (code._is_identified_with_generator and code._generator):
-        return checks
-    return (-len(checks)).to_bytes(4, "little", signed=True) + checks + to_bytes(code._generator)
-
-
-def _matrix_bytes(code: Code) -> bytes:
-    field = [[code.q, code._field.modulus], code._values] if code.q > 2 else []
-    return np.concatenate([[code.n, code.m], *checks_of(code), *field]).astype("<i4").tobytes()
-
-
-def from_bytes(data: bytes) -> Code:
-    numbers = np.frombuffer(data, "<i4")
-    n, m = numbers[:2]
-    if n < 0:
-        checks, generator = from_bytes(data[4 : 4 - n]), from_bytes(data[4 - n :])
-        return as_stored(with_generator(checks, generator), keeps_generator=True)
-    code = Code.__new__(Code)
-    indptr, indices, rest = np.split(numbers[2:], [m + 1, m + 1 + numbers[m + 2]])
-    code._set(n, indptr, indices, *((rest[2:], field_of(*rest[:2])) if len(rest) else ()))
-    return code
-
-
-@compiled
-def all_satisfy(indptr: Indices, indices: Indices, words: Bits) -> bool:
-    """Return whether H·word = 0 for every word. The words are bit-sliced, sixteen at a time."""
-    slices = np.empty(words.shape[1], np.uint16)
-    for first in range(0, words.shape[0], LANES):
-        gf2.bit_slice(words[first : first + LANES], slices)
-        if failing_lanes(indptr, indices, slices):
-            return False
-    return True

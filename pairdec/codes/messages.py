@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from pairdec.basics.arrays import Bits
-from pairdec.basics.errors import InputError
+from pairdec.basics.errors import InputError, LimitError
 from pairdec.basics.limits import Limits
 from pairdec.codes.code import (
+    LARGEST_GENERATOR_BITS,
     Code,
     alphabet_of,
-    are_codewords,
+    dense_checks,
     encoders_of,
     from_dense,
     generator_map_of,
@@ -26,6 +27,7 @@ from pairdec.codes.code import (
 from pairdec.codes.encoders import QUICK_SECONDS
 from pairdec.codes.generator_map import GeneratorMap
 from pairdec.codes.validation import as_symbols, noun_for
+from pairdec.codes.words import are_codewords, quick_dimension
 from pairdec.runtime.deadline import Deadline
 
 _LARGEST_SHIFTS = 2**26
@@ -124,3 +126,14 @@ def quick_message_positions(code: Code) -> list[int] | None:
     """Return the message positions, or None where finding them takes more than a few seconds."""
     is_ready = encoders_of(code).may_have_systematic_by(Deadline(QUICK_SECONDS))
     return code.message_positions if is_ready else None
+
+
+def with_checked_generator(code: Code, generator: Code) -> Code:
+    """Return the code with a G that came beside its H, or refuse one that does not span it."""
+    k = quick_dimension(code)
+    if k is None or max(k, generator.m) * code.n > LARGEST_GENERATOR_BITS:
+        raise LimitError("the generator is past the limit of what can be checked against H")
+    is_full = quick_dimension(generator) == code.n - k
+    if not (is_full and are_codewords(code, dense_checks(generator))):
+        raise InputError("generator_rows do not span the code that rows check")
+    return with_generator(code, generator)

@@ -4,6 +4,7 @@ from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, Field
 
+from pairdec.basics.model import Count
 from pairdec.basics.options import Options
 from pairdec.basics.ranges import Columns, ColumnsInOrder
 
@@ -21,6 +22,16 @@ def as_plain(value: Any) -> Any:
 Polynomial: TypeAlias = Annotated[
     str | int | list[int] | None, BeforeValidator(as_plain), Field(description=POLYNOMIAL_HELP)
 ]
+
+
+FieldSize: TypeAlias = Annotated[
+    Count, Field(description="The size of the field, a prime power up to 256.")
+]
+
+
+class FieldOptions(Options):
+    q: FieldSize = 2
+    polynomial: Polynomial = None
 
 
 class DerivingOptions(Options):

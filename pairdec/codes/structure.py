@@ -1,4 +1,4 @@
-"""What the checks of weight 1 and 2 force, in every codeword and every point of the LP alike."""
+"""The support of H, and what its checks of weight 1 and 2 force in every point of the LP."""
 
 import numpy as np
 
@@ -41,3 +41,12 @@ def equal_bits(code: Code, unforced: Flags) -> Indices:
         earlier, later = sorted(map(root, pair))
         parents[later] = earlier
     return np.array(list(map(root, range(code.n))), np.int32)
+
+
+def support_of(code: Code) -> Code:
+    """Return the binary code whose H is 1 wherever this code's H is not 0."""
+    if code.q == 2:
+        return code
+    support = Code.__new__(Code)
+    support._set(code.n, *checks_of(code))
+    return support

@@ -8,12 +8,12 @@ from pairdec.catalogue import DECODERS, decoder_entry
 from pairdec.channels.forms import ReadForm, ReadKind, check_decodable, read_form
 from pairdec.codes.code import Code
 from pairdec.codes.messages import with_required_generator
-from pairdec.decoding.options import DecodeOptions, DecoderOptions, usual_scale
+from pairdec.decoding.options import DecodeOptions, DecoderOptions, own_options, usual_scale
 
 _TAKERS = {
-    name: [decoder for decoder, entry in DECODERS.items() if name in entry.own_options]
-    for entry in DECODERS.values()
-    for name in entry.own_options
+    name: takers
+    for name in DecodeOptions.model_fields
+    if (takers := [decoder for decoder in DECODERS if name in own_options(decoder)])
 }
 _DEFAULTS = {name: DecodeOptions.model_fields[name].default for name in _TAKERS}
 _OVER_ANY_FIELD = "accelerate", "iterations"
@@ -52,7 +52,7 @@ def check_own_options(
 
 def unused_options(decoders: Sequence[str]) -> set[str]:
     """Return the options that some decoder takes, but none of these."""
-    return _TAKERS.keys() - {name for each in decoders for name in decoder_entry(each).own_options}
+    return _TAKERS.keys() - {name for each in decoders for name in own_options(each)}
 
 
 def form_to_decode(options: DecodeOptions, code: Code, kind: ReadKind) -> ReadForm:

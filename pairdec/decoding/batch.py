@@ -15,13 +15,14 @@ from pairdec.channels.costs import Costs, surely_below
 from pairdec.channels.forms import ReadForm, ReadKind
 from pairdec.channels.reads import Reads, without_infinities
 from pairdec.channels.trellis import path_costs
-from pairdec.codes.code import Code, are_codewords, checks_of
+from pairdec.codes.code import Code, checks_of
+from pairdec.codes.words import are_codewords
 from pairdec.decoding.answers import OUTCOMES, REFUTED, SOLVERS, TIME_LIMIT, Answers
 from pairdec.decoding.certificates import certificates_of
 from pairdec.decoding.frame import OpenFrame
 from pairdec.decoding.options import DecodeOptions
 from pairdec.engines.inequalities import DualSolution
-from pairdec.engines.selection import engines_for
+from pairdec.engines.selection import Engines
 from pairdec.runtime import clock
 from pairdec.runtime.deadline import Deadline
 from pairdec.runtime.lanes import LANES
@@ -76,14 +77,14 @@ def frames_at_once(
     code: Code, decoder: str, kind: ReadKind, form: ReadForm, words_only: bool = False
 ) -> int:
     """Return the size of a batch. Frames with tables of soft costs take more memory each."""
-    engine, ones = engines_for(form).belief_propagation, len(checks_of(code)[1])
+    ones = len(checks_of(code)[1])
     edges, branches = ones + 2 * code.n, form.trellis.branches
-    is_compact = engine != "nonbinary" and 2 < branches <= _FEW_BRANCHES and kind != "costs"
+    is_compact = code.q == 2 and 2 < branches <= _FEW_BRANCHES and kind != "costs"
     if is_compact and decoder_entry(decoder).is_one_kernel:
         wanted = min(max(_CACHED_READS // code.n, FRAMES_FOR_LANES), _MOST_FRAMES)
         fitting = min(wanted, 8 * _EDGES_AT_ONCE // edges, _READS_AT_ONCE // code.n)
         return max(LANES, fitting - fitting % LANES)
-    if engine == "bits-or-pairs":
+    if Engines(form).has_plain_pairs:
         return max(
             LANES, min(_MOST_FRAMES, _EDGES_AT_ONCE // edges // (1 if kind == "received" else 4))
         )
@@ -114,7 +115,7 @@ class Batch:
     ) -> None:
         """`infinities` marks the reads that were infinite, as `without_infinities` does."""
         self.code, self.reads, self.options, self.deadline = code, reads, options, deadline
-        self.sent, self.infinities, self.engines = sent, infinities, engines_for(reads.form)
+        self.sent, self.infinities, self.engines = sent, infinities, Engines(reads.form)
         # This is the deadline of the work on all frames together.
         self.overtime = deadline.within(len(reads) * _with_overtime(options.time_limit))
         # Until the end, `words` also holds the best codeword met by a frame that has no answer.

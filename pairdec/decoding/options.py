@@ -1,6 +1,7 @@
 """The options of `decode` and `decode_batch`."""
 
 import re
+from functools import cache
 from typing import Annotated, Any, Self
 
 from pydantic import Field, StrictBool, model_validator
@@ -8,7 +9,7 @@ from pydantic import Field, StrictBool, model_validator
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import LONGEST_SECONDS, NUMBER, Model, Number, Seconds
 from pairdec.basics.options import Flag, Options
-from pairdec.catalogue import DECODERS, DecoderName, Schedule, described
+from pairdec.catalogue import DECODERS, DecoderName, Schedule, decoder_entry, described
 from pairdec.channels.options import ReadOptions, Systematic
 
 # The upper limit depends on the field and the window, so the schema cannot state it.
@@ -39,20 +40,41 @@ def usual_scale(offset: float) -> float:
     return 1.0 if offset else 0.8
 
 
-class DecoderOptions(Options):
-    """The options that tune the decoders. A simulation takes them too, and passes them all on."""
+# A decoder's entry in the catalogue names one of these models, and it refuses the others' options.
 
+
+class LpOptions(Options):
     accelerate: StrictBool = True
     """Whether the compiled solvers go first. If not, GLOP or CP-SAT solves every frame, and the
     optimum has the same cost."""
+
+
+class _Iterations(Options):
     iterations: Annotated[int, Field(ge=1, le=10**6), NUMBER] = 100
     """The largest number of iterations of belief propagation, which also proposes codewords to
     `lp-cuts` and `ilp`."""
+
+
+class _OrderedStatistics(Options):
     osd_order: Annotated[int, Field(ge=0, le=10), NUMBER] = 2
     """The largest number of bits that ordered-statistics decoding flips, at most 10."""
+
+
+class SearchOptions(LpOptions, _Iterations, _OrderedStatistics):
+    pass
+
+
+class BpOptions(_Iterations):
     schedule: Schedule = "layered"
     """The order in which `bp`, `bp-osd` and `min-sum` update the checks of a binary code: `layered`
     (one after another) or `flooding` (all at once)."""
+
+
+class BpOsdOptions(BpOptions, _OrderedStatistics):
+    pass
+
+
+class MinSumOptions(BpOptions):
     scale: Annotated[Number, Field(gt=0, le=1)] | None = None
     """The factor in the magnitude max(scale·min − offset, 0) that a check of `min-sum` sends. The
     default is 0.8, or 1 if there is an `offset`."""
@@ -77,6 +99,17 @@ class DecoderOptions(Options):
         return self
 
 
+class DecoderOptions(SearchOptions, MinSumOptions):
+    """The options that tune the decoders. A simulation takes them too, and passes them all on."""
+
+
+@cache
+def own_options(decoder: str) -> frozenset[str]:
+    entry = decoder_entry(decoder)
+    soft_output = ["soft_output"] if entry.iterates else []
+    return frozenset([*globals()[entry.options].model_fields, *soft_output])
+
+
 class DecodeOptions(ReadOptions, DecoderOptions):
     decoder: Annotated[DecoderName, Field(description=_DECODER_HELP)] = "lp"
     p: Annotated[Number, Field(json_schema_extra=_RANGE_OF_P)] | None = None
@@ -98,5 +131,8 @@ class DecodeOptions(ReadOptions, DecoderOptions):
     @classmethod
     def validated(cls, **values: Any) -> Self:
         """In Python, `time_limit` may be `math.inf`, and `accelerate` may be any truth value."""
-        values["time_limit"] = min(values["time_limit"], LONGEST_SECONDS)
-        return super().validated(**values | {"accelerate": bool(values["accelerate"])})
+        if "time_limit" in values:
+            values["time_limit"] = min(values["time_limit"], LONGEST_SECONDS)
+        if "accelerate" in values:
+            values["accelerate"] = bool(values["accelerate"])
+        return super().validated(**values)

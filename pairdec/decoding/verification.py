@@ -13,6 +13,7 @@ from pairdec.basics.argument_types import (
 )
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import checked
+from pairdec.basics.public import public
 from pairdec.channels.forms import ReadForm, ReadKind
 from pairdec.channels.reads import (
     Reads,
@@ -62,6 +63,7 @@ class Claims(NamedTuple):
 Check: TypeAlias = Callable[[Claims], list[Verdict]]
 
 
+@public()
 def verify(
     code: CodeLike,
     result: Decoding | Decodings | Mapping[str, Any],
@@ -76,13 +78,14 @@ def verify(
 
     Parameters
     ----------
-    code
-        The binary code that was decoded.
-        It may be a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     result
         What `decode` or `decode_batch` gave with `certificate=True`, or its JSON, or its job's.
-    received, costs, llr
-        The reads, as they were given to the decoder. Give exactly one of the three.
+    received
+        The reads, as they were given to the decoder. Give exactly one of this, `costs` and `llr`.
+    costs
+        Likewise their costs.
+    llr
+        Likewise their log-likelihood ratios.
     window
         The number of bits in one read, which is 1 or 2.
     p

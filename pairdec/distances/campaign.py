@@ -11,7 +11,8 @@ from pairdec.campaigns.campaign import Campaign, Progress, TaskContext
 from pairdec.catalogue import DEFAULT_MEASURES, MEASURES, Measure
 from pairdec.channels.forms import check_window
 from pairdec.channels.trellis import Trellis
-from pairdec.codes.code import Code, dimension_while_planning
+from pairdec.codes.code import Code
+from pairdec.codes.words import dimension_while_planning
 from pairdec.distances.exact.search import ExactSearch, ExactTask
 from pairdec.distances.exact.tasks import check_has_words
 from pairdec.distances.findings import TOLERANCE, Findings, Interval, Intervals

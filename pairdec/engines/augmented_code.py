@@ -12,7 +12,8 @@ import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats, Words
 from pairdec.codes import gf2
-from pairdec.codes.code import Code, checks_of, encoder_of
+from pairdec.codes.code import Code, checks_of
+from pairdec.codes.words import encoder_of
 from pairdec.runtime.compiled import compiled
 
 

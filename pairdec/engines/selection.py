@@ -1,35 +1,54 @@
-"""The one place where the algorithms are chosen for a channel and a field."""
+"""The one place where the algorithms are chosen for a channel and a field.
 
-from typing import Literal, NamedTuple
+Each is imported when it is first asked for, since a decoder needs only some of them.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from pairdec.channels.forms import ReadForm
 from pairdec.channels.trellis import PAIRS
 
-
-class Engines(NamedTuple):
-    """The algorithm for each task. The first choice of each is specialised to binary pairs."""
-
-    iterative_lp: Literal["admm", "dual-ascent"]
-    """The compiled LP solver, which settles most frames of a batch."""
-    simplex_lp: Literal["pairs", "flows"]
-    """The formulation in which GLOP solves the LP of a frame that is left."""
-    search: Literal["augmented-code", "trellis"]
-    """The model on which ordered-statistics decoding and the exact searches weigh codewords."""
-    belief_propagation: Literal["bits-or-pairs", "binary-trellis", "nonbinary"]
-    """The channel's detector for a binary code, or the decoder for any larger field."""
+if TYPE_CHECKING:
+    from pairdec.basics.arrays import Bits
+    from pairdec.engines.belief_propagation.detectors import Detectors
+    from pairdec.engines.iterative_lp import IterativeLp
+    from pairdec.engines.simplex.lazy import LazyProgram
 
 
-def engines_for(form: ReadForm) -> Engines:
-    """Return the algorithms for a channel and a field.
+class Engines:
+    """The algorithm for each task. Binary pairs have their own, and single bits are written so."""
 
-    Single bits are written as pairs, so they take the algorithms for binary pairs too. A channel
-    with memory, such as the dicode channel, can have the trellis of pairs. Its likelihoods are not
-    those of pair reads, so it needs the general detector.
-    """
-    if form.q > 2:
-        return Engines("dual-ascent", "flows", "trellis", "nonbinary")
-    if form.decoding_trellis != PAIRS:
-        return Engines("dual-ascent", "flows", "trellis", "binary-trellis")
-    return Engines(
-        "admm", "pairs", "augmented-code", "bits-or-pairs" if form.is_plain else "binary-trellis"
-    )
+    def __init__(self, form: ReadForm) -> None:
+        self.has_augmented_code = form.q == 2 and form.decoding_trellis == PAIRS
+        """Whether a word's cost is linear in its bits and their differences."""
+        self.has_plain_pairs = self.has_augmented_code and form.is_plain
+        """The dicode channel has the trellis of pairs too, but not their likelihoods."""
+
+    @cached_property
+    def iterative_lp(self) -> "IterativeLp":
+        """The compiled LP solver, which settles most frames of a batch."""
+        from pairdec.engines.iterative_lp import Admm, DualAscent
+
+        return Admm() if self.has_augmented_code else DualAscent()
+
+    @cached_property
+    def simplex_lp(self) -> Callable[..., "LazyProgram"]:
+        """The formulation in which GLOP solves the LP of a frame that is left."""
+        from pairdec.engines.simplex.flows import FlowProgram
+        from pairdec.engines.simplex.pairs import pair_program
+
+        return pair_program if self.has_augmented_code else FlowProgram
+
+    @cached_property
+    def ordered_statistics(self) -> Callable[..., "Bits | None"]:
+        from pairdec.engines.search.ordered_statistics import on_augmented_code, on_trellis
+
+        return on_augmented_code if self.has_augmented_code else on_trellis
+
+    @cached_property
+    def detectors(self) -> "Detectors":
+        from pairdec.engines.belief_propagation.detectors import FOR_ANY_TRELLIS, FOR_PAIRS
+
+        return FOR_PAIRS if self.has_plain_pairs else FOR_ANY_TRELLIS

@@ -9,7 +9,8 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from pairdec.basics.errors import InputError
-from pairdec.codes.code import Code, quick_dimension
+from pairdec.codes.code import Code
+from pairdec.codes.words import quick_dimension
 
 Value = TypeVar("Value")
 

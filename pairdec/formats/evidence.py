@@ -7,14 +7,8 @@ from numpy.typing import NDArray
 
 from pairdec.channels.reads import Reads
 from pairdec.channels.windows import ERASED, symbols_of
-from pairdec.codes.code import (
-    Code,
-    alphabet_of,
-    are_codewords,
-    checks_of,
-    quick_dimension,
-    values_of,
-)
+from pairdec.codes.code import Code, alphabet_of, checks_of, values_of
+from pairdec.codes.words import are_codewords, quick_dimension
 
 DECISIVE_BITS = math.log2(1e9)
 _PEELING_ROUNDS = 8

@@ -2,39 +2,42 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 from pairdec.basics.argument_types import (
     PolynomialLike,
     TapsLike,
 )
 from pairdec.basics.files import FilePath
-from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.basics.limits import Limits
 from pairdec.basics.outputs import check_targets, write_output
+from pairdec.basics.public import arguments_of, public
 from pairdec.channels.options import ReadOptions
 from pairdec.channels.reads import as_argument
 from pairdec.codes.code import Code
+from pairdec.codes.options import ExportOptions
 from pairdec.formats.any_code import CodeLike, as_code, code_in_file, contents
 from pairdec.formats.exports import exported
 from pairdec.formats.frames import read_frames
 from pairdec.formats.options import FrameOptions, MatrixOptions
 
 
-def load(
-    path: FilePath,
-    *,
-    format: str | None = None,
-    transpose: bool | None = None,
-    variable: str | None = None,
-    index_base: int | None = None,
-    generator: bool | None = None,
-    lifting: int | None = None,
-    zero_block: int | None = None,
-    q: int | None = None,
-    polynomial: PolynomialLike | None = None,
-    entries: str | None = None,
-    limits: Limits = DEFAULT_LIMITS,
-) -> Code:
+class _MatrixKeywords(TypedDict, total=False):
+    format: str | None
+    transpose: bool | None
+    variable: str | None
+    index_base: int | None
+    generator: bool | None
+    lifting: int | None
+    zero_block: int | None
+    q: int | None
+    polynomial: PolynomialLike | None
+    entries: str | None
+    limits: Limits
+
+
+@public(MatrixOptions)
+def load(path: FilePath, **keywords: Unpack[_MatrixKeywords]) -> Code:
     """Read a code from a matrix file, whose format is told from its content.
 
     A file that fits two readings is refused, and the error names the option that settles it.
@@ -43,31 +46,6 @@ def load(
     ----------
     path
         The file.
-    format
-        The format of a file that fits two, such as `alist`. By default the content tells.
-    transpose
-        Whether the file's rows are the columns of H.
-    variable
-        The array, sheet or archived file to read. The default is `H`, or else the only matrix.
-    index_base
-        Whether the indices in the file count from 0 or from 1.
-    generator
-        Whether the matrix is G, from which H is then derived. By default its name or title tells.
-    lifting
-        The lifting size Z, for a base matrix of shifts or a table of 5G or DVB.
-    zero_block
-        The number that stands for a block of zeros in a base matrix, beside -1. If it is given,
-        other shifts are taken modulo Z.
-    q
-        The size of the field, where the file does not state it. The base-p digits of an entry are
-        the coefficients of its field element.
-    polynomial
-        The irreducible polynomial that defines GF(q): text such as `x^3+x+1`, its coefficients from
-        x⁰ up, or the integer with those base-p digits. The default is the least primitive one.
-    entries
-        Whether a non-binary matrix holds `values`, or `exponents` with -1 for zero.
-    limits
-        The largest code and file that are accepted.
 
     Returns
     -------
@@ -78,8 +56,6 @@ def load(
     ------
     InputError
         If the file is damaged or ambiguous. The message names the line.
-    LimitError
-        If the file or the code is past one of `limits`.
     OSError
         If the file cannot be opened.
 
@@ -94,34 +70,25 @@ def load(
     [[0, 1], [1, 2]]
     >>> folder.cleanup()
     """
-    options = MatrixOptions.validated(
-        format=format,
-        transpose=transpose,
-        variable=variable,
-        index_base=index_base,
-        generator=generator,
-        lifting=lifting,
-        zero_block=zero_block,
-        q=q,
-        polynomial=polynomial,
-        entries=entries,
-    )
-    return code_in_file(path, options, limits)
+    arguments = arguments_of(load, locals())
+    return code_in_file(path, MatrixOptions.among(arguments), arguments["limits"])
 
 
+class _FrameKeywords(TypedDict, total=False):
+    input: str | None
+    variable: str | None
+    negated: bool | None
+    highest_first: bool | None
+    twos_complement: int | None
+    radix: int | None
+    window: int
+    taps: TapsLike | None
+    limits: Limits
+
+
+@public(FrameOptions, ReadOptions)
 def load_frames(
-    path: FilePath,
-    code: CodeLike,
-    *,
-    input: str | None = None,
-    variable: str | None = None,
-    negated: bool | None = None,
-    highest_first: bool | None = None,
-    twos_complement: int | None = None,
-    radix: int | None = None,
-    window: int = 2,
-    taps: TapsLike | None = None,
-    limits: Limits = DEFAULT_LIMITS,
+    path: FilePath, code: CodeLike, **keywords: Unpack[_FrameKeywords]
 ) -> dict[str, Any]:
     """Read a file of frames, for `decode_batch(code, **frames)`.
 
@@ -132,30 +99,6 @@ def load_frames(
     ----------
     path
         The file.
-    code
-        The code, whose length tells where each frame ends.
-        It may be a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
-    input
-        What the frames are. By default `taps` or the array's name tells, or else they are
-        `received`.
-    variable
-        The array, sheet, column or archived file that holds the frames.
-    negated
-        Whether the soft values have the other sign, so that a positive one stands for 1.
-    highest_first
-        Whether each word starts with its highest power, as in galois and MATLAB.
-    twos_complement
-        The number of bits, if the soft values are in two's complement without a sign, or else 0.
-    radix
-        The base in which two's complement is written. By default the digits tell.
-    window
-        The number b of consecutive symbols that one read covers. Whatever is named for pairs then
-        counts these windows.
-    taps
-        The taps h of an intersymbol-interference channel, whose sample i is Σ h[k]·(1 − 2·x[i − k])
-        plus Gaussian noise, or the partial-response target `dicode`, `pr4` or `epr4`.
-    limits
-        The largest code and file that are accepted.
 
     Returns
     -------
@@ -166,8 +109,6 @@ def load_frames(
     ------
     InputError
         If the file is damaged, or its frames do not fit the code.
-    LimitError
-        If the file is past one of `limits`.
     OSError
         If the file cannot be opened.
 
@@ -183,20 +124,14 @@ def load_frames(
     1
     >>> folder.cleanup()
     """
-    code = as_code(code)
-    options = FrameOptions.validated(
-        input=input,
-        variable=variable,
-        negated=negated,
-        highest_first=highest_first,
-        twos_complement=twos_complement,
-        radix=radix,
-    )
-    channel = ReadOptions.validated(window=window, taps=taps)
+    code, arguments = as_code(code), arguments_of(load_frames, locals())
+    options, channel = FrameOptions.among(arguments), ReadOptions.among(arguments)
+    limits = arguments["limits"]
     reads = read_frames(contents(path, limits), code, options, limits, channel)
     return as_argument(reads) | channel.model_dump(exclude_defaults=True)
 
 
+@public(ExportOptions)
 def save(
     code: CodeLike, path: FilePath, *, format: str | None = None, checks_only: bool = False
 ) -> None:
@@ -204,15 +139,10 @@ def save(
 
     Parameters
     ----------
-    code
-        The code: a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     path
         The file.
     format
         "alist", "mtx" or "json". The default is the suffix of the file.
-    checks_only
-        Whether to write H alone where the format cannot hold the code's punctured columns or its G.
-        Otherwise such an export is refused.
 
     Raises
     ------

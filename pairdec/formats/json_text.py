@@ -10,7 +10,8 @@ import orjson
 
 from pairdec.basics.errors import InputError, LimitError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
-from pairdec.codes.code import Code, family_of, generator_of, with_checked_generator
+from pairdec.codes.code import Code, family_of, generator_of
+from pairdec.codes.messages import with_checked_generator
 from pairdec.formats.text import decoded
 
 MAX_DEPTH = 64

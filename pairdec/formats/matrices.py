@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
-from pairdec.codes.code import DERIVED, Code, from_dense, quick_dimension, with_punctured
+from pairdec.codes.code import DERIVED, Code, from_dense, with_punctured
+from pairdec.codes.words import quick_dimension
 from pairdec.formats import fields, names, statements
 from pairdec.formats.algebra.tables import with_integer_entries
 from pairdec.formats.containers import notations

@@ -2,7 +2,8 @@
 
 import re
 
-from pairdec.codes.code import Code, from_dense, quick_dimension, spanned_by
+from pairdec.codes.code import Code, from_dense, spanned_by
+from pairdec.codes.words import quick_dimension
 from pairdec.formats import fields, names
 from pairdec.formats.containers import json_files
 from pairdec.formats.containers.variables import Variables

@@ -6,7 +6,7 @@ from typing import Any
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS
-from pairdec.codes.code import quick_dimension
+from pairdec.codes.words import quick_dimension
 from pairdec.formats.code_forms import build_code, no_stored_codes
 from pairdec.migrations import renamed
 

@@ -229,10 +229,7 @@ def as_mask(typing_context: Any, bits: Any, array: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def bits_outside(typing_context: Any, lanes: Any, array: Any) -> Any:
-    """Return a row for an array, with all bits clear in the given lanes and all set in the others.
-
-    Without AVX-512, an `&` with it is much quicker in an inner loop than `where` is.
-    """
+    """Return a row for `where_kept`, with all bits clear in the given lanes and set elsewhere."""
     vector = _VectorType(array.dtype)
 
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
@@ -252,6 +249,12 @@ def bits_outside(typing_context: Any, lanes: Any, array: Any) -> Any:
 def where(typing_context: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     vector = _vector_among(chosen, otherwise)
     return vector(mask, chosen, otherwise), _generator(lambda b, m, x, y: b.select(m, x, y), vector)
+
+
+@inlined
+def where_kept(keep: Any, kept: Any, otherwise: Any) -> Any:
+    """Do as `where` for a row from `bits_outside`. Without AVX-512 that is much quicker."""
+    return (kept & keep) ^ ((keep & otherwise) ^ otherwise)
 
 
 def _row_address(context: Any, builder: Any, signature: Any, operands: Any) -> Any:

@@ -9,6 +9,7 @@ from tests.support.service import EASY, environment
 
 PROGRAM = """
 import atexit, sys
+import loky  # It takes other modules on Windows, and tells by the platform's name.
 sys.modules.update(dict.fromkeys(["fcntl", "resource", "pwd", "grp", "uvloop"]))
 atexit.register(lambda: print(*(name for name, module in sys.modules.items() if module)))
 from pairdec.__main__ import main

@@ -1,52 +1,38 @@
-"""Each option is declared once, and the public functions keep to their declarations."""
+"""Each option is declared once, and reaches the public functions from there."""
 
-import ast
 import inspect
 import subprocess
 import sys
 
 import pytest
-from griffe import Docstring, DocstringSectionKind
 
 import pairdec
 from pairdec.catalogue import JOB_KINDS, function_name, options_of
 from pairdec.jobs.kind import job_kind
-from tests.support.declared import DECLARED, in_python
 from tests.support.shared import ROOT
 
-each_function = pytest.mark.parametrize("function", DECLARED, ids=lambda f: f.__name__)
+
+@pytest.mark.parametrize("kind", JOB_KINDS)
+def test_every_option_of_a_job_is_an_argument_of_its_function(kind):
+    function = getattr(pairdec, function_name(kind))
+    assert options_of(kind).model_fields.keys() <= inspect.signature(function).parameters.keys()
 
 
-@each_function
-def test_a_signature_has_each_option_with_its_declared_default(function):
-    parameters = inspect.signature(function).parameters
-    for option in DECLARED[function]:
-        assert option.name in parameters, f"add {option.name} to {function.__name__}'s signature"
-        default = parameters[option.name].default
-        expected = inspect.Parameter.empty if option.is_required else option.default
-        assert (list(default) if isinstance(default, tuple) else default) == expected, option.name
+def test_an_unknown_keyword_is_refused():
+    with pytest.raises(TypeError, match=r"decode\(\) got an unexpected keyword argument 'workers'"):
+        pairdec.decode("hamming:3", llr=[1] * 7, workers=2)
 
 
-@each_function
-def test_a_docstring_has_the_declared_help_of_each_option(function):
-    sections = Docstring(inspect.getdoc(function)).parse("numpy", warnings=False)
-    (entries,) = (s.value for s in sections if s.kind == DocstringSectionKind.parameters)
-    written = {entry.name: " ".join(entry.description.split()) for entry in entries}
-    declared = {option.name: in_python(option) for option in DECLARED[function]}
-    assert {name: written.get(name) for name in declared} == declared
-    assert all(help.endswith(".") for help in declared.values())
-
-
-@pytest.mark.parametrize("name", [*map(function_name, JOB_KINDS), "load"])
-def test_a_function_passes_every_option_on(name):
-    function = getattr(pairdec, name)
-    (call,) = (
-        node
-        for node in ast.walk(ast.parse(inspect.getsource(function)))
-        if isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "validated"
-    )
-    passed = {keyword.arg: ast.unparse(keyword.value) for keyword in call.keywords}
-    assert passed == {option.name: option.name for option in DECLARED[function]}
+@pytest.mark.slow
+def test_a_type_checker_sees_each_argument(tmp_path):
+    calls = "pairdec.simulate('golay', 0.1, osd_order=3, taps='pr4', workers=2).points"
+    wrong = "pairdec.simulate('golay', 0.1, osd_ordre=3)\npairdec.capacity(symbols='many')"
+    (tmp_path / "script.py").write_text(f"import pairdec\n{calls}\n{wrong}\n")
+    command = [sys.executable, "-m", "mypy", tmp_path / "script.py"]
+    printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    assert 'script.py:3: error: Unexpected keyword argument "osd_ordre"' in printed
+    assert 'script.py:4: error: Argument "symbols"' in printed
+    assert "Found 2 errors" in printed
 
 
 @pytest.mark.parametrize("kind", JOB_KINDS)

@@ -13,7 +13,7 @@ from pairdec.campaigns.campaign import TaskContext
 from pairdec.campaigns.running import run
 from pairdec.channels.trellis import PAIRS, Trellis
 from pairdec.codes import stepwise
-from pairdec.codes.code import dimension_by
+from pairdec.codes.words import dimension_by
 from pairdec.design.weights.campaign import WeightCampaign
 from pairdec.design.weights.options import WeightOptions
 from pairdec.distances.exact.sets import LightestWord, generator_of, make_systematic

@@ -6,15 +6,10 @@ from typing import Self
 from pairdec import Code
 from pairdec.basics.model import Model
 from pairdec.basics.ranges import format_columns
-from pairdec.codes.code import (
-    alphabet_of,
-    checks_of,
-    generator_of,
-    quick_dimension,
-    values_of,
-)
+from pairdec.codes.code import alphabet_of, checks_of, generator_of, values_of
 from pairdec.codes.messages import quick_message_positions
 from pairdec.codes.tanner_graph import repeated_columns
+from pairdec.codes.words import quick_dimension
 
 _MOST_LISTED = 10
 

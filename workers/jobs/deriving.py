@@ -3,9 +3,10 @@
 import re
 
 from pairdec import Code, InputError, Limits
-from pairdec.codes.code import as_stored, checks_of
+from pairdec.codes.code import checks_of
 from pairdec.codes.messages import with_required_generator
 from pairdec.codes.options import DerivingOptions
+from pairdec.codes.serialising import as_stored
 
 _OPTION_FOR_ARGUMENT = {"positions": "shorten", "order": "permute"}
 

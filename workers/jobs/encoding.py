@@ -7,7 +7,7 @@ from pydantic import SkipValidation
 from pairdec import Code, Encoding, LimitError
 from pairdec.channels.options import EncodeOptions
 from pairdec.channels.transmission import transmitted
-from pairdec.codes.code import quick_dimension
+from pairdec.codes.words import quick_dimension
 from pairdec.formats.code_forms import CodeForm
 
 

@@ -19,7 +19,7 @@ from pairdec.channels.reads import (
     with_punctured_bits,
     without_infinities,
 )
-from pairdec.codes.code import as_stored
+from pairdec.codes.serialising import as_stored
 from pairdec.decoding.applicability import check_p_is_used, form_to_decode
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import FieldDecoding

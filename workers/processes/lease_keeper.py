@@ -1,5 +1,6 @@
 """The thread beside a worker's solver, which renews its lease and stops cancelled work."""
 
+import asyncio
 import logging
 import os
 import random
@@ -18,10 +19,10 @@ from pairdec.runtime import clock
 from workers.jobs.kinds import QueueName
 from workers.processes.outages import report_outage
 from workers.processes.runner import Runner, Work
-from workers.processes.stop_listener import listen_for_stops
 from workers.settings import Settings
-from workers.store import presence
+from workers.store import layout, presence
 from workers.store.recovery import recover
+from workers.store.subscription import listen
 from workers.store.tasks import (
     MOST_CRASHES,
     RENEWALS_PER_LEASE,
@@ -32,7 +33,7 @@ from workers.store.tasks import (
 log = logging.getLogger(__name__)
 
 _TICK_SECONDS, _LONGEST_TICK_SECONDS = 0.1, 0.5
-_QUICK_SECONDS = 0.35
+_QUICK_SECONDS, _QUIET_SECONDS = 0.35, 30
 # With more workers these intervals grow, so that all of them together keep to a rate.
 _RENEWALS_PER_SECOND = 100
 _PRESENCE_SECONDS, _ANNOUNCEMENTS_PER_SECOND, _LONGEST_PRESENCE_SECONDS = 1, 40, 20
@@ -62,6 +63,8 @@ class LeaseKeeper(threading.Thread):
         super().__init__(daemon=True)
         self._task_store, self._runner, self._queue_names = task_store, runner, queue_names
         self._memory_mb, self._heartbeat_file = settings.worker_memory_mb, settings.heartbeat_file
+        assert settings.redis_url is not None
+        self._url = settings.redis_url.get_secret_value()
         self._worker, self._pipes = task_store.worker, pipes
         self.is_ready = self._is_announced = self._is_listening = False
         self.fellow_workers = 0
@@ -149,10 +152,13 @@ class LeaseKeeper(threading.Thread):
         self._presence_seconds = max(_PRESENCE_SECONDS, spread * random.uniform(0.7, 1))
         if store.renewal_seconds > SHORTEST_RENEWAL_SECONDS and not self._is_listening:
             self._is_listening = True
-            listen_for_stops(store.redis, self._worker, self._on_stop)
+            # Renewals are now too far apart to tell in time that a job is cancelled.
+            channel = layout.stop_channel(self._worker)
+            stops = listen(self._url, channel, self._on_stop, _QUIET_SECONDS, watches_role=False)
+            threading.Thread(target=asyncio.run, args=[stops], daemon=True).start()
 
-    def _on_stop(self, job_id: str | None) -> None:
-        if (work := self._runner.current) and job_id == work.claim.task_id.job_id:
+    def _on_stop(self, job_id: bytes | None) -> None:
+        if (work := self._runner.current) and job_id == work.claim.task_id.job_id.encode():
             work.deadline.cancel()
         elif job_id is None:
             self._next_renewal = 0

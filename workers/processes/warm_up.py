@@ -24,7 +24,7 @@ from pairdec.decoding.steps.relaxation import Relaxation
 from pairdec.design.column_order import distance_annealing, graph_annealing
 from pairdec.distances.exact.sets import LightestWord
 from pairdec.distances.findings import PositionSet
-from pairdec.engines.selection import engines_for
+from pairdec.engines.selection import Engines
 from pairdec.runtime.compiling import NotCompiledError, only_loading
 from pairdec.runtime.deadline import Deadline
 from workers.processes import compilers
@@ -100,7 +100,7 @@ def _order_columns() -> None:
 def _open_frame() -> OpenFrame:
     costs = FrameCosts(np.array([[0.0, 1, 1, 1], [1, 0, 1, 1], [1, 1, 0, 1]]), is_integer=True)
     return OpenFrame(
-        pairdec.Code(3, [[0, 1, 2]]), costs, DecodeOptions(), Deadline(), engines_for(PLAIN)
+        pairdec.Code(3, [[0, 1, 2]]), costs, DecodeOptions(), Deadline(), Engines(PLAIN)
     )
 
 

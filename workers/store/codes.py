@@ -14,7 +14,8 @@ from redis import Redis
 from redis.client import Pipeline
 
 from pairdec import Code
-from pairdec.codes.code import as_stored, from_bytes, to_bytes, with_punctured
+from pairdec.codes.code import with_punctured
+from pairdec.codes.serialising import as_stored, from_bytes, to_bytes
 from pairdec.migrations.stored import FORMAT, upgraded_code_info
 from workers.jobs.code_info import CodeInfo, describe
 from workers.store import layout

@@ -16,7 +16,7 @@ from redis import Redis
 
 from pairdec import InputError
 from pairdec.catalogue import JOB_KINDS
-from pairdec.codes.code import to_bytes
+from pairdec.codes.serialising import to_bytes
 from pairdec.formats.json_pieces import canonical_text
 from pairdec.jobs.runs import Run
 from pairdec.migrations.stored import FORMAT, run_format_of

@@ -80,7 +80,7 @@ def _read_windows(
         for i in wrong[:errors]:
             step = min(1 + np.int64(uniform(numbers[i]) / rates[i] * (kinds - 1)), kinds - 1)
             moved = windows[i] + step
-            windows[i] = moved - kinds * (moved >= kinds)
+            windows[i] = moved - kinds if moved >= kinds else moved
         read = symbols[frame]
         for position in range(size):
             for i in range(n):

@@ -7,10 +7,13 @@ import numpy as np
 from pairdec.basics.argument_types import PolynomialLike
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.basics.public import public
 from pairdec.codes.code import Code, from_entries
 from pairdec.codes.fields import field_of
+from pairdec.codes.options import FieldOptions
 
 
+@public(FieldOptions)
 def gallager(
     n: int,
     column_weight: int = 3,
@@ -37,25 +40,11 @@ def gallager(
         The number of symbols in each check, which must divide the length.
     seed
         The seed of the permutations and the values.
-    q
-        The size of the field, a prime power up to 256.
-    polynomial
-        The irreducible polynomial that defines GF(q): text such as `x^3+x+1`, its coefficients from
-        x⁰ up, or the integer with those base-p digits. The default is the least primitive one.
-    limits
-        The largest code and file that are accepted.
 
     Returns
     -------
     Code
         The code. The same arguments give the same matrix in every release.
-
-    Raises
-    ------
-    InputError
-        If an argument is malformed or out of range. The message names it.
-    LimitError
-        If the code is past one of `limits`.
 
     References
     ----------

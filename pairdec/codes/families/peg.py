@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pairdec.basics.arrays import Indices, Integers
 from pairdec.basics.errors import InputError, LimitError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.basics.public import public
 from pairdec.codes.code import Code, from_entries
 from pairdec.codes.validation import whole_number
 from pairdec.runtime.compiled import compiled, unrolled
@@ -20,6 +21,7 @@ _SLOTS_PER_TEST = 16  # A branch after every neighbour would cost more than it s
 _PRODUCT_PER_CALL = 2**24  # Ctrl-C is noticed between the calls of the kernel.
 
 
+@public()
 def peg(
     n: int,
     m: int,
@@ -43,8 +45,6 @@ def peg(
         The number of checks on each bit, or a list of n such weights.
     seed
         The seed of the choices between equally good checks.
-    limits
-        The largest code and file that are accepted.
 
     Returns
     -------
@@ -53,8 +53,6 @@ def peg(
 
     Raises
     ------
-    InputError
-        If an argument is malformed or out of range. The message names it.
     LimitError
         If the code is past one of `limits`, if m times the number of ones is above 2^30, or if
         the sum of w(w − 1) over the columns' weights w is above 2^22.

@@ -11,6 +11,7 @@ import numpy as np
 from pairdec.basics.arrays import Indices, Integers
 from pairdec.basics.errors import InputError, LimitError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.basics.public import public
 from pairdec.codes.code import Code, from_entries
 from pairdec.codes.validation import whole_number
 from pairdec.runtime.compiled import compiled, subroutine
@@ -30,25 +31,16 @@ def lifted(shifts: Integers, size: int, limits: Limits) -> Code:
     return from_entries(m, n, positions[0].ravel(), positions[1].ravel())
 
 
+@public()
 def tanner(*, limits: Limits = DEFAULT_LIMITS) -> Code:
     """Make the (155, 64) quasi-cyclic code of Tanner, Sridhara and Fuja.
 
     H is a 3 × 5 array of circulant permutation matrices of size 31, with the shifts 5^i·2^j.
 
-    Parameters
-    ----------
-    limits
-        The largest code and file that are accepted.
-
     Returns
     -------
     Code
         The code. The same arguments give the same matrix in every release.
-
-    Raises
-    ------
-    LimitError
-        If the code is past one of `limits`.
 
     References
     ----------
@@ -63,6 +55,7 @@ def tanner(*, limits: Limits = DEFAULT_LIMITS) -> Code:
     return lifted(np.outer(5 ** np.arange(3), 2 ** np.arange(5)) % 31, 31, limits)
 
 
+@public()
 def quasi_cyclic(
     rows: int,
     columns: int,
@@ -89,8 +82,6 @@ def quasi_cyclic(
         The least girth that is accepted: 4, 6, 8, 10 or 12.
     seed
         The seed of the random choice of circulant shifts.
-    limits
-        The largest code and file that are accepted.
 
     Returns
     -------

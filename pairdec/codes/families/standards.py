@@ -8,6 +8,7 @@ import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import DEFAULT_LIMITS, Limits
+from pairdec.basics.public import public
 from pairdec.codes.code import Code, with_punctured
 from pairdec.codes.families.quasi_cyclic import lifted
 from pairdec.codes.validation import whole_number
@@ -17,6 +18,7 @@ _WIFI_LENGTHS, _WIFI_RATES, _WIFI_BLOCKS = (648, 1296, 1944), ("1/2", "2/3", "3/
 _NR_SETS, _LARGEST_NR_LIFTING = (2, 3, 5, 7, 9, 11, 13, 15), 384
 
 
+@public()
 def wifi(n: int = 648, rate: str | float = "1/2", *, limits: Limits = DEFAULT_LIMITS) -> Code:
     """Make one of the twelve LDPC codes of IEEE 802.11 (WiFi).
 
@@ -26,8 +28,6 @@ def wifi(n: int = 648, rate: str | float = "1/2", *, limits: Limits = DEFAULT_LI
         The length: 648, 1296 or 1944.
     rate
         The rate: `1/2`, `2/3`, `3/4` or `5/6`.
-    limits
-        The largest code and file that are accepted.
 
     Returns
     -------
@@ -38,8 +38,6 @@ def wifi(n: int = 648, rate: str | float = "1/2", *, limits: Limits = DEFAULT_LI
     ------
     InputError
         If the standard has no such code. The message lists those that it has.
-    LimitError
-        If the code is past one of `limits`.
 
     References
     ----------
@@ -67,6 +65,7 @@ def _wifi_rate(rate: str | float) -> str:
     raise InputError(f"rate is {rate!r:.40}, but a WiFi code has rate 1/2, 2/3, 3/4 or 5/6")
 
 
+@public()
 def nr(base_graph: int, lifting: int, *, limits: Limits = DEFAULT_LIMITS) -> Code:
     """Make an LDPC code of 5G New Radio: a whole base graph, with its first 2Z columns punctured.
 
@@ -76,8 +75,6 @@ def nr(base_graph: int, lifting: int, *, limits: Limits = DEFAULT_LIMITS) -> Cod
         1 for the graph of 46 × 68 blocks and rate 1/3, or 2 for that of 42 × 52 and rate 1/5.
     lifting
         The lifting size Z: 2, 3, 5, 7, 9, 11, 13 or 15 times a power of two, up to 384.
-    limits
-        The largest code and file that are accepted.
 
     Returns
     -------
@@ -88,8 +85,6 @@ def nr(base_graph: int, lifting: int, *, limits: Limits = DEFAULT_LIMITS) -> Cod
     ------
     InputError
         If the standard has no such code. The message names the nearest lifting sizes.
-    LimitError
-        If the code is past one of `limits`.
 
     References
     ----------

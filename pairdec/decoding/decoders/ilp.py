@@ -21,7 +21,7 @@ _AT_ONCE_SECONDS = 2e-3
 
 
 def start(batch: Batch) -> None:
-    is_augmented = batch.engines.search == "augmented-code"
+    is_augmented = batch.engines.has_augmented_code
     if is_augmented or not _is_dense(batch.code):
         iterative_lp.settle(batch, INTEGER_ML_GAP)
         if not (is_augmented and exact_search.has_few_words(batch.code, batch.overtime)):
@@ -30,10 +30,10 @@ def start(batch: Batch) -> None:
 
 def finish(batch: Batch, frame_index: int, deadline: Deadline) -> None:
     with batch.solving(frame_index, deadline) as frame:
-        if frame.engines.search == "trellis":
-            _on_any_trellis(frame)
-        else:
+        if frame.engines.has_augmented_code:
             _on_augmented_code(frame)
+        else:
+            _on_any_trellis(frame)
         if not frame.is_over:
             belief_propagation.offer_bp_osd(batch, frame_index)
 

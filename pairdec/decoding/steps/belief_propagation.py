@@ -105,12 +105,12 @@ def _run(
     """Run belief propagation on some frames. `soft_inputs` says what `as_read` means."""
     code, options, each = batch.code, batch.options, _seconds_per_iteration(batch)
     most = int(max(1, min(options.iterations, seconds_for_each_stage(options.time_limit) / each)))
-    if batch.engines.belief_propagation == "nonbinary":
+    if code.q > 2:
         costs = soft_inputs.nonbinary_costs(batch, frame_indices, as_read)
         return nonbinary.decode(code, batch.costs.trellis, *costs, most, deadline)
     settings = binary.Settings(
         most,
-        _rounds_per_iteration(batch),
+        batch.engines.detectors.rounds,
         is_flooding=_is_flooding(batch),
         keeps_posteriors=options.soft_output or batch.infinities is not None,
         accumulates=not decoder_entry(options.decoder).is_one_kernel,
@@ -134,8 +134,7 @@ def _rule_and_detector(
 ) -> tuple[binary.AnyRule, binary.AnyDetector, Misfits]:
     options, reads, is_min_sum = batch.options, batch.reads, batch.options.decoder == "min-sum"
     scale, offset = options.min_sum_scale, options.offset
-    is_general = batch.engines.belief_propagation == "binary-trellis"
-    sum_product = SumProduct(skips_checks=is_general and not _is_flooding(batch))
+    sum_product = SumProduct(batch.engines.detectors.skips_checks and not _is_flooding(batch))
     if not reads.form.reads_single_bits(reads.kind):
         rule = min_sum.min_sum(scale, offset, batch.code.n) if is_min_sum else sum_product
         return rule, *soft_inputs.detector(batch, frame_indices, as_read)
@@ -158,15 +157,7 @@ def _is_flooding(batch: Batch) -> bool:
 
 def _seconds_per_iteration(batch: Batch) -> float:
     code, trellis = batch.code, batch.reads.form.decoding_trellis
-    if batch.engines.belief_propagation == "nonbinary":
+    if code.q > 2:
         return factor_graph.seconds_per_iteration(code, trellis)
     edges = len(checks_of(code)[1]) + code.n * trellis.branches // 2
-    return _rounds_per_iteration(batch) * edges * _SECONDS_PER_EDGE
-
-
-def _rounds_per_iteration(batch: Batch) -> int:
-    """On a general trellis, an iteration updates every check twice, over any field.
-
-    Callers have chosen their limits on the iterations by that measure.
-    """
-    return 2 if batch.engines.belief_propagation == "binary-trellis" else 1
+    return batch.engines.detectors.rounds * edges * _SECONDS_PER_EDGE

@@ -16,7 +16,6 @@ from pairdec.decoding.steps import soft_inputs
 from pairdec.engines.belief_propagation import binary
 from pairdec.engines.belief_propagation.bit_detector import BitDetector
 from pairdec.engines.belief_propagation.channel_values import Misfits
-from pairdec.engines.belief_propagation.log_detectors import log_pair_detector, log_trellis_detector
 from pairdec.engines.belief_propagation.log_rule import LogRule
 from pairdec.engines.belief_propagation.ratios import (
     SATURATING_LLR,
@@ -64,8 +63,9 @@ def decode(
 ) -> binary.Posteriors:
     """Decode some frames, a few at a time since each needs a table of its costs."""
     code, options, count = batch.code, batch.options, len(frame_indices)
-    is_general = batch.engines.belief_propagation == "binary-trellis"
-    rule = LogRule(False, skips_checks=is_general and not settings.is_flooding)
+    rule = LogRule(
+        False, skips_checks=batch.engines.detectors.skips_checks and not settings.is_flooding
+    )
     if options.decoder == "min-sum":
         rule = LogRule(True, float(options.min_sum_scale), float(options.offset))
     found = binary.Posteriors.blank(count, code.n)
@@ -87,6 +87,4 @@ def _detector(batch: Batch, frame_indices: Integers) -> binary.AnyDetector:
     costs = soft_inputs.costs_in_nats(batch, frame_indices)
     if reads.form.reads_single_bits(reads.kind):
         return BitDetector(costs[..., 2] - costs[..., 0])
-    if batch.engines.belief_propagation == "bits-or-pairs":
-        return log_pair_detector(costs)
-    return log_trellis_detector(costs, reads.form.trellis, is_damped=reads.kind != "received")
+    return batch.engines.detectors.double(reads, costs)

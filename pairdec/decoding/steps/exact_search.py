@@ -8,7 +8,8 @@ import numpy as np
 from pairdec.basics.arrays import Floats
 from pairdec.channels.costs import INTEGER_ML_GAP, FrameCosts, precision
 from pairdec.codes import gf2
-from pairdec.codes.code import Code, has_dense_encoder_by
+from pairdec.codes.code import Code
+from pairdec.codes.words import has_dense_encoder_by
 from pairdec.decoding.answers import Solver
 from pairdec.decoding.frame import OpenFrame
 from pairdec.engines import augmented_code

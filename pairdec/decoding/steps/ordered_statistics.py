@@ -3,10 +3,10 @@
 import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats
-from pairdec.codes.code import codeword_of, encoders_of, quick_dimension
+from pairdec.codes.code import encoders_of
+from pairdec.codes.words import codeword_of, quick_dimension
 from pairdec.decoding.frame import OpenFrame
-from pairdec.engines.search.information_set import elimination_seconds, information_set_of
-from pairdec.engines.search.ordered_statistics import best_pattern, best_word_on_trellis
+from pairdec.engines.search.information_set import elimination_seconds
 
 # Even a shorter time limit allows belief propagation and ordered statistics this long together.
 _LEAST_SECONDS = 1.0
@@ -23,27 +23,15 @@ def reprocess(frame: OpenFrame) -> bool:
     Nothing is done if belief propagation has converged. Without the time for an elimination, the
     hard decisions on an information set are re-encoded instead.
     """
-    code, costs, llrs, frame.accumulated_llrs = (
-        frame.code,
-        frame.costs,
-        frame.accumulated_llrs,
-        None,
-    )
+    code, llrs, frame.accumulated_llrs = frame.code, frame.accumulated_llrs, None
     if llrs is None:
         return True
     if elimination_seconds(code, frame.overtime) > seconds_for_each_stage(frame.options.time_limit):
         frame.offer(_reencoded(frame, llrs))
         return False
-    is_augmented, order = frame.engines.search == "augmented-code", frame.options.osd_order
-    table = np.minimum(costs.table, costs.cost_cap()) if is_augmented else np.zeros((code.n, 4))
-    if (information_set := information_set_of(code, table, frame.overtime, llrs)) is None:
-        frame.offer(_reencoded(frame, llrs))
-    elif is_augmented:
-        frame.offer(
-            information_set.word(best_pattern(information_set, order, frame.overtime), code.n)
-        )
-    else:
-        frame.offer(best_word_on_trellis(information_set, order, costs, frame.overtime))
+    order = frame.options.osd_order
+    word = frame.engines.ordered_statistics(code, frame.costs, llrs, order, frame.overtime)
+    frame.offer(_reencoded(frame, llrs) if word is None else word)
     return not frame.overtime.passed()
 
 

@@ -8,13 +8,11 @@ import numpy as np
 from pairdec.basics.arrays import Floats
 from pairdec.basics.errors import SolverError
 from pairdec.channels.costs import INTEGER_LP_GAP, INTEGER_ML_GAP
-from pairdec.codes.code import are_codewords
+from pairdec.codes.words import are_codewords
 from pairdec.decoding.frame import OpenFrame
 from pairdec.engines.inequalities import Inequalities
 from pairdec.engines.simplex.cuts import CutFinder
-from pairdec.engines.simplex.flows import FlowProgram
 from pairdec.engines.simplex.lazy import LazyProgram, Optimum
-from pairdec.engines.simplex.pairs import PairProgram
 from pairdec.runtime.deadline import OutOfTimeError
 
 _FRACTIONAL_PRECISION = 1e-8
@@ -100,12 +98,9 @@ class Relaxation:
         code, costs, deadline = self._frame.code, self._frame.costs, self._frame.deadline
         table = np.minimum(costs.table, self._cap)
         with suppress(OutOfTimeError):
-            if self._frame.engines.simplex_lp == "pairs":
-                self._program = PairProgram(code, table, rows, deadline)
-            else:
-                self._program = FlowProgram(
-                    code, costs.trellis, table, rows, edge_multipliers, deadline
-                )
+            self._program = self._frame.engines.simplex_lp(
+                code, costs.trellis, table, rows, edge_multipliers, deadline
+            )
 
     def _solve_as_capped(self, program: LazyProgram, cuts: Inequalities | None) -> Optimum | None:
         frame, solution = self._frame, program.solve(cuts)

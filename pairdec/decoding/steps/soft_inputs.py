@@ -15,11 +15,9 @@ from pairdec.channels.likelihoods import estimated_p, nats_per_error
 from pairdec.channels.reads import LARGEST_COST, Reads
 from pairdec.channels.samples import residual_variances
 from pairdec.decoding.batch import Batch
-from pairdec.engines.belief_propagation import trellis_reads
-from pairdec.engines.belief_propagation.channel_values import Misfits, detector_of_pairs
+from pairdec.engines.belief_propagation.binary import AnyDetector
+from pairdec.engines.belief_propagation.channel_values import Misfits
 from pairdec.engines.belief_propagation.log_math import CERTAIN, LARGEST_MESSAGE
-from pairdec.engines.belief_propagation.pair_detector import PairDetector
-from pairdec.engines.belief_propagation.trellis_detector import TrellisDetector
 
 # A typical cost is taken to be this many nats when only the ratios between costs may matter.
 _TYPICAL_NATS = 3.5
@@ -47,16 +45,13 @@ def bit_llrs(batch: Batch, frame_indices: slice | Integers, as_read: bool) -> tu
 
 def detector(
     batch: Batch, frame_indices: slice | Integers, as_read: bool
-) -> tuple[PairDetector | TrellisDetector, Misfits]:
+) -> tuple[AnyDetector, Misfits]:
     """Return the detector of a binary channel whose reads overlap or have memory."""
-    reads, p = batch.reads[frame_indices], batch.options.p if as_read else None
-    if batch.engines.belief_propagation == "bits-or-pairs":
-        return detector_of_pairs(*_soft_reads(batch, frame_indices, as_read), p)
-    if reads.kind == "received":
-        return trellis_reads.detector_of_windows(reads, p), Misfits.none(len(reads))
-    if reads.kind == "samples":
-        return trellis_reads.detector_of_samples(reads, _variances(reads, as_read))
-    return trellis_reads.detector_of_costs(*_soft_reads(batch, frame_indices, as_read))
+    if batch.reads.kind == "samples":
+        reads = batch.reads[frame_indices]
+        return batch.engines.detectors.single(reads, _variances(reads, as_read), None)
+    p = batch.options.p if as_read else None
+    return batch.engines.detectors.single(*_soft_reads(batch, frame_indices, as_read), p)
 
 
 def llrs_in_nats(batch: Batch, frame_indices: Integers) -> Floats:

@@ -116,9 +116,8 @@ class CapacityCampaign(Resumable[_Blocks, _Found]):
             return None
         start, number = min(turns)
         each = channel.seconds_per_symbol * channel.block_length
-        work_left = len(turns) * (self._blocks - start) * each
-        affordable = int(self.task_seconds(work_left, TASK_SECONDS / 2) / each)
-        count, series = min(max(1, affordable), self._blocks - start), self.series[number]
+        affordable = self.task_size(each, len(turns) * (self._blocks - start), TASK_SECONDS / 2)
+        count, series = min(affordable, self._blocks - start), self.series[number]
         series.issued += count
         return _Blocks(options=options, series=number, point=series.point, start=start, count=count)
 

@@ -1,75 +1,36 @@
 """The public functions `capacity` and `shannon_limit`."""
 
-from collections.abc import Sequence
+from typing import Unpack
 
-from pairdec.basics.argument_types import MarkovLike, TapsLike
-from pairdec.basics.files import FilePath
-from pairdec.campaigns.running import OnProgress
+from pairdec.basics.argument_types import MarkovLike, PointsLike, TapsLike
+from pairdec.basics.public import DECLARED, arguments_of, public
 from pairdec.catalogue import ChannelName
 from pairdec.design.capacity.options import CapacityOptions
 from pairdec.design.capacity.result import Capacity, limit_in
-from pairdec.jobs.local import run_locally
+from pairdec.jobs.local import SavingKeywords, run_locally
 
 
+class _Keywords(SavingKeywords, total=False):
+    symbols: int
+    seed: int
+    time_limit: float
+
+
+@public(CapacityOptions)
 def capacity(
-    points: Sequence[float] | float | str | None = None,
-    channel: ChannelName = "symbol-pair",
-    window: int = 2,
-    q: int = 2,
-    taps: TapsLike | None = None,
-    markov: MarkovLike | None = None,
-    rate: float = 1,
-    *,
-    symbols: int = 10_000_000,
-    seed: int = 0,
-    time_limit: float = 600,
-    save: FilePath | None = None,
-    name: str | None = None,
-    workers: int | None = 1,
-    on_progress: OnProgress | None = None,
+    points: PointsLike | None = DECLARED,
+    channel: ChannelName = DECLARED,
+    window: int = DECLARED,
+    q: int = DECLARED,
+    taps: TapsLike | None = DECLARED,
+    markov: MarkovLike | None = DECLARED,
+    rate: float = DECLARED,
+    **keywords: Unpack[_Keywords],
 ) -> Capacity:
     """Find a channel's information rate with uniform inputs, in bits for each symbol.
 
     That is the capacity of `symbol-pair` and `bsc`, and of `awgn` with binary inputs. On `isi` it
     is the symmetric information rate, which other inputs can exceed.
-
-    Parameters
-    ----------
-    points
-        Values of the error probability p (with `markov`, of its mean) or, on `awgn` and `isi`, of
-        Eb/N0 in dB at the code rate `rate`. Text may hold ranges start:step:stop.
-    channel
-        The channel: `symbol-pair` (pairs, or other windows), `bsc` (binary symmetric), `awgn`
-        (Gaussian), `isi` (intersymbol interference).
-    window
-        The number b of consecutive symbols that one read covers. Whatever is named for pairs then
-        counts these windows.
-    q
-        The size of the field, a prime power up to 256.
-    taps
-        The taps h of an intersymbol-interference channel, whose sample i is Σ h[k]·(1 − 2·x[i − k])
-        plus Gaussian noise, or the partial-response target `dicode`, `pr4` or `epr4`.
-    markov
-        A hidden Markov chain for errors in bursts, with its matrix of `transitions` and the error
-        probability `p` of each state.
-    rate
-        The code rate. If it is below 1, its Shannon limit is found too. At 1, Eb/N0 is Es/N0.
-    symbols
-        The number of symbols that are simulated for each point, where there is no formula.
-    seed
-        The seed of the simulated symbols and noise.
-    time_limit
-        The seconds after which the run ends with what it has.
-    save
-        A file to which the values are written as they come. A later call with more points goes on
-        from it.
-    name
-        A label for the run, which figures show.
-    workers
-        The number of cores to use, or None for all.
-    on_progress
-        A function that is called now and then with an object whose `done` and `total` measure the
-        work.
 
     Returns
     -------
@@ -78,8 +39,6 @@ def capacity(
 
     Raises
     ------
-    InputError
-        If an argument is malformed or out of range. The message names it.
     LimitError
         If there are too many taps, or a read has too many values.
 
@@ -95,39 +54,19 @@ def capacity(
     >>> [round(rate, 2) for rate in pairdec.capacity([0.1, 0.3], symbols=10**6).rates]
     [0.89, 0.54]
     """
-    options = CapacityOptions.validated(
-        points=points,
-        channel=channel,
-        window=window,
-        q=q,
-        taps=taps,
-        markov=markov,
-        rate=rate,
-        symbols=symbols,
-        seed=seed,
-        time_limit=time_limit,
-    )
-    result: Capacity = run_locally(
-        "capacity", None, options, workers, on_progress, save=save, name=name
-    )
+    result: Capacity = run_locally("capacity", arguments_of(capacity, locals()))
     return result
 
 
+@public(CapacityOptions)
 def shannon_limit(
     rate: float,
-    channel: ChannelName = "symbol-pair",
-    window: int = 2,
-    q: int = 2,
-    taps: TapsLike | None = None,
-    markov: MarkovLike | None = None,
-    *,
-    symbols: int = 10_000_000,
-    seed: int = 0,
-    time_limit: float = 600,
-    save: FilePath | None = None,
-    name: str | None = None,
-    workers: int | None = 1,
-    on_progress: OnProgress | None = None,
+    channel: ChannelName = DECLARED,
+    window: int = DECLARED,
+    q: int = DECLARED,
+    taps: TapsLike | None = DECLARED,
+    markov: MarkovLike | None = DECLARED,
+    **keywords: Unpack[_Keywords],
 ) -> float:
     """Find the noisiest point at which a channel with uniform inputs carries a code of some rate.
 
@@ -137,35 +76,6 @@ def shannon_limit(
     ----------
     rate
         The code rate, between 0 and 1.
-    channel
-        The channel: `symbol-pair` (pairs, or other windows), `bsc` (binary symmetric), `awgn`
-        (Gaussian), `isi` (intersymbol interference).
-    window
-        The number b of consecutive symbols that one read covers. Whatever is named for pairs then
-        counts these windows.
-    q
-        The size of the field, a prime power up to 256.
-    taps
-        The taps h of an intersymbol-interference channel, whose sample i is Σ h[k]·(1 − 2·x[i − k])
-        plus Gaussian noise, or the partial-response target `dicode`, `pr4` or `epr4`.
-    markov
-        A hidden Markov chain for errors in bursts, with its matrix of `transitions` and the error
-        probability `p` of each state.
-    symbols
-        The number of symbols that are simulated for each point, where there is no formula.
-    seed
-        The seed of the simulated symbols and noise.
-    time_limit
-        The seconds after which the run ends with what it has.
-    save
-        A file to which the run is written, as `capacity` writes it.
-    name
-        A label for the run, which figures show.
-    workers
-        The number of cores to use, or None for all.
-    on_progress
-        A function that is called now and then with an object whose `done` and `total` measure the
-        work.
 
     Returns
     -------
@@ -190,18 +100,4 @@ def shannon_limit(
     >>> round(pairdec.shannon_limit(1 / 2), 2), round(pairdec.shannon_limit(1 / 2, "bsc"), 3)
     (0.32, 0.11)
     """
-    options = CapacityOptions.validated(
-        rate=rate,
-        channel=channel,
-        window=window,
-        q=q,
-        taps=taps,
-        markov=markov,
-        symbols=symbols,
-        seed=seed,
-        time_limit=time_limit,
-    )
-    result: Capacity = run_locally(
-        "capacity", None, options, workers, on_progress, save=save, name=name
-    )
-    return limit_in(result)
+    return limit_in(run_locally("capacity", arguments_of(shannon_limit, locals())))

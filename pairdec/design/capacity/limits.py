@@ -1,5 +1,6 @@
 """The Shannon limits that go on a figure of error rates."""
 
+import json
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -37,8 +38,8 @@ def _options(result: Any) -> CapacityOptions:
     rate = result["k"] / result["n"] if "k" in result else result["code_rate"]
     if rate is None or result["q"] is None:
         raise InputError(
-            "limit needs the code's rate, which this run has not recorded: resume it with the same "
-            "arguments, which adds the rate"
+            "limit needs the code's rate, which this run has not recorded: resume it to count "
+            "more, which adds the rate"
         )
     if not 0 < rate < 1:
         raise InputError(f"limit needs a code rate between 0 and 1, and this run's is {rate:.4g}")
@@ -49,6 +50,4 @@ def _options(result: Any) -> CapacityOptions:
 
 @lru_cache(maxsize=64)
 def _limit(options: str) -> float:
-    return limit_in(
-        run_locally("capacity", None, CapacityOptions.model_validate_json(options), 1, None)
-    )
+    return limit_in(run_locally("capacity", json.loads(options) | {"workers": 1}))

@@ -6,7 +6,8 @@ from pydantic import Field
 
 from pairdec.basics.model import NUMBER, Number, Seconds, Seed
 from pairdec.basics.ranges import Points
-from pairdec.channels.options import ChannelChoice, FieldSize, ReadOptions
+from pairdec.channels.options import ChannelChoice, ReadOptions
+from pairdec.codes.options import FieldSize
 
 
 class CapacityOptions(ReadOptions):

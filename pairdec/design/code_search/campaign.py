@@ -151,7 +151,7 @@ class CodeSearchCampaign(Resumable[_Classes, _Distances]):
         if seconds_left == 0:
             return None
         each = max(self.seconds_per_class, _FASTEST_SECONDS)
-        count = max(1, int(self.task_seconds((self.classes - self.issued) * each) / each))
+        count = self.task_size(each, self.classes - self.issued)
         if numbers := range(self.issued, min(self.issued + count, self.classes)):
             self.issued, bounds = numbers.stop, dict.fromkeys(numbers, self.family.first_bounds)
             return _Classes(family=self.family, bounds=bounds, seconds=_FIRST_SECONDS)

@@ -6,8 +6,8 @@ from pydantic import BeforeValidator, Field, StrictInt
 
 from pairdec.basics.model import Count, Seconds
 from pairdec.basics.options import Options
-from pairdec.channels.options import FieldSize, Window
-from pairdec.codes.options import Polynomial, as_plain
+from pairdec.channels.options import Window
+from pairdec.codes.options import FieldSize, Polynomial, as_plain
 
 
 class CodeSearchOptions(Options):

@@ -14,7 +14,8 @@ import numpy as np
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Progress
 from pairdec.channels.forms import ReadForm
-from pairdec.codes.code import Code, cannot_puncture_warnings
+from pairdec.channels.frames import cannot_puncture_warnings
+from pairdec.codes.code import Code
 from pairdec.design.column_order import graph_annealing
 from pairdec.design.column_order.findings import Findings
 from pairdec.design.column_order.options import ColumnOrderOptions

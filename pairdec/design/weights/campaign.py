@@ -1,5 +1,6 @@
 """The campaign that sums the parts of a weight distribution, and then finds the union bound."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Annotated, ClassVar, Literal, Self, TypeAlias
@@ -9,7 +10,6 @@ from pydantic import Field
 from pairdec.basics.errors import InputError, IntractableError
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import (
-    TASK_SECONDS,
     Output,
     Progress,
     Resumable,
@@ -17,9 +17,10 @@ from pairdec.campaigns.campaign import (
     TaskSizer,
 )
 from pairdec.channels.forms import ReadForm, check_window
-from pairdec.channels.frames import channel_model
+from pairdec.channels.frames import cannot_puncture_warnings, channel_model
 from pairdec.channels.noise import Link
-from pairdec.codes.code import Code, cannot_puncture_warnings, dimension_while_planning
+from pairdec.codes.code import Code
+from pairdec.codes.words import dimension_while_planning
 from pairdec.design.weights import union_bound
 from pairdec.design.weights.methods import Method, Problem, quickest
 from pairdec.design.weights.options import WeightOptions
@@ -137,9 +138,9 @@ class WeightCampaign(Resumable[Task, _Counted]):
         if not (self.unissued and seconds_left):
             return None
         start, end = self.unissued.pop(0)
-        seconds = self.task_seconds((end - start) * self.problem.seconds_per_part, TASK_SECONDS)
-        estimate = max(1, int(seconds / self.problem.seconds_per_part))
-        stop = min(end, start + max(estimate, self.pace.size(estimate, seconds)))
+        # The first tasks also prepare the code, so a pace counts only if it beats the estimate.
+        each = min(self.problem.seconds_per_part, self.pace.seconds_for(1) or math.inf)
+        stop = min(end, start + self.task_size(each, end - start))
         self.unissued[:0] = [(stop, end)] * (stop < end)
         return _Summing(problem=self.problem, start=start, stop=stop)
 
@@ -182,7 +183,7 @@ class WeightCampaign(Resumable[Task, _Counted]):
             is_short = len(found.bounds) < len(set(self.options.points or ()))
             return ["time ran out before the union bound was found at every point"] * is_short
         pace, (done, total) = self.pace, self.progress().model_dump().values()
-        each = pace.seconds / pace.items if pace.items else self.problem.seconds_per_part
+        each = pace.seconds_for(1) or self.problem.seconds_per_part
         return [
             f"the counts are not complete: {100 * done / total:.3g} % of the work is done, and the "
             f"rest takes one core about {rough_duration(each * (total - done))}. A saved run goes "

@@ -14,14 +14,8 @@ from pairdec.basics.arrays import Bits, Flags
 from pairdec.basics.errors import IntractableError, SolverError
 from pairdec.basics.model import Model
 from pairdec.codes import gfq
-from pairdec.codes.code import (
-    Code,
-    alphabet_of,
-    dense_encoder_of,
-    dimension_by,
-    encoded,
-    has_dense_encoder_by,
-)
+from pairdec.codes.code import Code, alphabet_of
+from pairdec.codes.words import dense_encoder_of, dimension_by, encoded, has_dense_encoder_by
 from pairdec.design.weights import duality
 from pairdec.design.weights.combinations import (
     Combinations,

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from pairdec.basics.arrays import Bits, Floats, Integers
 from pairdec.codes import gfq
-from pairdec.codes.code import Code, alphabet_of, dense_encoder_of, dimension_by, encoder_of
+from pairdec.codes.code import Code, alphabet_of
 from pairdec.codes.stepwise import Elimination, pivots_by
+from pairdec.codes.words import dense_encoder_of, dimension_by, encoder_of
 from pairdec.distances.exact import trees
 from pairdec.distances.findings import PositionSet
 from pairdec.runtime.deadline import Deadline, OutOfTimeError

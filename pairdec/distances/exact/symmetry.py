@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from pairdec.basics.arrays import Bits, Integers
-from pairdec.codes.code import Code, alphabet_of, are_codewords, encoded
+from pairdec.codes.code import Code, alphabet_of
+from pairdec.codes.words import are_codewords, encoded
 from pairdec.runtime.deadline import Deadline
 
 _LARGEST_GENERATOR = 2**26

@@ -9,7 +9,8 @@ from pairdec.basics.errors import InputError, SolverError
 from pairdec.basics.model import Model
 from pairdec.catalogue import Measure
 from pairdec.channels.trellis import Trellis
-from pairdec.codes.code import Code, codeword_of, dimension_by, quick_dimension
+from pairdec.codes.code import Code
+from pairdec.codes.words import codeword_of, dimension_by, quick_dimension
 from pairdec.distances.exact import brouwer_zimmermann
 from pairdec.distances.exact.sets import (
     LightestWord,

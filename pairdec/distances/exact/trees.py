@@ -87,7 +87,7 @@ def lightest_of_bits(tree_range: TreeRange, rows: Words, least: int, best: Bits)
         for part in range(width if depth else 0):
             sums[depth, part] = sums[depth - 1, part] ^ rows[path.rows[depth], part]
         most_ones = _most_symbols(least, tree_range.window, best.size)
-        for row in range(path.rows[depth] + 1, path.ends[depth] * (offset >= tree_range.start)):
+        for row in range(path.rows[depth] + 1, _end_of_leaves(tree_range, path, depth, offset)):
             ones = gf2.count_ones(sums[depth, 0] ^ rows[np.uint32(row), 0])
             for part in range(1, width):
                 ones += gf2.count_ones(sums[depth, part] ^ rows[np.uint32(row), part])
@@ -121,7 +121,7 @@ def lightest_of_symbols(
                 arithmetic,
                 sums[depth],
             )
-        for row in range(path.rows[depth] + 1, path.ends[depth] * (offset >= tree_range.start)):
+        for row in range(path.rows[depth] + 1, _end_of_leaves(tree_range, path, depth, offset)):
             if tree_range.cancelled[0]:
                 break
             zeros[:], shared = 0, 0
@@ -154,7 +154,7 @@ def lightest_dependent(
             column = reduced[depth - 1, row]
             factor = arithmetic.times[column[pivot], arithmetic.inverse[chosen[pivot]]]
             _subtract_multiple(column, chosen, factor, arithmetic, reduced[depth, row])
-        for row in range(path.rows[depth] + 1, path.ends[depth] * (offset >= tree_range.start)):
+        for row in range(path.rows[depth] + 1, _end_of_leaves(tree_range, path, depth, offset)):
             if not (reduced[depth, row].any() or tree_range.cancelled[0]):
                 support[:] = 0
                 for step in range(depth + 1):
@@ -193,9 +193,15 @@ def _keep_lighter(word: Bits, window: int, least: int, best: Bits) -> int:
 def _root(tree_range: TreeRange) -> _Path:
     positions, window, scalars, level, _, _, cancelled = tree_range
     steps = np.zeros((4, min(level, positions.size) + 1), np.int64)
-    steps[0, 0], steps[2, 0], steps[3, 0] = -1, level, positions.size * (level >= window)
+    steps[0, 0], steps[2, 0], steps[3, 0] = -1, level, positions.size if level >= window else 0
     sizes = subtree_sizes(positions, window, scalars, level, cancelled)
     return _Path(steps[0], steps[1], steps[2], steps[3], sizes)
+
+
+@inlined
+def _end_of_leaves(tree_range: TreeRange, path: _Path, depth: int, offset: float) -> int:
+    """Return the end of a node's last rows. It has none if an earlier range has searched them."""
+    return int(path.ends[depth]) if offset >= tree_range.start else 0
 
 
 @subroutine

@@ -15,7 +15,8 @@ from pairdec.basics.arrays import Floats, Indices
 from pairdec.basics.model import Model
 from pairdec.catalogue import Measure
 from pairdec.channels.forms import ReadForm
-from pairdec.codes.code import Code, checks_of, support_of
+from pairdec.codes.code import Code, checks_of
+from pairdec.codes.structure import support_of
 from pairdec.distances.findings import TOLERANCE, Findings, OpenRegion, Witness
 from pairdec.distances.geometry import (
     Region,
@@ -38,7 +39,7 @@ from pairdec.engines.inequalities import (
     inequalities_from_multipliers,
     parity_inequalities,
 )
-from pairdec.engines.selection import engines_for
+from pairdec.engines.selection import Engines
 from pairdec.engines.simplex.flows import FlowProgram
 from pairdec.engines.simplex.pairs import PairProgram
 from pairdec.runtime.deadline import Deadline, OutOfTimeError
@@ -110,7 +111,7 @@ class _Prover:
         self._pair, self._facets = task.measure == "max_fractional_pair", task.facets
         self._window = window_of(task.measure, task.window)
         form = ReadForm(window=max(self._window, 2))
-        self._trellis, self._engines = form.trellis, engines_for(form)
+        self._trellis, self._has_pairs = form.trellis, Engines(form).has_augmented_code
         self.target = task.target
         self.least_bound = math.inf
         self.witnesses: dict[Measure, Witness] = {}
@@ -215,7 +216,7 @@ class _Prover:
         code, (table, index, zero_costs) = self._code, self._costs(regions)
         ones, seconds = np.ones(len(regions)), self._deadline.remaining()
         found: Solutions | dual_ascent.Solutions
-        if self._engines.iterative_lp == "admm":
+        if self._has_pairs:
             iterations = min(iterations, admm.affordable_iterations(code, seconds))
             frames = Frames(
                 table, index, _ADMM_PENALTY * ones, _CLOSING_GAP / 2 * ones, 0.0, iterations

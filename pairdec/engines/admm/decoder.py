@@ -125,7 +125,7 @@ def _empty_solutions(count: int, n: int, edges: int, keeps_multipliers: bool) ->
         np.empty((count, edges), np.uint8),
         np.empty((count, n), np.float32),
         np.zeros(count, np.int64),
-        np.zeros((count, edges * keeps_multipliers)),
+        np.zeros((count, edges if keeps_multipliers else 0)),
     )
 
 

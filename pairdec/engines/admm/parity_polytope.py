@@ -74,7 +74,7 @@ def next_shift(scan: Scan, shift: Any, entries: Singles, first: Any, end: Any) -
     excess, slope = _add_term(shift + 0.5 - scan.nearest_distance, scan.excess, scan.slope, -1)
     excess, slope = _add_term(shift + 0.5 + largest, excess, slope, 1)
     improved = _newton_step(shift, excess, slope, largest)
-    for _ in range(2 * (end - first > _LOW_DEGREE)):
+    for _ in range(2 if end - first > _LOW_DEGREE else 0):
         excess, slope = _add_term(improved + 0.5 + largest, broadcast(-1), broadcast(0), 1)
         excess, slope = _add_term(improved + 0.5 - scan.nearest_distance, excess, slope, -1)
         for edge in range(first, end):

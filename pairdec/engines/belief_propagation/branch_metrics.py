@@ -88,7 +88,7 @@ def _from_sample(channel: Channel, i: int, metrics: Singles, row: int) -> None:
 def _from_window(channel: Channel, hidden: Any, i: int, metrics: Singles, row: int) -> None:
     """A wrong read is any other window with equal probability. Erased bits are summed over."""
     read, known = bits_of(load(channel.reads, 2 * i)), bits_of(load(channel.reads, 2 * i + 1))
-    windows, transitions = channel.constants[0], 1 + hidden * hidden * (i == 0)
+    windows, transitions = channel.constants[0], 1 + hidden * hidden if i == 0 else 1
     compatible = to_single(broadcast_like(known, np.int32(windows)) >> simd_count_ones(known))
     for state in range(hidden):
         p = load(channel.parameters, state)

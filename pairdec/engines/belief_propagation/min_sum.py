@@ -41,6 +41,7 @@ from pairdec.runtime.lanes import (
     store,
     times_sign,
     where,
+    where_kept,
 )
 
 # In single precision, LLRs saturate here. A larger one would swamp the others in a bit's sum.
@@ -148,7 +149,7 @@ def _update_check(
     signs = broadcast_like(keep, 0)
     for edge in range(first, end):
         prefetch_posterior(state, edge)
-        bit, previous = indices[np.uint32(edge)], load(messages, edge) & keep
+        bit, previous = indices[np.uint32(edge)], where_kept(keep, load(messages, edge), 0)
         if is_flooding:
             store(posteriors, bit, load(posteriors, bit) - previous)
         incoming = load(state.snapshot if is_flooding else posteriors, bit) - previous

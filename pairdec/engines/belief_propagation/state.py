@@ -49,13 +49,6 @@ class Detector(Protocol):
         """Replace the channel's part of each posterior by an updated one."""
 
 
-class Rule(Protocol):
-    """An algorithm for the check nodes."""
-
-    def iterate(self, state: State, detector: Detector, new_lanes: int) -> None:
-        """Run the detector, update every check, and make the hard decisions."""
-
-
 @subroutine
 def copy_into_lanes(
     target: NDArray[Any], frames: NDArray[Any], frame_in_lane: Integers, lanes: int

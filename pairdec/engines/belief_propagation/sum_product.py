@@ -27,7 +27,16 @@ from pairdec.engines.belief_propagation.state import (
 )
 from pairdec.runtime.compiled import inlined, subroutine, unrolled, with_compiled_methods
 from pairdec.runtime.lane_math import rough_log
-from pairdec.runtime.lanes import as_integer, as_mask, bits_outside, broadcast, load, store, where
+from pairdec.runtime.lanes import (
+    as_integer,
+    as_mask,
+    bits_outside,
+    broadcast,
+    load,
+    store,
+    where,
+    where_kept,
+)
 
 # The forward recursion leaves these rows of scratch space for each edge.
 _EXTRINSIC, _P_ZERO, _P_ONE, _EVEN_BEFORE, _ODD_BEFORE = range(5)
@@ -90,10 +99,10 @@ def _variable_to_check(state: State, first: Any, end: Any, keep: Any, is_floodin
     indices, posteriors, scratch = state.indices, state.posteriors, state.scratch
     # Starting with an odd parity of 1 / LARGEST_MESSAGE, and not 0, clips every outgoing message.
     even, odd, row = broadcast(1), broadcast(1 / LARGEST_MESSAGE), 0
-    ones = keep & 1.0 ^ 1.0  # In the lanes of a new frame, a stored message is replaced by 1.
     for edge in range(first, end):
         prefetch_posterior(state, edge)
-        bit, inverse = indices[np.uint32(edge)], load(state.messages, edge) & keep ^ ones
+        # In the lanes of a new frame, the stored message is the previous frame's.
+        bit, inverse = indices[np.uint32(edge)], where_kept(keep, load(state.messages, edge), 1.0)
         extrinsic = load(posteriors, bit) * inverse
         message = load(state.snapshot, bit) * inverse if is_flooding else extrinsic
         message = clipped(message, LARGEST_MESSAGE)

@@ -36,7 +36,7 @@ def check_to_symbol(graph: FactorGraph, state: State, this_pass: Pass, edge: Any
     position, before, after = graph.row_ends[edge], (np.int64(edge) - 1) * q, np.int64(edge) * q
     if position == FIRST_IN_ROW | LAST_IN_ROW:  # A check of degree 1 forces its symbol to be 0.
         for term in range(q):
-            store(messages, row + term, broadcast(this_pass.caps.of_checks * (term > 0)))
+            store(messages, row + term, broadcast(this_pass.caps.of_checks if term else 0))
     elif position:  # At an end of the check, all the other terms lie on one side.
         for term in range(q):
             others = term if q == 2 else minus[0, term]

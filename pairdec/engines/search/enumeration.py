@@ -6,7 +6,8 @@ import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats, Words
 from pairdec.codes import gf2
-from pairdec.codes.code import Code, codeword_of, encoder_of, quick_dimension
+from pairdec.codes.code import Code
+from pairdec.codes.words import codeword_of, encoder_of, quick_dimension
 from pairdec.runtime.compiled import allocating, compiled, subroutine
 from pairdec.runtime.deadline import Deadline
 

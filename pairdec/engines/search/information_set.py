@@ -10,8 +10,9 @@ import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats, Indices, Words
 from pairdec.codes import gf2
-from pairdec.codes.code import Code, quick_dimension
+from pairdec.codes.code import Code
 from pairdec.codes.stepwise import pivots_by
+from pairdec.codes.words import quick_dimension
 from pairdec.engines.augmented_code import bit_costs_of, packed_generator, packed_words
 from pairdec.runtime.compiled import compiled, inlined
 from pairdec.runtime.deadline import Deadline

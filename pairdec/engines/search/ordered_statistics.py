@@ -14,12 +14,32 @@ from pairdec.basics.arrays import Bits, Floats, Integers, Words
 from pairdec.channels.costs import FrameCosts
 from pairdec.channels.trellis import path_costs
 from pairdec.codes import gf2
-from pairdec.engines.search.information_set import InformationSet, weight_of_part
+from pairdec.codes.code import Code
+from pairdec.engines.search.information_set import (
+    InformationSet,
+    information_set_of,
+    weight_of_part,
+)
 from pairdec.runtime.compiled import compiled
 from pairdec.runtime.deadline import Deadline
 
 # So many packed words are weighed for each number of flips, in under a tenth of a second.
 _MOST_WORK = 2**24
+
+
+def on_augmented_code(
+    code: Code, costs: FrameCosts, llrs: Floats, order: int, deadline: Deadline
+) -> Bits | None:
+    """Return the cheapest word within `order` flips, or None without the time to eliminate."""
+    found = information_set_of(code, np.minimum(costs.table, costs.cost_cap()), deadline, llrs)
+    return None if found is None else found.word(best_pattern(found, order, deadline), code.n)
+
+
+def on_trellis(
+    code: Code, costs: FrameCosts, llrs: Floats, order: int, deadline: Deadline
+) -> Bits | None:
+    found = information_set_of(code, np.zeros((code.n, 4)), deadline, llrs)
+    return None if found is None else best_word_on_trellis(found, order, costs, deadline)
 
 
 def best_pattern(information_set: InformationSet, order: int, deadline: Deadline) -> Words:

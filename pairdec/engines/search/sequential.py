@@ -12,8 +12,9 @@ import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats, Indices, Integers
 from pairdec.channels.trellis import Trellis, path_cost
-from pairdec.codes.code import Code, alphabet_of, dense_encoder_of
+from pairdec.codes.code import Code, alphabet_of
 from pairdec.codes.fields import Arithmetic
+from pairdec.codes.words import dense_encoder_of
 from pairdec.runtime.compiled import compiled
 
 SECONDS_PER_STEP = 1e-8

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pairdec.basics.arrays import Floats
+from pairdec.channels.trellis import Trellis
 from pairdec.codes.code import Code
 from pairdec.engines.bounds.pair_bound import bound_from_multipliers
 from pairdec.engines.inequalities import Inequalities, concatenated
@@ -80,6 +81,13 @@ class PairProgram(LazyProgram):
     def _has_differences(self, rows: Inequalities) -> bool:
         """Return whether a row has a difference bit, which may push s up against any τ ≥ 0."""
         return bool(rows.variables.max(initial=0) >= self._code.n)
+
+
+def pair_program(
+    code: Code, trellis: Trellis, table: Floats, rows: Inequalities, _: object, deadline: Deadline
+) -> PairProgram:
+    """Make the LP from the arguments of `FlowProgram`. It needs no multipliers of edges."""
+    return PairProgram(code, table, rows, deadline)
 
 
 def _with_slack(rows: Inequalities, variable: int) -> Inequalities:

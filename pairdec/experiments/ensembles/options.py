@@ -6,7 +6,8 @@ from pairdec.basics.ranges import Counts
 from pairdec.catalogue import (
     Measure,
 )
-from pairdec.channels.options import FieldSize, Window
+from pairdec.channels.options import Window
+from pairdec.codes.options import FieldSize
 from pairdec.distances.options import Measures
 
 ENSEMBLE_MEASURES: tuple[Measure, ...] = ("fractional", "fractional_pair_bound")

@@ -9,8 +9,8 @@ from pairdec.basics.errors import InputError
 from pairdec.basics.model import checked
 from pairdec.campaigns.campaign import Progress, Resumable, TaskContext
 from pairdec.channels.forms import PLAIN
-from pairdec.channels.frames import channel_model
-from pairdec.codes.code import Code, cannot_puncture_warnings
+from pairdec.channels.frames import cannot_puncture_warnings, channel_model
+from pairdec.codes.code import Code
 from pairdec.codes.structure import unforced_bits
 from pairdec.experiments.floors.checkpoint import Checkpoint, check_fits
 from pairdec.experiments.floors.counting import CountStep

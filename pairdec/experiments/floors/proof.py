@@ -100,8 +100,7 @@ class Proof(Model):
 
     def _is_past(self, total: int, seconds: float) -> bool:
         """Return whether this level of the tree would take several times the time that is left."""
-        each = self.pace.seconds / self.pace.items
-        return (total - self.issued) * each > 3 * seconds * max(1, self.out)
+        return self.pace.seconds_for(total - self.issued) > 3 * seconds * max(1, self.out)
 
     def merge(self, step: ProofStep, found: Found, n: int, failing: int) -> None:
         self.out, self.done = self.out - 1, self.done + step.count

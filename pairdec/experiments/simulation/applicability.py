@@ -3,8 +3,8 @@
 from pairdec.basics.errors import InputError
 from pairdec.catalogue import CHANNELS
 from pairdec.channels.forms import ReadForm, read_form
-from pairdec.channels.frames import channel_model
-from pairdec.codes.code import Code, cannot_puncture_warnings
+from pairdec.channels.frames import cannot_puncture_warnings, channel_model
+from pairdec.codes.code import Code
 from pairdec.decoding.applicability import check_decoder, check_own_options
 from pairdec.experiments.simulation.options import SimulationOptions, TrialOptions
 

@@ -12,7 +12,8 @@ from pairdec.campaigns.campaign import (
     TaskContext,
 )
 from pairdec.catalogue import decoder_entry, module_name
-from pairdec.codes.code import Code, check_encodable, dimension_while_planning
+from pairdec.codes.code import Code
+from pairdec.codes.words import check_encodable, dimension_while_planning
 from pairdec.experiments.intervals import clopper_pearson
 from pairdec.experiments.simulation.applicability import completed_for, unpunctured_warnings
 from pairdec.experiments.simulation.decoder_names import UserDecoder, set_aside_as

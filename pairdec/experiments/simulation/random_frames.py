@@ -2,14 +2,17 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Unpack
 
-from pairdec.basics.argument_types import MarkovLike, TapsLike
+from pairdec.basics.argument_types import (
+    ReadKeywords,
+)
 from pairdec.basics.arrays import Bits
 from pairdec.basics.model import Count, CountFromZero, Number
+from pairdec.basics.public import arguments_of, public
 from pairdec.catalogue import ChannelName
 from pairdec.channels.frames import channel_model, make_frames
-from pairdec.codes.code import check_encodable
+from pairdec.codes.words import check_encodable
 from pairdec.experiments.simulation.applicability import (
     punctured_columns,
     simulated_form,
@@ -24,51 +27,29 @@ from pairdec.formats.any_code import CodeLike, as_code
 class _FrameOptions(TrialOptions):
     point: Number
     count: Count
-    start: CountFromZero
+    start: CountFromZero = 0
+    """The number of the first frame, counted from 0 as in a simulation's `failures`."""
 
 
+class _Keywords(ReadKeywords, total=False):
+    channel: ChannelName
+    seed: int
+    start: int
+    punctured: Sequence[int] | str | None
+
+
+@public(_FrameOptions)
 def random_frames(
-    code: CodeLike,
-    point: float,
-    count: int,
-    *,
-    channel: ChannelName = "symbol-pair",
-    seed: int = 0,
-    start: int = 0,
-    punctured: Sequence[int] | str | None = None,
-    window: int = 2,
-    markov: MarkovLike | None = None,
-    taps: TapsLike | None = None,
+    code: CodeLike, point: float, count: int, **keywords: Unpack[_Keywords]
 ) -> tuple[Bits, dict[str, Any]]:
     """Return the very frames that `simulate` decodes at one point: the codewords and their reads.
 
     Parameters
     ----------
-    code
-        The code: a `Code`, a parity-check matrix, a matrix file, or a family such as "bch:15,7".
     point
         The error probability p (with `markov`, its mean) or, on `awgn` and `isi`, Eb/N0 in dB.
     count
         The number of frames.
-    channel
-        The channel: `symbol-pair` (pairs, or other windows), `bsc` (binary symmetric), `awgn`
-        (Gaussian), `isi` (intersymbol interference).
-    seed
-        The seed of the codewords and the noise.
-    start
-        The number of the first frame, counted from 0 as in a simulation's `failures`.
-    punctured
-        The columns that are not sent, on `bsc` or `awgn`: a list, or text such as `0,96:127` or
-        `none`. The default is those that the code marks as punctured.
-    window
-        The number b of consecutive symbols that one read covers. Whatever is named for pairs then
-        counts these windows.
-    markov
-        A hidden Markov chain for errors in bursts, with its matrix of `transitions` and the error
-        probability `p` of each state.
-    taps
-        The taps h of an intersymbol-interference channel, whose sample i is Σ h[k]·(1 − 2·x[i − k])
-        plus Gaussian noise, or the partial-response target `dicode`, `pr4` or `epr4`.
 
     Returns
     -------
@@ -80,8 +61,6 @@ def random_frames(
 
     Raises
     ------
-    InputError
-        If an argument is malformed or out of range. The message names it.
     LimitError
         If the code or the trellis is too large for this work ever to finish.
 
@@ -102,17 +81,7 @@ def random_frames(
     True
     """
     code = as_code(code)
-    options = _FrameOptions.validated(
-        point=point,
-        count=count,
-        channel=channel,
-        seed=seed,
-        start=start,
-        punctured=punctured,
-        window=window,
-        markov=markov,
-        taps=taps,
-    )
+    options = _FrameOptions.among(arguments_of(random_frames, locals()))
     form, unsent = simulated_form(code, options), punctured_columns(code, options)
     channel_model(options.channel).check_point(options.point, form, "point")
     for warning in unpunctured_warnings(code, options):

@@ -7,7 +7,8 @@ import numpy as np
 from pairdec.basics.arrays import Integers
 from pairdec.basics.errors import InputError
 from pairdec.channels.reads import Reads, as_argument
-from pairdec.codes.code import Code, are_codewords
+from pairdec.codes.code import Code
+from pairdec.codes.words import are_codewords
 from pairdec.decoding.answers import NOT_CONVERGED, UNPROVED
 from pairdec.decoding.batch import Batch
 from pairdec.experiments.simulation.decoder_names import UserDecoder

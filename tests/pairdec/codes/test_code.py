@@ -6,7 +6,8 @@ from scipy import sparse
 import pairdec
 from pairdec import Code, InputError, LimitError, Limits
 from pairdec.codes import elimination
-from pairdec.codes.code import from_bytes, quick_dimension, to_bytes
+from pairdec.codes.serialising import from_bytes, to_bytes
+from pairdec.codes.words import quick_dimension
 from tests.support.references import all_codewords, small_codes
 
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import pairdec
 from pairdec import Code, InputError
-from pairdec.codes.code import from_bytes, to_bytes
 from pairdec.codes.fields import field_of
+from pairdec.codes.serialising import from_bytes, to_bytes
 from tests.support.trellises import FIELDS, codes_over, codewords, field_tables, satisfy
 
 

@@ -15,7 +15,7 @@ from pairdec.decoding.frame import OpenFrame
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.steps import exact_search
 from pairdec.engines.search import enumeration, meet_in_the_middle
-from pairdec.engines.selection import engines_for
+from pairdec.engines.selection import Engines
 from pairdec.runtime.deadline import Deadline
 from tests.support.references import (
     COST_STYLES,
@@ -37,7 +37,7 @@ each_search = pytest.mark.parametrize("solver", SEARCHES)
 
 def search(solver, code, costs, seconds=math.inf):
     table = Costs.of(Reads("costs", costs[None])).frame(0)
-    frame = OpenFrame(code, table, DecodeOptions(), Deadline(), engines_for(PLAIN))
+    frame = OpenFrame(code, table, DecodeOptions(), Deadline(), Engines(PLAIN))
     SEARCHES[solver](frame, seconds)
     assert frame.word in code
     return frame

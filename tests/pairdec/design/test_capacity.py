@@ -170,16 +170,15 @@ def test_a_figure_has_one_limit_for_each_channel_and_rate():
     assert limits_drawn([punctured, isi]) == pytest.approx([1.059, 0.82], abs=0.02)
 
 
-def test_a_run_of_an_earlier_release_is_told_how_to_get_its_limit(tmp_path):
+def test_a_run_of_an_earlier_release_gets_the_limit_that_it_has_once_resumed(tmp_path):
     (path := tmp_path / "run.json").write_bytes(
         (ROOT / "tests/released/run-2-bursts.json").read_bytes()
     )
-    with pytest.raises(InputError, match="resume it with the same arguments"):
-        limits_drawn(path)
     asked, before = json.loads(path.read_text())["request"], pairdec.load_run(path)
-    code = pairdec.Code(**asked.pop("code"))
+    limits, code = limits_drawn(path), pairdec.Code(**asked.pop("code"))
     after = pairdec.simulate(code, **asked, save=path)
-    assert (after.points, pairdec.load_run(path).code_rate) == (before.points, code.rate)
+    assert (after.points, before.code_rate) == (before.points, code.rate)
+    assert limits == limits_drawn(path) != []
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,8 @@ from scipy.stats import norm
 import pairdec
 from app.cli.inputs import read_code
 from pairdec import Code, InputError, LimitError
-from pairdec.codes.code import alphabet_of, dense_encoder_of
+from pairdec.codes.code import alphabet_of
+from pairdec.codes.words import dense_encoder_of
 from pairdec.design.weights import duality
 from pairdec.design.weights.methods import Method, Problem
 from pairdec.runtime.deadline import Deadline
@@ -173,7 +174,7 @@ class StopError(Exception):
 
 @pytest.mark.parametrize(("n", "m"), [(56, 28), (64, 12)])
 def test_a_run_that_was_stopped_goes_on_to_the_same_counts(n, m, tmp_path, monkeypatch):
-    monkeypatch.setattr("pairdec.design.weights.campaign.TASK_SECONDS", 1e-3)
+    monkeypatch.setattr("pairdec.campaigns.campaign.Campaign.task_seconds", lambda *_: 1e-3)
     code, path = random_code(np.random.default_rng(1), 2, n, m), tmp_path / "run.json"
 
     def stop(progress):

@@ -10,7 +10,7 @@ from pairdec.codes.code import with_punctured
 from pairdec.codes.messages import with_required_generator
 from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import MatrixOptions
-from pairdec.resuming import _with_radix
+from pairdec.migrations.runs import upgrade_run
 from tests.support.forms import lines
 from tests.support.reading import frames_in
 
@@ -150,7 +150,8 @@ def test_the_families_take_their_polynomial_and_first_root():
 
 
 def test_a_saved_generator_stays_octal():
-    form = _with_radix({"family": "cyclic", "n": 9, "generator": "111"})
+    form = {"family": "cyclic", "n": 9, "generator": "111"}
+    upgrade_run(3, "simulate", {"code": form}, None)
     assert pairdec.cyclic(9, form["generator"]).k == 3
 
 

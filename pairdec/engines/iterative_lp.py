@@ -1,0 +1,194 @@
+"""The two iterative LP solvers behind one interface: ADMM, and dual coordinate ascent."""
+
+from collections.abc import Callable, Iterator
+from typing import Literal, NamedTuple, Protocol
+
+import numpy as np
+
+from pairdec.basics.arrays import Bits, Flags, Floats, Integers
+from pairdec.channels.costs import Costs, precision
+from pairdec.codes.code import Code, checks_of
+from pairdec.engines import factor_graph
+from pairdec.engines.admm import decoder as admm
+from pairdec.engines.admm import problem
+from pairdec.engines.bounds.feasible_points import polytope_of
+from pairdec.engines.dual_ascent import decoder as dual_ascent
+from pairdec.engines.inequalities import (
+    NO_INEQUALITIES,
+    DualSolution,
+    Inequalities,
+    inequalities_from_multipliers,
+    parity_inequalities,
+)
+from pairdec.engines.optimality_test import decoder as optimality_test
+from pairdec.runtime.deadline import Deadline
+
+# A larger penalty makes the point feasible sooner, and the bound tight later.
+_PENALTY, _BRACKET_PENALTY = 1.5, 4.0
+_NEARLY_HALF = 2e-3
+
+
+class Programs(NamedTuple):
+    """The LPs of a batch. Each solver stops after about as many iterations as GLOP would take."""
+
+    code: Code
+    costs: Costs
+    integer_gap: float
+    """The duality gap that is allowed where costs are integers."""
+    time_limit: float
+    deadline: Deadline
+    keeps_multipliers: bool
+
+    def gaps(self, frames: slice | Integers) -> Floats:
+        return np.where(self.costs.is_integer[frames], self.integer_gap, 0.0)
+
+
+class Pass(NamedTuple):
+    """What one pass has found for some frames. Its functions take a frame's place among those."""
+
+    solver: Literal["admm", "dual-ascent"]
+    frames: slice | Integers
+    certified: Flags
+    refuted: Flags
+    words: Bits
+    costs: Floats
+    bounds: Floats
+    iterations: Integers
+    hints: Callable[[int], tuple[Inequalities, Floats | None]]
+    """It gives an open frame's likely tight inequalities, and any multipliers of its edges."""
+    dual_solution: Callable[[int], DualSolution] | None = None
+
+
+class IterativeLp(Protocol):
+    def passes(self, programs: Programs, sent: Bits | None) -> Iterator[Pass]:
+        """Solve the LPs. With `sent`, a frame also ends once a feasible point is cheaper."""
+
+    def fractional_points(
+        self, programs: Programs, frames: Integers, sent: Bits
+    ) -> tuple[dict[int, Floats], Integers]:
+        """Return a point near each optimum that is proved to lie between two integer costs, by
+        its frame, and the iterations of all the frames."""
+
+
+class Admm:
+    def passes(self, programs: Programs, sent: Bits | None) -> Iterator[Pass]:
+        code, (indptr, indices) = programs.code, checks_of(programs.code)
+        iterations = 100 + code.n if sent is None else 300 + 2 * code.n
+        found = self._run(programs, slice(None), _PENALTY, iterations, sent, refutes=True)
+
+        def dual_solution(number: int) -> DualSolution:
+            signed = found.multipliers[number]
+            sizes = np.abs(signed[indptr[:-1][np.diff(indptr) > 0]])
+            tight = inequalities_from_multipliers(indptr, indices, signed)
+            return DualSolution(found.bounds[number], tight, sizes[sizes > 0])
+
+        yield Pass(
+            "admm",
+            slice(None),
+            found.statuses == problem.CERTIFIED,
+            found.statuses == problem.REFUTED,
+            found.words,
+            found.costs,
+            found.bounds,
+            found.iterations,
+            lambda number: (parity_inequalities(indptr, indices, found.odd_sets[number]), None),
+            dual_solution if programs.keeps_multipliers else None,
+        )
+
+    def fractional_points(
+        self, programs: Programs, frames: Integers, sent: Bits
+    ) -> tuple[dict[int, Floats], Integers]:
+        iterations, points = 300 + programs.code.n, {}
+        found = self._run(programs, frames, _BRACKET_PENALTY, iterations, sent, refutes=False)
+        for number in np.flatnonzero(found.statuses == problem.FRACTIONAL):
+            point = found.estimates[number].astype(np.float64)
+            points[int(frames[number])] = np.where(np.abs(point - 0.5) < _NEARLY_HALF, 0.5, point)
+        return points, found.iterations
+
+    @staticmethod
+    def _run(
+        programs: Programs,
+        frames: slice | Integers,
+        penalty: float,
+        iterations: int,
+        sent: Bits | None,
+        refutes: bool,
+    ) -> problem.Solutions:
+        code, costs = programs.code, programs.costs
+        asked = problem.Frames(
+            costs.table,
+            costs.index[frames],
+            penalty * costs.typical_costs[frames],
+            programs.gaps(frames),
+            precision(code.n),
+            min(iterations, 4000, admm.affordable_iterations(code, programs.time_limit)),
+            programs.keeps_multipliers,
+        )
+        known = (
+            None if sent is None else problem.Transmitted(polytope_of(code), sent[frames], refutes)
+        )
+        return admm.solve(code, asked, known, programs.deadline)
+
+
+class DualAscent:
+    def passes(self, programs: Programs, sent: Bits | None) -> Iterator[Pass]:
+        code, frames = programs.code, np.arange(len(programs.costs.index))
+        is_small = code.n * programs.costs.trellis.branches <= optimality_test.MOST_BRANCHES
+        if sent is not None and code.q == 2 and is_small:
+            yield (tested := self._test(programs, sent))
+            frames = frames[~(tested.certified | tested.refuted)]
+        if len(frames):
+            yield self._ascend(programs, frames)
+
+    def fractional_points(
+        self, programs: Programs, frames: Integers, sent: Bits
+    ) -> tuple[dict[int, Floats], Integers]:
+        """It has no primal point, and so proves none."""
+        return {}, np.zeros_like(frames)
+
+    @staticmethod
+    def _test(programs: Programs, sent: Bits) -> Pass:
+        """Prove of each word sent that it is the LP's only optimum, or that it is none."""
+        code, costs = programs.code, programs.costs
+        each = optimality_test.seconds_per_iteration(code, costs.trellis)
+        iterations = int(min(200 + 8 * code.n, programs.time_limit / 4 / each))
+        found = optimality_test.solve(code, costs, sent, iterations, programs.deadline)
+        is_optimal = found.statuses == optimality_test.OPTIMAL
+        return Pass(
+            "dual-ascent",
+            slice(None),
+            is_optimal,
+            found.statuses == optimality_test.NOT_OPTIMAL,
+            sent * is_optimal[:, None],
+            np.where(is_optimal, found.costs, np.inf),
+            np.where(is_optimal, found.costs, 0.0),
+            found.iterations,
+            lambda number: (NO_INEQUALITIES, None),
+        )
+
+    @staticmethod
+    def _ascend(programs: Programs, frames: Integers) -> Pass:
+        code, costs, units = programs.code, programs.costs, programs.costs.typical_costs[frames]
+        most = factor_graph.affordable_iterations(code, costs.trellis, programs.time_limit / 2)
+        asked = code, costs.trellis, costs.table, costs.index[frames], units, programs.gaps(frames)
+        found = dual_ascent.solve(
+            *asked, precision(code.n), min(300 + code.n, most), programs.deadline
+        )
+
+        def hints(number: int) -> tuple[Inequalities, Floats]:
+            edges = found.multipliers[number].astype(np.float64) * units[number]
+            if code.q > 2:
+                return NO_INEQUALITIES, edges
+            return inequalities_from_multipliers(*checks_of(code), edges[:, 1] - edges[:, 0]), edges
+
+        return Pass(
+            "dual-ascent",
+            frames,
+            found.certified,
+            np.zeros_like(found.certified),
+            found.words,
+            found.costs,
+            found.bounds,
+            found.iterations,
+            hints,
+        )
