@@ -8,6 +8,7 @@ from pathlib import Path
 import jsonschema_rs
 import pytest
 
+from pairdec.jobs.kind import job_kind
 from tests.support.service import EASY, ENDLESS, HAMMING, HARD
 from workers.jobs.kinds import KINDS
 
@@ -57,5 +58,5 @@ def test_results_keep_to_their_schemas(client):
         assert job["status"] == "succeeded"
         validator.validate(job)
         assert not validator.is_valid(job | {"result": {"unheard": "of"}})
-        if "decode" not in path:
+        if job_kind(job["kind"]).presentation.drawing:
             assert client.get(f"/jobs/{job['id']}/plot.svg").status_code == 200

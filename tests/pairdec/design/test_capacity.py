@@ -172,12 +172,15 @@ def test_a_figure_has_one_limit_for_each_channel_and_rate():
 
 def test_a_run_of_an_earlier_release_gets_the_limit_that_it_has_once_resumed(tmp_path):
     (path := tmp_path / "run.json").write_bytes(
-        (ROOT / "tests/released/run-2-bursts.json").read_bytes()
+        (ROOT / "tests/released/run-2-simulation.json").read_bytes()
     )
     asked, before = json.loads(path.read_text())["request"], pairdec.load_run(path)
     limits, code = limits_drawn(path), pairdec.Code(**asked.pop("code"))
     after = pairdec.simulate(code, **asked, save=path)
-    assert (after.points, before.code_rate) == (before.points, code.rate)
+    # One of the seven columns is punctured.
+    assert before.code_rate == after.code_rate == pytest.approx(4 / 6)
+    # The counts of bp start afresh, since that decoder has changed.
+    assert after.points[::2] == before.points[::2]
     assert limits == limits_drawn(path) != []
 
 
