@@ -24,6 +24,8 @@ class JobEntry(NamedTuple):
     """Whether the result has a `code`, which the command writes with `--out`."""
     manual: str = "usage.md#commands"
     """The place in the manual that the web page links to."""
+    heading: str = ""
+    """The name of its tab on the web page. The default is made from the kind's name."""
 
 
 class DecoderEntry(NamedTuple):
@@ -71,6 +73,8 @@ JOB_KINDS = {
         "DecodeOptions",
         takes_frames=True,
         can_be_saved=False,
+        manual="formats.md#frames",
+        heading="Decode a file",
     ),
     "distance-bound": JobEntry(
         "Find distance measures, and the pair errors that the LP decoder always corrects",
@@ -78,6 +82,7 @@ JOB_KINDS = {
         "DistanceOptions",
         can_be_saved=False,
         manual="mathematics.md#distances",
+        heading="Distances",
     ),
     "simulate": JobEntry(
         "Measure word and bit error rates, with every decoder on the same random frames",

@@ -1,5 +1,4 @@
 import os
-import shutil
 from contextlib import ExitStack
 
 import pytest
@@ -7,6 +6,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 from playwright.sync_api import expect, sync_playwright
 
+from tests.support.programs import needed
 from tests.support.service import EXTERNAL_SERVER, Client, Program, RedisServer
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -38,7 +38,7 @@ def pytest_collection_modifyitems(items):
     Those that start a service of their own or a browser are slow by nature.
     """
     for item in items:
-        if {"start", "browser"} & set(getattr(item, "fixturenames", ())):
+        if {"start", "playwright"} & set(getattr(item, "fixturenames", ())):
             item.add_marker(pytest.mark.slow)
         if "service" in getattr(item, "fixturenames", ()):
             item.add_marker(pytest.mark.xdist_group("service"))
@@ -95,24 +95,21 @@ def redis(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def browser():
-    names = [
-        os.environ.get("PAIRDEC_TEST_BROWSER"),
-        "chromium",
-        "chromium-browser",
-        "google-chrome",
-    ]
-    path = next(filter(None, map(shutil.which, filter(None, names))), None)
-    if path is None:
-        stop = pytest.fail if os.environ.get("PAIRDEC_TEST_NEEDS_BROWSER") else pytest.skip
-        stop("Chromium is not on PATH, and PAIRDEC_TEST_BROWSER names no browser")
+def playwright():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield playwright
+
+
+@pytest.fixture(scope="module")
+def browser(playwright):
+    chosen = os.environ.get("PAIRDEC_TEST_BROWSER")
+    path = needed(chosen, "chromium", "chromium-browser", "google-chrome")
+    return playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture
 def visit(browser):
-    context, faults = browser.new_context(), []
+    context, faults = browser.new_context(ignore_https_errors=True), []
 
     def visit(address, path=""):
         page = context.new_page()

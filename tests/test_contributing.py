@@ -97,6 +97,7 @@ def test_the_kind_of_job(extended, served):
 
 def test_the_page_offers_them(served, visit):
     page = visit(str(served.base_url).rstrip("/"))
+    page.get_by_role("link", name="Simulate").click()
     expect(page.locator("#simulate").get_by_label("Skip frames")).to_have_value("0")
     expect(page.locator("#simulate").get_by_label("lp-quick")).to_have_count(1)
     page.get_by_role("link", name="Row weights").click()

@@ -14,7 +14,7 @@ from pairdec.basics.versions import HEADER, OtherVersionError, check_same_versio
 from workers.settings import Settings
 
 # They hold no user's data, and a browser or a probe must reach them without a key.
-OPEN_PATHS = ("/", "/healthz", "/readyz", "/docs", "/openapi.json")
+OPEN_PATHS = ("/", "/healthz", "/readyz", "/docs", "/manual", "/openapi.json")
 _OPEN_FOLDERS = ("/page/", "/manual/", "/static-offline-docs/")
 
 _RESPONSE_HEADERS = {

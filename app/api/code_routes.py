@@ -27,7 +27,7 @@ from pairdec.reports.figures import MEDIA_TYPES, figure_bytes, new_axes
 from pairdec.reports.matrix_picture import draw_matrix
 from pairdec.reports.options import ONE_COLUMN
 from workers.jobs.code_info import CodeInfo, Weights, positions_of, weights_of
-from workers.jobs.deriving import derived
+from workers.jobs.deriving import derivation_of, derived
 from workers.jobs.encoding import EncodeRequest
 
 router = APIRouter(tags=["codes"], responses=documented(404, 409, 422))
@@ -61,6 +61,11 @@ class StoredCode(Weights, CodeInfo):
 class Export(ExportOptions, QueryModel):
     format: ExportName = "json"
     """The format of the answer."""
+
+
+class Renaming(Model):
+    name: Annotated[str, Field(min_length=1, max_length=200)] | None
+    """The code's new label, or null for none."""
 
 
 class CodeList(Model):
@@ -108,9 +113,13 @@ async def store_code(
             named = {"name": file.name[:200]} if file.name else {}
             body = file.data
             asked = checked(Upload, named | form.with_query(request))
-        (code, format, warnings, conventions), asked = _read(services, body, asked, turn)
-        code = derived(code, DerivingOptions.among(vars(asked)), asked.systematic, turn.codes)
-        info, is_new = services.codes.store(code, asked.name, format, warnings, conventions)
+        reading, asked, form_given = _read(services, body, asked, turn)
+        operations = DerivingOptions.among(vars(asked))
+        code = derived(reading.code, operations, asked.systematic, turn.codes)
+        parent = services.codes.label(form_given) if form_given else "a matrix"
+        info, is_new = services.codes.store(
+            reading._replace(code=code), asked.name, derivation_of(parent, operations)
+        )
         positions = positions_of(services.codes.prepared(code))
         return info.model_copy(update=positions), is_new
 
@@ -120,25 +129,27 @@ async def store_code(
     return info
 
 
-def _read(services: Services, body: bytes, options: Upload, turn: Turn) -> tuple[Reading, Upload]:
-    """Return the code, and the options with any `systematic` that a JSON body holds."""
+def _read(
+    services: Services, body: bytes, options: Upload, turn: Turn
+) -> tuple[Reading, Upload, dict[str, Any] | None]:
+    """Return the code, the options with any `systematic` in the body, and any family or id."""
     limits = turn.limits
     source = Source(decompress(body, limits), limits)
     if options.format in (None, "json") and json_files.matches(source):
         value = json_files.parsed(source)
         fields = value if isinstance(value, dict) else {}
-        is_written = "matrix" in fields or isinstance(fields.get("rows"), list)
+        is_written = fields.keys() & {"matrix", "result"} or isinstance(fields.get("rows"), list)
         if fields.keys() & {"family", "id"} and not is_written:
             refuse_matrix_options(options, "a family or an id", but=["format"])
             code = build_code(value, turn.codes, services.codes.find)
-            return Reading(code, value.get("family", "json"), [], []), options
+            return Reading(code, value.get("family", "json"), [], []), options, value
         if fields.get("generator") and "systematic" in fields:
             stated = checked(StoringOptions, {"systematic": fields["systematic"]})
             if options.systematic not in (None, stated.systematic):
                 raise InputError("systematic differs between the query and the body")
             options = options.model_copy(update=vars(stated))
         del value, fields  # It is parsed again below.
-    return read_matrix(source.data, options, limits), options
+    return read_matrix(source.data, options, limits), options, None
 
 
 @router.get("/codes", summary="List stored codes")
@@ -171,6 +182,19 @@ def get_code(id: str, services: Shared, asked: Annotated[Export, Query()]) -> Re
         axes = draw_matrix(code, new_axes(ONE_COLUMN, is_shown=False), info.name)
         return Response(figure_bytes(axes, format), 200, headers, MEDIA_TYPES[format])
     return Response(exported(code, format, asked.checks_only), 200, headers, "text/plain")
+
+
+@router.patch(
+    "/codes/{id}",
+    summary="Rename a stored code",
+    responses=documented(413),
+    openapi_extra=json_body(Renaming, {"name": "The code that ships"}),
+)
+async def rename_code(id: str, request: Request, services: Shared) -> CodeInfo:
+    def rename(body: bytes, turn: Turn) -> CodeInfo:
+        return services.codes.rename(id, checked(Renaming, parse_object(body, turn.limits)).name)
+
+    return await services.intake.read(request, rename)
 
 
 @router.delete("/codes/{id}", summary="Remove a stored code; its jobs go on", status_code=204)

@@ -24,10 +24,12 @@ def add_examples(document: dict[str, Any], names: set[str]) -> None:
     """Give every path parameter and every answer an example. The bodies have theirs already."""
     written = orjson.loads(Path(__file__).with_name("examples.json").read_bytes())
     answers = written["answers"] | _answers_about_jobs(written["job"])
+    stored = answers["store_code"][_JSON]
+    answers["rename_code"] = {_JSON: stored | {"name": "The code that ships"}}
     parameters = {
         "/jobs/{id}": {"example": EXAMPLE_JOB, "description": _JOB_ID_HELP},
         "/codes/{id}": {
-            "example": answers["store_code"][_JSON]["id"],
+            "example": stored["id"],
             "description": "The id that `POST /codes` returned, here for its own example.",
         },
     }

@@ -3,9 +3,10 @@
 import asyncio
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import Annotated, Any, TypeAlias
 
+import orjson
 from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.responses import StreamingResponse
 from redis import RedisError
@@ -13,6 +14,7 @@ from starlette.concurrency import run_in_threadpool
 
 from app.api.bodies import collector_paused, json_body, location, parse_object
 from app.api.intake import Turn
+from app.api.job_labels import axes_of, label_of
 from app.api.job_views import (
     ANY_JOB,
     JOB_MODELS,
@@ -191,8 +193,18 @@ for _kind in KINDS.values():
 def list_jobs(services: Shared, asked: Annotated[JobFilter, Query()]) -> Any:
     kinds, statuses = list(set(asked.kind or KINDS)), list(set(asked.status or STATUSES))
     records, following = services.jobs.page(kinds, statuses, asked.cursor, asked.limit)
+    if asked.beside is not None:
+        axes = axes_of(services.jobs.record(asked.beside))
+        started = (job for job in records if job.started_at and job.id != asked.beside)
+        records = [job for job in started if axes and axes_of(job) == axes]
+    labels = cache(lambda code: services.codes.label(orjson.loads(code)))
     return {
-        "jobs": [summary(record) | subject_of(record.request) for record in records],
+        "jobs": [
+            summary(record)
+            | subject_of(record.request)
+            | {"label": label_of(record, lambda code: labels(orjson.dumps(code)))}
+            for record in records
+        ],
         "next": following,
     }
 

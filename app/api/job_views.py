@@ -48,6 +48,8 @@ class _JobState(Model):
 
 
 class JobSummary(_JobState):
+    label: str = ""
+    """The job's code and the options that are not at their defaults, in a few words."""
     code: dict[str, Any] | None = None
     """The job's code, as its family and parameters or as its `id`, if it has one."""
     channel: str | None = None
@@ -67,6 +69,9 @@ class JobFilter(QueryModel):
     """The most jobs on a page."""
     cursor: Annotated[str | None, Field(max_length=100)] = None
     """The `next` of the previous page."""
+    beside: Annotated[str | None, Field(max_length=64)] = None
+    """List only the other jobs that can share a figure with the job of this id. A page may then be
+    short, or empty, although another follows."""
 
 
 class OldJobs(QueryModel):

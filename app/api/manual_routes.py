@@ -6,8 +6,8 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from fastapi import FastAPI, HTTPException
-from fastapi.responses import FileResponse, HTMLResponse
+from fastapi import FastAPI, HTTPException, Request
+from fastapi.responses import FileResponse, HTMLResponse, RedirectResponse
 from fastapi.staticfiles import StaticFiles
 
 import pairdec
@@ -34,6 +34,12 @@ _DOCUMENT = """<!doctype html>
 
 
 def install(app: FastAPI) -> None:
+    @app.get("/manual", include_in_schema=False)
+    @app.get("/manual/", include_in_schema=False)
+    async def contents(request: Request) -> RedirectResponse:
+        # The address is relative, since a proxy may serve this under another host or folder.
+        return RedirectResponse("index.md" if request.url.path[-1] == "/" else "manual/index.md")
+
     @app.get("/manual/checker.py", include_in_schema=False)
     async def checker() -> FileResponse:
         return FileResponse(_CHECKER, media_type="text/plain")

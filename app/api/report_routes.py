@@ -8,6 +8,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from app.api.bodies import download_headers
+from app.api.job_labels import legend_labels
 from app.api.problems import documented
 from app.api.queries import QueryModel
 from app.api.services import Services, Shared
@@ -80,9 +81,9 @@ def job_figure(
     if first.kind not in _DRAWN:
         raise NotFoundError(f"a {first.kind} job has no figure; {', '.join(_DRAWN)} jobs do")
     subjects: list[Subject] = []
-    for job in (first, *others):
+    labels = legend_labels([first, *others], services.codes.label) if others else [None]
+    for job, label in zip((first, *others), labels, strict=True):
         if job.kind in _DRAWN:
-            label = job.name or job.id[:8] if others else None
             subjects.append(_DRAWN[job.kind].subject(_result(services, job.id)[1], label))
         if job.kind not in _DRAWN or subjects[-1].drawing.chart != subjects[0].drawing.chart:
             raise InputError(f"compare holds a {job.kind} job, but this is a {first.kind} job")

@@ -12,6 +12,7 @@ import typer
 
 import pairdec
 from app.cli import backup, coding, saved_runs, service, studies
+from app.cli.codes import codes
 from app.cli.console import reporting_errors
 from app.cli.flags import GroupedFlags, with_option_flags
 from app.cli.info import info
@@ -23,7 +24,7 @@ _OTHERS: dict[str, Callable[..., None]] = {
     command.__name__: command
     for command in (
         *(coding.decode, coding.verify, coding.encode, info, studies.plot),
-        *(saved_runs.resume, saved_runs.repeat, jobs, coding.compile),
+        *(saved_runs.resume, saved_runs.repeat, jobs, codes, coding.compile),
         *(service.serve, service.api, service.worker, backup.backup, backup.restore),
     )
 }

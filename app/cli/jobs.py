@@ -8,19 +8,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-import pairdec
 from app.cli import arguments as shared
 from app.cli.console import FAILED, print_json, say
+from app.cli.managing import Service, client_of
 from app.cli.outputs import Outputs
-from app.cli.settings import load_settings
-from pairdec import InputError, ServiceError
-from pairdec.reports.text import aligned, fitted, read_noun, rough_duration
-from workers.jobs.subjects import subject_of
+from pairdec import InputError
+from pairdec.reports.text import aligned, as_one_line, fitted, read_noun, rough_duration
+from workers.jobs.subjects import code_label, subject_of
 
 if TYPE_CHECKING:
     from pairdec import Client
 
-_ID_DIGITS, _SHORT_ID_DIGITS, _LONGEST_CELL = 32, 8, 32
+_ID_DIGITS, _SHORT_ID_DIGITS = 32, 8
 _USUAL_LIMIT = 50
 # These are the flags of each action, with one job or without.
 _FLAGS = {
@@ -38,14 +37,7 @@ def jobs(
     job: Annotated[
         str | None, typer.Argument(help="A job's id, or the start of it, or its name.")
     ] = None,
-    server: Annotated[
-        str | None,
-        typer.Option(
-            metavar="URL",
-            help="The service, by default that of `pairdec serve` on this machine. Its key goes in "
-            "PAIRDEC_API_KEY.",
-        ),
-    ] = None,
+    server: Service = None,
     status: Annotated[
         str | None,
         typer.Option(help="Take only `queued`, `running`, `succeeded`, `failed` or `cancelled`."),
@@ -66,9 +58,7 @@ def jobs(
     flags = {"status": status, "older-than": older_than, "csv": table, "plot": figure}
     flags["limit"] = None if limit == _USUAL_LIMIT else limit
     _check_usage(action, job is not None, {name for name in flags if flags[name] is not None})
-    client = pairdec.Client(server or f"http://127.0.0.1:{load_settings().port}", patience=2)
-    if not server:
-        _check_is_there(client)
+    client = client_of(server)
     if action == "delete":
         if job is not None:
             delete_job(client, _id_of(client, job))
@@ -102,13 +92,6 @@ def _check_usage(action: str, has_job: bool, flags: set[str]) -> None:
         raise InputError("--csv and --plot are for one job: write `pairdec jobs show JOB`")
     for flag in sorted(flags - takes):
         raise InputError(f"--{flag} does not apply to `pairdec jobs {action}{' JOB' * has_job}`")
-
-
-def _check_is_there(client: "Client") -> None:
-    try:
-        client.jobs(limit=1)
-    except ServiceError as error:
-        raise ServiceError(f"{error}: start `pairdec serve`, or name one with --server") from None
 
 
 def _id_of(client: "Client", text: str) -> str:
@@ -155,21 +138,21 @@ def _show(client: "Client", job: dict[str, Any], outputs: Outputs) -> None:
 def _table(client: "Client", listed: list[dict[str, Any]], is_wide: bool) -> str:
     from pairdec.client.client import listing
 
-    names = {}
+    codes = {}
     if any("id" in (job.get("code") or ()) for job in listed):
-        names = {code["id"]: code["name"] for code in listing(client, "codes", {}, None)}
+        codes = {code["id"]: code for code in listing(client, "codes", {}, None)}
     is_narrow = sys.stdout.isatty() and not is_wide
-    rows = [_row(job, names, is_narrow) for job in listed]
+    rows = [_row(job, codes, is_narrow) for job in listed]
     if not is_narrow:
         return "\n".join(aligned(rows))
     return "\n".join(fitted(rows, ["name", "code", "channel"], shutil.get_terminal_size().columns))
 
 
-def _row(job: dict[str, Any], names: dict[str, str | None], is_narrow: bool) -> dict[str, Any]:
+def _row(job: dict[str, Any], codes: dict[str, Any], is_narrow: bool) -> dict[str, Any]:
     age = datetime.now(UTC) - datetime.fromisoformat(job["created_at"])
     done = 100 * job["progress"]["done"] // job["progress"]["total"]
-    texts = {"name": job["name"], "code": _code_name(job.get("code"), names)}
-    plain = {key: text and _as_one_line(text, is_narrow) for key, text in texts.items()}
+    texts = {"name": job["name"], "code": job.get("code") and code_label(job["code"], codes.get)}
+    plain = {key: text and as_one_line(text, is_narrow) for key, text in texts.items()}
     return {
         "id": job["id"][: _SHORT_ID_DIGITS if is_narrow else None],
         "kind": job["kind"],
@@ -178,18 +161,3 @@ def _row(job: dict[str, Any], names: dict[str, str | None], is_narrow: bool) -> 
         **plain,
         "channel": job.get("channel"),
     }
-
-
-def _code_name(code: dict[str, Any] | None, names: dict[str, str | None]) -> str | None:
-    if code is None:
-        return None
-    if "family" not in code:
-        return names.get(code["id"]) or str(code["id"][:_SHORT_ID_DIGITS])
-    values = ",".join(f"{key}={value}" for key, value in code.items() if key != "family")
-    return f"{code['family']}:{values}".replace(" ", "").rstrip(":")
-
-
-def _as_one_line(text: str, is_narrow: bool) -> str:
-    """Return another user's text without the control characters that a terminal would obey."""
-    plain = "".join(character if character.isprintable() else " " for character in text)
-    return f"{plain[: _LONGEST_CELL - 1]}…" if is_narrow and len(plain) > _LONGEST_CELL else plain

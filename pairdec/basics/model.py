@@ -1,5 +1,6 @@
 """The base of every model that is written as JSON, and validation errors in plain words."""
 
+import math
 import re
 import reprlib
 from collections.abc import Sequence
@@ -25,7 +26,12 @@ Number: TypeAlias = Annotated[float, NUMBER]
 Count: TypeAlias = Annotated[int, Field(ge=1, le=10**13), NUMBER]
 CountFromZero: TypeAlias = Annotated[int, Field(ge=0, le=10**13), NUMBER]
 Seed: TypeAlias = Annotated[int, Field(ge=0, lt=2**63), NUMBER]
-Seconds: TypeAlias = Annotated[float, Field(gt=0, le=LONGEST_SECONDS), NUMBER]
+Seconds: TypeAlias = Annotated[
+    float,
+    Field(gt=0, le=LONGEST_SECONDS),
+    BeforeValidator(lambda seconds: LONGEST_SECONDS if seconds == math.inf else seconds),
+    NUMBER,
+]
 
 
 def _without_python_examples(schema: dict[str, Any]) -> None:

@@ -8,9 +8,11 @@ numpy nor numba, so that a command's `--help` is quick.
 
 import inspect
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeAlias, Union, get_args, get_origin
+
+from pydantic import BeforeValidator
 
 from pairdec.basics.model import Model, checked
 
@@ -48,6 +50,30 @@ class Flag:
     """A sentence that is added to the help of the flag."""
 
 
+@dataclass(frozen=True)
+class OnPage:
+    """What is special about an option on the web page. It goes in the option's `Annotated`.
+
+    A *condition* is `name=value` for a choice in the same form, or `name` for a field that is not
+    empty. There are also `reads=KIND`, for what the channel gives, `code=binary` and `code=short`.
+    """
+
+    label: str = ""
+    """The field's label. The default is made from the option's name."""
+    first: str | Mapping[str, str] | None = field(default=None, hash=False)
+    """The text in the field until the user changes it, or such a text under each condition. The
+    condition "" always holds. The default is the option's own."""
+    when: str = ""
+    """Conditions, between spaces, of which one must hold for the field to be shown and sent."""
+    is_folded: bool = False
+    """Whether the field is under "More options"."""
+    placeholder: str = ""
+    choices: Mapping[Any, str] | None = field(default=None, hash=False)
+    """The labels of the choices, where their values would not be clear."""
+    has_channels_unit: bool = False
+    """Whether the values are probabilities on some channels, and decibels on others."""
+
+
 class Declaration(NamedTuple):
     name: str
     help: str
@@ -56,6 +82,7 @@ class Declaration(NamedTuple):
     value_type: ValueType
     choices: list[Any]
     flag: Flag
+    on_page: OnPage
 
 
 def declarations(options: type[Model]) -> Iterator[Declaration]:
@@ -64,13 +91,35 @@ def declarations(options: type[Model]) -> Iterator[Declaration]:
         name for base in options.__mro__ for name in inspect.get_annotations(base)
     )
     for name in filter(options.model_fields.__contains__, names):
-        field = options.model_fields[name]
-        metadata = list(field.metadata)
-        value_type, choices = _value_type(field.annotation, metadata)
+        info = options.model_fields[name]
+        metadata = list(info.metadata)
+        value_type, choices = _value_type(info.annotation, metadata)
         flag = next((each for each in metadata if isinstance(each, Flag)), Flag())
-        help = " ".join((field.description or "").split())
-        default = None if field.is_required() else field.default
-        yield Declaration(name, help, field.is_required(), default, value_type, choices, flag)
+        help = " ".join((info.description or "").split())
+        default = None if info.is_required() else info.default
+        yield Declaration(
+            name, help, info.is_required(), default, value_type, choices, flag, _on_page(metadata)
+        )
+
+
+def _on_page(metadata: list[Any]) -> OnPage:
+    """Merge what an option's type says of its field with what the option adds."""
+    stated = {
+        each.name: getattr(mark, each.name)
+        for mark in metadata
+        if isinstance(mark, OnPage)
+        for each in fields(mark)
+        if getattr(mark, each.name) != each.default
+    }
+    return OnPage(**stated)
+
+
+def or_shorthand(read: Callable[[str], Any], model: type[Model]) -> BeforeValidator:
+    """Return the validator with which an object may be given as text, in its short notation."""
+    return BeforeValidator(
+        lambda value: (isinstance(value, str) and read(value)) or value,
+        json_schema_input_type=model | str | None,
+    )
 
 
 def _value_type(annotation: Any, metadata: list[Any]) -> tuple[ValueType, list[Any]]:

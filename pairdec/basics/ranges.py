@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import NUMBER, Count, Number
-from pairdec.basics.options import Flag
+from pairdec.basics.options import Flag, OnPage
 
 _MOST_COLUMNS = 10**6
 _MOST_POINTS = 100
@@ -106,6 +106,7 @@ Points: TypeAlias = Annotated[
     _PointList,
     BeforeValidator(_numbers_from_text, json_schema_input_type=_PointList | str | float),
     Flag(repeats=True, alias="-p"),
+    OnPage(has_channels_unit=True),
 ]
 Counts: TypeAlias = Annotated[
     _CountList,

@@ -8,13 +8,16 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import NUMBER, Model, Number, Seed
-from pairdec.basics.options import Flag, Options
+from pairdec.basics.options import Flag, OnPage, Options, or_shorthand
 from pairdec.basics.ranges import parse_numbers
 from pairdec.catalogue import CHANNELS, TARGETS, ChannelName, described
 
 _MOST_STATES = 16
 _ROW_SUM_TOLERANCE = 1e-6
 _LARGEST_TAP = 1e40
+
+# The points that a form on the page starts with.
+USUAL_POINTS = {"reads=received": "0.1:0.05:0.3", "channel=bsc": "0.02:0.02:0.1", "": "1:1:5"}
 
 _Probability: TypeAlias = Annotated[Number, Field(ge=0, le=1)]
 
@@ -110,24 +113,34 @@ Systematic: TypeAlias = Annotated[
         description="Whether a codeword holds its message at `message_positions`, or else is m·G. "
         "The default is m·G if the code was given by a generator matrix G."
     ),
+    OnPage(is_folded=True, choices={None: "As the code is", True: "Yes", False: "No, m·G"}),
 ]
 
 
 class WindowOptions(Options):
-    window: Window = 2
+    window: Annotated[Window, OnPage(when="reads=received reads=costs", is_folded=True)] = 2
     markov: Annotated[
         Markov | None,
+        or_shorthand(_chain_from_rows, Markov),
+        OnPage(
+            "Burst chain",
+            when="reads=received",
+            is_folded=True,
+            placeholder="0.9,0.1; 0.25,0.75; 0.05,0.6",
+        ),
         Flag(
             shorthand=_chain_from_rows,
-            note="Give the rows and then each state's p, as `'0.9,0.1; 0.25,0.75; 0.05,0.6'`.",
+            note="An example is `'0.9,0.1; 0.25,0.75; 0.05,0.6'`.",
         ),
     ] = None
     """A hidden Markov chain for errors in bursts, with its matrix of `transitions` and the error
-    probability `p` of each state."""
+    probability `p` of each state. As text, it has the rows and then `p`, between semicolons."""
 
 
 class ReadOptions(WindowOptions):
-    taps: Taps | None = None
+    taps: Annotated[Taps | None, OnPage(when="reads=samples", first={"reads=samples": "pr4"})] = (
+        None
+    )
     """The taps h of an intersymbol-interference channel, whose sample i is Σ h[k]·(1 − 2·x[i − k])
     plus Gaussian noise, or the partial-response target `dicode`, `pr4` or `epr4`."""
 
@@ -136,6 +149,6 @@ class EncodeOptions(WindowOptions):
     p: Number | None = None
     """The probability that a pair is read wrongly. Without it or `markov`, there are no errors.
     With `markov`, it is the mean to which the states' probabilities are scaled."""
-    seed: Seed | None = None
+    seed: Annotated[Seed | None, OnPage(placeholder="Random")] = None
     """The seed of the random message and errors. By default one is chosen, and reported."""
     systematic: Systematic = None

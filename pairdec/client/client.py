@@ -412,6 +412,77 @@ class Client:
         query = {"older_than_days": older_than_days} | ({"status": status} if status else {})
         return int(self._connection.call("DELETE", f"/jobs?{urlencode(query)}")["deleted"])
 
+    def codes(self) -> list[Body]:
+        """List the service's stored codes.
+
+        Returns
+        -------
+        list of dict
+            Each code's `id`, `name`, `n`, `k` and the other fields of `GET /codes`.
+
+        Raises
+        ------
+        ServiceError
+            If the service cannot be reached.
+
+        Examples
+        --------
+        >>> import pairdec
+        >>> all("id" in code for code in pairdec.Client("http://localhost:8000").codes())
+        True
+        """
+        return list(listing(self, "codes", {}, None))
+
+    def rename_code(self, code_id: str, name: str | None) -> None:
+        """Give a stored code another name.
+
+        Parameters
+        ----------
+        code_id
+            The id of the stored code.
+        name
+            Its new name, or None for none.
+
+        Raises
+        ------
+        InputError
+            If the name is empty or too long.
+        ServiceError
+            If there is no such code, or the service cannot be reached.
+
+        Examples
+        --------
+        >>> import pairdec
+        >>> client = pairdec.Client("http://localhost:8000")
+        >>> for code in client.codes():
+        ...     if code["name"] == "draft":
+        ...         client.rename_code(code["id"], "final")
+        """
+        self._connection.call("PATCH", _path(code_id, "codes"), {"name": name})
+
+    def delete_code(self, code_id: str) -> None:
+        """Remove a stored code. Its unfinished jobs go on.
+
+        Parameters
+        ----------
+        code_id
+            The id of the stored code.
+
+        Raises
+        ------
+        ServiceError
+            If there is no such code, or the service cannot be reached.
+
+        Examples
+        --------
+        >>> import pairdec
+        >>> client = pairdec.Client("http://localhost:8000")
+        >>> for code in client.codes():
+        ...     if code["name"] == "draft":
+        ...         client.delete_code(code["id"])
+        """
+        self._connection.call("DELETE", _path(code_id, "codes"))
+
     def _study(self, kind: str, arguments: Arguments) -> Any:
         """Run a job that takes no frames, and keep its run in the file `save` if there is one."""
         body = request_body(kind, arguments)
@@ -496,8 +567,8 @@ for _kind, _entry in JOB_KINDS.items():
         setattr(Client, _name, _study_method(getattr(pairdec, _name)))
 
 
-def _path(job_id: str) -> str:
-    return f"/jobs/{quote(job_id, safe='')}"
+def _path(key: str, what: str = "jobs") -> str:
+    return f"/{what}/{quote(key, safe='')}"
 
 
 def _is_active(job: Body) -> bool:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, TypeAlias
 from pydantic import BeforeValidator, Field
 
 from pairdec.basics.model import Count
-from pairdec.basics.options import Options
+from pairdec.basics.options import OnPage, Options
 from pairdec.basics.ranges import Columns, ColumnsInOrder
 
 POLYNOMIAL_HELP = (
@@ -37,23 +37,27 @@ class FieldOptions(Options):
 class DerivingOptions(Options):
     """The operations are applied in this order."""
 
-    shorten: Columns | None = None
+    shorten: Annotated[Columns | None, OnPage("Shorten at", placeholder="0:9, 15")] = None
     """Positions to fix at 0 and delete, as numbers or ranges such as `0:9`."""
-    permute: ColumnsInOrder | None = None
+    permute: Annotated[ColumnsInOrder | None, OnPage("Then reorder as", placeholder="1:6, 0")] = (
+        None
+    )
     """A new order of the positions: position i becomes what position `permute[i]` was."""
-    extend: bool | None = None
+    extend: Annotated[bool | None, OnPage("Then add an overall parity")] = None
     """Whether to append an overall parity symbol."""
-    dual: bool | None = None
+    dual: Annotated[bool | None, OnPage("Then take the dual")] = None
     """Whether to take the dual code."""
 
 
 class StoringOptions(Options):
-    systematic: bool | None = None
+    systematic: Annotated[
+        bool | None, OnPage("From G, encode", choices={None: "As m·G", True: "Systematically"})
+    ] = None
     """If true, a code that is given by G is kept without it, and encodes systematically. By default
     it keeps G under an id that covers G, and encodes as m·G."""
 
 
 class ExportOptions(Options):
-    checks_only: bool = False
+    checks_only: Annotated[bool, OnPage("Write H alone")] = False
     """Whether to write H alone where the format cannot hold the code's punctured columns or its G.
     Otherwise such an export is refused."""

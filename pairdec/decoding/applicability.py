@@ -10,13 +10,13 @@ from pairdec.codes.code import Code
 from pairdec.codes.messages import with_required_generator
 from pairdec.decoding.options import DecodeOptions, DecoderOptions, own_options, usual_scale
 
-_TAKERS = {
+TAKERS = {
     name: takers
     for name in DecodeOptions.model_fields
     if (takers := [decoder for decoder in DECODERS if name in own_options(decoder)])
 }
-_DEFAULTS = {name: DecodeOptions.model_fields[name].default for name in _TAKERS}
-_OVER_ANY_FIELD = "accelerate", "iterations"
+_DEFAULTS = {name: DecodeOptions.model_fields[name].default for name in TAKERS}
+OVER_ANY_FIELD = "accelerate", "iterations"
 
 
 def check_decoder(name: str, code: Code) -> None:
@@ -34,14 +34,14 @@ def check_own_options(
 ) -> None:
     """Refuse an option that would otherwise be ignored without a word."""
     defaults = _DEFAULTS | {"scale": usual_scale(options.offset)}
-    for name, takers in _TAKERS.items():
+    for name, takers in TAKERS.items():
         if getattr(options, name, defaults[name]) == defaults[name]:
             continue
         if name in unused_options(decoders):
             raise InputError(
                 f"{name} does not apply to {' or '.join(decoders)}: only to {', '.join(takers)}"
             )
-        if code.q > 2 and name not in _OVER_ANY_FIELD:
+        if code.q > 2 and name not in OVER_ANY_FIELD:
             raise InputError(f"{name} needs a binary code, and this one is over GF({code.q})")
     if options.fixed_point and not form.reads_single_bits(kind):
         raise InputError(
@@ -52,7 +52,7 @@ def check_own_options(
 
 def unused_options(decoders: Sequence[str]) -> set[str]:
     """Return the options that some decoder takes, but none of these."""
-    return _TAKERS.keys() - {name for each in decoders for name in own_options(each)}
+    return TAKERS.keys() - {name for each in decoders for name in own_options(each)}
 
 
 def form_to_decode(options: DecodeOptions, code: Code, kind: ReadKind) -> ReadForm:

@@ -8,7 +8,7 @@ from pydantic import Field, StrictBool, model_validator
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import LONGEST_SECONDS, NUMBER, Model, Number, Seconds
-from pairdec.basics.options import Flag, Options
+from pairdec.basics.options import Flag, OnPage, Options, or_shorthand
 from pairdec.catalogue import DECODERS, DecoderName, Schedule, decoder_entry, described
 from pairdec.channels.options import ReadOptions, Systematic
 
@@ -56,7 +56,7 @@ class _Iterations(Options):
 
 
 class _OrderedStatistics(Options):
-    osd_order: Annotated[int, Field(ge=0, le=10), NUMBER] = 2
+    osd_order: Annotated[int, Field(ge=0, le=10), NUMBER, OnPage("OSD order")] = 2
     """The largest number of bits that ordered-statistics decoding flips, at most 10."""
 
 
@@ -83,10 +83,13 @@ class MinSumOptions(BpOptions):
     fixed_point: Annotated[
         FixedPoint | None,
         Field(examples=[{"bits": 6, "step": 0.25}]),
-        Flag(shorthand=_fixed_point_from, note="Give the bits and the step, as `6,0.25`."),
+        or_shorthand(_fixed_point_from, FixedPoint),
+        OnPage(placeholder="6,0.25"),
+        Flag(shorthand=_fixed_point_from),
     ] = None
     """The integer arithmetic of `min-sum` on one-bit reads, in which channel LLRs and messages are
-    whole multiples of `step`, and saturate at ±(2^(bits − 1) − 1) steps."""
+    whole multiples of `step`, and saturate at ±(2^(bits − 1) − 1) steps. As text, it is the
+    bits and the step, such as `6,0.25`."""
 
     @property
     def min_sum_scale(self) -> float:
@@ -112,17 +115,22 @@ def own_options(decoder: str) -> frozenset[str]:
 
 class DecodeOptions(ReadOptions, DecoderOptions):
     decoder: Annotated[DecoderName, Field(description=_DECODER_HELP)] = "lp"
-    p: Annotated[Number, Field(json_schema_extra=_RANGE_OF_P)] | None = None
+    p: Annotated[
+        Annotated[Number, Field(json_schema_extra=_RANGE_OF_P)] | None,
+        OnPage("Pair error rate p", when="reads=received"),
+    ] = None
     """The probability that a pair is read wrongly, above 0 and below 1 − 1/q^b, which is 3/4 for
     pairs of bits. It adds `log_likelihood` to the answer, and weighs partly erased pairs. `bp`,
     `bp-osd` and `min-sum` estimate it if it is not given. With `markov`, the states' probabilities
     are scaled to this mean."""
-    noise_variance: Annotated[Number, Field(gt=0)] | None = None
+    noise_variance: Annotated[
+        Annotated[Number, Field(gt=0)] | None, OnPage(when="reads=samples", placeholder="Estimate")
+    ] = None
     """The variance of the Gaussian noise in `samples`, which belief propagation otherwise
     estimates."""
-    time_limit: Seconds = 60
+    time_limit: Annotated[Seconds, OnPage(is_folded=True)] = 60
     """The seconds after which a frame ends with the outcome `time_limit`."""
-    certificate: StrictBool = False
+    certificate: Annotated[StrictBool, OnPage("With a certificate", when="code=binary")] = False
     """Whether each proved codeword carries the Lagrange multipliers that `verify` checks."""
     soft_output: StrictBool = False
     """Whether `bp`, `bp-osd` and `min-sum` give `posterior_llr` for each bit of a binary code."""

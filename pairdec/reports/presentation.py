@@ -54,7 +54,7 @@ class Presentation(NamedTuple):
     """What the command warns of, on standard error."""
     drawing: Drawing | None = None
     other_drawing: Callable[[Any], Drawing | None] = lambda result: None
-    """It returns the drawing for a result that does not have the kind's usual one."""
+    """It returns the drawing for a result, or its request, that does not have the usual one."""
     brief: Callable[[Any, int], Iterable[str]] | None = None
     """The lines for a screen of that width, if `text` can be too wide. A command shows them while
     the result grows."""

@@ -10,6 +10,16 @@ def cell(value: Any) -> str:
     return f"{value:.8g}" if isinstance(value, float) else str(value)
 
 
+def abridged(text: str, most: int = 32) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def as_one_line(text: str, is_narrow: bool) -> str:
+    """Return another user's text without the control characters that a terminal would obey."""
+    plain = "".join(character if character.isprintable() else " " for character in text)
+    return abridged(plain) if is_narrow else plain
+
+
 def aligned(rows: Sequence[dict[str, Any]], leaving_out: Collection[str] = ()) -> Iterator[str]:
     """Yield a header and the rows in columns, which never wrap or drop a digit to fit a window."""
     header = [name for row in rows[:1] for name in row if name not in leaving_out]

@@ -311,6 +311,21 @@ def test_a_saved_run_is_resumed_and_repeated_from_its_file(client, tmp_path, is_
     assert json.loads(resumed) == pairdec.error_floor("bch:15,7", 0.01).model_dump(mode="json")
 
 
+def test_stored_codes_are_listed_renamed_and_deleted(client):
+    def codes(*arguments):
+        return run("codes", *arguments, "--server", client.base_url)
+
+    stored = client.post("/codes?name=draft%1B", json={"family": "bch", "n": 31, "k": 11}).json()
+    assert re.search(rf"{stored['id']} +31 +11 +2 +bch +draft ", codes().stdout)
+    assert "final" in codes("rename", stored["id"][:12], "final").stdout
+    assert client.get(f"/codes/{stored['id']}").json()["name"] == "final"
+    assert [codes(*bad).exit_code for bad in (["delete"], ["delete", "zz"], ["delete", ""])] == [
+        2
+    ] * 3
+    assert codes("delete", "final").stdout == "deleted 1 code\n"
+    assert client.get(f"/codes/{stored['id']}").status_code == 404
+
+
 def test_jobs_are_listed_shown_and_cancelled(client, tmp_path):
     def jobs(*arguments):
         return run("jobs", *arguments, "--server", client.base_url)

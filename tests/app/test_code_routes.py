@@ -297,3 +297,36 @@ def test_a_sector_gives_its_message_back(client):
     assert positions != list(range(stored["k"]))
     assert [found["codeword"][position] for position in positions] == sent["message"]
     assert client.get(f"/codes/{stored['id']}").json()["message_positions"] == positions
+
+
+def test_a_code_is_renamed_and_keeps_all_else(client):
+    path = f"/codes/{client.post('/codes', json={'family': 'bch', 'n': 31, 'k': 6}).json()['id']}"
+    before = client.get(path).json()
+    for name in ("é <b>", None):
+        assert client.patch(path, json={"name": name}).json()["name"] == name
+        assert client.get(path).json() == before | {"name": name}
+    assert client.patch(path, json={"name": ""}).json()["field"] == "name"
+    assert client.patch("/codes/none", json={"name": "x"}).status_code == 404
+
+
+def test_a_derived_code_and_its_jobs_are_labelled_by_what_they_are(client):
+    stored = client.post("/codes?shorten=0:2&dual=true", json={"family": "golay", "n": 23}).json()
+    assert stored["derivation"] == "golay:n=23, shortened at 0:2, dual"
+    body = {"code": {"id": stored["id"]}, "points": [0.1], "max_frames": 10}
+    first, second, _ = (
+        client.ended(client.submit("/simulate", body | more))["id"]
+        for more in ({}, {"seed": 3}, {"channel": "awgn"})
+    )
+    (beside,) = client.get(f"/jobs?beside={first}&limit=3").json()["jobs"]
+    assert beside["label"] == f"{stored['derivation']}; points 0.1; max frames 10; seed 3"
+    drawn = client.get(f"/jobs/{first}/plot.svg?compare={second}").text
+    assert f"{stored['derivation']}, seed 3, lp" in drawn
+
+
+def test_the_job_and_the_saved_run_of_a_column_order_load_as_its_code(client, tmp_path):
+    body = {"code": {"family": "reed-muller", "r": 1, "m": 3}, "goal": "distance"}
+    job = client.ended(client.submit("/column-order", body))
+    found = pairdec.column_order("reed-muller:1,3", goal="distance", save=tmp_path / "run.json")
+    expected = pairdec.reed_muller(1, 3).matrix[:, found.order]
+    assert client.post("/codes", json=job).json()["id"] == pairdec.load(tmp_path / "run.json").id
+    assert (pairdec.load(tmp_path / "run.json").matrix != expected).sum() == 0

@@ -13,15 +13,15 @@ JSON = "application/json"
 ROUTES = [(method, path) for path, methods in DOCUMENT["paths"].items() for method in methods]
 # These differ from one run to the next, or with what else the service holds and does.
 VARYING = {"id", "seconds", "created_at", "started_at", "finished_at", "expires_at", "request"}
-VARYING |= {"witness", "jobs", "codes", "next", "workers", "name", "format"}
+VARYING |= {"witness", "jobs", "codes", "next", "workers", "name", "format", "derivation"}
 
 
 def validator(schema):
     return jsonschema_rs.validator_for({**schema, "components": DOCUMENT["components"]})
 
 
-def body_of(path):
-    return DOCUMENT["paths"][path]["post"]["requestBody"]["content"][JSON]
+def body_of(path, method="post"):
+    return DOCUMENT["paths"][path][method]["requestBody"]["content"][JSON]
 
 
 def steady(value):
@@ -46,7 +46,7 @@ def test_a_routes_example_gets_the_answer_that_is_shown(client, method, path):
         ]
     elif "id" in values:
         client.post("/codes", json=body_of("/codes")["example"])
-    body = body_of(path)["example"] if "requestBody" in operation else None
+    body = body_of(path, method)["example"] if "requestBody" in operation else None
     client.ready(2)
     needed = [each for each in operation.get("parameters", ()) if each.get("required")]
     query = {each["name"]: each["example"] for each in needed if each["in"] == "query"}

@@ -333,3 +333,22 @@ def test_metrics_and_logs_follow_a_job(client, service):
     assert list(map(client.metric, names)) == [count + 1 for count in before]
     eventually(lambda: f"job {job_id}: succeeded" in service.log)
     client.ready(workers=2)
+
+
+def test_a_job_that_ends_at_once_is_answered_with_its_result(client):
+    job = client.post("/capacity", json={"channel": "bsc", "points": [0.11]}).json()
+    assert (job["status"], round(job["result"]["rates"][0], 3)) == ("succeeded", 0.5)
+    body = {"code": HAMMING, "points": [0.2], "max_frames": 10}
+    first = client.ended(client.submit("/simulate", body))
+    again = client.post("/simulate", json=body | {"resume": first["id"]}).json()
+    assert (again["status"], again["result"]) == ("succeeded", first["result"])
+
+
+def test_options_take_the_text_that_their_flags_take(client):
+    chain = client.ended(client.submit("/decode", EASY | {"markov": "0.9,0.1; 0.5,0.5; 0,0.6"}))
+    assert chain["request"]["markov"] == {"transitions": [[0.9, 0.1], [0.5, 0.5]], "p": [0, 0.6]}
+    body = {"code": HAMMING, "llr": [1] * 7, "decoder": "min-sum", "fixed_point": "6,0.25"}
+    assert client.job(client.submit("/decode", body))["request"]["fixed_point"] == {
+        "bits": 6,
+        "step": 0.25,
+    }

@@ -20,6 +20,8 @@ class CodeInfo(Model):
     covers `punctured` too if the same H was stored before with other such columns."""
     name: str | None
     """The label under which the code was stored."""
+    derivation: str | None = None
+    """The code that this one was derived from, and how, if it was."""
     n: int
     """The length, which is the number of columns of H."""
     m: int

@@ -3,10 +3,12 @@
 import re
 
 from pairdec import Code, InputError, Limits
+from pairdec.basics.ranges import format_columns
 from pairdec.codes.code import checks_of
 from pairdec.codes.messages import with_required_generator
 from pairdec.codes.options import DerivingOptions
 from pairdec.codes.serialising import as_stored
+from pairdec.reports.text import abridged
 
 _OPTION_FOR_ARGUMENT = {"positions": "shorten", "order": "permute"}
 
@@ -24,3 +26,15 @@ def derived(code: Code, options: DerivingOptions, systematic: bool | None, limit
     if systematic is False:
         code = with_required_generator(code)
     return as_stored(code, keeps_generator=not systematic)
+
+
+def derivation_of(parent: str, options: DerivingOptions) -> str | None:
+    """Say in words how a code was derived, or return None if no operation was asked for."""
+    steps = [
+        options.shorten and f"shortened at {abridged(format_columns(options.shorten))}",
+        options.permute and f"reordered as {abridged(' '.join(map(str, options.permute)))}",
+        options.extend and "extended",
+        options.dual and "dual",
+    ]
+    done = [step for step in steps if isinstance(step, str)]
+    return abridged(", ".join([parent, *done]), 200) if done else None

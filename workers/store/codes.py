@@ -16,8 +16,10 @@ from redis.client import Pipeline
 from pairdec import Code
 from pairdec.codes.code import with_punctured
 from pairdec.codes.serialising import as_stored, from_bytes, to_bytes
+from pairdec.formats.matrices import Reading
 from pairdec.migrations.stored import FORMAT, upgraded_code_info
 from workers.jobs.code_info import CodeInfo, describe
+from workers.jobs.subjects import code_label
 from workers.store import layout
 from workers.store.atomic import Condition, Writes
 
@@ -65,30 +67,55 @@ class CodeStore:
         info = upgraded_code_info(stored[1], format, lambda: self.matrix(code_id))
         return CodeInfo.model_validate(info)
 
+    def label(self, code: dict[str, Any]) -> str:
+        """Return what to call a request's code."""
+
+        def stored(code_id: str) -> dict[str, Any] | None:
+            with suppress(layout.NotFoundError, layout.NewerFormatError):
+                return vars(self.info(code_id))
+            return None
+
+        return code_label(code, stored)
+
     def store(
-        self, code: Code, name: str | None, format: str, warnings: list[str], conventions: list[str]
+        self, reading: Reading, name: str | None, derivation: str | None = None
     ) -> tuple[CodeInfo, bool]:
         """Store a code, and return the description of this upload and whether the code is new.
 
-        What was stored stays as it is, except that a code without a name gets this one.
+        What was stored stays as it is, except that it gets a name or a derivation that it lacks.
         """
+        code, format, warnings, conventions = reading
         info = describe(self.prepared(code), name, format, warnings).with_punctured(code.punctured)
-        info.conventions = conventions
+        info.conventions, info.derivation = conventions, derivation
         while True:
             info.id, earlier = self._place_for(code)
-            if earlier and (earlier.name or not name):
-                if name not in (None, earlier.name):
-                    info.warnings.append(f"the code is stored already, as {earlier.name!r}")
-                return info.model_copy(update={"name": earlier.name}), False
-            key, writes = layout.code(info.id), Writes(self._redis)
-            before: Any = self._redis.hget(key, "info") if earlier else None
-            kept = earlier.model_copy(update={"name": name}) if earlier else info
+            kept = (earlier or info).model_copy()
+            kept.name, kept.derivation = kept.name or name, kept.derivation or derivation
+            if kept == earlier or self._replace(earlier, kept, code):
+                break
+        if name not in (None, kept.name):
+            info.warnings.append(f"the code is stored already, as {kept.name!r}")
+        info.name = kept.name
+        return info, earlier is None
+
+    def rename(self, code_id: str, name: str | None) -> CodeInfo:
+        while True:
+            earlier = self.info(code_id)
+            if self._replace(earlier, renamed := earlier.model_copy(update={"name": name})):
+                return renamed
+
+    def _replace(self, earlier: CodeInfo | None, info: CodeInfo, code: Code | None = None) -> bool:
+        """Write a code's description and any matrix, unless another request has changed it."""
+        key, writes = layout.code(info.id), Writes(self._redis)
+        before: Any = self._redis.hget(key, "info") if earlier else None
+        if earlier and (before is None or self.info(info.id) != earlier):
+            return False
+        if code:
             hold_matrix(writes.pipe, info.id, to_bytes(code), STORED)
-            stored: dict[Any, Any] = {"format": FORMAT, "info": kept.model_dump_json()}
-            writes.pipe.hset(key, mapping=stored)
-            writes.pipe.zadd(layout.CODES, {info.id: 0})
-            if not writes.apply(Condition(("HGET", key, "info"), before or b"")):
-                return info, earlier is None
+        stored: dict[Any, Any] = {"format": FORMAT, "info": info.model_dump_json()}
+        writes.pipe.hset(key, mapping=stored)
+        writes.pipe.zadd(layout.CODES, {info.id: 0})
+        return not writes.apply(Condition(("HGET", key, "info"), before or b""))
 
     def _place_for(self, code: Code) -> tuple[str, CodeInfo | None]:
         """Return the id for a code, and what is stored under it.

@@ -8,6 +8,7 @@ from pydantic import Field, SkipValidation, create_model
 
 from pairdec.basics.docstrings import entries_of, sections_of
 from pairdec.basics.model import Count, CountFromZero, Model, Seed
+from pairdec.basics.options import OnPage
 from pairdec.codes.code import Code
 from pairdec.codes.families import algebraic, gallager, peg, quasi_cyclic, standards
 from pairdec.codes.options import POLYNOMIAL_HELP
@@ -19,9 +20,14 @@ Polynomial: TypeAlias = Annotated[
 
 class Family(Model):
     build: ClassVar[Callable[..., Code]]
+    heading: ClassVar[str]
+    example: ClassVar[dict[str, Any]]
+    """The parameters with which the page's form starts."""
 
 
-def _family(build: Callable[..., Code], **types: Any) -> tuple[str, type[Family]]:
+def _family(
+    build: Callable[..., Code], heading: str, example: dict[str, Any], **types: Any
+) -> tuple[str, type[Family]]:
     """Return a family's name and model. A parameter is a `Count`, unless `types` has another."""
     name, sections = build.__name__.replace("_", "-"), sections_of(build)
     help = entries_of(sections.get("Parameters", ""))
@@ -36,7 +42,7 @@ def _family(build: Callable[..., Code], **types: Any) -> tuple[str, type[Family]
     summary = sections[""].partition("\n")[0].removeprefix("Make ")
     title, summary = name.title().replace("-", ""), summary[:1].upper() + summary[1:]
     model = create_model(title, __base__=Family, __doc__=summary, **fields)
-    model.build = staticmethod(build)
+    model.build, model.heading, model.example = staticmethod(build), heading, example
     return name, model
 
 
@@ -47,22 +53,49 @@ def _unchecked(schema: Any) -> Any:
 
 FAMILIES = dict(
     [
-        _family(gallager.gallager),
-        _family(algebraic.cyclic, generator=str),
-        _family(algebraic.hamming),
-        _family(algebraic.golay),
-        _family(algebraic.bch),
-        _family(quasi_cyclic.tanner),
+        _family(gallager.gallager, "Gallager LDPC", {"n": 60, "seed": 1}),
+        _family(algebraic.cyclic, "Cyclic", {"n": 15, "generator": "0o721"}, generator=str),
+        _family(algebraic.hamming, "Hamming", {"order": 3}),
+        _family(algebraic.golay, "Golay", {}),
+        _family(algebraic.bch, "BCH", {"n": 15, "k": 7}),
+        _family(quasi_cyclic.tanner, "Tanner (155, 64)", {}),
         _family(
             algebraic.constacyclic,
+            "Constacyclic",
+            {"q": 5, "n": 15, "generator": [1, 4, 0, 4, 1]},
             generator=_unchecked(list[int] | list[int | str] | str),
             constant=_unchecked(Count | int | str),
         ),
-        _family(algebraic.reed_solomon, first_root=CountFromZero | None),
-        _family(algebraic.reed_muller, r=CountFromZero),
-        _family(standards.wifi, rate=_unchecked(str | float)),
-        _family(standards.nr),
-        _family(peg.peg, column_weight=_unchecked(int | list[int])),
-        _family(quasi_cyclic.quasi_cyclic),
+        _family(
+            algebraic.reed_solomon,
+            "Reed-Solomon",
+            {"q": 8, "n": 7, "k": 3},
+            first_root=CountFromZero | None,
+        ),
+        _family(
+            algebraic.reed_muller,
+            "Reed-Muller",
+            {"r": 2, "m": 5},
+            r=Annotated[CountFromZero, OnPage("Order r")],
+            m=Annotated[Count, OnPage("Variables m")],
+        ),
+        _family(
+            standards.wifi,
+            "WiFi (IEEE 802.11)",
+            {"n": 648, "rate": "1/2"},
+            rate=_unchecked(str | float),
+        ),
+        _family(standards.nr, "5G NR", {"base_graph": 2, "lifting": 13}),
+        _family(
+            peg.peg,
+            "Progressive edge growth",
+            {"n": 96, "m": 48},
+            column_weight=_unchecked(int | list[int]),
+        ),
+        _family(
+            quasi_cyclic.quasi_cyclic,
+            "Quasi-cyclic LDPC",
+            {"rows": 3, "columns": 6, "lifting": 31, "girth": 8},
+        ),
     ]
 )

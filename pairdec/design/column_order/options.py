@@ -1,9 +1,9 @@
 """The options of `column_order`."""
 
-from typing import Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 from pairdec.basics.model import Number, Seconds, Seed
-from pairdec.basics.options import Options
+from pairdec.basics.options import OnPage, Options
 from pairdec.catalogue import DecoderName
 from pairdec.channels.options import Window
 
@@ -19,9 +19,9 @@ class ColumnOrderOptions(Options):
     """The seed of the search, and of its simulations."""
     time_limit: Seconds = 60
     """The seconds after which the search ends with the best order that it has checked."""
-    p: Number | None = None
+    p: Annotated[Number | None, OnPage("Pair error rate p", when="goal=error-rate")] = None
     """For `error-rate`, the error probability at which orders are compared. By default it is where
     about one word in fifty fails in the given order."""
-    decoder: DecoderName = "lp"
+    decoder: Annotated[DecoderName, OnPage(when="goal=error-rate")] = "lp"
     """For `error-rate`, the decoder with which orders are compared. `bp` is far quicker on long
     codes."""

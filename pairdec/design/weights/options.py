@@ -1,16 +1,16 @@
 """The options of `weight_distribution`."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pairdec.basics.model import Seconds
-from pairdec.basics.options import Options
+from pairdec.basics.options import OnPage, Options
 from pairdec.basics.ranges import Points
-from pairdec.channels.options import Window
+from pairdec.channels.options import USUAL_POINTS, Window
 
 
 class WeightOptions(Options):
-    window: Window = 2
-    points: Points | None = None
+    window: Annotated[Window, OnPage(first={"reads=llr": "1"})] = 2
+    points: Annotated[Points | None, OnPage(first=USUAL_POINTS | {"reads=received": ""})] = None
     """The points at which to find the union bound: values of p or, on `awgn`, of Eb/N0 in dB. Text
     may hold ranges start:step:stop."""
     channel: Literal["symbol-pair", "bsc", "awgn"] = "symbol-pair"

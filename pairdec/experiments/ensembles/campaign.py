@@ -1,7 +1,8 @@
 """The campaign that finds distance measures of random codes from Gallager's ensemble."""
 
 import hashlib
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Sequence
 from itertools import product
 from typing import ClassVar, Self
 
@@ -40,6 +41,7 @@ class _Sample(Output):
     length: int
     seed: int
     bounds: dict[Measure, Bounds]
+    time_given: float = 0
 
 
 class EnsembleCampaign(Resumable[_Draw, _Sample]):
@@ -50,7 +52,7 @@ class EnsembleCampaign(Resumable[_Draw, _Sample]):
     issued: int = 0
     done: int = 0
     known: list[int] = []
-    """For each code, a bit mask of the measures that an earlier run has found."""
+    """For each code, a bit mask of the measures that need no more work."""
 
     @classmethod
     def plan(cls, options: EnsembleOptions, limits: Limits) -> Self:
@@ -69,13 +71,19 @@ class EnsembleCampaign(Resumable[_Draw, _Sample]):
 
     def resume_from(self, earlier: Ensemble) -> list[_Sample]:
         found = {(mean.length, mean.measure): bounds_by_seed(mean) for mean in earlier.points}
+        given = {(mean.length, mean.measure): mean.time_given or 0 for mean in earlier.points}
         measures, kept, self.known = self.options.measures, [], []
         for number, length, seed in map(self._code, range(self.progress().total)):
             bounds = {m: b for m in measures if (b := found.get((length, m), {}).get(seed))}
-            self.known.append(sum(1 << measures.index(measure) for measure in bounds))
-            self.done += len(bounds) == len(measures)
+            times = {m: given[length, m] for m, b in bounds.items() if b.value is None}
+            settled = [m for m in bounds if times.get(m, math.inf) >= self.options.time_limit]
+            self.known.append(sum(1 << measures.index(measure) for measure in settled))
+            self.done += len(settled) == len(measures)
             if bounds:
-                kept.append(_Sample(number=number, length=length, seed=seed, bounds=bounds))
+                code = {"number": number, "length": length, "seed": seed}
+                kept.append(
+                    _Sample(**code, bounds=bounds, time_given=min(times.values(), default=0))
+                )
         return kept
 
     def _code(self, position: int) -> tuple[int, int, int]:
@@ -123,7 +131,8 @@ class EnsembleCampaign(Resumable[_Draw, _Sample]):
         except InputError as error:
             raise InputError(f"at length {task.length} with seed {task.seed}, {error}") from None
         bounds = {name: Bounds(b.value, b.lower, b.upper) for name, b in found.measures.items()}
-        return _Sample(number=task.number, length=task.length, seed=task.seed, bounds=bounds)
+        drawn = task.model_dump(include={"number", "length", "seed"})
+        return _Sample(**drawn, bounds=bounds, time_given=task.distances.time_limit)
 
     def merge(self, task: _Draw, output: _Sample) -> bool:
         self.done += 1
@@ -133,12 +142,13 @@ class EnsembleCampaign(Resumable[_Draw, _Sample]):
         return Progress(done=self.done, total=self.options.samples * len(self.options.lengths))
 
     def result(self, kept: Sequence[_Sample]) -> Ensemble:
-        options, found = self.options, dict[tuple[int, Measure], dict[int, Bounds]]()
+        options, found = self.options, dict[tuple[int, Measure], dict[int, _Sample]]()
+        # A code that was tried again comes after its earlier attempt, and replaces it.
         for sample in sorted(kept, key=lambda sample: sample.number):
-            for measure, bounds in sample.bounds.items():
-                found.setdefault((sample.length, measure), {})[sample.seed] = bounds
+            for measure in sample.bounds:
+                found.setdefault((sample.length, measure), {})[sample.seed] = sample
         wanted = product(options.lengths, options.measures)
-        points = [EnsembleMean.of(*key, found[key]) for key in wanted if key in found]
+        points = [_mean(*key, found[key].values()) for key in wanted if key in found]
         return Ensemble(
             column_weight=options.column_weight,
             row_weight=options.row_weight,
@@ -147,6 +157,12 @@ class EnsembleCampaign(Resumable[_Draw, _Sample]):
             window=options.window,
             q=options.q,
         )
+
+
+def _mean(length: int, measure: Measure, samples: Collection[_Sample]) -> EnsembleMean:
+    times = [sample.time_given for sample in samples if sample.bounds[measure].value is None]
+    by_seed = {sample.seed: sample.bounds[measure] for sample in samples}
+    return EnsembleMean.of(length, measure, by_seed, min(times, default=None))
 
 
 def _check_has_distances(options: EnsembleOptions) -> None:

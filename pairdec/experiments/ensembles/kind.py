@@ -30,7 +30,6 @@ ENSEMBLE = Study(
     saving=Saving(
         "an ensemble",
         may_change={"lengths", "samples", "measures"},
-        was_cut_short=lambda result: any(mean.mean is None for mean in result.points),
         join=_join,
     ),
 )

@@ -45,9 +45,13 @@ class EnsembleMean(Model):
     """The seeds with which the family `gallager` gives these codes."""
     open_bounds: dict[int, tuple[float, float]] = {}
     """The lower and upper bound of each code whose value is null, by its seed."""
+    time_given: float | None = None
+    """The least `time_limit` that such a code has had. A run with more tries them again."""
 
     @classmethod
-    def of(cls, length: int, measure: Measure, by_seed: dict[int, Bounds]) -> Self:
+    def of(
+        cls, length: int, measure: Measure, by_seed: dict[int, Bounds], time_given: float | None
+    ) -> Self:
         values, lowers, uppers = zip(*by_seed.values(), strict=True)
         known = None not in values
         return cls(
@@ -63,6 +67,7 @@ class EnsembleMean(Model):
             values=list(values),
             seeds=list(by_seed),
             open_bounds={seed: b[1:] for seed, b in by_seed.items() if b.value is None},
+            time_given=time_given,
         )
 
 

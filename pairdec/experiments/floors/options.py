@@ -5,7 +5,7 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import Field
 
 from pairdec.basics.model import Number, Seconds, Seed
-from pairdec.basics.options import Options
+from pairdec.basics.options import OnPage, Options
 from pairdec.basics.ranges import Points
 
 Ties: TypeAlias = Literal["fail", "pass"]
@@ -24,10 +24,10 @@ class Rules(Options):
 
 
 class FloorOptions(Rules):
-    points: Points | None = None
+    points: Annotated[Points | None, OnPage(first="0.002 0.005 0.01 0.02 0.05 0.1 0.2")] = None
     """Values of the error probability p, as a list or as text with ranges start:step:stop. Without
     them there is no curve, and only the smallest failure is sought."""
-    precision: Annotated[Number, Field(gt=0, le=10)] = 0.3
+    precision: Annotated[Number, Field(gt=0, le=10), OnPage(when="points")] = 0.3
     """The run ends once every point's 95 % interval is within this fraction of its rate."""
     time_limit: Seconds = 600
     """The seconds after which the run ends with what it has."""

@@ -74,7 +74,10 @@ def variables(source: Source) -> Variables:
 def _flattened(value: dict[str, Any]) -> Iterator[tuple[str, Variable]]:
     """Yield the arrays in an object. Other fields are ignored, so the API's own JSON reads back."""
     check_count(len(value))
-    if isinstance(code := value.get("code"), dict):
+    # A job or a saved run that has made a code has it in its result.
+    result = value.get("result")
+    holder = result if isinstance(result, dict) and "code" in result else value
+    if isinstance(code := holder.get("code"), dict):
         yield from _flattened(code)
     if {"n", "rows"} <= value.keys() or {"shape", "data"} <= value.keys() or "matrix" in value:
         yield "H" if value.get("generator") is not True else "G", Variable.holding(value)

@@ -330,3 +330,9 @@ def test_min_sum_can_join_a_run_with_its_own_options_which_then_stay(path):
     for change in ({"scale": 0.9}, {"schedule": "flooding"}):
         with pytest.raises(InputError, match=f"another run: {next(iter(change))} is"):
             pairdec.simulate(CODE, **more | change, save=path)
+
+
+def test_an_ensemble_with_more_time_tries_its_unfinished_codes_again(path):
+    assert pairdec.ensemble([40], samples=2, time_limit=1e-9, save=path).points[0].mean is None
+    resumed = pairdec.resume(path, time_limit=600)
+    assert resumed.points == pairdec.ensemble([40], samples=2).points

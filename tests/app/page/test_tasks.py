@@ -1,4 +1,4 @@
-"""The web page in headless Chromium, against the real service."""
+"""Each task on the web page, in headless Chromium against the real service."""
 
 import json
 import re
@@ -10,7 +10,20 @@ from playwright.sync_api import expect
 
 import pairdec
 from pairdec.formats.exports import WRITERS
-from tests.support.browsing import after_pressing, press, simulate, use_hamming, verdict
+from tests.support.browsing import (
+    after_pressing,
+    choose_code,
+    downloaded,
+    drop,
+    field,
+    fill,
+    open_tab,
+    press,
+    run,
+    simulate,
+    use_hamming,
+    verdict,
+)
 from tests.support.service import EASY, EASY_ANSWER
 from tests.support.shared import ROOT
 
@@ -54,17 +67,9 @@ def test_a_fractional_optimum_offers_stronger_decoders_and_survives_a_reload(pag
 def test_a_dropped_file_of_length_1008_on_a_narrow_window(page):
     page.set_viewport_size({"width": 360, "height": 700})
     text = "My own code\n" + WRITERS["alist"](pairdec.gallager(1008, 3, 6))
-    dropped = page.evaluate_handle(
-        """text => {
-            const data = new DataTransfer();
-            data.items.add(new File([text], "<i>H.alist"));
-            return data;
-        }""",
-        text,
-    )
-    page.dispatch_event("#drop", "drop", {"dataTransfer": dropped})
+    drop(page, "#code-form .drop", "<i>H.alist", text)
     expect(page.locator("#code-facts")).to_have_text("<i>H.alist: n = 1008, k = 506, 504 checks")
-    expect(page.locator("#code-warnings")).to_be_empty()
+    expect(page.locator("#code-form .warnings")).to_have_count(0)
     expect(page.locator("#strip button")).to_have_count(1008)
     press(page, "Decode")
     verdict(page).to_contain_text(re.compile("Decoded|Not decoded"))
@@ -86,7 +91,7 @@ def test_errors_stand_beside_their_fields(page):
     expect(page.get_by_label("Length n")).to_have_accessible_description(re.compile("multiple"))
     bad = {"name": "H.csv", "mimeType": "text/csv", "buffer": b"1,1,0\n0,1\n"}
     page.get_by_label("drop a matrix file").set_input_files(bad)
-    expect(page.locator("#code-form .error")).to_contain_text("line 2")
+    expect(page.locator("#code-form .error")).to_contain_text("Line 2")
 
 
 def test_distances_say_what_they_guarantee(page):
@@ -115,9 +120,7 @@ def test_a_simulation_grows_is_cancelled_downloaded_and_listed(page):
     press(page, "Cancel")
     expect(page.locator("#simulate .job-head")).to_contain_text(f"{name}: cancelled")
     for label, start in {"CSV": b"channel,point", "PDF": b"%PDF"}.items():
-        with page.expect_download() as download:
-            press(page, label)
-        assert download.value.path().read_bytes().startswith(start)
+        assert downloaded(page, label).read_bytes().startswith(start)
     address = page.url
     page.get_by_role("link", name="Jobs").click()
     page.get_by_role("link", name=name).click()
@@ -130,7 +133,7 @@ def test_a_simulation_grows_is_cancelled_downloaded_and_listed(page):
 def test_belief_propagation_says_that_it_proves_nothing(page):
     page.get_by_role("textbox", name="Received pairs").fill(FRACTIONAL)
     page.locator("#decode").get_by_label("Decoder").select_option("bp")
-    page.locator("#decode").get_by_label("Iterations").fill("1")
+    fill(page, iterations="1")
     press(page, "Decode")
     verdict(page).to_contain_text("No codeword turned up in 1 iteration.")
     press(page, "Try bp-osd")
@@ -143,11 +146,11 @@ def test_min_sum_shows_its_own_options_its_iterations_and_its_soft_output(page, 
     use_hamming(page)
     form = page.locator("#decode .job-form")
     form.get_by_label("Reads").select_option("llr")
-    form.locator("textarea[name=received]").fill("2 -0.5 1 3 1.5 2 1")
+    field(page, "llr").fill("2 -0.5 1 3 1.5 2 1")
     form.get_by_text("More options").click()
     expect(form.get_by_label("Fixed point")).to_be_hidden()
     form.get_by_label("Decoder").select_option("min-sum")
-    form.get_by_label("Fixed point").fill('{"bits": 6, "step": 0.25}')
+    form.get_by_label("Fixed point").fill("6,0.25")
     form.get_by_label("Soft output").check()
     result = client.job(after_pressing(page, "Decode"))["result"]
     verdict(page).to_contain_text("It took 1 iteration.")
@@ -161,9 +164,7 @@ def test_min_sum_shows_its_own_options_its_iterations_and_its_soft_output(page, 
 def test_a_failing_frame_opens_with_only_the_options_of_its_own_decoder(page, client):
     use_hamming(page)
     page.get_by_role("link", name="Simulate").click()
-    form = page.locator("#simulate .job-form")
-    form.get_by_role("checkbox", name="min-sum").check()
-    form.get_by_text("More options").click()
+    page.get_by_role("checkbox", name="min-sum").check()
     job_id = simulate(page, points="0.3", scale="0.5")
     expect(page.locator("#simulate .job")).to_contain_text("Mean iterations")
     for rate in client.job(job_id)["result"]["points"][-2:]:
@@ -197,15 +198,14 @@ def test_a_generator_a_base_matrix_and_a_file_of_frames(page):
         page.get_by_label("drop a matrix file"),
     )
     picker.set_input_files(samples / "base-no-z.txt")
-    expect(page.locator("#code-form")).to_contain_text("pass lifting=Z")
+    expect(page.locator("#code-form")).to_contain_text("set “Lifting Z”")
     page.get_by_label("Lifting Z").fill("5")
     page.keyboard.press("Tab")
     expect(page.locator("#code-facts")).to_contain_text("n = 30, k = 16")
-    page.get_by_label("Lifting Z").fill("")
     picker.set_input_files(samples / "generator-named.txt")
-    expect(page.locator("#code-warnings")).to_contain_text("taken as a generator")
-    page.get_by_text("Or decode a file of frames").click()
-    page.get_by_label("Frames", exact=True).set_input_files(samples / "rx-pandas-index.csv")
+    expect(page.locator("#code-form .warnings")).to_contain_text("taken as a generator")
+    open_tab(page, "decode-batch")
+    field(page, "frames").set_input_files(samples / "rx-pandas-index.csv")
     press(page, "Decode the file")
     verdict(page).to_contain_text("3 of 3 frames decoded")
     expect(page.get_by_role("row", name="0001111")).to_be_visible()
@@ -219,16 +219,16 @@ def test_the_conventions_of_a_file_and_of_its_frames(page):
     expect(page.locator("#code-conventions")).to_contain_text("indices count from 1")
     page.get_by_label("Family").select_option("bch")
     expect(page.locator("#code-facts")).to_contain_text("n = 15, k = 7")
-    page.get_by_text("Or decode a file of frames").click()
+    open_tab(page, "decode-batch")
     frames = samples / "misread/bch-highest-power-first.txt"
-    page.get_by_label("Frames", exact=True).set_input_files(frames)
-    page.get_by_label("It holds").select_option("llr")
+    field(page, "frames").set_input_files(frames)
+    page.get_by_label("The file holds").select_option("llr")
     press(page, "Decode the file")
-    expect(page.locator("#frames-form")).to_contain_text("pass highest_first=true")
-    page.get_by_label("Words start with").select_option("true")
+    expect(page.locator("#decode-batch .error")).to_contain_text("set “Highest power first” to Yes")
+    page.get_by_label("Highest power first").select_option("true")
     press(page, "Decode the file")
     expect(page.get_by_role("row", name="011101100101000")).to_be_visible()
-    page.get_by_label("Modulus").fill("x^4+x^2+1")
+    page.get_by_label("Polynomial").fill("x^4+x^2+1")
     page.keyboard.press("Tab")
     expect(page.locator("#code-form")).to_contain_text("no primitive one of degree 4")
 
@@ -252,7 +252,7 @@ def test_a_standard_code_is_described_and_others_are_derived(page):
     expect(page.locator("#strip button")).to_have_count(29)
     page.get_by_label("Shorten at").fill("40")
     page.keyboard.press("Tab")
-    expect(page.locator("#deriving")).to_contain_text("positions run from 0 to 31")
+    expect(page.locator("#code-form .error")).to_contain_text("positions run from 0 to 31")
 
 
 def test_jobs_from_the_api_have_addresses_too(page, client):
@@ -294,7 +294,7 @@ def test_a_result_says_whose_it_is_once_its_code_or_form_has_changed(page):
     notice = page.locator("#simulate .stale")
     expect(notice).to_be_hidden()
     page.locator("#simulate").get_by_label("Seed", exact=True).fill("7")
-    expect(notice).to_contain_text("the earlier one, on the hamming code with order = 3")
+    expect(notice).to_contain_text("the earlier one, on hamming:order=3")
     page.locator("#simulate").get_by_label("Seed", exact=True).fill("0")
     expect(notice).to_be_hidden()
     page.get_by_label("Family").select_option("golay")
@@ -324,12 +324,10 @@ def test_simulations_are_extended_and_compared(page, client):
     simulate(page, name="longer code")
     page.get_by_text("Compare", exact=True).click()
     page.get_by_label("short code").first.check()
-    with page.expect_download() as download:
-        press(page, "SVG")
-    drawn = download.value.path().read_text()
+    drawn = downloaded(page, "SVG").read_text()
     assert ("short code, ilp" in drawn, "longer code, ilp" in drawn) == (True, True)
     page.get_by_label("Error rates of").select_option("bit")
-    expect(page.locator("#simulate .job > .error")).to_contain_text("has no bit errors")
+    expect(page.locator("#simulate .result > .error")).to_contain_text("has no bit errors")
 
 
 @pytest.mark.parametrize(("channel", "point"), [("symbol-pair", "0.3"), ("awgn", "0")])
@@ -352,15 +350,12 @@ def test_a_code_over_a_field_with_wide_windows_in_bursts(page):
     page.get_by_label("Family").select_option("reed-solomon")
     expect(page.locator("#code-facts")).to_contain_text("over GF(8)")
     decode = page.locator("#decode")
-    decode.get_by_text("Wider windows").click()
-    decode.get_by_label("Window", exact=True).fill("3")
-    decode.get_by_label("Transitions").fill("0.9 0.1; 0.25 0.7")
-    decode.get_by_label("Each state").fill("0.05 0.6")
+    fill(page, window="3", markov="0.9,0.1; 0.25,0.7; 0.05,0.6", p="")
     decode.locator("[name=decoder]").select_option("ilp")
     decode.locator("[name=received]").fill("000 000 007 000 000 000 000")
     press(page, "Decode")
     expect(decode.locator(".error:visible")).to_contain_text("sums to 0.95")
-    decode.get_by_label("Transitions").fill("0.9 0.1; 0.25 0.75")
+    fill(page, markov="0.9,0.1; 0.25,0.75; 0.05,0.6")
     press(page, "Decode")
     verdict(page).to_contain_text("correcting 1 window error")
     expect(decode).to_contain_text("Hidden states")
@@ -368,7 +363,7 @@ def test_a_code_over_a_field_with_wide_windows_in_bursts(page):
     expect(page.locator("#strip .corrected")).to_have_text("010000")
     expect(decode.locator("[name=received]")).to_have_value("000 000 010 000 000 000 000")
     page.reload()
-    expect(decode.get_by_label("Transitions")).to_have_value("0.9 0.1; 0.25 0.75")
+    expect(field(page, "markov")).to_have_value("0.9,0.1; 0.25,0.75; 0.05,0.6")
     expect(page.locator("#strip .corrected")).to_have_text("010000")
 
 
@@ -389,7 +384,6 @@ def test_window_distances_say_whether_a_code_is_mds(page):
     expect(page.locator("#strip button")).to_have_count(15)
     page.get_by_role("link", name="Distances").click()
     section = page.locator("#distance-bound")
-    section.locator("[value=fractional_pair_bound]").uncheck()
     section.locator("[value=pair]").check()
     section.get_by_label("Window").fill("3")
     press(page, "Find distances")
@@ -407,9 +401,7 @@ def test_an_error_floor_is_drawn_with_a_simulation_and_opens_its_failure(page):
     expect(page.locator("#error-floor .figure")).to_be_visible()
     page.locator("#error-floor").get_by_text("Compare", exact=True).click()
     page.locator("#error-floor").get_by_label("counted").first.check()
-    with page.expect_download() as download:
-        press(page, "SVG")
-    drawn = download.value.path().read_text()
+    drawn = downloaded(page, "SVG").read_text()
     assert ("counted, ilp" in drawn, "lp, estimated" in drawn) == (True, True)
     after_pressing(page, "Open it in the decoder")
     verdict(page).to_contain_text("the optimum is fractional")
@@ -421,9 +413,7 @@ def test_a_certificate_is_saved_and_verified(page):
     page.get_by_label("With a certificate").check()
     press(page, "Decode")
     expect(page.locator("#decode .result")).to_contain_text("Its certificate has")
-    with page.expect_download() as download:
-        press(page, "JSON")
-    job = json.loads(download.value.path().read_text())
+    job = json.loads(downloaded(page, "JSON").read_text())
     assert all(pairdec.verify(pairdec.hamming(3), job, EASY["received"]))
 
 
@@ -453,13 +443,13 @@ def test_a_kind_without_a_form_of_its_own_gets_one_from_its_options(page):
     form.get_by_label("Lengths").fill("8:4:12")
     form.get_by_label("Samples").fill("0")
     press(page, "Run")
-    expect(form.get_by_role("alert").first).to_contain_text("samples is 0")
+    expect(form.get_by_role("alert").first).to_contain_text("“Samples” is 0")
     form.get_by_label("Samples").fill("2")
     form.get_by_label("hamming").check()
     press(page, "Run")
     expect(form.locator("tbody tr")).to_have_count(6)
     page.reload()
-    expect(form.get_by_label("Lengths")).to_have_value("8 12")
+    expect(form.get_by_label("Lengths")).to_have_value("8:4:12")
     expect(form.get_by_label("hamming")).to_be_checked()
 
 
@@ -473,18 +463,16 @@ def test_the_example_of_a_route_for_jobs_runs_on_the_docs_page(visit, client):
 
 
 def test_a_reordered_code_is_taken_up_and_its_weights_are_counted(page):
-    page.get_by_label("Family").select_option("reed-muller")
-    page.get_by_label("Order r").fill("1")
-    page.get_by_label("Variables m").fill("3")
+    choose_code(page, family="reed-muller", r="1", m="3")
     page.get_by_role("link", name="Column order").click()
     expect(page.locator("#code-facts")).to_contain_text("k = 4")
     page.get_by_label("Goal").select_option("distance")
     press(page, "Run")
     verdict(page).to_contain_text("The pair distance goes from 5 to 6. No order has a larger one.")
-    press(page, "Use the reordered code")
+    press(page, "Use this code")
     expect(page.locator("#code-facts")).to_contain_text("reordered")
-    page.get_by_role("link", name="Weight distribution").click()
-    press(page, "Run")
+    open_tab(page, "weight-distribution")
+    run(page)
     verdict(page).to_contain_text("The pair distance is 6.")
     expect(page.locator("section:visible .figure")).to_be_visible()
 

@@ -1,0 +1,30 @@
+// How each kind of result is shown. A kind that has no view here gets its CSV file as a table.
+//
+// A view has `render(job, doing)`, where `doing(action)` makes a handler that reports the action's error.
+// It may also have:
+// - `action` and `goingOn`, the labels of the buttons that start a job and go on from one;
+// - `growing`, the options that going on makes ten times as large, each with its largest value;
+// - `hasFigure`, `hasRates` and `hasCode`, where only the result tells, and `codeName` for the code that it made.
+
+import { send } from "../api.js";
+import { fetched } from "../state.js";
+import { errorNote, table } from "../views/widgets.js";
+import { batch, decoding } from "./decoding.js";
+import { capacity, codeSearch, columnOrder, weights } from "./design.js";
+import { distances, ensemble } from "./distances.js";
+import { floor, simulation } from "./error_rates.js";
+
+const VIEWS = {
+  decode: decoding, "decode-batch": batch, "distance-bound": distances, simulate: simulation, "error-floor": floor, ensemble,
+  "weight-distribution": weights, "column-order": columnOrder, "code-search": codeSearch, capacity,
+};
+
+const cellsIn = (line) => [...line.matchAll(/(?:^|,)(?:"((?:[^"]|"")*)"|([^,]*))/g)].map(([, quoted, plain]) => quoted?.replaceAll('""', '"') ?? plain);
+
+function asTable(job) {
+  const { value = "", error } = fetched(`table ${job.id}`, job.version || 0, async () => (await send("GET", `jobs/${job.id}/result.csv`)).text());
+  const [header, ...rows] = value.split("\r\n").filter(Boolean).map(cellsIn);
+  return [errorNote(error?.message), table(header, rows)];
+}
+
+export const viewOf = (kind) => VIEWS[kind] ?? { render: asTable };
