@@ -25,7 +25,8 @@ def add_examples(document: dict[str, Any], names: set[str]) -> None:
     written = orjson.loads(Path(__file__).with_name("examples.json").read_bytes())
     answers = written["answers"] | _answers_about_jobs(written["job"])
     stored = answers["store_code"][_JSON]
-    answers["rename_code"] = {_JSON: stored | {"name": "The code that ships"}}
+    renamed = stored | {"name": "The code that ships", "message_positions": None}
+    answers["rename_code"] = {_JSON: renamed}
     parameters = {
         "/jobs/{id}": {"example": EXAMPLE_JOB, "description": _JOB_ID_HELP},
         "/codes/{id}": {
@@ -58,6 +59,7 @@ def _answers_about_jobs(summary: dict[str, Any]) -> dict[str, dict[str, Any]]:
     answers: dict[str, dict[str, Any]] = {function_name(k): {_JSON: j} for k, j in jobs.items()}
     table = as_csv(job_kind("simulate").presentation.rows(jobs["simulate"]["result"]))
     listed = summary | subject_of({"channel": "symbol-pair"} | example_of("simulate")["request"])
+    listed["label"] = "hamming:order=3; points 0.1 0.2"
     return answers | {
         "list_jobs": {_JSON: {"jobs": [listed], "next": None}},
         "get_job": answers["simulate"],

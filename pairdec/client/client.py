@@ -420,11 +420,6 @@ class Client:
         list of dict
             Each code's `id`, `name`, `n`, `k` and the other fields of `GET /codes`.
 
-        Raises
-        ------
-        ServiceError
-            If the service cannot be reached.
-
         Examples
         --------
         >>> import pairdec
