@@ -64,7 +64,7 @@ def test_jobs_are_drawn_together(client):
     bodies = FIRST | {"name": "mine"}, FIRST | {"code": GALLAGER}, FIRST | {"channel": "awgn"}
     first, second, third = (client.ended(client.submit("/simulate", body))["id"] for body in bodies)
     drawn = client.get(f"/jobs/{first}/plot.svg?compare={second}&rate=bit").text
-    assert all(text in drawn for text in ("mine, lp", "hamming:order=3", "Bit error rate"))
+    assert all(text in drawn for text in ("mine, lp", "gallager:n=60,seed=1, lp", "Bit error rate"))
     assert b"/Type3" not in client.get(f"/jobs/{first}/plot.pdf").content
     for query in (f"compare={third}", f"compare={client.submit('/decode', EASY)}", "width=1e6"):
         assert client.get(f"/jobs/{first}/plot.svg?{query}").status_code == 422
