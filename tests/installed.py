@@ -47,7 +47,7 @@ def check_service(address):
         for path in (
             "/",
             "/page/main.js",
-            "/page/studies.js",
+            "/page/views/strip.js",
             "/docs",
             "/manual/mathematics.md",
             "/manual/figures/channel.svg",
