@@ -21,6 +21,7 @@ nav:
       - Run a long study: walk-through.md
       - Find an error floor: error-floors.md
       - Fit a code to pair reads: design-a-code.md
+      - From a capture to a file: recover-a-file.md
       - Check a certificate: certificates.md
       - Run the service: operations.md
       - Run on a cluster: cluster.md
@@ -33,6 +34,7 @@ nav:
       - HTTP routes and fields: reference/http.md
       - Codes: codes.md
       - File formats: formats.md
+      - Real devices: devices.md
   - Explanation:
       - The mathematics: mathematics.md
       - Belief propagation: belief-propagation.md

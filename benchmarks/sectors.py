@@ -17,8 +17,8 @@ _CHANNELS = {
     "`epr4`, 5.2 dB": (5.2, {"channel": "isi", "taps": "epr4"}, 16, 6),
     "`window` 3, p = 0.17": (0.17, {"window": 3}, 8, 3),
 }
-_SECTOR, _SMALL_SECTOR = 36_864, 4608
-_SIX_BITS = {"bits": 6, "step": 0.25}
+SECTOR, _SMALL_SECTOR = 36_864, 4608
+SIX_BITS = {"bits": 6, "step": 0.25}
 _PEAK_MEMORY = """
 import json, resource, sys, pairdec
 code = pairdec.gallager(36864, 4, 36, seed=1)
@@ -28,11 +28,11 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 
 
-class _Simulation:
-    """A simulation of `bp` that can be timed again and again, and keeps its counts."""
+class Simulation:
+    """A simulation, by default of `bp`, that can be timed again and again, and keeps its counts."""
 
     def __init__(self, code, point, frames, **options):
-        options |= {"decoders": ["bp"], "max_frames": frames, "max_errors": None}
+        options = {"decoders": ["bp"]} | options | {"max_frames": frames, "max_errors": None}
         self._run, self.code = partial(pairdec.simulate, code, [point], **options), code
 
     def __call__(self):
@@ -43,9 +43,9 @@ class _Simulation:
 
 
 def sectors():
-    large, small = (pairdec.gallager(n, 4, 36, seed=1) for n in (_SECTOR, _SMALL_SECTOR))
+    large, small = (pairdec.gallager(n, 4, 36, seed=1) for n in (SECTOR, _SMALL_SECTOR))
     runs = [
-        _Simulation(code, point, frames, **options)
+        Simulation(code, point, frames, **options)
         for code, frames in ((large, 2000), (small, 4000))
         for point, options, *_ in _CHANNELS.values()
     ]
@@ -92,7 +92,7 @@ def making_frames():
         reads = pairdec.random_frames(code, decibels, frames, channel="awgn")[1]
         with on_cores(1):
             whole, decoding = in_turns(
-                _Simulation(code, decibels, frames, channel="awgn", iterations=20),
+                Simulation(code, decibels, frames, channel="awgn", iterations=20),
                 partial(pairdec.decode_batch, code, **reads, decoder="bp", iterations=20),
                 rounds=9,
             )
@@ -108,7 +108,7 @@ def min_sum():
     runs = [
         partial(decode, decoder="bp"),
         partial(decode, decoder="min-sum"),
-        partial(decode, decoder="min-sum", fixed_point=_SIX_BITS),
+        partial(decode, decoder="min-sum", fixed_point=SIX_BITS),
     ]
     with on_cores(1):
         times = in_turns(*runs, rounds=9)
@@ -121,7 +121,7 @@ def min_sum():
 
 def sector_curve():
     """The whole curve on both cores, with 50 errors or 60,000 frames at each point."""
-    code, points = pairdec.gallager(_SECTOR, 4, 36, seed=1), "4.4:0.05:4.65"
+    code, points = pairdec.gallager(SECTOR, 4, 36, seed=1), "4.4:0.05:4.65"
     options = {"channel": "isi", "taps": "pr4", "decoders": ["bp"], "max_errors": 50, "workers": 2}
     seconds, run = timed(partial(pairdec.simulate, code, points, max_frames=60_000, **options))
     last = run.points[-1]

@@ -1,5 +1,6 @@
-from .basics.errors import InputError, LimitError, ServiceError, SolverError
+from .basics.errors import InputError, LimitError, NotDecodedError, ServiceError, SolverError
 from .basics.limits import Limits
+from .channels.fit import ChannelFit
 from .channels.transmission import Encoding
 from .client.client import Client
 from .client.translation import Job
@@ -30,7 +31,7 @@ from .design.weights.function import weight_distribution
 from .design.weights.result import WeightDistribution
 from .distances.function import distance_bound
 from .distances.result import Distances
-from .encoding import encode
+from .encoding import encode, encode_file
 from .experiments.ensembles.function import ensemble
 from .experiments.ensembles.result import Ensemble
 from .experiments.floors.function import error_floor
@@ -38,15 +39,18 @@ from .experiments.floors.result import ErrorFloor
 from .experiments.simulation.function import simulate
 from .experiments.simulation.random_frames import random_frames
 from .experiments.simulation.result import Simulation
+from .fitting import fit_channel
 from .formats.files import load, load_frames, save
 from .jobs.saving import load_run
 from .plotting import plot
+from .recovering import decode_file
 from .resuming import repeat, resume
 
 __version__: str
 
 __all__ = [
     "Capacity",
+    "ChannelFit",
     "Client",
     "Code",
     "CodeSearch",
@@ -61,6 +65,7 @@ __all__ = [
     "Job",
     "LimitError",
     "Limits",
+    "NotDecodedError",
     "ServiceError",
     "Simulation",
     "SolverError",
@@ -74,10 +79,13 @@ __all__ = [
     "cyclic",
     "decode",
     "decode_batch",
+    "decode_file",
     "distance_bound",
     "encode",
+    "encode_file",
     "ensemble",
     "error_floor",
+    "fit_channel",
     "gallager",
     "golay",
     "hamming",

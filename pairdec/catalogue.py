@@ -175,10 +175,11 @@ MATRIX_FORMATS = (
     "dvb",
 )
 FrameInput: TypeAlias = Literal[
-    "received", "llr", "costs", "probabilities", "samples", "int8", "int16", "float32"
+    "received", "llr", "costs", "probabilities", "samples", "uint8", "int8", "int16", "float32"
 ]
 FRAME_INPUTS: tuple[str, ...] = get_args(FrameInput)
 
+Boundary: TypeAlias = Literal["cyclic", "open", "terminated"]
 Schedule: TypeAlias = Literal["layered", "flooding"]
 RateName: TypeAlias = Literal["word", "bit", "all"]
 

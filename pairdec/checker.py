@@ -11,8 +11,11 @@ The argument is weak duality. Take any sum of parity checks, and an odd subset o
 codeword satisfies Σ_odd (1 − x) + Σ_rest x ≥ 1. So for multipliers y ≥ 0, no codeword costs less
 than the minimum, over all binary words, of cost(x) − Σ y·(left side − 1). The Viterbi algorithm
 finds that minimum on the tail-biting trellis of pairs.
+
+Where the word has ends, or punctured columns, that trellis is the ring that `on_ring` describes.
 """
 
+import base64
 import decimal
 import json
 import math
@@ -40,16 +43,17 @@ READS = {"received", "costs", "llr"}
 FRAME = Fields(READS, fixed={"samples": None})
 SOLVER_OPTIONS = {"decoder", "time_limit", "accelerate", "iterations", "osd_order", "certificate"}
 SOLVER_OPTIONS |= {"schedule", "scale", "offset", "fixed_point", "soft_output", "systematic"}
+SOLVER_OPTIONS |= {"stop_early", "packed"}
 REQUEST = Fields(
-    used={"code", "frames", "window", "p"} | READS,
+    used={"code", "frames", "window", "p", "confusion", "boundary", "punctured"} | READS,
     ignored={"name", "warnings"} | SOLVER_OPTIONS,
     fixed={"samples": None, "markov": None, "taps": None, "noise_variance": None},
 )
 # What a job records of its request. Its `code` is only a name: the proof is for the H given.
 JOB_REQUEST = Fields(REQUEST.used - {"code", "frames"}, REQUEST.ignored | {"code"}, REQUEST.fixed)
 CODE = Fields(
-    used={"matrix", "n", "rows"},
-    ignored={"punctured", "generator_rows"},  # Only simulations puncture, and G is for messages.
+    used={"matrix", "n", "rows", "punctured"},
+    ignored={"generator_rows"},  # G is for messages.
     fixed={
         "q": 2,
         "polynomial": None,
@@ -90,6 +94,11 @@ class Channel(NamedTuple):
 
     window: int
     p: float | None
+    confusion: list[list[float]] | None = None
+    """The probability of each read of each window, where all wrong reads are not equally likely."""
+    boundary: str = "cyclic"
+    punctured: list[int] | None = None
+    """The columns that no read covers, unless a frame has a read for every column."""
 
 
 class Result(NamedTuple):
@@ -168,7 +177,10 @@ def read_code(code: Any) -> tuple[int, list[list[int]]]:
     """Return the length of the code, and the columns of each parity check."""
     try:
         check_fields(code, CODE, "code")
-        require(code.keys() & CODE.used in ({"matrix"}, {"n", "rows"}), "code has no single H")
+        require(
+            code.keys() & CODE.used - {"punctured"} in ({"matrix"}, {"n", "rows"}),
+            "code has no single H",
+        )
     except CheckError as error:
         advice = "give a binary H as matrix, or as n and rows, as pairdec info --export H.json does"
         raise CheckError(f"{error}: {advice}") from None
@@ -193,7 +205,28 @@ def read_channel(request: Any, name: str, fields: Fields = REQUEST) -> Channel:
     limit = 1 - 2.0**-window  # From here on, a word with fewer errors is no more likely.
     is_valid = p is None or (is_number(p) and 0 < p < limit)
     require(is_valid, f"{name}.p is {shown(p)}, but must be above 0 and below {limit}")
-    return Channel(window, p)
+    boundary, punctured = request.get("boundary", "cyclic"), request.get("punctured")
+    is_known = boundary in ("cyclic", "open", "terminated")
+    require(is_known, f"{name}.boundary is {shown(boundary)}, which is not understood")
+    if punctured is not None:
+        punctured = [
+            integer(each, f"{name}.punctured") for each in listed(punctured, f"{name}.punctured")
+        ]
+    matrix = request.get("confusion")
+    rows = None if matrix is None else read_confusion(matrix, window, f"{name}.confusion")
+    return Channel(window, p, rows, boundary, punctured)
+
+
+def read_confusion(matrix: Any, window: int, name: str) -> list[list[float]]:
+    """Return each row divided by its sum."""
+    rows = []
+    for i, given in enumerate(listed(matrix, name, 2**window)):
+        row = [
+            float(real(x, f"{name}[{i}]", 1e18)) for x in listed(given, f"{name}[{i}]", 2**window)
+        ]
+        require(min(row) >= 0 < sum(row), f"{name}[{i}] is no distribution")
+        rows.append([x / sum(row) for x in row])
+    return rows
 
 
 def read_result(result: Any, count: int) -> Result:
@@ -229,9 +262,10 @@ class Frame(NamedTuple):
     kind: str
     costs: list[list[Any]]
     """They are exact, except that an infinite cost or LLR is still a float."""
+    name: str = "frame"
 
 
-def read_frame(fields: Mapping[str, Any], n: int, window: int, where: str) -> Frame:
+def read_frame(fields: Mapping[str, Any], window: int, where: str) -> Frame:
     reads = reads_in(fields)
     found = " and ".join(reads) or "none"
     require(len(reads) == 1, f"{where} needs one of received, costs and llr, but has {found}")
@@ -240,7 +274,7 @@ def read_frame(fields: Mapping[str, Any], n: int, window: int, where: str) -> Fr
     if kind == "received" and isinstance(value, str):
         value = value.split() if window == 2 else list("".join(value.split()))
     costs = []
-    for i, entry in enumerate(listed(value, name, n)):
+    for i, entry in enumerate(listed(value, name)):
         place = f"{name}[{i}]"
         if kind == "received":
             row = errors_of_read(entry, window, place)
@@ -250,7 +284,7 @@ def read_frame(fields: Mapping[str, Any], n: int, window: int, where: str) -> Fr
             row = listed(entry, place, 2**window)
             row = [x if x == math.inf else real(x, place, LARGEST_COST) for x in row]
         costs.append(row if len(row) == 4 else [row[0], row[0], row[1], row[1]])
-    return Frame(kind, costs)
+    return Frame(kind, costs, name)
 
 
 def errors_of_read(read: Any, window: int, name: str) -> list[Any]:
@@ -262,6 +296,60 @@ def errors_of_read(read: Any, window: int, name: str) -> list[Any]:
         raise CheckError(f"{name} is {shown(read)}, not {window} of 0, 1 and ?")
     first, second = (BITS_THAT_AGREE[bit] for bit in (*bits, "?")[:2])
     return [int(a not in first or b not in second) for a, b in PAIRS]
+
+
+def as_measured(frame: Frame, channel: Channel) -> Frame:
+    """Return −ln P(read | pair) on a measured channel, which is taken in double precision.
+
+    With p, the entries off the diagonal are first scaled, so that a row's mean sum of them is p.
+    """
+    rows, size = channel.confusion or [], 2**channel.window
+    wrong = [[x * (y != w) for y, x in enumerate(row)] for w, row in enumerate(rows)]
+    mean = sum(map(sum, wrong)) / size
+    if channel.p and abs(channel.p - mean) > 1e-12 * mean:
+        require(channel.p * max(map(sum, wrong)) < mean * (1 + 1e-9), "confusion cannot reach p")
+        rows = [[x * (channel.p / mean) for x in row] for row in wrong]
+        for w, row in enumerate(rows):
+            row[w] = 1 - sum(row) if 1 - sum(row) >= 1e-12 else 0
+    costs = []
+    for errors in frame.costs:
+        reads = {pair * size // 4 for pair in range(4) if not errors[pair]}
+        chances = [
+            sum(rows[w * size // 4][y] for y in reads) if any(errors) else 1 for w in range(4)
+        ]
+        costs.append([Fraction(-math.log(x)) if x else math.inf for x in chances])
+    return Frame("measured", costs)
+
+
+def on_ring(
+    n: int, checks: list[list[int]], channel: Channel, frame: Frame
+) -> tuple[list[int | None], list[list[int]], Frame]:
+    """Return the column at each place of a ring whose pairs the frame reads, its checks and costs.
+
+    The ring has the columns that are sent. A `terminated` word has a zero on each side, and a
+    `cyclic` one with punctured columns has its first column again at its end. The punctured columns
+    follow. The pairs after the last read cost nothing. After H's checks, there is one for each zero
+    and each repeated column, in their order.
+    """
+    reach = 0 if frame.kind == "llr" else channel.window - 1
+    overhang = reach * {"cyclic": 0, "open": -1, "terminated": 1}[channel.boundary]
+    is_whole = frame.kind == "llr" or len(frame.costs) == n + overhang
+    punctured = [] if is_whole else sorted(columns_in(channel.punctured or [], n, "punctured"))
+    listed(frame.costs, frame.name, n - len(punctured) + overhang)
+    ring: list[int | None] = [*sorted(set(range(n)).difference(punctured))]
+    if overhang > 0:
+        ring = [None, *ring, None]
+    ring += ring[: reach if punctured and not overhang else 0] + punctured
+    places = {column: place for place, column in reversed(list(enumerate(ring)))}
+    checks = [[places[column] for column in row] for row in checks]
+    for place, column in enumerate(ring):
+        if column is None or places[column] != place:
+            checks.append([place] if column is None else [places[column], place])
+    return (
+        ring,
+        checks,
+        frame._replace(costs=frame.costs + [[0] * 4] * (len(ring) - len(frame.costs))),
+    )
 
 
 def is_infinite(cost: Any) -> bool:
@@ -281,6 +369,10 @@ def finite_tables(frame: Frame, window: int) -> list[list[list[Any]]]:
     """
     if not any(is_infinite(x) for row in frame.costs for x in row):
         return [frame.costs]
+    if frame.kind == "measured":  # No word that is possible pays it, so any large number will do.
+        return [
+            [[Fraction(LARGEST_COST) if is_infinite(x) else x for x in row] for row in frame.costs]
+        ]
     total = math.fsum(abs(x) for row in frame.costs for x in row if not is_infinite(x))
     total /= 2 if frame.kind == "llr" or window == 1 else 1  # Such rows hold each number twice.
     powers = {math.ceil(math.log2(max(2 * total * (1 + e), 1024))) for e in (-1e-12, 1e-12)}
@@ -309,6 +401,11 @@ def weighted_errors(frame: Frame, p: float) -> list[list[Any]]:
 
 def paid_by(word: list[int], costs: list[list[Any]]) -> list[Any]:
     return [row[2 * word[i] + word[(i + 1) % len(word)]] for i, row in enumerate(costs)]
+
+
+def rounding_of_logarithms(frame: Frame, paid: list[Any]) -> Fraction:
+    """Return by how much two programs' costs of a word may differ, on a measured channel."""
+    return Fraction(len(paid) + sum(paid), 2**46) if frame.kind == "measured" else Fraction(0)
 
 
 # The proof
@@ -367,6 +464,7 @@ def proof(word: list[int], frame: Frame, costs: list[list[Any]], bound: Fraction
         step = Fraction(math.gcd(*(x.numerator * (scale // x.denominator) for x in extras)), scale)
         if gap >= step:
             tolerance = Fraction(sum(paid) - sum(least)) * (len(word) + 8) / 2**39
+            tolerance += rounding_of_logarithms(frame, paid)
             require(gap <= tolerance, "the multipliers leave room for a likelier word")
             upwards = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
             within = f" to within {upwards.divide(gap.numerator, gap.denominator):.1e}"
@@ -395,8 +493,18 @@ def proof(word: list[int], frame: Frame, costs: list[list[Any]], bound: Fraction
 # The other claims of an answer
 
 
+def unpacked(text: str, n: int) -> list[int]:
+    try:
+        data = base64.b64decode(text, validate=True)
+    except ValueError:
+        raise CheckError("codeword is malformed: it is neither a list nor base64") from None
+    bits = [byte >> shift & 1 for byte in data for shift in range(7, -1, -1)]
+    return bits if len(bits) >= n + 8 or any(bits[n:]) else bits[:n]
+
+
 def checked_codeword(answer: Mapping[str, Any], n: int, checks: list[list[int]]) -> list[int]:
-    word = listed(answer.get("codeword"), "codeword")
+    word = answer.get("codeword")
+    word = unpacked(word, n) if isinstance(word, str) else listed(word, "codeword")
     is_binary = len(word) == n and all(is_number(bit) and bit in (0, 1) for bit in word)
     require(is_binary, f"the word is not {n} bits")
     word = [int(bit) for bit in word]
@@ -417,6 +525,13 @@ def check_errors(answer: Any, word: list[int], frame: Frame, channel: Channel) -
     if (count := answer.get("pair_errors")) is not None:
         require(integer(count, "pair_errors") == len(errors), f"{wrong} in pair_errors")
     if (claimed := answer.get("log_likelihood")) is not None:
+        if channel.confusion:
+            true = -math.fsum(paid_by(word, as_measured(frame, channel).costs))
+            is_right = math.isclose(
+                real(claimed, "log_likelihood"), true, rel_tol=1e-10, abs_tol=1e-10
+            )
+            require(is_right, "the word's log_likelihood is not the one claimed")
+            return
         if channel.p is None:
             raise CheckError("log_likelihood is claimed, but the request has no p")
         p, windows, terms = channel.p, 2**channel.window, []
@@ -431,7 +546,9 @@ def check_errors(answer: Any, word: list[int], frame: Frame, channel: Channel) -
         require(is_right, "the word's log_likelihood is not the one claimed")
 
 
-def check_costs(answer: Any, word: list[int], tables: list[list[list[Any]]]) -> list[list[Any]]:
+def check_costs(
+    answer: Any, word: list[int], frame: Frame, tables: list[list[list[Any]]]
+) -> list[list[Any]]:
     """Check `objective` and `lower_bound` to within rounding, and return the table that they fit.
 
     A lower bound at or below the word's cost is true once the word is proved ML.
@@ -444,6 +561,7 @@ def check_costs(answer: Any, word: list[int], tables: list[list[list[Any]]]) -> 
     paid = paid_by(word, costs)
     size = sum(abs(min(row)) + abs(cost) for row, cost in zip(costs, paid, strict=True))
     cost, rounding = sum(paid), Fraction(size) * (len(word) + 8) / 2**50
+    rounding += rounding_of_logarithms(frame, paid)
     is_right = objective is None or abs(objective - cost) <= rounding
     require(is_right, "the word's cost is not the objective claimed")
     is_right = bound is None or real(bound, "lower_bound") <= cost + rounding
@@ -478,11 +596,15 @@ def verdict(
         require(answer.get(field) is None, f"{field} must be null for this outcome and these reads")
     if has_word:
         word = checked_codeword(answer, n, checks)
+        ring, checks, frame = on_ring(n, checks, channel, frame)
+        n, word = len(ring), [0 if column is None else word[column] for column in ring]
         check_errors(answer, word, frame, channel)
+        if channel.confusion and frame.kind == "received":
+            frame = as_measured(frame, channel)
         tables = finite_tables(frame, channel.window)
         if channel.p and proved != "fewest_errors" and is_half_erased(frame, channel.window):
             tables = [weighted_errors(frame, channel.p)]
-        costs = check_costs(answer, word, tables)
+        costs = check_costs(answer, word, frame, tables)
     if not is_decoded:
         return None, f"claims nothing: its outcome is {outcome!r}"
     require(answer.get("certificate") is not None, "there is no certificate")
@@ -498,23 +620,36 @@ def verdicts(
 
     If the answers came in a job, the channel and the reads that it records must be those given.
     """
-    window, p = read_channel(result.request, "job.request", JOB_REQUEST)
+    window, p, confusion, boundary, punctured = read_channel(
+        result.request, "job.request", JOB_REQUEST
+    )
     is_same = None in (p, channel.p) or p == channel.p
     require(is_same, f"job.request.p is {p}, but the request's p is {channel.p}")
-    channel = channel._replace(p=channel.p or p)
+    is_same = None in (confusion, channel.confusion) or confusion == channel.confusion
+    require(is_same, "job.request.confusion differs from the request's")
+    is_same = boundary == channel.boundary or "boundary" not in result.request
+    require(is_same, f"job.request.boundary is {boundary}, but the reads have {channel.boundary}")
+    channel = channel._replace(
+        p=channel.p or p,
+        confusion=channel.confusion or confusion,
+        punctured=punctured or channel.punctured,
+    )
     recorded = None
     if reads_in(result.request):
         require(len(result.answers) == 1, "job.request records one frame, but the result has more")
-        recorded = read_frame(result.request, n, window, "job.request")
+        recorded = read_frame(result.request, window, "job.request")
     for frame, answer in zip(frames, result.answers, strict=True):
         is_same = window == channel.window or "window" not in result.request or frame.kind == "llr"
         require(is_same, f"job.request.window is {window}, but the reads have {channel.window}")
+        on_ring(n, [], channel, frame)  # A frame of the wrong length refuses the input as a whole.
         try:
             if recorded and recorded.costs not in (frame.costs, *finite_tables(frame, window)):
                 raise CheckError(f"job.request.{recorded.kind} differs from the reads given")
             yield verdict(n, checks, channel, frame, answer)
         except CheckError as error:
-            may_lack_p = channel.p is None and is_half_erased(frame, channel.window)
+            may_lack_p = not (channel.p or channel.confusion) and is_half_erased(
+                frame, channel.window
+            )
             yield False, f"rejected: {error}" + " (if the decoder had p, give it)" * may_lack_p
 
 
@@ -522,6 +657,8 @@ def check(request: Any, result: Any) -> list[tuple[bool | None, str]]:
     """Return each frame's verdict, or raise `CheckError` if the input as a whole is refused."""
     channel = read_channel(request, "request")
     n, checks = read_code(request.get("code"))
+    if channel.punctured is None:
+        channel = channel._replace(punctured=request["code"].get("punctured"))
     named = {"request": request}
     if request.get("frames") is not None:
         require(not reads_in(request), "the request has both frames and reads of its own")
@@ -529,7 +666,7 @@ def check(request: Any, result: Any) -> list[tuple[bool | None, str]]:
         require(named, "frames is empty")
         for name, fields in named.items():
             check_fields(fields, FRAME, name)
-    frames = (read_frame(fields, n, channel.window, name) for name, fields in named.items())
+    frames = (read_frame(fields, channel.window, name) for name, fields in named.items())
     return list(verdicts(n, checks, channel, frames, read_result(result, len(named))))
 
 

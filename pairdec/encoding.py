@@ -1,15 +1,24 @@
-"""The public function `encode`."""
+"""The public functions `encode` and `encode_file`."""
 
+import os
 import warnings
-from typing import Unpack
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Literal, Unpack
 
 from numpy.typing import ArrayLike
 
-from pairdec.basics.argument_types import WindowKeywords
+from pairdec.basics.argument_types import TapsLike, WindowKeywords
+from pairdec.basics.errors import InputError
+from pairdec.basics.files import FilePath
+from pairdec.basics.outputs import check_targets, writing_output
 from pairdec.basics.public import arguments_of, public
-from pairdec.channels.options import EncodeOptions
+from pairdec.catalogue import ChannelName
+from pairdec.channels.byte_frames import FileEncoder
+from pairdec.channels.options import EncodeOptions, FileEncodeOptions
 from pairdec.channels.transmission import Encoding, transmitted
-from pairdec.formats.any_code import CodeLike, as_code
+from pairdec.codes.code import Code
+from pairdec.formats.any_code import CodeLike, as_code, files_among
 
 
 class _Keywords(WindowKeywords, total=False):
@@ -50,10 +59,68 @@ def encode(
     '110 101 010 100 000 001 011'
     """
     code = as_code(code)
-    arguments = arguments_of(encode, locals())
-    sent = transmitted(
-        code, message, **{name: arguments[name] for name in EncodeOptions.model_fields}
-    )
+    sent = transmitted(code, message, EncodeOptions.among(arguments_of(encode, locals())))
     for warning in sent.warnings:
         warnings.warn(warning, stacklevel=2)
     return sent
+
+
+class _FileKeywords(_Keywords, total=False):
+    channel: ChannelName
+    taps: TapsLike | None
+    ebn0: float | None
+    output: Literal["text", "uint8", "float32"]
+
+
+@public(FileEncodeOptions)
+def encode_file(
+    code: CodeLike, from_file: FilePath, out: FilePath, **keywords: Unpack[_FileKeywords]
+) -> int:
+    """Cut a file into messages, and write a frame for each as a channel reads its codeword.
+
+    The highest bit of each byte comes first, and zeros fill the last message. `decode_file` gives
+    the file back. Memory does not grow with the file.
+
+    Parameters
+    ----------
+    from_file
+        The file to encode.
+    out
+        The file of frames to write.
+
+    Returns
+    -------
+    int
+        The number of bytes that were encoded, which raw frames do not record.
+
+    Raises
+    ------
+    OSError
+        If a file cannot be opened.
+
+    Examples
+    --------
+    >>> import pairdec
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> data, frames = (pathlib.Path(folder.name, name) for name in ("data", "frames.txt"))
+    >>> _ = data.write_bytes(b"\\xd0")
+    >>> pairdec.encode_file("hamming:3", data, frames)
+    1
+    >>> frames.read_text().splitlines()[2:]
+    ['11 10 01 10 00 00 01', '00 00 00 00 00 00 00']
+    >>> folder.cleanup()
+    """
+    check_targets({"out": out}, [from_file, *files_among(code)])
+    options = FileEncodeOptions.among(arguments_of(encode_file, locals()))
+    with writing_output(out) as frames:
+        frames.writelines(frames_of_file(as_code(code), from_file, options))
+    return Path(from_file).stat().st_size
+
+
+def frames_of_file(code: Code, path: FilePath, options: FileEncodeOptions) -> Iterator[bytes]:
+    encoder = FileEncoder(code, options)
+    with Path(path).open("rb") as file:
+        if not file.seekable():
+            raise InputError("from_file is a pipe, but the frames start with the size of the file")
+        yield from encoder.pieces(file, os.fstat(file.fileno()).st_size)

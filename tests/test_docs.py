@@ -57,6 +57,21 @@ def test_the_guide_to_design_runs(tmp_path):
 
 
 @pytest.mark.slow
+def test_the_guide_from_a_capture_to_a_file_runs(tmp_path):
+    printed = shell(
+        "\n".join(["set -e", *blocks("sh", [ROOT / "docs" / "recover-a-file.md"])]), tmp_path
+    )
+    assert "There is no sign that the errors come in bursts" in printed
+    assert (tmp_path / "copy.bin").read_bytes() == (tmp_path / "data.bin").read_bytes()
+    assert json.loads((tmp_path / "capacity.json").read_text())["rates"][0] == pytest.approx(
+        0.92, abs=0.005
+    )
+    high, low = (pairdec.load_run(tmp_path / f"{name}.json").points[0] for name in ("high", "low"))
+    assert high.word_errors > low.word_errors == 0
+    assert (tmp_path / "vectors" / "frame0_messages.hex").exists()
+
+
+@pytest.mark.slow
 def test_the_walk_through_runs(tmp_path):
     follow_walk_through(tmp_path)
 

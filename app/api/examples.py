@@ -16,7 +16,7 @@ EXAMPLE_JOB = "example"
 _JSON = "application/json"
 _JOB_ID_HELP = (
     f"The id that the job's POST returned. On /docs, `{EXAMPLE_JOB}` first submits the example of "
-    "`POST /simulate`, and stands for that job."
+    "`POST /simulate`, or of `POST /decode/batch` for `result.bin`, and stands for that job."
 )
 
 
@@ -65,7 +65,7 @@ def _answers_about_jobs(summary: dict[str, Any]) -> dict[str, dict[str, Any]]:
         "get_job": answers["simulate"],
         "cancel_job": answers["simulate"],
         "job_table": {"text/csv": table},
-        "job_figure": {},
+        **{name: {} for name in ("job_figure", "job_bytes", "encode_file", "trace")},
         "delete_jobs": {_JSON: {"deleted": 0}},
     }
 

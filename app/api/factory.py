@@ -10,6 +10,7 @@ from fastapi_offline import FastAPIOffline
 import pairdec
 from app.api import (
     code_routes,
+    device_routes,
     health_routes,
     job_routes,
     manual_routes,
@@ -45,7 +46,7 @@ def create_app(settings: Settings) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.services = services
-    for routes in (job_routes, report_routes, code_routes, verify_routes):
+    for routes in (job_routes, report_routes, code_routes, verify_routes, device_routes):
         app.include_router(
             routes.router,
             responses=problems.documented(401, 403, 503),

@@ -78,6 +78,8 @@ def _in_short(value: Any) -> str:
 def _defaults(kind: str) -> dict[str, Any]:
     """Return each option's default as a job records it, which is None for a required one."""
     model, example = options_of(kind), example_of(kind)["request"]
-    required = {each.name: example[each.name] for each in declarations(model) if each.is_required}
+    # A simulation needs its points unless it has a matrix.
+    needed = {"points", *(each.name for each in declarations(model) if each.is_required)}
+    required = {name: example[name] for name in needed & set(example)}
     usual = model.model_validate(required).model_dump(mode="json") | dict.fromkeys(required)
     return {option.name: usual[option.name] for option in declarations(model)}

@@ -51,6 +51,7 @@ IdempotencyKey = Annotated[
     str | None, Header(max_length=255, description="The same key and body give the same job.")
 ]
 WithResult = Annotated[bool, Query(description="False leaves the result out, for cheap polling.")]
+MayPack = Annotated[bool, Query(description="False gives lists, although `packed` was asked for.")]
 JobJson: TypeAlias = bytes | Iterator[bytes]
 
 _JSON = "application/json"
@@ -86,16 +87,16 @@ def _accept(
 
 
 def _read(
-    services: Services, job_id: str, with_result: bool, if_active: bool
+    services: Services, job_id: str, with_result: bool, if_active: bool, may_pack: bool = True
 ) -> tuple[bool, JobJson]:
     """Return whether a job is active, and its JSON. An active one has a result only `if_active`."""
     record = services.jobs.record(job_id)
     if not with_result or (record.is_active and not if_active):
         return record.is_active, job_json(record, compiling=_compiling(services, record))
     if answers := services.jobs.answers(record):
-        return record.is_active, batch_json(record, answers, _compiling(services, record))
+        return record.is_active, batch_json(record, answers, _compiling(services, record), may_pack)
     record, result = services.jobs.with_result(job_id)
-    return record.is_active, job_json(record, result, _compiling(services, record))
+    return record.is_active, job_json(record, result, _compiling(services, record), may_pack)
 
 
 def _response(job: JobJson, status: int = 200, headers: dict[str, str] | None = None) -> Response:
@@ -113,7 +114,12 @@ def _compiling(services: Services, record: Record) -> str | None:
 
 
 async def _wait(
-    services: Services, job_id: str, watch: Watch, seconds: float, with_result: bool = True
+    services: Services,
+    job_id: str,
+    watch: Watch,
+    seconds: float,
+    with_result: bool = True,
+    may_pack: bool = True,
 ) -> tuple[bool, JobJson]:
     """Return what `_read` does, once the job has ended or the time is up."""
     clock = asyncio.get_running_loop().time
@@ -124,20 +130,22 @@ async def _wait(
                 await watch.wait()
         if watch.ending and with_result:
             record, result = watch.ending
-            return False, job_json(Record.loads(record), result)
+            return False, job_json(Record.loads(record), result, may_pack=may_pack)
         is_last = clock() >= end or services.waiters.is_closing
         watch.clear()
-        is_active, job = await run_in_threadpool(_read, services, job_id, with_result, is_last)
+        is_active, job = await run_in_threadpool(
+            _read, services, job_id, with_result, is_last, may_pack
+        )
         if is_last or not is_active:
             return is_active, job
 
 
 async def _poll(
-    services: Services, job_id: str, seconds: float, with_result: bool = True
+    services: Services, job_id: str, seconds: float, with_result: bool = True, may_pack: bool = True
 ) -> tuple[bool, JobJson]:
     with services.waiters.watching(job_id) as watch:
         watch.set()  # It may have ended before the watch began.
-        return await _wait(services, job_id, watch, seconds, with_result)
+        return await _wait(services, job_id, watch, seconds, with_result, may_pack)
 
 
 def _add_job_route(kind: ServedKind) -> None:
@@ -217,9 +225,13 @@ def delete_jobs(services: Shared, asked: Annotated[OldJobs, Query()]) -> Deleted
 
 @router.get("/jobs/{id}", summary="Poll a job", response_model=ANY_JOB)
 async def get_job(
-    id: str, services: Shared, prefer: Prefer = None, result: WithResult = True
+    id: str,
+    services: Shared,
+    prefer: Prefer = None,
+    result: WithResult = True,
+    packed: MayPack = True,
 ) -> Response:
-    is_active, job = await _poll(services, id, preferred_wait(prefer), result)
+    is_active, job = await _poll(services, id, preferred_wait(prefer), result, packed)
     return _response(job, headers=_POLL_AGAIN if is_active else {})
 
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 import orjson
 from pydantic import Field, create_model
 
+from app.api.packed_words import PACKED_RESULTS, packed_answer
 from app.api.queries import QueryModel
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Progress
@@ -107,7 +108,7 @@ def _job_model(kind: ServedKind) -> type[_JobState]:
             Field(None, description="What the job waits to have compiled, after an installation."),
         ),
         "result": (
-            kind.result | None,
+            kind.result | PACKED_RESULTS.get(kind.name) | None,
             Field(description="The result, which is partial until the job has succeeded."),
         ),
     }
@@ -136,16 +137,21 @@ def summary(record: Record) -> dict[str, Any]:
     }
 
 
-def job_json(record: Record, result: bytes = b"null", compiling: str | None = None) -> bytes:
+def job_json(
+    record: Record, result: bytes = b"null", compiling: str | None = None, may_pack: bool = True
+) -> bytes:
     job = summary(record) | {"compiling": compiling, "request": record.request}
-    job["result"] = orjson.Fragment(result)
+    is_packed = may_pack and record.request.get("packed") and result != b"null"
+    job["result"] = packed_answer(orjson.loads(result)) if is_packed else orjson.Fragment(result)
     return orjson.dumps(job, option=orjson.OPT_UTC_Z)
 
 
 def batch_json(
-    record: Record, answers: Iterator[dict[str, Any]], compiling: str | None
+    record: Record, answers: Iterator[dict[str, Any]], compiling: str | None, may_pack: bool
 ) -> Iterator[bytes]:
     """Yield a batch's job in pieces. The result is its last field."""
-    yield job_json(record, b'{"frames":[', compiling).removesuffix(b"}")
+    if may_pack and record.request.get("packed"):
+        answers = map(packed_answer, answers)
+    yield job_json(record, b'{"frames":[', compiling, may_pack=False).removesuffix(b"}")
     yield from in_pieces(b"," * (n > 0) + result_json(each) for n, each in enumerate(answers))
     yield b"]}}"

@@ -11,7 +11,7 @@ from typing import Any
 from pairdec import catalogue
 from pairdec.basics.model import Model
 from pairdec.basics.options import Declaration, declarations
-from pairdec.channels.options import EncodeOptions
+from pairdec.channels.options import EncodeOptions, FileEncodeOptions, FitOptions
 from pairdec.codes.families.parameters import FAMILIES, Family
 from pairdec.codes.options import DerivingOptions, ExportOptions, StoringOptions
 from pairdec.decoding.applicability import OVER_ANY_FIELD, TAKERS
@@ -55,6 +55,8 @@ def catalogue_script() -> str:
                 for field in _fields(EncodeRequest)
                 if field["name"] not in {"code", *of_decode}
             ],
+            "fit": _fields(FitOptions),
+            "fileEncoding": _fields(FileEncodeOptions),
             "matrixFile": _fields(MatrixOptions) + _fields(StoringOptions),
             "deriving": _fields(DerivingOptions),
             "export": _fields(ExportOptions),
@@ -97,6 +99,7 @@ def _fields(model: type[Model], example: Mapping[str, Any] = {}) -> list[dict[st
                 "label": shown.label or _LABELS.get(name) or name.replace("_", " ").capitalize(),
                 "help": option.help.replace("`", ""),
                 "control": _control(option),
+                "is_table": option.flag.reader is not None,
                 "types": sorted(set(_json_types(schemas[name]))),
                 "choices": _choices(option),
                 "default": option.default,

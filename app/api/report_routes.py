@@ -45,6 +45,10 @@ def _name(record: Record) -> str:
     return record.name or f"{record.kind}-{record.id[:8]}"
 
 
+def attachment_headers(record: Record, suffix: str) -> dict[str, str]:
+    return download_headers(_name(record), suffix)
+
+
 @router.get(
     "/jobs/{id}/result.csv",
     summary="The result so far as a table",
@@ -56,7 +60,7 @@ def job_table(id: str, services: Shared) -> Response:
     answers = services.jobs.answers(record)
     result = {"frames": answers} if answers else _result(services, id)[1]
     lines = csv_lines(job_kind(record.kind).presentation.rows(result), record.name)
-    pieces, headers = in_pieces(map(str.encode, lines)), download_headers(_name(record), "csv")
+    pieces, headers = in_pieces(map(str.encode, lines)), attachment_headers(record, "csv")
     if answers:
         return StreamingResponse(pieces, 200, headers, "text/csv")
     return Response(b"".join(pieces), 200, headers, "text/csv")

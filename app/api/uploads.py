@@ -11,13 +11,13 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
 from pairdec import InputError, Limits
-from pairdec.basics.model import checked
+from pairdec.basics.model import Model, checked
 from pairdec.basics.options import Declaration, declarations
 from pairdec.decoding.options import DecodeOptions
 from pairdec.formats.json_text import as_json, generator_json, parse_json
 from pairdec.formats.matrices import read_matrix
 from pairdec.formats.options import FrameOptions
-from workers.jobs.requests import FramesFile
+from workers.jobs.requests import BatchRequest, FramesFile
 
 _TEXTS = ("name", "decoder", "input", "variable")
 
@@ -34,6 +34,7 @@ def _schema_of(option: Declaration) -> dict[str, Any]:
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "name": {"type": "string", "description": "A label for the job."},
+    **{o.name: _schema_of(o) for o in declarations(BatchRequest) if o.name == "packed"},
     **{o.name: _schema_of(o) for o in (*declarations(FrameOptions), *declarations(DecodeOptions))},
 }
 BATCH_FORM: dict[str, Any] = {
@@ -70,6 +71,21 @@ BATCH_QUERY = [
         | _OPTIONS
     ).items()
 ]
+
+
+def query_parameters(model: type[Model], examples: dict[str, str]) -> list[dict[str, Any]]:
+    """Describe options that come in the query, since the body is a file."""
+    return [
+        {
+            "name": option.name,
+            "in": "query",
+            "required": option.is_required,
+            "schema": _schema_of(option),
+            "description": option.help,
+        }
+        | ({"example": examples[option.name]} if option.is_required else {})
+        for option in declarations(model)
+    ]
 
 
 class File(NamedTuple):
@@ -141,7 +157,9 @@ def read_batch(request: Request, body: bytes, limits: Limits) -> BatchUpload | N
             )
         return None
     form = form or Form({}, [File("frames", "", body)])
-    values = {name: _value(name, text, limits) for name, text in form.with_query(request).items()}
+    values = {
+        name: query_value(name, text, limits) for name, text in form.with_query(request).items()
+    }
     frames = [file for file in form.files if file.field != "code"]
     warnings: list[str] = []
     for file in (file for file in form.files if file.field == "code"):
@@ -162,7 +180,7 @@ def read_batch(request: Request, body: bytes, limits: Limits) -> BatchUpload | N
     return BatchUpload(values, identity, warnings)
 
 
-def _value(name: str, text: str, limits: Limits) -> Any:
+def query_value(name: str, text: str, limits: Limits) -> Any:
     if name == "code":
         return parse_json(text.encode(), limits) if text.lstrip()[:1] == "{" else {"id": text}
     if name not in _TEXTS:

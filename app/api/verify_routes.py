@@ -12,7 +12,7 @@ from app.api.problems import documented
 from app.api.services import Services, Shared
 from pairdec import Code, InputError, LimitError
 from pairdec.basics.model import Model, checked
-from pairdec.channels.reads import READ_KINDS, choose_kind
+from pairdec.channels.reads import READ_KINDS, choose_kind, with_track_of
 from pairdec.checker import is_number
 from pairdec.decoding import verification
 from pairdec.decoding.options import DecodeOptions
@@ -55,6 +55,8 @@ class VerifyRequest(DecodeOptions, FrameRequest):
     """The binary code that was decoded."""
     name: Name | None = None
     """The label of the job, which is ignored."""
+    packed: bool = False
+    """Whether the job's words are packed, which is ignored, since they show it."""
     frames: SkipValidation[Annotated[list[FrameRequest], Field(min_length=1)] | None] = None
     """The frames of a batch, in the place of one frame's reads."""
     result: dict[str, Any]
@@ -93,6 +95,8 @@ def _verify(services: Services, body: bytes, turn: Turn) -> Verification:
         # A code over a larger field can be slow to build, and would then be refused.
         raise InputError(f"code.q is not 2, but {verification.ONLY_BINARY}")
     code = build_code(asked.code, turn.codes, services.codes.find)
+    for _, kind, value in given[:1]:
+        options = with_track_of(value, kind, options, code)
     kinds = dict.fromkeys(kind for _, kind, _ in given)
     forms = {kind: verification.checkable_form(code, options, kind) for kind in kinds}
     positions = sum(max(code.n, len(_entries(value))) for _, _, value in given)

@@ -14,6 +14,7 @@ import pairdec
 from app.cli import backup, coding, saved_runs, service, studies
 from app.cli.codes import codes
 from app.cli.console import reporting_errors
+from app.cli.fitting import fit_channel
 from app.cli.flags import GroupedFlags, with_option_flags
 from app.cli.info import info
 from app.cli.jobs import jobs
@@ -21,9 +22,9 @@ from pairdec.catalogue import JOB_KINDS
 
 _STUDIES = [name for name, entry in JOB_KINDS.items() if not entry.takes_frames]
 _OTHERS: dict[str, Callable[..., None]] = {
-    command.__name__: command
+    command.__name__.replace("_", "-"): command
     for command in (
-        *(coding.decode, coding.verify, coding.encode, info, studies.plot),
+        *(coding.decode, coding.verify, coding.encode, fit_channel, info, studies.plot),
         *(saved_runs.resume, saved_runs.repeat, jobs, codes, coding.compile),
         *(service.serve, service.api, service.worker, backup.backup, backup.restore),
     )

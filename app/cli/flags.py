@@ -31,6 +31,7 @@ class OptionFlags:
     """The heading under which `--help` lists these flags."""
     optional: Collection[str] = ()
     """The required options that the command can find elsewhere, if their flags are not given."""
+    but: Collection[str] = ()
 
     def declarations(self) -> list["Declaration"]:
         from pairdec.basics.options import declarations
@@ -39,6 +40,7 @@ class OptionFlags:
             option._replace(is_required=False) if option.name in self.optional else option
             for option in declarations(pkgutil.resolve_name(self.model))
         ]
+        declared = [option for option in declared if option.name not in self.but]
         return [option for option in declared if self.only is None or option.name in self.only]
 
 
@@ -157,10 +159,10 @@ def _value(option: "Declaration", typed: Any) -> Any:
     """Return what a library function takes, for what was typed after a flag."""
     if option.value_type == "choices":
         return " ".join(typed).replace(",", " ").split()
-    if option.value_type == "object":
+    if option.value_type == "object" or option.flag.reader:
         from app.cli.inputs import read_object
 
-        return read_object(typed, option.name, option.flag.shorthand)
+        return read_object(typed, option.name, option.flag)
     if option.flag.repeats:
         return " ".join(typed)
     return None if typed == option.flag.null else typed

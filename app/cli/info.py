@@ -29,7 +29,8 @@ def info(
         ),
     ],
     export: Annotated[
-        Path | None, typer.Option(help="Write the matrix as .alist, .mtx or .json.")
+        Path | None,
+        typer.Option(help="Write the matrix as .alist, .mtx or .json, or its base matrix as .qc."),
     ] = None,
     exporting: shared.ExportFlags,
     plot: Annotated[Path | None, typer.Option(help="Draw H in a .pdf, .svg or .png file.")] = None,

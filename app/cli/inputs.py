@@ -1,9 +1,9 @@
 """Reading the codes and the files that a command names."""
 
 import os
+import pkgutil
 import re
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ from app.cli.settings import load_settings
 from pairdec import Code
 from pairdec.basics.files import naming_faults
 from pairdec.basics.model import checked
+from pairdec.basics.options import Flag
 from pairdec.formats.code_names import code_of_family, existing_file, family_named
 from pairdec.formats.json_text import parse_json
 from pairdec.formats.matrices import Reading, read_matrix
@@ -60,12 +61,15 @@ def read_reads(name: str, code: Code, frames: dict[str, Any], flags: dict[str, A
     return read_frames(data, code, checked(FrameOptions, frames), limits, channel)
 
 
-def read_object(text: str, name: str, shorthand: Callable[[str], Any] | None) -> Any:
+def read_object(text: str, name: str, flag: Flag) -> Any:
     """Read an option that is an object, from its short notation, from JSON or from a file."""
+    shorthand = flag.shorthand
     if shorthand and (value := shorthand(text)):
         return value
     data = text.encode() if text.lstrip().startswith("{") else read_file(text)
     with naming_faults(name, "read"):
+        if flag.reader:
+            return pkgutil.resolve_name(flag.reader)(data)
         if shorthand and (value := shorthand(re.sub("#.*", "", as_text(data)).strip())):
             return value
         return parse_json(data)

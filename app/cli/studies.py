@@ -53,7 +53,7 @@ def study_command(kind: str, saved: SavedRun | None = None) -> Callable[..., Non
     flags = OptionFlags(f"{entry.package}.options:{entry.options}")
     declared = {option.name: option for option in flags.declarations()}
     takes_decibels = "channel" in declared and "awgn" in declared["channel"].choices
-    flags = replace(flags, optional=declared if saved else ["points"] * takes_decibels)
+    flags = replace(flags, optional=declared if saved else ())
 
     def command(
         *,
@@ -87,7 +87,7 @@ def study_command(kind: str, saved: SavedRun | None = None) -> Callable[..., Non
             arguments["code"] = read_code(code, matrix).code
         if decibels:
             arguments |= _points_in_decibels(decibels, options, arguments)
-        if takes_decibels and declared["points"].is_required and "points" not in arguments:
+        if kind == "simulate" and not arguments.keys() & {"points", "confusion"}:
             raise InputError("--points is missing, such as --points 0.05:0.05:0.2, or --ebn0 1,2,3")
         if "limits" in inspect.signature(getattr(pairdec, function_name(kind))).parameters:
             arguments["limits"] = load_settings().limits

@@ -34,7 +34,7 @@ export async function send(method, path, { body, wait, signal } = {}) {
   for (;;) {
     const key = sessionStorage.getItem(KEY);
     const headers = { ...(key && { Authorization: `Bearer ${key}` }), ...(wait && { Prefer: `wait=${wait}` }) };
-    const content = body instanceof Blob ? body : stringify(body);
+    const content = body instanceof Blob || body instanceof FormData ? body : stringify(body);
     const response = await fetch(path, { method, headers, signal, body: content }).catch((error) => {
       throw signal?.aborted ? error : new ApiError(0, "The server cannot be reached.");
     });
@@ -59,6 +59,10 @@ export function withQuery(path, values) {
   return pairs.length ? `${path}?${new URLSearchParams(pairs)}` : path;
 }
 
+// Beside a file, the options go in the query, with any that is no text as JSON.
+export const withOptions = (path, values) =>
+  withQuery(path, Object.fromEntries(Object.entries(values).map(([name, value]) => [name, typeof value === "string" ? value : stringify(value)])));
+
 // Return at least so many jobs or codes if there are, and whether more may follow.
 export async function listed(what, query = {}, least = Infinity) {
   const items = [];
@@ -72,8 +76,8 @@ export async function listed(what, query = {}, least = Infinity) {
 }
 
 // This goes through fetch, since a plain link cannot carry the key.
-export async function download(path, name) {
-  const href = URL.createObjectURL(await (await send("GET", path)).blob());
+export async function download(path, name, body) {
+  const href = URL.createObjectURL(await (await send(body ? "POST" : "GET", path, { body })).blob());
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -13,7 +13,8 @@ async function create(path, { Authorization }) {
 
 async function withRealId(request) {
   const url = new URL(request.url, location.href);
-  for (const [collection, creator] of [["/jobs", "/simulate"], ["/codes", "/codes"]]) {
+  const submitter = url.pathname.endsWith("/result.bin") ? "/decode/batch" : "/simulate";
+  for (const [collection, creator] of [["/jobs", submitter], ["/codes", "/codes"]]) {
     const example = new RegExp(`${collection}/${exampleId(`${collection}/{id}`)}(?=/|$)`);
     const id = example.test(url.pathname) && (await create(creator, request.headers));
     if (id) url.pathname = url.pathname.replace(example, `${collection}/${id}`);

@@ -6,7 +6,9 @@ import { start } from "./jobs.js";
 import { parse } from "./json.js";
 import { attempt, changed, loaded, state, textsIn } from "./state.js";
 
-function takeFrames(file) {
+const HEADING_BYTES = 2000;
+
+async function takeFrames(file) {
   // A file that is dropped on the typed reads is decoded as they would be.
   if (state.tab === "decode") {
     const texts = textsIn("decode");
@@ -19,6 +21,7 @@ function takeFrames(file) {
   textsIn("decode-batch").file = `${file.name} ${file.size} ${file.lastModified}`;
   delete loaded.errors["decode-batch"];
   changed();
+  file.statedBytes = (await file.slice(0, HEADING_BYTES).text()).match(/^\W*# bytes +(\d+)\s*$/m)?.[1];
 }
 
 async function continueRun(file) {
@@ -33,6 +36,7 @@ async function continueRun(file) {
 export const takeFile = {
   matrix: (file) => chooseCode({}, file),
   frames: takeFrames,
+  ...Object.fromEntries(["sent", "capture", "data"].map((use) => [use, (file) => ((loaded[use] = file), changed())])),
   run: (file) => attempt("jobs", () => continueRun(file)),
 };
 

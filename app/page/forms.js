@@ -19,7 +19,7 @@ export function fieldsFrom(declared, texts, implied = () => []) {
   for (let round = 0; round < ROUNDS; round++) {
     const channel = catalogue.channels[named(fields, "channel")?.text];
     const conditions = new Set(["", `reads=${channel?.reads}`, ...fields.flatMap(conditionsOf), ...implied(fields)]);
-    const applies = (field) => field.when.every((anyOf) => anyOf.some((condition) => conditions.has(condition)));
+    const applies = (field) => field.when.every((anyOf) => anyOf.some((condition) => conditions.has(condition.replace("!=", "=")) !== condition.includes("!=")));
     fields = declared.filter(applies).map((field) => withText(field, texts, conditions, channel));
   }
   return fields;
@@ -75,7 +75,7 @@ export function valueOf(field) {
       return text;
     }
   }
-  if (!takes("integer", "number", "array") || (takes("string") && text.includes("/"))) return text;
+  if (field.is_table || !takes("integer", "number", "array") || (takes("string") && text.includes("/"))) return text;
   const numbers = text.split(/[\s,;[\]()]+/).filter(Boolean).map(numberIn);
   const areNumbers = numbers.every((number) => typeof number !== "string");
   if (takes("integer", "number") && areNumbers && numbers.length === 1) return numbers[0] === field.null ? null : numbers[0];

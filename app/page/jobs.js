@@ -45,7 +45,7 @@ export function submit(kind, { more, notes, reveals = true } = {}) {
     try {
       const job = await call("POST", path, { body, wait: kind === "decode" ? 1 : 0 });
       if (loaded.submitting[kind] !== settings) return;
-      show(job, { ...settings, ...notes });
+      show(job, { ...settings, ...notes, statedBytes: body.statedBytes });
       if (state.tab === kind) Object.assign(loaded, { isRevealing: reveals, isNewAddress: true });
     } finally {
       if (loaded.submitting[kind] === settings) delete loaded.submitting[kind];
@@ -119,7 +119,7 @@ async function poll(kind, id, signal) {
     // Drawing a figure costs the server, so a long run is looked at less often.
     const wait = Math.min(5, Math.ceil(polls / 20));
     try {
-      const job = await call("GET", `jobs/${id}${isBrief ? "?result=false" : ""}`, { wait, signal });
+      const job = await call("GET", `jobs/${id}?${isBrief ? "result" : "packed"}=false`, { wait, signal });
       if (state.shown[kind]?.id !== id) return;
       loaded.jobs[kind] = { ...job, result: job.result ?? known?.result ?? null, version: isActive(job) && performance.now() };
       changed();

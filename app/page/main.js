@@ -10,10 +10,11 @@ import { headingOf } from "./tasks.js";
 import { codePanel } from "./views/code_panel.js";
 import { jobList } from "./views/job_list.js";
 import { taskPanel } from "./views/task_panel.js";
+import { TOOLS } from "./views/tools.js";
 import { link, verdict } from "./views/widgets.js";
 import { keepWordFresh } from "./word.js";
 
-const TABS = [...Object.keys(catalogue.kinds), "jobs"];
+const TABS = [...Object.keys(catalogue.kinds), ...Object.keys(TOOLS), "jobs"];
 const MILLISECONDS_BETWEEN_LOOKS = 700;
 
 const introduction = () => h("aside", { "aria-label": "Introduction" },
@@ -31,7 +32,7 @@ const keyForm = ({ wasRefused }) => h("form#key-form.card.notice", { "aria-label
   wasRefused && h("p.error", { role: "alert" }, "That key was refused."));
 
 function currentTab() {
-  if (!loaded.opening) return state.tab === "jobs" ? jobList() : taskPanel(state.tab);
+  if (!loaded.opening) return state.tab === "jobs" ? jobList() : TOOLS[state.tab]?.panel() ?? taskPanel(state.tab);
   return h("section", loaded.opening.error ? verdict("bad", "This job cannot be shown:", loaded.opening.error) : h("p.quiet", "Opening the job…"));
 }
 
@@ -41,7 +42,7 @@ const page = () => [
   h("main", codePanel(),
     h("div.card",
       h("nav", { "aria-label": "Task" }, TABS.map((tab) =>
-        h("a", { href: `#/${tab}`, "aria-current": tab === state.tab && !loaded.opening && "page" }, tab === "jobs" ? "Jobs" : headingOf(tab)))),
+        h("a", { href: `#/${tab}`, "aria-current": tab === state.tab && !loaded.opening && "page" }, tab === "jobs" ? "Jobs" : TOOLS[tab]?.heading ?? headingOf(tab)))),
       currentTab()),
     loaded.help && h("p#help", { "aria-hidden": "true" }, loaded.help)),
 ];

@@ -1,14 +1,13 @@
 // The form of each kind of job, and the request that it stands for.
 
-import { withQuery } from "./api.js";
+import { withOptions } from "./api.js";
 import catalogue from "./catalogue.js";
 import { codeConditions } from "./code.js";
 import { declare, fieldsFrom, named, textsFor, valueOf, valuesOf } from "./forms.js";
-import { stringify } from "./json.js";
 import { loaded, textsIn } from "./state.js";
 
 const { frame, frameFile, encoding, job } = catalogue.fields;
-const RAW_INPUTS = ["int8", "int16", "float32"];
+const READS_IN = { "": "received", uint8: "received", int8: "samples", int16: "samples", float32: "samples" };
 
 export const headingOf = (kind) => catalogue.kinds[kind].heading || kind[0].toUpperCase() + kind.slice(1).replaceAll("-", " ");
 
@@ -28,7 +27,7 @@ const WITH_FRAMES = {
     readsOf("samples", "Samples", { hint: "one for each bit, through the taps", placeholder: "0.1 -1.9 2.2 …" }),
     ...changing(encoding, "message", { types: ["string", "null"], placeholder: "Random", isWide: true })
       .map((field) => ({ ...field, when: [["reads=received"]], isLocal: true, isForSending: true })),
-    ...changing(options, "p", { first: [["", 0.1]], isForSending: true }),
+    ...changing(options, "p", { first: [["confusion", ""], ["", 0.1]], isForSending: true }),
   ],
   "decode-batch": (options) => [
     ...frameFile.map((field) => ({ ...field, is_folded: field.name !== "input" })),
@@ -44,7 +43,7 @@ export const declaredFor = (kind) => [
 function conditionsFor(kind, fields) {
   const [q, input] = [named(fields, "q"), named(fields, "input")];
   const ofCode = catalogue.kinds[kind].takes_code ? codeConditions() : [!(q && valueOf(q) > 2) && "code=binary"];
-  return [...ofCode, input && `reads=${RAW_INPUTS.includes(input.text) ? "samples" : input.text || "received"}`];
+  return [...ofCode, input && `reads=${READS_IN[input.text] ?? input.text}`];
 }
 
 export const fieldsOf = (kind, texts = textsIn(kind)) => fieldsFrom(declaredFor(kind), texts, (fields) => conditionsFor(kind, fields));
@@ -57,8 +56,7 @@ export function requestOf(kind, more = {}) {
   const body = { code, ...optionsOf(kind), ...more };
   if (kind !== "decode-batch") return [kind, body];
   const frames = loaded.frames ?? new File([], "FRAMES");
-  const texts = Object.entries({ name: frames.name.slice(0, 200), ...body }).map(([name, value]) => [name, typeof value === "string" ? value : stringify(value)]);
-  return [withQuery("decode/batch", Object.fromEntries(texts)), frames];
+  return [withOptions("decode/batch", { name: frames.name.slice(0, 200), ...body }), frames];
 }
 
 // Return the texts with which a form asks for a job again.

@@ -12,7 +12,7 @@ import { fieldsOf } from "./tasks.js";
 const texts = () => textsIn("decode");
 const readsField = () => fieldsOf("decode").find(({ control }) => control === "area");
 const windowSize = () => Number(named(fieldsOf("decode"), "window")?.text || 2);
-const purpose = () => `${loaded.code?.facts.id} ${windowSize()}`;
+const purpose = () => [loaded.code?.facts.id, windowSize(), ...["boundary", "punctured"].map((name) => named(fieldsOf("decode"), name)?.text)].join();
 
 export const sentWord = () => (state.word?.text === readsField().text && state.word.purpose === purpose() ? state.word : null);
 

@@ -5,7 +5,7 @@ from typing import Protocol, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
 
-from pairdec.catalogue import Schedule
+from pairdec.catalogue import Boundary, Schedule
 
 
 class SparseMatrix(Protocol):
@@ -22,15 +22,23 @@ ReceivedLike: TypeAlias = ArrayLike | Sequence["ReceivedLike | None"]
 """Text, or nested lists or arrays of symbols, in which "?" or None is an erased symbol."""
 MarkovLike: TypeAlias = Mapping[str, ArrayLike]
 """A hidden Markov chain, with the keys "transitions" and "p"."""
+ConfusionLike: TypeAlias = ArrayLike
+"""A square matrix of probabilities or counts, or text with semicolons between its rows."""
 FixedPointLike: TypeAlias = Mapping[str, float]
 """A fixed-point number format, with the keys "bits" and "step"."""
 TapsLike: TypeAlias = str | Sequence[float]
 """The taps of an intersymbol-interference channel, or "dicode", "pr4" or "epr4"."""
 
 
-class WindowKeywords(TypedDict, total=False):
+class TrackKeywords(TypedDict, total=False):
+    boundary: Boundary
+    punctured: Sequence[int] | str | None
+
+
+class WindowKeywords(TrackKeywords, total=False):
     window: int
     markov: MarkovLike | None
+    confusion: ConfusionLike | None
 
 
 class ReadKeywords(WindowKeywords, total=False):
@@ -42,6 +50,7 @@ class DecoderKeywords(ReadKeywords, total=False):
     iterations: int
     osd_order: int
     schedule: Schedule
+    stop_early: bool
     scale: float | None
     offset: float
     fixed_point: FixedPointLike | None

@@ -44,6 +44,28 @@ class SolverError(RuntimeError):
     """
 
 
+class NotDecodedError(RuntimeError):
+    """Some frames of a file gave no codeword. Their numbers, counted from 0, are in `frames`.
+
+    Examples
+    --------
+    >>> import pairdec
+    >>> print(pairdec.NotDecodedError([3, 8], 10))
+    2 of 10 frames gave no codeword, so no file is written: frames 3, 8
+    """
+
+    def __init__(self, frames: list[int], total: int) -> None:
+        super().__init__(frames, total)
+        self.frames, self._total = frames, total
+
+    def __str__(self) -> str:
+        count, first = len(self.frames), ", ".join(map(str, self.frames[:20]))
+        return (
+            f"{count:,} of {self._total:,} frames gave no codeword, so no file is written: "
+            f"frame{'s' * (count > 1)} {first}{', …' * (count > 20)}"
+        )
+
+
 class ServiceError(RuntimeError):
     """A job failed, or the service cannot be run or reached. The message names the cause.
 

@@ -46,6 +46,8 @@ class Flag:
     """The number that stands for null, which a flag could not otherwise express."""
     shorthand: Callable[[str], Any] | None = None
     """A reader of a shorter notation than JSON, which returns None for any other text."""
+    reader: str | None = None
+    """A function, as `module:name`, that reads the value from the bytes of a file."""
     note: str = ""
     """A sentence that is added to the help of the flag."""
 
@@ -54,8 +56,9 @@ class Flag:
 class OnPage:
     """What is special about an option on the web page. It goes in the option's `Annotated`.
 
-    A *condition* is `name=value` for a choice in the same form, or `name` for a field that is not
-    empty. There are also `reads=KIND`, for what the channel gives, `code=binary` and `code=short`.
+    A *condition* is `name=value` or `name!=value` for a choice in the same form, or `name` for a
+    field that is not empty. There are also `reads=KIND`, for what the channel gives, `code=binary`
+    and `code=short`.
     """
 
     label: str = ""
@@ -96,7 +99,7 @@ def declarations(options: type[Model]) -> Iterator[Declaration]:
         value_type, choices = _value_type(info.annotation, metadata)
         flag = next((each for each in metadata if isinstance(each, Flag)), Flag())
         help = " ".join((info.description or "").split())
-        default = None if info.is_required() else info.default
+        default = None if info.is_required() or info.default_factory else info.default
         yield Declaration(
             name, help, info.is_required(), default, value_type, choices, flag, _on_page(metadata)
         )

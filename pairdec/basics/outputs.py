@@ -2,13 +2,17 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import SpooledTemporaryFile
+from typing import BinaryIO, cast
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.files import FilePath, replacing
 
-_HEAD_BYTES = 4096
+_HEAD_BYTES, _SPOOLED_BYTES = 4096, 2**24
 _STARTS_OF_DATA = {
     "a saved run": re.compile(rb'(?s)\W*\{(?=.*"format"\s*:\s*\d)(?=.*"kind"\s*:)'),
     "a backup": re.compile(rb"pairdec backup \d"),
@@ -29,12 +33,23 @@ def check_targets(targets: Mapping[str, FilePath], sources: Iterable[FilePath] =
 
 def write_output(path: FilePath, data: bytes) -> None:
     """Write a file in one step, so that a failure leaves an earlier one whole."""
-    if _is_device(path):
-        Path(path).write_bytes(data)
-        return
-    _check_is_no_saved_data(path)
-    with replacing(Path(path)) as file:
+    with writing_output(path) as file:
         file.write(data)
+
+
+@contextmanager
+def writing_output(path: FilePath) -> Iterator[BinaryIO]:
+    """Yield a file whose contents reach `path` only if the block ends without an error."""
+    if not _is_device(path):
+        _check_is_no_saved_data(path)
+        with replacing(Path(path)) as file:
+            yield file
+        return
+    with SpooledTemporaryFile(_SPOOLED_BYTES) as spool:
+        yield cast(BinaryIO, spool)
+        spool.seek(0)
+        with Path(path).open("wb") as device:
+            shutil.copyfileobj(spool, device)
 
 
 def _is_device(path: FilePath) -> bool:

@@ -22,6 +22,7 @@ _CODE = 'The code: a `Code`, a parity-check matrix, a matrix file, or a family s
 _COMMON: dict[str, tuple[Any, str]] = {
     "code": (None, _CODE),
     "save": (None, "A file that keeps the result as it grows. A later call goes on from it."),
+    "trace": (None, "A new folder for the test vectors of `min-sum` in fixed point."),
     "name": (None, "A label for the run, which figures show."),
     "workers": (1, "The number of cores to use, or None for all."),
     "on_progress": (None, "A function that is given the work's `done` and `total` now and then."),

@@ -12,7 +12,7 @@ import numpy as np
 
 from pairdec.basics.arrays import Bits, Flags, Floats, Indices, Integers, as_kernel_input
 from pairdec.channels import likelihoods
-from pairdec.channels.memory import mean_error_probability, window_outputs
+from pairdec.channels.memory import window_outputs
 from pairdec.channels.reads import Reads
 from pairdec.channels.samples import signal_distances
 from pairdec.channels.trellis import PAIRS, Trellis, path_costs
@@ -99,11 +99,12 @@ class Costs:
         form, count = reads.form, len(reads)
         offsets, exponents = np.zeros(count), np.zeros(count, np.int32)
         typical_costs, is_integer = np.ones(count), np.ones(count, np.bool_)
-        if form.markov:
-            table, index = likelihoods.markov_branch_costs(reads)
+        if form.markov or form.confusion:
+            in_nats = likelihoods.markov_branch_costs if form.markov else likelihoods.measured_costs
+            table, index = in_nats(reads)
             offsets, is_integer = table.min(axis=1)[index].sum(axis=1), ~is_integer
             table -= table.min(axis=1, keepdims=True)
-            p = min(max(mean_error_probability(form.markov), 1e-3), 0.3)
+            p = min(max(form.own_p or 0, 1e-3), 0.3)
             typical_costs *= math.log((1 - p) * (form.trellis.windows - 1) / p)
         elif reads.kind == "received":
             symbols, index = likelihoods.distinct_reads(reads)
@@ -154,7 +155,10 @@ def _soft_costs(reads: Reads) -> tuple[Floats, Floats | float]:
     if form.taps:
         clean = window_outputs(form.taps)
         # A sample belongs to the window that ends with its bit.
-        return (np.roll(values, 1 - form.window, axis=1)[..., None] - clean) ** 2, 0.0
+        costs = (np.roll(values, 1 - form.window, axis=1)[..., None] - clean) ** 2
+        if form.track:
+            costs[:, form.track.reads :] = 0
+        return costs, 0.0
     if reads.kind == "costs" or form.q == 2:
         return values, 0.0
     by_symbol = values.reshape(len(values), -1, form.bits, 1)
@@ -250,17 +254,59 @@ def _pair_costs(table: Floats, index: Indices, words: Bits) -> Floats:
     return costs
 
 
+def log_likelihoods_as_measured(reads: Reads, words: Bits) -> Floats:
+    """Return ln P(reads | word) for one word in each frame. Both are those of the ring."""
+    table, index = likelihoods.measured_likelihoods(reads[: 1 if reads.form.has_pairs else None])
+    with np.errstate(divide="ignore"):
+        costs = -np.log(table)
+    if reads.form.has_pairs:
+        return -_received_pair_costs(costs, reads, words)[0]
+    return -_word_costs(reads.form.trellis, costs, index, words)
+
+
+def _received_pair_costs(table: Floats, reads: Reads, words: Bits) -> tuple[Floats, Floats]:
+    """Return each word's cost and the least that any could have, with no index for each section."""
+    tallies = _tally_pairs(np.require(reads.values, np.uint8, ["C", "W"]), words)
+    paid, least = (
+        np.where(tallies, each, 0) * tallies for each in (table, table.min(axis=1)[:, None])
+    )
+    return paid.sum(axis=(1, 2)), least.sum(axis=(1, 2))
+
+
+@compiled
+def _tally_pairs(reads: Bits, words: Bits) -> Indices:
+    """Count in each frame how often each read meets each pair of its word."""
+    tallies, keys = np.zeros((len(reads), 64), np.int32), np.empty(reads.shape[1], np.uint8)
+    for frame in range(len(reads)):
+        given, word, following = reads[frame], words[frame], words[frame, 1:]
+        for i in range(following.size):
+            keys[i] = 4 * given[i] + 2 * word[i] + following[i]
+        keys[-1], tally = 4 * given[-1] + 2 * word[-1] + word[0], tallies[frame]
+        for key in keys:
+            tally[key] += 1
+    return tallies.reshape(-1, 16, 4)
+
+
 def callers_costs(reads: Reads, words: Bits) -> tuple[Floats, Floats]:
     """Return the cost of one word in each frame, and the least cost that any word could have.
 
-    Both are in the caller's units. Binary LLRs and samples need no table for this.
+    Both are in the caller's units. Binary LLRs, samples and pairs need no `Costs` for this.
     """
     if reads.kind == "llr" and reads.form.q == 2:
         return _llr_costs(as_kernel_input(reads.values), words)
     if reads.kind == "samples":
         return signal_distances(reads, words)
+    if reads.kind == "received" and reads.form.is_plain:
+        return _received_pair_costs(_table_of_pairs(reads), reads, words)
     costs = Costs.of(reads)
     return costs.in_callers_units(slice(None), costs.of_words(words)), costs.offsets
+
+
+def _table_of_pairs(reads: Reads) -> Floats:
+    if reads.form.confusion:
+        return likelihoods.measured_costs(reads[:1])[0]
+    weights = likelihoods.error_weights(reads.form)[(likelihoods.ALL_PAIRS == ERASED).sum(axis=1)]
+    return np.asarray(_PAIR_ERRORS * np.nan_to_num(weights)[:, None])
 
 
 @compiled

@@ -5,7 +5,8 @@ the point. So a frame is the same whichever worker makes it, and whatever frames
 """
 
 from collections.abc import Sequence
-from typing import Protocol
+from dataclasses import replace
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -42,15 +43,40 @@ def make_frames(
     punctured: Sequence[int] = (),
     form: ReadForm = PLAIN,
 ) -> tuple[Bits, Reads]:
-    """Return the codewords of `count` frames from `start`, and their reads, 0 where punctured."""
-    length = form.shape(CHANNELS[channel].reads, code.n)[0]
+    """Return the codewords of `count` frames from `start`, and their reads."""
+    length = numbers_for_reads(channel, code.n, form)
     messages, stream = draw(code.q, code.k, point, seed, start, count, length)
     words = encoders_of(code).systematic.encode(messages)
-    link = Link(form, code.k, code.n - len(punctured))
-    reads = channel_model(channel).read(words, stream, point, link)
+    return words, read_through(
+        channel, words, stream, point, Link(form, code.k, code.n - len(punctured)), punctured
+    )
+
+
+def numbers_for_reads(channel: ChannelName, n: int, form: ReadForm) -> int:
+    """Return how many random numbers the channel takes for a frame."""
+    if form.track:
+        return int(form.track.as_cyclic(np.empty((0, n), np.uint8), form.window - 1)[0].shape[1])
+    return form.shape(CHANNELS[channel].reads, n)[0]
+
+
+def read_through(
+    channel: ChannelName,
+    words: Bits,
+    stream: Stream,
+    point: Any,
+    link: Link,
+    punctured: Sequence[int] = (),
+) -> Reads:
+    """Return the reads along the track of the link's form, or LLRs that are 0 where punctured."""
+    model, track = channel_model(channel), link.form.track
+    if track:
+        cyclic, kept = track.as_cyclic(words, link.form.window - 1)
+        reads = model.read(cyclic, stream, point, link)
+        return replace(reads, values=reads.values[:, kept])
+    reads = model.read(words, stream, point, link)
     if punctured:
-        reads.values.reshape(count, code.n, -1)[:, list(punctured)] = 0
-    return words, reads
+        reads.values.reshape(*words.shape, -1)[:, list(punctured)] = 0
+    return reads
 
 
 def draw(

@@ -60,13 +60,14 @@ def erasures(reads: Reads) -> Bits:
 
 def errors_in(reads: Reads, words: Bits) -> Flags:
     """Return which received windows contradict the word, given one word for each frame."""
-    values = reads.values
+    values, count = reads.values, reads.values.shape[1]
+    words = reads.form.track.on_ring(words) if reads.form.track else words
     if reads.form.has_pairs:
-        return np.asarray((values ^ pair_symbols(words)) & ~(values >> 2) & 3 != 0)
-    errors = np.zeros(words.shape, np.bool_)
+        return np.asarray((values ^ pair_symbols(words)[:, :count]) & ~(values >> 2) & 3 != 0)
+    errors = np.zeros(values.shape[:2], np.bool_)
     for offset in range(reads.form.window):
         read = values[..., offset]
-        errors |= (read != np.roll(words, -offset, axis=1)) & (read != ERASED)
+        errors |= (read != np.roll(words, -offset, axis=1)[:, :count]) & (read != ERASED)
     return errors
 
 
@@ -107,7 +108,7 @@ def nats_per_error(reads: Reads, p: Floats) -> Floats:
 
     An error costs `error_weights` units.
     """
-    nats = _nats_by_erasures(p[:, None], reads.form) / error_weights(reads.form)
+    nats = nats_by_erasures(p[:, None], reads.form) / error_weights(reads.form)
     return np.take_along_axis(nats, erasures(reads).astype(np.intp), axis=1)
 
 
@@ -118,11 +119,11 @@ def error_weights(form: ReadForm) -> Floats:
     """
     if form.p is None:
         return np.ones(form.window + 1)
-    nats = _nats_by_erasures(np.array(form.p), form)
+    nats = nats_by_erasures(np.array(form.p), form)
     return np.asarray(nats / nats[0])
 
 
-def _nats_by_erasures(p: Floats, form: ReadForm) -> Floats:
+def nats_by_erasures(p: Floats, form: ReadForm) -> Floats:
     """Return ln P(agrees)/P(errs), in a form that keeps its digits at both ends of p's range."""
     windows, erased = form.trellis.windows, np.arange(form.window + 1)
     with np.errstate(divide="ignore"):
@@ -174,7 +175,31 @@ def markov_branch_costs(reads: Reads) -> tuple[Floats, Indices]:
     largest_cost = -np.log(min(filter(None, [*np.ravel(form.markov.transitions), *form.markov.p])))
     table[np.isinf(table)] = dominating_cost(index.shape[1] * (2 * largest_cost + 64))
     index = np.column_stack([len(symbols) + first_index, index[:, 1:]]).astype(np.int32)
+    if form.track:  # The chain ends with the last read.
+        index[:, form.track.reads :] = len(table)
+        table = np.concatenate([table, np.zeros_like(table[:1])])
     return table.reshape(len(table), -1), index
+
+
+def measured_likelihoods(reads: Reads) -> tuple[Floats, Indices]:
+    """Return a table of P(read | window) on a measured channel, and each position's row."""
+    form, (symbols, index) = reads.form, distinct_reads(reads)
+    assert form.confusion is not None
+    return form.confusion.likelihoods(symbols, form.q), index
+
+
+def measured_costs(reads: Reads) -> tuple[Floats, Indices]:
+    """Do likewise for −ln P(read | window), with `forbidding_cost` in the place of infinity."""
+    table, index = measured_likelihoods(reads)
+    with np.errstate(divide="ignore"):
+        return np.minimum(0.0 - np.log(table), forbidding_cost(reads)), index
+
+
+def forbidding_cost(reads: Reads) -> float:
+    """Return at least twice what a word can cost on a measured channel, if it is possible."""
+    assert reads.form.confusion is not None
+    matrix = reads.form.confusion.matrix
+    return dominating_cost(reads.values.shape[1] * -np.log(matrix[matrix > 0].min()))
 
 
 def estimated_p(reads: Reads) -> Floats:

@@ -1,4 +1,4 @@
-"""The options that say how a codeword is read: the window, a hidden Markov chain, and ISI taps."""
+"""The options that say how a codeword is read: its track, its windows, and the channel's errors."""
 
 import numbers
 import re
@@ -9,8 +9,10 @@ from pydantic import BeforeValidator, Field, model_validator
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import NUMBER, Model, Number, Seed
 from pairdec.basics.options import Flag, OnPage, Options, or_shorthand
-from pairdec.basics.ranges import parse_numbers
-from pairdec.catalogue import CHANNELS, TARGETS, ChannelName, described
+from pairdec.basics.ranges import Columns, parse_numbers
+from pairdec.catalogue import CHANNELS, TARGETS, Boundary, ChannelName, described
+from pairdec.channels.matrix_option import ConfusionMatrix
+from pairdec.codes.options import FieldSize
 
 _MOST_STATES = 16
 _ROW_SUM_TOLERANCE = 1e-6
@@ -117,11 +119,33 @@ Systematic: TypeAlias = Annotated[
 ]
 
 
+Chain: TypeAlias = Annotated[Markov | None, or_shorthand(_chain_from_rows, Markov)]
+
+
+TrackBoundary: TypeAlias = Annotated[
+    Boundary,
+    Field(
+        description="The ends of a word. With `cyclic` the windows go round it, and there are n. "
+        "With `open` they lie inside it, and there are n − b + 1. With `terminated`, zeros stand "
+        "before and after it, and there are n + b − 1."
+    ),
+]
+
+
+class TrackOptions(Options):
+    boundary: Annotated[TrackBoundary, OnPage(when="reads!=llr", is_folded=True)] = "cyclic"
+    punctured: Annotated[
+        Columns | None,
+        OnPage("Punctured columns", is_folded=True, placeholder="The code's own"),
+    ] = None
+    """The columns that are not sent: a list, or text such as `0,96:127` or `none`. The windows run
+    over the others. The default is those that the code marks as punctured."""
+
+
 class WindowOptions(Options):
     window: Annotated[Window, OnPage(when="reads=received reads=costs", is_folded=True)] = 2
     markov: Annotated[
-        Markov | None,
-        or_shorthand(_chain_from_rows, Markov),
+        Chain,
         OnPage(
             "Burst chain",
             when="reads=received",
@@ -135,9 +159,13 @@ class WindowOptions(Options):
     ] = None
     """A hidden Markov chain for errors in bursts, with its matrix of `transitions` and the error
     probability `p` of each state. As text, it has the rows and then `p`, between semicolons."""
+    confusion: ConfusionMatrix | None = None
+    """A measured channel: a q^b by q^b matrix, in which row w has the probability or the count of
+    each read of the window w. Any p is the mean probability of a wrong read, to which the entries
+    off the diagonal are scaled. As text, it has semicolons between its rows."""
 
 
-class ReadOptions(WindowOptions):
+class ChannelOptions(WindowOptions):
     taps: Annotated[Taps | None, OnPage(when="reads=samples", first={"reads=samples": "pr4"})] = (
         None
     )
@@ -145,10 +173,31 @@ class ReadOptions(WindowOptions):
     plus Gaussian noise, or the partial-response target `dicode`, `pr4` or `epr4`."""
 
 
-class EncodeOptions(WindowOptions):
-    p: Number | None = None
-    """The probability that a pair is read wrongly. Without it or `markov`, there are no errors.
-    With `markov`, it is the mean to which the states' probabilities are scaled."""
+class ReadOptions(ChannelOptions, TrackOptions):
+    pass
+
+
+class EncodeOptions(WindowOptions, TrackOptions):
+    p: Annotated[Number | None, OnPage("Error rate p", when="reads=received channel=bsc")] = None
+    """The probability that a pair is read wrongly. Without it, `markov` or `confusion`, there are
+    no errors. With one of those, it is the mean to which their probabilities are scaled."""
     seed: Annotated[Seed | None, OnPage(placeholder="Random")] = None
     """The seed of the random message and errors. By default one is chosen, and reported."""
     systematic: Systematic = None
+
+
+class FileEncodeOptions(EncodeOptions, ChannelOptions):
+    channel: Annotated[ChannelChoice, Flag(note="With --ebn0, the default is `awgn` or `isi`.")] = (
+        "symbol-pair"
+    )
+    ebn0: Annotated[Number | None, OnPage("Eb/N0 (dB)", when="channel=awgn channel=isi")] = None
+    """Eb/N0 in dB, on `awgn` and `isi`."""
+    output: Annotated[Literal["text", "uint8", "float32"], OnPage("Write it as")] = "text"
+    """How the frames are written: one on each line, or a window in each byte, or raw soft
+    values."""
+
+
+class FitOptions(Options):
+    window: Window = 2
+    q: FieldSize = 2
+    boundary: TrackBoundary = "cyclic"

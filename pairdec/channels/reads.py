@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pairdec.basics.arrays import Floats, Integers, holds_no_text
 from pairdec.basics.errors import InputError
-from pairdec.channels.forms import PLAIN, ReadForm, ReadKind
+from pairdec.channels.forms import PLAIN, ReadForm, ReadKind, read_form, with_code_punctured
+from pairdec.channels.options import ReadOptions
 from pairdec.channels.windows import (
     ERASED,
+    ERASED_PAIR,
     format_windows,
     is_list,
     packed_windows,
@@ -21,6 +24,8 @@ from pairdec.channels.windows import (
     symbols_of,
 )
 from pairdec.codes.code import Code
+
+AnyOptions = TypeVar("AnyOptions", bound=ReadOptions)
 
 READ_KINDS: tuple[ReadKind, ...] = get_args(ReadKind)
 LARGEST_COST = 1e100
@@ -48,6 +53,17 @@ class Reads:
     def __getitem__(self, frames: slice | Integers) -> "Reads":
         return Reads(self.kind, self.values[frames], self.nats, self.form, self.is_finite)
 
+    def on_ring(self) -> "Reads":
+        """Return the reads with every section of their track's ring. An erased sample is NaN."""
+        if not (track := self.form.track):
+            return self
+        erased = {"received": ERASED_PAIR if self.form.has_pairs else ERASED, "samples": np.nan}
+        first = (track.window - 1) * track.is_sampled
+        values = np.empty((len(self), len(track.ring), *self.values.shape[2:]), self.values.dtype)
+        values[:, :first] = values[:, first + track.reads :] = erased.get(self.kind, 0)
+        values[:, first : first + track.reads] = self.values
+        return replace(self, values=values)
+
     def as_json(self, frame: int) -> Any:
         """Return one frame as a request holds it, except that soft reads stay an array."""
         values = self.values[frame]
@@ -58,6 +74,8 @@ def as_argument(reads: Reads) -> dict[str, Any]:
     """Return the reads as the keyword argument that `decode_batch` takes."""
     if reads.kind != "received":
         return {reads.kind: reads.values}
+    if reads.form.has_pairs and reads.values.max() < 4:
+        return {"received": np.stack([reads.values >> 1, reads.values & 1], axis=-1)}
     symbols = symbols_of(reads.values, reads.form)
     if symbols.max() == ERASED:  # An array of numbers has no erasures.
         return {"received": list(map(reads.as_json, range(len(reads))))}
@@ -76,18 +94,31 @@ def choose_kind(fields: Mapping[str, Any], where: str = "") -> tuple[ReadKind, A
     return given[0], fields[given[0]]
 
 
-def with_punctured_bits(kind: ReadKind, value: Any, code: Code) -> Any:
+def with_punctured_bits(
+    kind: ReadKind, value: Any, code: Code, punctured: list[int] | None = None
+) -> Any:
     """Give the LLR 0 to each punctured bit, in a frame or in frames that leave those out."""
-    if kind != "llr" or code.q > 2 or not (is_list(value) and len(value) and code.punctured):
+    punctured = code.punctured if punctured is None else punctured
+    if kind != "llr" or code.q > 2 or not (is_list(value) and len(value) and punctured):
         return value
-    length = code.n - len(code.punctured)
+    length = code.n - len(punctured)
     frames = value if (is_many := is_list(value[0])) else [value]
     if not all(is_list(frame) and len(frame) == length for frame in frames):
         return value
-    sent, full = np.delete(np.arange(code.n), code.punctured), np.zeros((len(frames), code.n))
+    sent, full = np.delete(np.arange(code.n), punctured), np.zeros((len(frames), code.n))
     for number, frame in enumerate(frames):
         full[number, sent] = _parse_numbers(kind, frame, (), f"llr[{number}]" if is_many else kind)
     return full if is_many else full[0]
+
+
+def with_track_of(frame: Any, kind: ReadKind, options: AnyOptions, code: Code) -> AnyOptions:
+    """Settle which columns are punctured: the code's own, unless this frame reads all of them."""
+    if options.punctured is not None or not code.punctured or kind == "llr":
+        return options
+    with suppress(InputError):
+        parse_frame(kind, frame, code.n, read_form(options, code, kind), kind)
+        return options.model_copy(update={"punctured": []})
+    return with_code_punctured(options, code)
 
 
 def parse_frame(kind: ReadKind, value: Any, n: int, form: ReadForm, name: str) -> NDArray[Any]:
@@ -97,7 +128,13 @@ def parse_frame(kind: ReadKind, value: Any, n: int, form: ReadForm, name: str) -
     """
     if isinstance(value, str) and len(value) > _LONGEST_SYMBOL * form.window * n + 2**16:
         raise InputError(f"{name} has {len(value):,} characters, but the code has length {n}")
-    if kind == "received" and form.has_pairs and n > 2 and _is_plain_bits(value, n):
+    if (
+        kind == "received"
+        and form.has_pairs
+        and n > 2
+        and not form.track
+        and _is_plain_bits(value, n)
+    ):
         raise InputError(
             f"{name} has {n} bits, but the code needs {n} pairs of bits: give one-bit reads as "
             "llr, with 1 for each 0 and -1 for each 1, or with window 1"
@@ -115,8 +152,9 @@ def parse_frame(kind: ReadKind, value: Any, n: int, form: ReadForm, name: str) -
         things = {"received": form.noun, "costs": "row"}.get(kind, "value") + "s" * (
             len(frame) != 1
         )
-        in_bits = f", which is {length} bits" * (length > n)
-        raise InputError(f"{name} has {len(frame)} {things}, but the code has length {n}{in_bits}")
+        own = form.length_in_words(kind, n, len(frame))
+        own += f", which is {length} bits" * (kind == "llr" and length > n)
+        raise InputError(f"{name} has {len(frame)} {things}, but the code has {own}")
     return frame
 
 

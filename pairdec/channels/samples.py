@@ -1,6 +1,6 @@
 """Squared distances between samples and noiseless signals, computed without a table of costs.
 
-Sample i belongs to the window of bits that ends with bit i.
+Sample i belongs to the window of bits that ends with bit i. An erased one is NaN.
 """
 
 import numpy as np
@@ -24,7 +24,8 @@ def residual_variances(reads: Reads) -> Floats:
     """Return the variance of each frame's samples about the nearest signal of any word."""
     outputs = window_outputs(reads.form.taps or [])
     distances = _least_distances(as_kernel_input(reads.values), outputs)
-    return np.asarray(np.maximum(distances / reads.values.shape[1], 1e-300))
+    count = reads.form.track.reads if reads.form.track else reads.values.shape[1]
+    return np.asarray(np.maximum(distances / count, 1e-300))
 
 
 @compiled
@@ -44,8 +45,9 @@ def _distances(
             window = 2 * window + word[i]
         for i in range(n):
             window = (2 * window + word[i]) & outputs.size - 1
-            bound += nearest[i]
-            above += (given[i] - outputs[np.uint32(window)]) ** 2 - nearest[i]
+            if not np.isnan(given[i]):
+                bound += nearest[i]
+                above += (given[i] - outputs[np.uint32(window)]) ** 2 - nearest[i]
         distances[frame], bounds[frame] = bound + above, bound
     return distances, bounds
 
@@ -59,6 +61,9 @@ def _least_distances(samples: Floats, outputs: Floats) -> Floats:
         metrics[:] = 0
         for i, sample in enumerate(samples[frame]):
             before, after = metrics[i & 1], metrics[~i & 1]
+            if np.isnan(sample):  # Erased samples come in runs that outlast the channel's memory.
+                after[:] = before.min()
+                continue
             for state in range(np.uint32(states)):
                 other = np.uint32(state + states)
                 after[state] = min(

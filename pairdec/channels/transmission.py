@@ -3,21 +3,18 @@
 import re
 import secrets
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pairdec.basics.argument_types import (
-    MarkovLike,
-)
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import Model
-from pairdec.channels.forms import read_form
-from pairdec.channels.frames import draw
+from pairdec.channels.forms import read_form, with_code_punctured
+from pairdec.channels.frames import draw, numbers_for_reads, read_through
 from pairdec.channels.likelihoods import errors_in
-from pairdec.channels.models import symbol_pair
 from pairdec.channels.noise import Link
-from pairdec.channels.options import ReadOptions
+from pairdec.channels.options import EncodeOptions, ReadOptions
 from pairdec.codes.code import Code
 from pairdec.codes.messages import codewords_of, message_length, unusable_symbols, without_fillers
 
@@ -53,21 +50,16 @@ class Encoding(Model):
     """A warning if `systematic` is false, and G's dependent rows make the message unrecoverable."""
 
 
-def transmitted(
-    code: Code,
-    message: ArrayLike | None,
-    p: float | None,
-    seed: int | None,
-    window: int,
-    markov: MarkovLike | None,
-    systematic: bool | None,
-) -> Encoding:
-    form = read_form(ReadOptions.validated(window=window, markov=markov), code, "received")
+def transmitted(code: Code, message: ArrayLike | None, options: EncodeOptions) -> Encoding:
+    p, seed, systematic = options.p, options.seed, options.systematic
+    channel = with_code_punctured(ReadOptions.among(vars(options)), code)
+    form = read_form(channel, code, "received")
     if p is not None:
         form.check_p(p)
     if seed is None:
         seed = secrets.randbits(32)
-    random_messages, stream = draw(code.q, message_length(code, systematic), 0, seed, 0, 1, code.n)
+    sizes = message_length(code, systematic), numbers_for_reads("symbol-pair", code.n, form)
+    random_messages, stream = draw(code.q, sizes[0], 0, seed, 0, 1, sizes[1])
     if isinstance(message, str):
         message = _symbols_in(message, code.q)
     if unusable := unusable_symbols(code, systematic):
@@ -76,8 +68,9 @@ def transmitted(
     word = codewords_of(code, message, systematic)
     if word.ndim != 1:
         raise InputError(f"message must be one list of {'bits' if code.q == 2 else 'symbols'}")
-    clean = symbol_pair.read(word[None], stream, None, Link(replace(form, markov=None), 1, 1))
-    received = symbol_pair.read(word[None], stream, p, Link(form, 1, 1))
+    read = partial(read_through, "symbol-pair", word[None], stream)
+    clean = read(None, Link(replace(form, markov=None, confusion=None), 1, 1))
+    received = read(p, Link(form, 1, 1))
     errors = np.flatnonzero(errors_in(received, word[None])).tolist()
     return Encoding(
         message=np.asarray(message, np.int64).tolist(),

@@ -9,8 +9,9 @@ of its last b − 1 symbols and its own hidden state.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pairdec.basics.arrays import Bits, Floats, Indices, Integers
+from pairdec.basics.arrays import Bits, Floats, Indices
 from pairdec.basics.errors import LimitError
 from pairdec.runtime.compiled import allocating, compiled
 
@@ -44,7 +45,7 @@ class Trellis(NamedTuple):
         overlaps = window // self.q, window % (self.windows // self.q)
         return np.array(np.multiply(overlaps, self.hidden) + np.stack([previous, state]), np.int32)
 
-    def symbols_of(self, windows: Integers) -> Bits:
+    def symbols_of(self, windows: NDArray[np.integer]) -> Bits:
         """Return the symbols of numbered windows, in order along a new last axis."""
         every = np.indices((self.q,) * self.window, np.uint8).reshape(self.window, -1).T
         return np.asarray(np.ascontiguousarray(every).take(windows, axis=0))

@@ -18,7 +18,7 @@ from pairdec.basics.arrays import Bits
 from pairdec.basics.errors import InputError
 from pairdec.channels.forms import ReadForm
 
-ERASED = 256
+ERASED, ERASED_PAIR = 256, 12
 
 _ERASED_BIT = 4
 _BIT_VALUES = np.full(256, 255, np.uint8)
@@ -51,6 +51,14 @@ def pair_symbols(words: Bits) -> Bits:
     """Return the pairs that the channel reads from binary words when it makes no error."""
     following: Bits = np.concatenate([words[..., 1:], words[..., :1]], axis=-1)
     return 2 * words + following
+
+
+def numbered_windows(words: Bits, form: ReadForm) -> NDArray[np.uint16]:
+    """Return the number of each cyclic window of words, whose first symbol is its highest digit."""
+    numbers = words.astype(np.uint16)
+    for offset in range(1, form.window):
+        numbers = numbers * form.q + np.roll(words, -offset, axis=-1)
+    return numbers
 
 
 def format_windows(windows: NDArray[Any], form: ReadForm) -> str:

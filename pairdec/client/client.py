@@ -15,7 +15,8 @@ from pairdec.basics.errors import InputError, ServiceError
 from pairdec.campaigns.campaign import Progress
 from pairdec.campaigns.running import OnProgress, report
 from pairdec.catalogue import JOB_KINDS, function_name, options_of, route_of
-from pairdec.channels.options import WindowOptions
+from pairdec.channels.options import EncodeOptions
+from pairdec.channels.reads import Reads
 from pairdec.client.connection import Connection, UnknownError, new_key
 from pairdec.client.translation import (
     Arguments,
@@ -27,7 +28,9 @@ from pairdec.client.translation import (
     request_body,
     verify_body,
 )
-from pairdec.decoding.decode import many_frames
+from pairdec.codes.code import Code
+from pairdec.decoding.answers import Answers
+from pairdec.decoding.decode import many_frames, one_frame, trace_if_asked
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import Listed
 from pairdec.decoding.verification import Claims, Verdict, claims_in, verdicts
@@ -37,7 +40,9 @@ from pairdec.formats.json_text import as_request, generator_json
 from pairdec.jobs.kind import study
 from pairdec.jobs.runs import Run
 from pairdec.jobs.saving import RunFile, open_run
+from pairdec.recovering import recover
 from pairdec.resuming import saved_call
+from pairdec.runtime.deadline import Deadline
 from pairdec.runtime.interrupts import attach_result
 
 # These limits on the frames of one job keep a request far below the service's limit on bodies.
@@ -128,22 +133,42 @@ class Client:
 
     @_like(pairdec.decode)
     def decode(self, arguments: Arguments) -> Any:
+        if arguments["trace"] is not None:
+            code, options = arguments["code"], DecodeOptions.among(arguments)
+            trace_if_asked(arguments["trace"], code, one_frame(code, arguments, options), options)
         return job_of(self._run("decode", request_body("decode", arguments))).result
 
     @_like(pairdec.decode_batch)
     def decode_batch(self, arguments: Arguments) -> Any:
-        options, tell = DecodeOptions.among(arguments), arguments["on_progress"]
-        reads = many_frames(arguments["code"], arguments, options)
+        code, options = arguments["code"], DecodeOptions.among(arguments)
+        reads = many_frames(code, arguments, options)
+        trace_if_asked(arguments["trace"], code, reads, options)
+        return pairdec.Decodings(self._decoded(code, reads, options, arguments["on_progress"]))
+
+    @_like(pairdec.decode_file)
+    def decode_file(self, arguments: Arguments) -> Any:
+        def decode(code: Code, reads: Reads, options: DecodeOptions, deadline: Deadline) -> Answers:
+            return self._decoded(
+                code, reads, options, lambda _: deadline.raise_if_cancelled()
+            ).answers
+
+        return recover({**arguments, "workers": 1}, decode)
+
+    def _decoded(
+        self, code: Code, reads: Reads, options: DecodeOptions, tell: OnProgress | None
+    ) -> Listed:
         step = max(1, min(_FRAMES_PER_JOB, _BYTES_PER_JOB // reads.values[0].nbytes))
-        body, answers = body_of(arguments, options), list[Body]()
+        body = body_of({"code": code, "systematic": options.systematic}, options)
+        answers = list[Body]()
 
         def on_progress(progress: Progress) -> None:
-            tell(Progress(done=len(answers) + progress.done, total=len(reads)))
+            if tell:
+                tell(Progress(done=len(answers) + progress.done, total=len(reads)))
 
         for first in range(0, len(reads), step):
             part = body | {"frames": frames_of(reads[first : first + step])}
             answers += self._run("decode-batch", part, tell and on_progress)["result"]["frames"]
-        return pairdec.Decodings(Listed(answers, arguments["code"], options.systematic))
+        return Listed(answers, code, options.systematic)
 
     # Every other kind of job gets its method at the end of this module. These lines only tell type
     # checkers and editors of those methods.
@@ -173,8 +198,9 @@ class Client:
 
     @_like(pairdec.encode)
     def encode(self, arguments: Arguments) -> Any:
-        body = {name: arguments[name] for name in ("message", "p", "seed", "systematic")}
-        body |= body_of(arguments, WindowOptions.among(arguments))
+        body = body_of(arguments, EncodeOptions.among(arguments)) | {
+            "message": arguments["message"]
+        }
         sent = pairdec.Encoding(**self._connection.call("POST", "/encode", body))
         for warning in sent.warnings:
             warnings.warn(warning, stacklevel=3)
@@ -271,7 +297,7 @@ class Client:
         >>> client.job(job_id).kind
         'distance-bound'
         """
-        return job_of(self._connection.call("GET", _path(job_id)))
+        return job_of(self._unpacked(self._connection.call("GET", _path(job_id))))
 
     def jobs(self, status: str | None = None, limit: int | None = 50) -> list[Job]:
         """List the service's jobs, with the newest first and without their results.
@@ -477,6 +503,13 @@ class Client:
         ...         client.delete_code(code["id"])
         """
         self._connection.call("DELETE", _path(code_id, "codes"))
+
+    def _unpacked(self, job: Body) -> Body:
+        """Return a job with its words as lists, even if they were asked for as `packed`."""
+        is_packed = job.get("request", {}).get("packed")
+        return (
+            self._connection.call("GET", f"{_path(job['id'])}?packed=false") if is_packed else job
+        )
 
     def _study(self, kind: str, arguments: Arguments) -> Any:
         """Run a job that takes no frames, and keep its run in the file `save` if there is one."""

@@ -1,12 +1,13 @@
 """The answers for many frames, as arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, Self, TypeAlias, get_args
 
 import numpy as np
 
 from pairdec.basics.arrays import Bits, Flags, Floats, Integers
+from pairdec.channels.track import Track
 
 # Stored batches hold indices into these two, so add only at their ends.
 Outcome: TypeAlias = Literal["decoded", "fractional", "time_limit", "unproved", "not_converged"]
@@ -57,6 +58,19 @@ class Answers:
             states=np.zeros((count, 0), np.uint8),
             iterations=np.zeros(count, np.int64),
             posterior_llrs=np.zeros((count, 0)),
+        )
+
+    def off_ring(self, track: Track) -> Self:
+        """Return the answers in the code's own columns, given those on a track's ring."""
+        if track.is_ring:
+            return self
+        llrs = self.posterior_llrs
+        return replace(
+            self,
+            words=track.off_ring(self.words),
+            states=self.states[:, : track.reads],
+            posterior_llrs=track.off_ring(llrs) if llrs.size else llrs,
+            pseudocodewords={f: track.off_ring(x, 0) for f, x in self.pseudocodewords.items()},
         )
 
     @classmethod

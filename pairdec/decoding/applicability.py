@@ -5,7 +5,13 @@ from dataclasses import replace
 
 from pairdec.basics.errors import InputError
 from pairdec.catalogue import DECODERS, decoder_entry
-from pairdec.channels.forms import ReadForm, ReadKind, check_decodable, read_form
+from pairdec.channels.forms import (
+    ReadForm,
+    ReadKind,
+    check_decodable,
+    read_form,
+)
+from pairdec.channels.reads import Reads
 from pairdec.codes.code import Code
 from pairdec.codes.messages import with_required_generator
 from pairdec.decoding.options import DecodeOptions, DecoderOptions, own_options, usual_scale
@@ -29,9 +35,7 @@ def check_decoder(name: str, code: Code) -> None:
         )
 
 
-def check_own_options(
-    options: DecoderOptions, decoders: Sequence[str], code: Code, form: ReadForm, kind: ReadKind
-) -> None:
+def check_own_options(options: DecoderOptions, decoders: Sequence[str], code: Code) -> None:
     """Refuse an option that would otherwise be ignored without a word."""
     defaults = _DEFAULTS | {"scale": usual_scale(options.offset)}
     for name, takers in TAKERS.items():
@@ -43,11 +47,6 @@ def check_own_options(
             )
         if code.q > 2 and name not in OVER_ANY_FIELD:
             raise InputError(f"{name} needs a binary code, and this one is over GF({code.q})")
-    if options.fixed_point and not form.reads_single_bits(kind):
-        raise InputError(
-            "fixed_point needs one-bit reads without memory: llr, the channels bsc and awgn, or "
-            "window 1"
-        )
 
 
 def unused_options(decoders: Sequence[str]) -> set[str]:
@@ -59,7 +58,7 @@ def form_to_decode(options: DecodeOptions, code: Code, kind: ReadKind) -> ReadFo
     """Return the form of the reads, or refuse an option that does not apply to them."""
     form = read_form(options, code, kind)
     check_decoder(options.decoder, code)
-    check_own_options(options, [options.decoder], code, form, kind)
+    check_own_options(options, [options.decoder], code)
     if options.systematic is False:
         with_required_generator(code)
     if options.noise_variance and kind != "samples":
@@ -67,6 +66,12 @@ def form_to_decode(options: DecodeOptions, code: Code, kind: ReadKind) -> ReadFo
     if options.p is not None:
         (form if kind == "received" else ReadForm(code.q, options.window)).check_p(options.p)
     return accepted_form(options, code, kind)
+
+
+def with_track(options: DecodeOptions, reads: Reads) -> DecodeOptions:
+    """Return the options with the columns that these reads were found to leave out."""
+    track = reads.form.track
+    return options.model_copy(update={"punctured": list(track.punctured)}) if track else options
 
 
 def check_p_is_used(options: DecodeOptions, kinds: Collection[ReadKind]) -> None:
@@ -80,6 +85,6 @@ def accepted_form(options: DecodeOptions, code: Code, kind: ReadKind) -> ReadFor
     form = read_form(options, code, kind)
     if options.noise_variance:
         return replace(form, noise_variance=options.noise_variance)
-    if kind == "received" and options.p and not form.markov:
+    if kind == "received" and options.p and form.own_p is None:
         return replace(form, p=options.p)
     return form.at(options.p)

@@ -11,9 +11,10 @@ from pairdec.basics.arrays import Bits, Flags, Floats, Integers
 from pairdec.basics.errors import SolverError
 from pairdec.campaigns.campaign import FRAMES_FOR_LANES
 from pairdec.catalogue import decoder_entry, module_name
-from pairdec.channels.costs import Costs, surely_below
+from pairdec.channels.costs import Costs, log_likelihoods_as_measured, surely_below
 from pairdec.channels.forms import ReadForm, ReadKind
 from pairdec.channels.reads import Reads, without_infinities
+from pairdec.channels.track import ring_code
 from pairdec.channels.trellis import path_costs
 from pairdec.codes.code import Code, checks_of
 from pairdec.codes.words import are_codewords
@@ -62,12 +63,15 @@ def decode_reads(code: Code, reads: Reads, options: DecodeOptions, deadline: Dea
         batch = Batch(code, finite, options, deadline, infinities=infinities)
         for frame_index in batch.start():
             batch.finish(frame_index, options.time_limit)
-        parts.append(answers := batch.checked_answers())
+        answers = batch.checked_answers()
         if options.certificate:
-            answers.certificates = certificates_of(code, batch.reads, answers, batch.dual_solutions)
+            answers.certificates = certificates_of(
+                batch.code, batch.reads, answers, batch.dual_solutions
+            )
         if reads.form.markov:
             costs = batch.costs
             answers.states = path_costs(costs.trellis, costs.table, costs.index, answers.words)[1]
+        parts.append(answers.off_ring(batch.track))
     answers = Answers.joined(parts)
     answers.words[~answers.has_word] = 0
     return answers
@@ -80,6 +84,7 @@ def frames_at_once(
     ones = len(checks_of(code)[1])
     edges, branches = ones + 2 * code.n, form.trellis.branches
     is_compact = code.q == 2 and 2 < branches <= _FEW_BRANCHES and kind != "costs"
+    is_compact &= not form.confusion or form.has_pairs
     if is_compact and decoder_entry(decoder).is_one_kernel:
         wanted = min(max(_CACHED_READS // code.n, FRAMES_FOR_LANES), _MOST_FRAMES)
         fitting = min(wanted, 8 * _EDGES_AT_ONCE // edges, _READS_AT_ONCE // code.n)
@@ -102,7 +107,10 @@ class Sent(NamedTuple):
 
 
 class Batch:
-    """Frames that are decoded together, with their answers so far."""
+    """Frames that are decoded together, with their answers so far.
+
+    Its code, its reads and its words are those of the ring, as `pairdec.channels.track` makes it.
+    """
 
     def __init__(
         self,
@@ -114,12 +122,15 @@ class Batch:
         infinities: Reads | None = None,
     ) -> None:
         """`infinities` marks the reads that were infinite, as `without_infinities` does."""
-        self.code, self.reads, self.options, self.deadline = code, reads, options, deadline
-        self.sent, self.infinities, self.engines = sent, infinities, Engines(reads.form)
+        self.given_code, self.given_reads, self.track = code, reads, reads.form.track_over(code.n)
+        self.code, self.reads = ring_code(code, self.track), reads.on_ring()
+        self.sent = sent and sent._replace(words=self.track.on_ring(sent.words))
+        self.infinities = infinities and infinities.on_ring()
+        self.options, self.deadline, self.engines = options, deadline, Engines(reads.form)
         # This is the deadline of the work on all frames together.
         self.overtime = deadline.within(len(reads) * _with_overtime(options.time_limit))
         # Until the end, `words` also holds the best codeword met by a frame that has no answer.
-        self.answers = Answers.blank(len(reads), code.n)
+        self.answers = Answers.blank(len(reads), self.code.n)
         # This is what `start` has learnt of the frames that it left open.
         self.open_frames: dict[int, OpenFrame] = {}
         self.dual_solutions: dict[int, DualSolution] = {}  # only where certificates are wanted
@@ -130,10 +141,18 @@ class Batch:
     def costs(self) -> Costs:
         return Costs.of(self.reads)
 
+    @property
+    def forbids(self) -> bool:
+        """Whether some reads may rule a window out."""
+        confusion = self.reads.form.confusion
+        return self.infinities is not None or bool(confusion and confusion.forbids)
+
     def are_forbidden(self, frame_indices: Integers, words: Bits) -> Flags:
-        """Return whether each of these frames' words contradicts an infinite read."""
-        if self.infinities is None or not len(frame_indices):
+        """Return whether the reads of each of these frames rule its word out."""
+        if not (self.forbids and len(frame_indices)):
             return np.zeros(len(frame_indices), np.bool_)
+        if self.infinities is None:
+            return np.isinf(log_likelihoods_as_measured(self.reads[frame_indices], words))
         return Costs.of(self.infinities[frame_indices]).of_words(words) > 0
 
     def start(self) -> list[int]:

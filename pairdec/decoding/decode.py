@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pairdec.basics.files import FilePath
 from pairdec.campaigns.campaign import Progress
 from pairdec.campaigns.running import OnProgress, count_workers, run
 from pairdec.channels.reads import (
@@ -11,8 +12,11 @@ from pairdec.channels.reads import (
     parse_frame,
     parse_frames,
     with_punctured_bits,
+    with_track_of,
 )
+from pairdec.channels.windows import is_list
 from pairdec.codes.code import Code
+from pairdec.decoding.answers import Answers
 from pairdec.decoding.applicability import check_p_is_used, form_to_decode
 from pairdec.decoding.batch import decode_reads
 from pairdec.decoding.options import DecodeOptions
@@ -23,19 +27,29 @@ from pairdec.runtime.deadline import Deadline
 def one_frame(code: Code, given: Mapping[str, Any], options: DecodeOptions) -> Reads:
     """Validate the frame that `given` holds under `received`, `costs`, `llr` or `samples`."""
     kind, value = choose_kind(given)
-    form = form_to_decode(options, code, kind)
+    form = form_to_decode(with_track_of(value, kind, options, code), code, kind)
     check_p_is_used(options, [kind])
-    value = with_punctured_bits(kind, value, code)
+    value = with_punctured_bits(kind, value, code, options.punctured)
     return Reads(kind, parse_frame(kind, value, code.n, form, kind)[None], form=form)
 
 
 def many_frames(code: Code, given: Mapping[str, Any], options: DecodeOptions) -> Reads:
     """Validate the frames that `given` holds under `received`, `costs`, `llr` or `samples`."""
     kind, value = choose_kind(given)
-    form = form_to_decode(options, code, kind)
+    first = value[0] if is_list(value) and len(value) else None
+    form = form_to_decode(with_track_of(first, kind, options, code), code, kind)
     check_p_is_used(options, [kind])
-    value = with_punctured_bits(kind, value, code)
+    value = with_punctured_bits(kind, value, code, options.punctured)
     return parse_frames(kind, value, code.n, form)
+
+
+def trace_if_asked(
+    folder: FilePath | None, code: Code, reads: Reads, options: DecodeOptions
+) -> None:
+    if folder is not None:
+        from pairdec.decoding.tracing import write_trace  # It imports an engine, which is slow.
+
+        write_trace(folder, code, reads, options)
 
 
 def decode_frames(
@@ -45,6 +59,17 @@ def decode_frames(
     workers: int | None,
     on_progress: OnProgress | None,
 ) -> Decodings:
+    answers = answers_for(code, reads, options, workers, on_progress)
+    return Decodings(Report.of(code, reads, answers, options))
+
+
+def answers_for(
+    code: Code,
+    reads: Reads,
+    options: DecodeOptions,
+    workers: int | None,
+    on_progress: OnProgress | None,
+) -> Answers:
     if (count_workers(workers) == 1 and not on_progress) or len(reads) == 1:
         answers = decode_reads(code, reads, options, Deadline())
         if on_progress:
@@ -54,4 +79,4 @@ def decode_frames(
 
         campaign = FramesInMemory(options=options, frames=len(reads), reads=reads)
         answers = run(campaign, code, workers=workers, on_progress=on_progress)
-    return Decodings(Report.of(code, reads, answers, options))
+    return answers

@@ -5,23 +5,28 @@ from typing import Unpack
 from numpy.typing import ArrayLike
 
 from pairdec.basics.argument_types import DecoderKeywords, ReceivedLike
+from pairdec.basics.files import FilePath
 from pairdec.basics.public import arguments_of, public
 from pairdec.campaigns.running import RunKeywords
 from pairdec.catalogue import DecoderName
-from pairdec.decoding.decode import decode_frames, many_frames, one_frame
+from pairdec.decoding.decode import decode_frames, many_frames, one_frame, trace_if_asked
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import Decoding, Decodings
 from pairdec.formats.any_code import CodeLike, as_code
 
 
-class _Keywords(DecoderKeywords, total=False):
+class DecodeKeywords(DecoderKeywords, total=False):
     decoder: DecoderName
     p: float | None
     time_limit: float
     noise_variance: float | None
+    systematic: bool | None
+
+
+class _Keywords(DecodeKeywords, total=False):
     certificate: bool
     soft_output: bool
-    systematic: bool | None
+    trace: FilePath | None
 
 
 class _BatchKeywords(_Keywords, RunKeywords):
@@ -81,7 +86,9 @@ def decode(
     """
     code = as_code(code)
     options = DecodeOptions.among(arguments := arguments_of(decode, locals()))
-    return decode_frames(code, one_frame(code, arguments, options), options, 1, None)[0]
+    reads = one_frame(code, arguments, options)
+    trace_if_asked(arguments["trace"], code, reads, options)
+    return decode_frames(code, reads, options, 1, None)[0]
 
 
 @public(DecodeOptions)
@@ -137,4 +144,5 @@ def decode_batch(
     code = as_code(code)
     options = DecodeOptions.among(arguments := arguments_of(decode_batch, locals()))
     reads = many_frames(code, arguments, options)
+    trace_if_asked(arguments["trace"], code, reads, options)
     return decode_frames(code, reads, options, arguments["workers"], arguments["on_progress"])

@@ -68,6 +68,9 @@ class BpOptions(_Iterations):
     schedule: Schedule = "layered"
     """The order in which `bp`, `bp-osd` and `min-sum` update the checks of a binary code: `layered`
     (one after another) or `flooding` (all at once)."""
+    stop_early: StrictBool = True
+    """Whether `bp`, `bp-osd` and `min-sum` stop at the first codeword of a binary code. If not,
+    they run every iteration, as some hardware does."""
 
 
 class BpOsdOptions(BpOptions, _OrderedStatistics):
@@ -87,7 +90,7 @@ class MinSumOptions(BpOptions):
         OnPage(placeholder="6,0.25"),
         Flag(shorthand=_fixed_point_from),
     ] = None
-    """The integer arithmetic of `min-sum` on one-bit reads, in which channel LLRs and messages are
+    """The integer arithmetic of `min-sum` and its detector, in which channel LLRs and messages are
     whole multiples of `step`, and saturate at ±(2^(bits − 1) − 1) steps. As text, it is the
     bits and the step, such as `6,0.25`."""
 
@@ -121,8 +124,8 @@ class DecodeOptions(ReadOptions, DecoderOptions):
     ] = None
     """The probability that a pair is read wrongly, above 0 and below 1 − 1/q^b, which is 3/4 for
     pairs of bits. It adds `log_likelihood` to the answer, and weighs partly erased pairs. `bp`,
-    `bp-osd` and `min-sum` estimate it if it is not given. With `markov`, the states' probabilities
-    are scaled to this mean."""
+    `bp-osd` and `min-sum` estimate it if it is not given. With `markov` or `confusion`, their
+    probabilities are scaled to this mean."""
     noise_variance: Annotated[
         Annotated[Number, Field(gt=0)] | None, OnPage(when="reads=samples", placeholder="Estimate")
     ] = None

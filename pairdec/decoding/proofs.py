@@ -47,6 +47,7 @@ _LIKE_BITS, _LIKE_PROBABILITIES, _NEEDS_P, _HAS_STATES = 1, 2, 1, 2
 def caveat_numbers(reads: Reads, errors: Flags | None, is_decoded: Flags) -> Bits:
     """Return the number of each frame's caveat in `CAVEATS`, counted from 1, or 0 for none."""
     values, form, numbers = reads.values, reads.form, np.zeros(len(reads), np.uint8)
+    needs_p = form.p is None and not form.confusion
     if reads.kind == "llr":
         first = np.flatnonzero((values[:, 0] >= 0) & (values[:, 0] <= 1))
         small = first[((values[first] >= 0) & (values[first] <= 1)).all(axis=1)]
@@ -55,6 +56,6 @@ def caveat_numbers(reads: Reads, errors: Flags | None, is_decoded: Flags) -> Bit
     elif form.markov:
         # If all states err alike, the path of states does not depend on the word.
         numbers[is_decoded] = _HAS_STATES * (len(set(form.markov.p)) > 1)
-    elif errors is not None and form.p is None and (erased := likelihoods.erasures(reads)).any():
+    elif errors is not None and needs_p and (erased := likelihoods.erasures(reads)).any():
         numbers[is_decoded & ~likelihoods.are_likeliest_errors(errors, erased, form)] = _NEEDS_P
     return numbers

@@ -12,12 +12,14 @@ import numpy as np
 from pairdec.basics.arrays import Bits, Flags, Floats, Integers
 from pairdec.basics.model import Model
 from pairdec.channels import likelihoods
+from pairdec.channels.costs import log_likelihoods_as_measured
 from pairdec.channels.forms import ReadKind
 from pairdec.channels.reads import Reads
 from pairdec.codes.code import Code
 from pairdec.codes.messages import message_length, messages_in
 from pairdec.decoding import presentation, proofs
 from pairdec.decoding.answers import DECODED, OUTCOMES, SOLVERS, Answers, Outcome, Solver
+from pairdec.decoding.impossible import check_possible
 from pairdec.decoding.options import DecodeOptions
 from pairdec.reports.views import Tabular
 from pairdec.runtime.deadline import Deadline
@@ -77,8 +79,9 @@ class Decoding(Model, Tabular):
     """The positions of those pairs, counted from 0."""
     objective: float | None
     """The cost of `codeword` or `pseudocodeword`: pair errors, the squared distance from `samples`,
-    −ln P(states, received | codeword) with `markov`, or the caller's units. With `p`, an error in a
-    partly erased pair counts as the fraction of a whole one that its likelihood gives."""
+    −ln P(received | codeword) with `confusion`, that of the states too with `markov`, or the
+    caller's units. With `p`, an error in a partly erased pair counts as the fraction of a whole one
+    that its likelihood gives."""
     lower_bound: float
     """A cost that no codeword is below, in the units of `objective`."""
     pseudocodeword: list[float] | None
@@ -89,7 +92,7 @@ class Decoding(Model, Tabular):
     seconds: float
     """The time that the frame took, with its share of its batch's set-up."""
     log_likelihood: float | None = None
-    """ln P(received | codeword), where `p` or `markov` was given."""
+    """ln P(received | codeword), where `p`, `markov` or `confusion` was given."""
     warnings: list[str] = []
     """Whatever limits the meaning of the answer, such as partly erased reads."""
     states: list[int] | None = None
@@ -146,11 +149,18 @@ class Report:
         return self.find_messages() if self.find_messages else None
 
     @classmethod
-    def of(cls, code: Code, reads: Reads, answers: Answers, options: DecodeOptions) -> Self:
+    def of(
+        cls, code: Code, reads: Reads, answers: Answers, options: DecodeOptions, first: int = 0
+    ) -> Self:
+        """An error counts the frames from `first`."""
+        check_possible(reads, answers, first)
         errors = log_likelihoods = None
         if reads.kind == "received":
             errors = likelihoods.errors_in(reads, answers.words)
-            if options.p is not None or reads.form.markov:
+            if reads.form.confusion:
+                words = reads.form.track_over(code.n).on_ring(answers.words)
+                log_likelihoods = log_likelihoods_as_measured(reads.on_ring(), words)
+            elif options.p is not None or reads.form.markov:
                 log_likelihoods = likelihoods.log_likelihoods(reads, errors, options.p)
         warned = proofs.caveat_numbers(reads, errors, answers.outcomes == DECODED)
         find_messages = partial(_messages_within, code, answers.words, options)

@@ -9,19 +9,24 @@ from numpy.typing import ArrayLike
 
 from pairdec import checker
 from pairdec.basics.argument_types import (
+    ConfusionLike,
     ReceivedLike,
 )
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import checked
 from pairdec.basics.public import public
+from pairdec.catalogue import Boundary
 from pairdec.channels.forms import ReadForm, ReadKind
+from pairdec.channels.options import ReadOptions
 from pairdec.channels.reads import (
     Reads,
     choose_kind,
     parse_frame,
     parse_frames,
     with_punctured_bits,
+    with_track_of,
 )
+from pairdec.channels.windows import is_list
 from pairdec.codes.code import Code
 from pairdec.decoding.applicability import form_to_decode
 from pairdec.decoding.options import DecodeOptions
@@ -63,7 +68,7 @@ class Claims(NamedTuple):
 Check: TypeAlias = Callable[[Claims], list[Verdict]]
 
 
-@public()
+@public(ReadOptions)
 def verify(
     code: CodeLike,
     result: Decoding | Decodings | Mapping[str, Any],
@@ -73,6 +78,9 @@ def verify(
     llr: ArrayLike | None = None,
     window: int = 2,
     p: float | None = None,
+    confusion: ConfusionLike | None = None,
+    boundary: Boundary = "cyclic",
+    punctured: Sequence[int] | str | None = None,
 ) -> list[Verdict]:
     """Check each frame's certificate and other claims against the reads, in exact arithmetic.
 
@@ -116,16 +124,17 @@ def verify(
     [Verdict(proved=True, reason='proved ML')]
     """
     code = as_code(code)
-    return verdicts(claims_in(code, result, received, costs, llr, window, p))
+    channel = {"confusion": confusion, "boundary": boundary, "punctured": punctured}
+    return verdicts(claims_in(code, result, received, costs, llr, window=window, p=p, **channel))
 
 
 def claims_in(
-    code: Code, result: Any, received: Any, costs: Any, llr: Any, window: int, p: float | None
+    code: Code, result: Any, received: Any, costs: Any, llr: Any, **channel: Any
 ) -> Claims:
     """Validate the arguments of `verify`."""
     kind, value = choose_kind({"received": received, "costs": costs, "llr": llr})
-    options = checked(DecodeOptions, {"window": window, "p": p})
-    form = checkable_form(code, options, kind)
+    options = checked(DecodeOptions, channel)
+    checkable_form(code, options, kind)
     if isinstance(result, Decodings):
         result = {"frames": list(result._as_json()["frames"])}
     elif isinstance(result, Decoding):
@@ -133,7 +142,9 @@ def claims_in(
     inner = result.get("result", result) if isinstance(result, Mapping) else None
     if not (isinstance(inner, Mapping) and inner.keys() & {"outcome", "frames"}):
         raise InputError(checker.NO_DECODING)
-    value = with_punctured_bits(kind, value, code)
+    first = value[0] if "frames" in inner and is_list(value) and len(value) else value
+    form = checkable_form(code, options := with_track_of(first, kind, options, code), kind)
+    value = with_punctured_bits(kind, value, code, options.punctured)
     if "frames" in inner:
         reads = parse_frames(kind, value, code.n, form)
         frames = [{str(kind): reads.as_json(number)} for number in range(len(reads))]
@@ -170,10 +181,7 @@ def answers_in(result: Any, count: int) -> checker.Result:
 def check_claims(claims: Claims) -> list[Verdict]:
     """Return the checker's verdict on each frame."""
     code, channel = claims.code, _channel(claims.options)
-    frames = (
-        checker.read_frame(_plain(frame), code.n, channel.window, "frame")
-        for frame in claims.frames
-    )
+    frames = (checker.read_frame(_plain(frame), channel.window, "frame") for frame in claims.frames)
     with _refusals():
         found = checker.verdicts(code.n, code.rows, channel, frames, claims.result)
         return [Verdict(*each) for each in found]
@@ -185,7 +193,10 @@ def verdicts(claims: Claims, check: Check = check_claims) -> list[Verdict]:
     Without p, a `log_likelihood` is left out of the check, and the frame's verdict says so.
     """
     answers, notes = [], []
-    has_p = claims.options.p is not None or claims.result.request.get("p") is not None
+    has_p = any(
+        getattr(claims.options, name) or claims.result.request.get(name)
+        for name in ("p", "confusion")
+    )
     for frame, given in zip(claims.frames, claims.result.answers, strict=True):
         answer, is_left_out = _plain(given) if isinstance(given, Mapping) else given, False
         if not has_p and "received" in frame and isinstance(answer, dict):

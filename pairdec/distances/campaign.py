@@ -8,8 +8,9 @@ from pydantic import Field
 
 from pairdec.basics.errors import InputError
 from pairdec.campaigns.campaign import Campaign, Progress, TaskContext
-from pairdec.catalogue import DEFAULT_MEASURES, MEASURES, Measure
+from pairdec.catalogue import DEFAULT_MEASURES, MEASURES, Boundary, Measure
 from pairdec.channels.forms import check_window
+from pairdec.channels.track import Track, folded, track_of
 from pairdec.channels.trellis import Trellis
 from pairdec.codes.code import Code
 from pairdec.codes.words import dimension_while_planning
@@ -52,6 +53,8 @@ class DistanceCampaign(Campaign[Task, Findings]):
     thousandths: int = 0
     window: int = 2
     dimension: int | None = None
+    boundary: Boundary = "cyclic"
+    punctured: list[int] = []
 
     @classmethod
     def plan(cls, code: Code, options: DistanceOptions, is_timed: bool = True) -> Self:
@@ -64,15 +67,26 @@ class DistanceCampaign(Campaign[Task, Findings]):
             time_limit = options.time_limit if is_timed else None
             check_has_words(dimension_while_planning(code, time_limit))
         searches += [ExactSearch(measure=measure, window=window) for measure in tracked]
+        punctured = options.punctured or []
+
+        def track(measure: Measure) -> Track:
+            return track_of(code.n, window_of(measure, window), options.boundary, tuple(punctured))
+
+        for measure in tracked:
+            folded(code, track(measure))  # It refuses a code that the puncturing spoils.
         for pair in (False, True):
             columns, facets = measure_names(pair)
             if columns in measures or facets in measures:
                 if window_of(columns, window) > 2:
                     Trellis(2, window).check_size(code.n)
                 regions = count_facet_regions(code) if facets in measures else None
+                columns_of_ring = len(track(columns).ring)
                 searches.append(
                     FractionalSearch(
-                        measure=columns, window=window, facet_regions=regions, regions=code.n
+                        measure=columns,
+                        window=window,
+                        facet_regions=regions,
+                        regions=columns_of_ring,
                     )
                 )
                 tracked += [columns, facets]
@@ -83,7 +97,13 @@ class DistanceCampaign(Campaign[Task, Findings]):
             n=code.n,
             window=window,
             measures=measures,
-            intervals={measure: Interval(upper=code.n) for measure in tracked},
+            # A fractional point may lie wholly on punctured columns.
+            intervals={
+                measure: Interval(lower=int(not punctured), upper=track(measure).reads)
+                for measure in tracked
+            },
+            boundary=options.boundary,
+            punctured=punctured,
             searches=searches,
         )
 
@@ -94,6 +114,7 @@ class DistanceCampaign(Campaign[Task, Findings]):
             if seconds_left > 0 or not search.started:
                 task = search.next_task(self.intervals, time_fraction * seconds_left)
                 if task is not None:
+                    task.boundary, task.punctured = self.boundary, self.punctured
                     return task
         return None
 
@@ -128,6 +149,8 @@ class DistanceCampaign(Campaign[Task, Findings]):
         return Distances(
             measures=bounds,
             window=self.window,
+            boundary=self.boundary,
+            punctured=self.punctured,
             correctable_pair_errors=max(guarantees, default=None),
             pair_distance_at_least=max(_ceiling(self.intervals[m].lower) for m in self.measures),
         )
@@ -140,14 +163,16 @@ class DistanceCampaign(Campaign[Task, Findings]):
             dense = min(witnesses, key=lambda witness: witness.value).dense(self.n)
             point = (dense.astype(int) if measure in EXACT_MEASURES else dense).tolist()
         upper, is_mds = round(interval.upper, 9), None
-        if measure in EXACT_MEASURES and self.dimension is not None:
-            singleton = self.n - self.dimension + window_of(measure, self.window)
+        if measure in EXACT_MEASURES and self.dimension is not None and self.boundary == "cyclic":
+            singleton = (
+                self.n - len(self.punctured) - self.dimension + window_of(measure, self.window)
+            )
             is_mds = upper == singleton if interval.is_closed or upper < singleton else None
         return MeasureBounds(
             value=upper if interval.is_closed else None,
             lower=upper if interval.is_closed else interval.lower,
             upper=upper,
-            corrects=_ceiling(interval.lower / 2) - 1,
+            corrects=max(0, _ceiling(interval.lower / 2) - 1),
             witness=point,
             is_mds=is_mds,
         )

@@ -7,8 +7,9 @@ import numpy as np
 from pairdec.basics.arrays import Bits, Floats
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Output
-from pairdec.catalogue import Measure
-from pairdec.distances.geometry import Region
+from pairdec.catalogue import Boundary, Measure
+from pairdec.channels.track import Track, track_of
+from pairdec.distances.geometry import Region, window_of
 
 # A lower and an upper bound that are this near each other count as equal.
 TOLERANCE = 1e-6
@@ -40,6 +41,19 @@ class Search(Model):
     seconds: float = 0
     started: bool = False
     ended: bool = False
+
+
+class Task(Model):
+    """What the tasks of both searches have in common."""
+
+    measure: Measure
+    window: int = 2
+    boundary: Boundary = "cyclic"
+    punctured: list[int] = []
+
+    def track(self, n: int) -> Track:
+        size = window_of(self.measure, self.window)
+        return track_of(n, size, self.boundary, tuple(self.punctured))
 
 
 class Witness(Model):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Unpack
 
+from pairdec.basics.argument_types import TrackKeywords
 from pairdec.basics.public import DECLARED, arguments_of, public
 from pairdec.campaigns.running import RunKeywords
 from pairdec.catalogue import (
@@ -14,7 +15,7 @@ from pairdec.formats.any_code import CodeLike, as_code
 from pairdec.jobs.local import run_locally
 
 
-class _Keywords(RunKeywords, total=False):
+class _Keywords(TrackKeywords, RunKeywords, total=False):
     window: int
     time_limit: float
 

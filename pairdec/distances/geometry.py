@@ -26,9 +26,10 @@ def weight_table(window: int) -> Floats:
     return np.array([0.0, 0, 1, 1]) if window == 1 else np.minimum(np.arange(2.0**window), 1)
 
 
-def weight(point: Floats, window: int) -> float:
-    """Return the fractional window weight of a point: the sum of each window's largest entry."""
-    return float(np.max([np.roll(point, -offset) for offset in range(window)], axis=0).sum())
+def weight(point: Floats, window: int, reads: int | None = None) -> float:
+    """Return a point's fractional window weight: the sum of the largest entry of each read."""
+    largest = np.max([np.roll(point, -offset) for offset in range(window)], axis=0)
+    return float(largest[:reads].sum())
 
 
 class Region(NamedTuple):

@@ -1,6 +1,7 @@
 """The definition of the job `distance-bound`."""
 
 from pairdec.basics.model import checked
+from pairdec.channels.forms import with_code_punctured
 from pairdec.codes.code import Code
 from pairdec.distances.campaign import DistanceCampaign
 from pairdec.distances.options import DistanceOptions
@@ -10,6 +11,7 @@ from pairdec.jobs.kind import Planned, Planning, Study
 
 
 def _plan(code: Code, options: DistanceOptions, planning: Planning) -> Planned:
+    options = with_code_punctured(options, code)
     return Planned(DistanceCampaign.plan(code, options, planning.is_timed), options)
 
 

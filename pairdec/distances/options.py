@@ -5,7 +5,7 @@ from typing import Annotated, TypeAlias
 from pydantic import Field
 
 from pairdec.basics.model import Seconds
-from pairdec.basics.options import Flag, Options
+from pairdec.basics.options import Flag
 from pairdec.basics.ranges import one_or_more
 from pairdec.catalogue import (
     DEFAULT_MEASURES,
@@ -13,7 +13,7 @@ from pairdec.catalogue import (
     Measure,
     described,
 )
-from pairdec.channels.options import Window
+from pairdec.channels.options import TrackOptions, Window
 
 Measures: TypeAlias = Annotated[
     list[Measure],
@@ -27,7 +27,7 @@ Measures: TypeAlias = Annotated[
 ]
 
 
-class DistanceOptions(Options):
+class DistanceOptions(TrackOptions):
     measures: Measures = list(DEFAULT_MEASURES)
     window: Window = 2
     time_limit: Seconds = 600

@@ -5,7 +5,7 @@ from typing import ClassVar, Self
 from pydantic import model_validator
 
 from pairdec.basics.model import Model
-from pairdec.catalogue import Measure
+from pairdec.catalogue import Boundary, Measure
 from pairdec.distances.presentation import PRESENTATION
 from pairdec.distances.unfinished import only_bounds
 from pairdec.reports.views import Drawable
@@ -26,7 +26,7 @@ class MeasureBounds(Model):
     of a nonzero symbol."""
     is_mds: bool | None = None
     """For an exact measure, whether it meets the Singleton bound n − k + b. It is null while that
-    is not known."""
+    is not known, and unless the boundary is cyclic."""
 
 
 class Distances(Drawable, Model):
@@ -52,6 +52,10 @@ class Distances(Drawable, Model):
     """The number of symbols in one read, which is 2 for pairs."""
     warnings: list[str] = []
     """Which measures have only bounds, if any."""
+    boundary: Boundary = "cyclic"
+    """The ends of a word."""
+    punctured: list[int] = []
+    """The columns that no read covers."""
 
     @model_validator(mode="after")
     def _with_warnings(self) -> Self:

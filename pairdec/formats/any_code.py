@@ -62,6 +62,11 @@ def code_in_file(
     return reading.code
 
 
+def files_among(code: CodeLike) -> list[FilePath]:
+    """Return the file that a code may be named by, which must not be written over."""
+    return [code] if isinstance(code, str | os.PathLike) else []
+
+
 def contents(path: FilePath, limits: Limits) -> bytes:
     with Path(path).open("rb") as file:
         return file.read(limits.max_bytes + 1)

@@ -17,6 +17,10 @@ _OPENERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
 }
 
 
+def is_compressed(start: bytes) -> bool:
+    return start.startswith(tuple(_OPENERS))
+
+
 def decompress(data: bytes, limits: Limits) -> bytes:
     """Return the contents of a compressed file, or any other file as it is."""
     limits.check_bytes(len(data), "the file")

@@ -62,7 +62,9 @@ def in_decimal(lines: list[Line], options: FrameOptions) -> list[Line]:
     return the_only(readers, "the digits fit more than one base")[1]
 
 
-def as_meant(reads: Reads, code: Code, options: FrameOptions, heading: str) -> Reads:
+def as_meant(
+    reads: Reads, code: Code, options: FrameOptions, heading: str, is_tested: bool
+) -> Reads:
     """Follow the options and the file's words, and refuse frames that fit another convention."""
     is_signed = reads.kind in ("llr", "samples")
     if not is_signed and (options.negated or options.twos_complement):
@@ -75,7 +77,7 @@ def as_meant(reads: Reads, code: Code, options: FrameOptions, heading: str) -> R
     given = {"negated": is_stated, "highest_first": False}
     told = options.model_dump(include=set(given), exclude_none=True)
     in_doubt = [name for name in given if name not in told and (is_signed or name != "negated")]
-    if reads.kind != "samples" and not reads.form.markov and code.m:
+    if is_tested and reads.kind != "samples" and not reads.form.markov and code.m:
         _refuse_a_better(reads, code, given | told, in_doubt)
     return _changed(reads, **given | told)
 
@@ -132,7 +134,8 @@ def _changed(reads: Reads, negated: bool, highest_first: bool) -> Reads:
         values = values.reshape(len(values), -1, form.bits)[:, ::-1].reshape(values.shape)
         return replace(reads, values=values)
     # Read backwards, a window has its symbols reversed, and starts at what was its end.
-    values = np.roll(values[:, ::-1], 1 - form.window, axis=1)
+    is_cyclic = not form.track or form.track.boundary == "cyclic"
+    values = np.roll(values[:, ::-1], (1 - form.window) * is_cyclic, axis=1)
     if reads.kind == "received":
         return replace(reads, values=packed_windows(symbols_of(values, form)[..., ::-1], form))
     order = np.arange(values.shape[-1]).reshape([form.q] * form.window).T.ravel()

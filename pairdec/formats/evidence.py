@@ -47,6 +47,13 @@ def is_reversible(code: Code) -> bool:
 
 
 def _hard_decisions(reads: Reads) -> NDArray[np.uint16]:
+    symbols = _first_symbols(reads.on_ring())
+    if track := reads.form.track:
+        symbols[:, track.reads :] = ERASED
+    return track.off_ring(symbols) if track else symbols
+
+
+def _first_symbols(reads: Reads) -> NDArray[np.uint16]:
     values, form = reads.values, reads.form
     if reads.kind == "received":
         return symbols_of(values, form)[..., 0]

@@ -6,13 +6,14 @@ import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code, dense_checks, generator_of
-from pairdec.formats import json_text
+from pairdec.formats import json_text, qc_export
 from pairdec.formats.layouts import alist, matrix_market
 
 WRITERS: dict[str, Callable[[Code], str]] = {
     "alist": alist.write,
     "mtx": matrix_market.write,
     "json": json_text.write,
+    "qc": qc_export.write,
 }
 
 
@@ -25,7 +26,10 @@ def check_holds(format: str, code: Code) -> None:
     """Refuse a format from which the code would not read back whole."""
     if format == "json":
         return
-    lost = [f"its {len(code.punctured):,} punctured columns"] * bool(code.punctured)
+    loses_columns = bool(code.punctured)
+    if format == "qc":
+        loses_columns = qc_export.punctured_blocks(code, qc_export.base_matrix(code)[1]) is None
+    lost = [f"its {len(code.punctured):,} punctured columns"] * loses_columns
     lost += ["its generator matrix G"] * _encodes_otherwise(code)
     if lost:
         raise InputError(

@@ -1,12 +1,12 @@
 """`load`, `load_frames` and `save`."""
 
-import os
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 from pairdec.basics.argument_types import (
     PolynomialLike,
     TapsLike,
+    TrackKeywords,
 )
 from pairdec.basics.files import FilePath
 from pairdec.basics.limits import Limits
@@ -16,7 +16,7 @@ from pairdec.channels.options import ReadOptions
 from pairdec.channels.reads import as_argument
 from pairdec.codes.code import Code
 from pairdec.codes.options import ExportOptions
-from pairdec.formats.any_code import CodeLike, as_code, code_in_file, contents
+from pairdec.formats.any_code import CodeLike, as_code, code_in_file, contents, files_among
 from pairdec.formats.exports import exported
 from pairdec.formats.frames import read_frames
 from pairdec.formats.options import FrameOptions, MatrixOptions
@@ -74,16 +74,19 @@ def load(path: FilePath, **keywords: Unpack[_MatrixKeywords]) -> Code:
     return code_in_file(path, MatrixOptions.among(arguments), arguments["limits"])
 
 
-class _FrameKeywords(TypedDict, total=False):
+class FrameKeywords(TypedDict, total=False):
     input: str | None
     variable: str | None
     negated: bool | None
     highest_first: bool | None
     twos_complement: int | None
     radix: int | None
+    limits: Limits
+
+
+class _FrameKeywords(FrameKeywords, TrackKeywords, total=False):
     window: int
     taps: TapsLike | None
-    limits: Limits
 
 
 @public(FrameOptions, ReadOptions)
@@ -103,7 +106,7 @@ def load_frames(
     Returns
     -------
     dict
-        The frames under the name of their kind, with `window` and `taps` if those were given.
+        The frames under the name of their kind, with any options of the channel that were given.
 
     Raises
     ------
@@ -142,7 +145,8 @@ def save(
     path
         The file.
     format
-        "alist", "mtx" or "json". The default is the suffix of the file.
+        "alist", "mtx", "json", or "qc" for a quasi-cyclic code's base matrix. The default is the
+        suffix of the file.
 
     Raises
     ------
@@ -163,7 +167,7 @@ def save(
     True
     >>> folder.cleanup()
     """
-    check_targets({"path": path}, [code] if isinstance(code, str | os.PathLike) else [])
+    check_targets({"path": path}, files_among(code))
     code = as_code(code)
     format = format or Path(path).suffix.removeprefix(".").lower()
     write_output(path, exported(code, format, checks_only).encode())

@@ -27,17 +27,54 @@ def reads_in(value: Any, kind: ReadKind, n: int, form: ReadForm) -> Reads:
     if array.dtype.kind not in "biuf" or not array.size:
         return _from_lists(value, kind, n, form)
     array = np.atleast_1d(array if n == 1 else array.squeeze())
-    if kind == "received" and form.is_plain and array.ndim <= 2 and array.shape[-1] == n != 2:
+    if (
+        kind == "received"
+        and may_be_hard_bits(form)
+        and array.ndim <= 2
+        and array.shape[-1] == n != 2
+    ):
         return as_hard_bits(array.reshape(-1, n))
     if kind != "received" and array.ndim == 2:
         array = _without_times(array, math.prod(shape)).squeeze()
     if array.shape[-2:] == (n, form.bits) and kind == "llr" and form.q > 2:
         array = array.reshape(-1, *shape)
     if (frames := _cut(array, shape)) is None:
-        cause = f"the shape {array.shape} does not fit {kind} for a code of length {n}"
+        cause = f"the shape {array.shape} does not fit {kind} for a code of "
+        cause += form.length_in_words(
+            kind, n, *array.shape, *(size // form.window for size in array.shape)
+        )
         raise InputError(cause + OTHER_INPUT * (kind == "received"))
     is_integer = kind == "received" and np.isin(frames, range(form.q)).all()
     return parse_frames(kind, frames.astype(np.uint8) if is_integer else frames, n, form)
+
+
+def numbered_reads_in(numbers: NDArray[np.uint8], n: int, form: ReadForm) -> Reads:
+    """Read frames that follow one another, with each window as its number."""
+    length, windows = form.shape("received", n)[0], form.trellis.windows
+    if windows > 256:
+        raise InputError(f"input is uint8, but a byte cannot number {windows:,} windows")
+    if not len(numbers) or len(numbers) % length:
+        fitting = (
+            count
+            for count in range(n - form.window + 1, n + form.window)
+            if count and len(numbers) % count == 0
+        )
+        own = form.length_in_words("received", n, *fitting)
+        raise InputError(f"{len(numbers):,} reads are no whole frames of a code of {own}")
+    frames = numbers.reshape(-1, length)
+    if frames.max() >= windows:
+        frame, position = np.argwhere(frames >= windows)[0]
+        raise InputError(
+            f"frame {frame}, read {position}: {frames[frame, position]} is no {form.noun}, since "
+            f"those are numbered from 0 to {windows - 1}"
+        )
+    symbols = frames if form.has_pairs else form.trellis.symbols_of(frames).astype(np.uint16)
+    return Reads("received", symbols, form=form)
+
+
+def may_be_hard_bits(form: ReadForm) -> bool:
+    """Return whether no option has said that the frames are pairs."""
+    return form.is_plain and not (form.track or form.confusion)
 
 
 def as_hard_bits(bits: NDArray[Any]) -> Reads:

@@ -45,9 +45,11 @@ def reads_in(text: str, kind: ReadKind, n: int, form: ReadForm, options: FrameOp
         raise InputError("there are no frames: the input is empty, or has no lines of numbers")
     size = math.prod(form.shape(kind, n))
     has_columns = bool(titles) and re.search(r"\S,\S", titles[-1].text) and ";" not in text
-    rows = rows if kind == "received" or has_columns else _with_decimal_points(rows, size)
+    rows = rows if kind == "received" or has_columns else with_decimal_points(rows, size)
     for title in reversed(titles[-2:]):  # A line of units may stand below the headings.
-        if column := _named_column(rows, title, kind, size, size // n, options):
+        if column := _named_column(
+            rows, title, kind, size, size // form.track_over(n).reads, options
+        ):
             rows, titles = column, []
             break
     if kind == "received":
@@ -76,7 +78,7 @@ def _named_column(
     return [Line(row.number, row.tokens()[headings.index(choices[0])]) for row in rows]
 
 
-def _with_decimal_points(rows: list[Line], size: int) -> list[Line]:
+def with_decimal_points(rows: list[Line], size: int) -> list[Line]:
     """Replace decimal commas, where something else separates the numbers or a row has only one."""
     is_column = size != 2 and all(re.fullmatch(_COMMA_NUMBER, row.text.strip()) for row in rows)
     may_be_bare = is_column and not counts_up([row.tokens()[0] for row in rows])
@@ -103,7 +105,7 @@ def _is_one_wrapped(sizes: list[int], size: int) -> bool:
 
 
 def _windows(n: int, form: ReadForm, rows: list[Line]) -> Reads:
-    if n > 2 and form.is_plain and all(_holds_bits(row, n) for row in rows):
+    if n > 2 and frame_arrays.may_be_hard_bits(form) and all(_holds_bits(row, n) for row in rows):
         text = "".join(re.sub(r"\.0*(e\+0+)?|[^01?]", "", row.text) for row in rows)
         bits = np.array([0, 1, 0.5])[np.frombuffer(text.replace("?", "2").encode(), np.uint8) - 48]
         return frame_arrays.as_hard_bits(bits.reshape(-1, n))
@@ -116,13 +118,15 @@ def _windows(n: int, form: ReadForm, rows: list[Line]) -> Reads:
             frames.append(parse_windows(row.text, form, "received"))
         except InputError as error:
             raise row.error(f"{error}{_hint(row, n)}") from None
-    sizes = list(map(len, frames))
-    is_stream = (len(sizes) == 1 or set(sizes) == {1}) and sizes[0] and sum(sizes) % n == 0
+    sizes, reads = list(map(len, frames)), form.track_over(n).reads
+    is_stream = (len(sizes) == 1 or set(sizes) == {1}) and sizes[0] and sum(sizes) % reads == 0
     for row, size in zip(rows, sizes, strict=True) if not is_stream else ():
-        if size != n and not _is_one_wrapped(sizes, n):
+        if size != reads and not _is_one_wrapped(sizes, reads):
             count = f"{size} {form.noun}{'s' * (size != 1)}"
-            raise row.error(f"received has {count}, but the code has length {n}{_hint(row, n)}")
-    return Reads("received", np.concatenate(frames).reshape(-1, n, *frames[0].shape[1:]), form=form)
+            own = form.length_in_words("received", n, size, sum(sizes))
+            raise row.error(f"received has {count}, but the code has {own}{_hint(row, n)}")
+    values = np.concatenate(frames).reshape(-1, reads, *frames[0].shape[1:])
+    return Reads("received", values, form=form)
 
 
 def _holds_bits(row: Line, n: int) -> bool:
@@ -150,7 +154,9 @@ def _numbers(kind: ReadKind, n: int, form: ReadForm, is_wrapped: bool, rows: lis
     # MATLAB's list has a row on each line, so one short row among whole ones is a fault.
     is_wrapped &= len(rows) != size if is_table else size not in sizes[:-1]
     if is_wrapped or _is_one_wrapped(sizes, size) or is_table:
-        is_flat = is_wrapped or (sum(sizes) == size and len(rows) != size // n)
+        is_flat = is_wrapped or (
+            sum(sizes) == size and len(rows) != size // form.track_over(n).reads
+        )
         table = np.frombuffer(values).reshape(len(rows) if is_table and not is_flat else 1, -1)
         try:
             return frame_arrays.reads_in(table, kind, n, form)
@@ -158,8 +164,9 @@ def _numbers(kind: ReadKind, n: int, form: ReadForm, is_wrapped: bool, rows: lis
             if "does not fit" not in str(error):
                 raise
     row, count = next(pair for pair in zip(rows, sizes, strict=True) if pair[1] != size)
-    needed = f", which takes {size}" * (size != n)
-    raise row.error(f"{kind} has {count} values, but the code has length {n}{needed}")
+    own = form.length_in_words(kind, n, count, sum(sizes))
+    own += f", which takes {size}" * (size != form.track_over(n).reads)
+    raise row.error(f"{kind} has {count} values, but the code has {own}")
 
 
 def _floats(row: Line) -> "array[float]":

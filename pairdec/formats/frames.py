@@ -2,16 +2,16 @@
 
 import operator
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import Limits
-from pairdec.channels.forms import ReadForm, ReadKind, read_form
+from pairdec.basics.ranges import format_columns
+from pairdec.channels.forms import ReadForm, ReadKind, read_form, with_code_punctured
 from pairdec.channels.options import ReadOptions
 from pairdec.channels.reads import (
     Reads,
@@ -19,6 +19,7 @@ from pairdec.channels.reads import (
     parse_frame,
     parse_frames,
     with_punctured_bits,
+    with_track_of,
 )
 from pairdec.codes.code import Code
 from pairdec.formats import conventions, frame_arrays, frame_text, names
@@ -30,9 +31,8 @@ from pairdec.formats.evidence import DECISIVE_BITS, log_odds
 from pairdec.formats.options import FrameOptions
 from pairdec.formats.source import Source
 
-_RAW_TYPES = {"int8": "i1", "int16": "<i2", "float32": "<f4"}
+RAW_TYPES = {"uint8": "u1", "int8": "i1", "int16": "<i2", "float32": "<f4"}
 _PRINTABLE = bytes(range(32, 127)) + b"\t\r\n\xc2\xa0"
-FormFor: TypeAlias = Callable[[ReadKind], ReadForm]
 
 
 def read_frames(
@@ -41,7 +41,9 @@ def read_frames(
     options: FrameOptions,
     limits: Limits,
     channel: ReadOptions | None = None,
+    heading: str | None = None,
 ) -> Reads:
+    """A later piece of a file comes with the file's `heading`, and has no conventions in doubt."""
     source, channel = Source(data, limits, options.variable), channel or ReadOptions()
     try:
         reads = _as_written(source, code, options, channel)
@@ -49,30 +51,31 @@ def read_frames(
         end = data[-4096:].replace(b"\0", b"")  # Text in UTF-16 has zeros, as floats do.
         if source.format != "text" or 5 * len(end.translate(None, _PRINTABLE)) <= len(end):
             raise
-        inputs = ", or ".join(f"input={name}" for name in _RAW_TYPES)
-        raise type(error)(f"{error}; if it holds raw soft values, pass {inputs}") from None
-    return conventions.as_meant(reads, code, options, source.heading)
+        inputs = ", or ".join(f"input={name}" for name in RAW_TYPES if name != "uint8")
+        raw = f"if it holds raw soft values, pass {inputs}; for raw windows, pass input=uint8"
+        raise type(error)(f"{error}; {raw}") from None
+    return conventions.as_meant(reads, code, options, heading or source.heading, heading is None)
 
 
 def _as_written(source: Source, code: Code, options: FrameOptions, channel: ReadOptions) -> Reads:
-    form_for, told = cache(partial(read_form, channel, code)), options.input
-    value, name = _raw(source, told) if told in _RAW_TYPES else _value_in(source, options)
+    told = options.input
+    value, name = _raw(source, told) if told in RAW_TYPES else value_in(source, options)
     if isinstance(value, list) and value and isinstance(value[0], dict):
-        return _from_objects(value, code, form_for)
+        return _from_objects(value, code, channel)
     kinds = (kind for kind, pattern in names.FRAMES.items() if re.fullmatch(pattern, name, re.I))
     usual = "samples" if channel.taps else next(kinds, "received")
     kind: Any = told if told in names.FRAMES else "llr" if told == "probabilities" else usual
-    return _of_either_length(value, kind, code, form_for(kind), options)
+    return _of_either_length(value, "received" if told == "uint8" else kind, code, channel, options)
 
 
 def _raw(source: Source, type_name: Any) -> tuple[Any, str]:
-    data, dtype = decompress(source.data, source.limits), np.dtype(_RAW_TYPES[type_name])
+    data, dtype = decompress(source.data, source.limits), np.dtype(RAW_TYPES[type_name])
     if len(data) % dtype.itemsize:
         raise InputError(f"the file has {len(data):,} bytes, which are no whole {type_name} values")
     return np.frombuffer(data, dtype), "llr"
 
 
-def _value_in(source: Source, options: FrameOptions) -> tuple[Any, str]:
+def value_in(source: Source, options: FrameOptions) -> tuple[Any, str]:
     """Return the array or the text that holds the frames, and its name."""
     source.format = unpack(source)
     source.heading = source.text[:2000] if source.format == "text" else ""
@@ -92,42 +95,57 @@ def _value_in(source: Source, options: FrameOptions) -> tuple[Any, str]:
 
 
 def _of_either_length(
-    value: Any, kind: ReadKind, code: Code, form: ReadForm, options: FrameOptions
+    value: Any, kind: ReadKind, code: Code, channel: ReadOptions, options: FrameOptions
 ) -> Reads:
-    """Read frames of the code's length or, for LLRs, of the length without its punctured bits."""
+    """Read frames that leave out the code's punctured columns, or that have them all."""
 
     @cache
-    def read(n: int) -> Reads:
+    def read(has_all: bool) -> Reads:
+        sent = channel if has_all else with_code_punctured(channel, code)
+        form, unsent = read_form(sent, code, kind), [] if has_all else sent.punctured or []
+        n = code.n - len(unsent) * (kind == "llr")
         if isinstance(value, str):
             reads = frame_text.reads_in(value, kind, n, form, options)
+        elif options.input == "uint8":
+            reads = frame_arrays.numbered_reads_in(value, n, form)
         else:
             reads = frame_arrays.reads_in(value, kind, n, form)
         reads = _from_probabilities(reads, n) if options.input == "probabilities" else reads
-        return replace(reads, values=with_punctured_bits(reads.kind, reads.values, code))
+        return replace(reads, values=with_punctured_bits(reads.kind, reads.values, code, unsent))
 
     def is_outdone(reads: Reads) -> bool:
-        other = read(sent if reads is read(code.n) else code.n)
-        return log_odds(other[:64], reads[:64], code) > DECISIVE_BITS
+        if channel.punctured:
+            return reads is read(True)
+        other = read(reads is not read(True))
+        return kind != "samples" and log_odds(other[:64], reads[:64], code) > DECISIVE_BITS
 
-    may_be_short = kind == "llr" and code.q == 2 and not options.highest_first
-    sent = code.n - len(code.punctured) * may_be_short
-    readers = {f"{n} values on each line": partial(read, n) for n in (code.n, sent or code.n)}
+    unsent = with_code_punctured(channel, code).punctured
+    is_settled = kind != "llr" and channel.punctured is not None
+    if not unsent or is_settled or (kind == "llr" and (code.q > 2 or options.highest_first)):
+        return read(True)
+    columns = format_columns(unsent).replace(" ", ",")
+    readers = [
+        (f"punctured={columns:.60}", partial(read, False)),
+        ("punctured=none", partial(read, True)),
+    ]
     doubt = "the values fill whole frames both with the punctured bits and without them"
-    return the_only(readers, doubt, flaws=is_outdone, are_alike=operator.is_)[1]
+    in_order = dict(readers[::-1] if kind == "llr" else readers)  # The first one names any fault.
+    return the_only(in_order, doubt, flaws=is_outdone, are_alike=operator.is_)[1]
 
 
-def _from_objects(frames: list[Any], code: Code, form_for: FormFor) -> Reads:
+def _from_objects(frames: list[Any], code: Code, channel: ReadOptions) -> Reads:
     """Read frames that are objects, as in the API's batches and in a simulation's failures."""
-    kinds, values = set(), []
+    forms, values = dict[ReadKind, ReadForm](), []
     for number, frame in enumerate(frames):
         name, fields = f"frames[{number}]", frame if isinstance(frame, dict) else {}
         kind, value = choose_kind(fields, name)
-        kinds.add(kind)
-        value = with_punctured_bits(kind, value, code)
-        values.append(parse_frame(kind, value, code.n, form_for(kind), f"{name}.{kind}"))
-    if len(kinds) > 1:
-        raise InputError(f"the frames mix {' and '.join(sorted(kinds))}: keep one kind in a file")
-    return Reads(kind, np.stack(values), form=form_for(kind))
+        if kind not in forms:
+            forms[kind] = read_form(with_track_of(value, kind, channel, code), code, kind)
+        value = with_punctured_bits(kind, value, code, channel.punctured)
+        values.append(parse_frame(kind, value, code.n, forms[kind], f"{name}.{kind}"))
+    if len(forms) > 1:
+        raise InputError(f"the frames mix {' and '.join(sorted(forms))}: keep one kind in a file")
+    return Reads(kind, np.stack(values), form=forms[kind])
 
 
 def _from_probabilities(reads: Reads, n: int) -> Reads:

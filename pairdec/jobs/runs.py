@@ -12,6 +12,7 @@ import numpy as np
 import pairdec
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import Model, checked
+from pairdec.basics.ranges import format_columns
 from pairdec.campaigns.campaign import Resumable
 from pairdec.catalogue import JOB_KINDS, options_of
 from pairdec.codes.code import Code
@@ -122,6 +123,10 @@ class Run(Model):
         names = model.model_fields.keys() - {"decoders"}
         given = {name: value for name, value in self.request.items() if name in names}
         return saving_of(self.kind).comparable(checked(model, given, "request").model_dump())
+
+
+def with_columns_as_text(options: dict[str, Any]) -> dict[str, Any]:
+    return options | {"punctured": format_columns(options["punctured"] or []) or "none"}
 
 
 def fingerprints_in(options: Model) -> dict[str, list[str]]:

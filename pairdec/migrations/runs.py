@@ -18,6 +18,8 @@ def _to_4(kind: str, request: dict[str, Any], result: dict[str, Any]) -> None:
     match request.get("code"):
         case {"family": "cyclic", "generator": digits} if re.fullmatch("[01]+", str(digits)):
             request["code"]["generator"] = f"0o{digits}"
+    if kind == "weight-distribution":  # It counted every column.
+        request.setdefault("punctured", [])
     if kind == "error-floor":
         renamed.in_error_floor(result)
     if kind == "simulate" and result and "code_rate" not in result:  # Formats 1 and 2 lack it.

@@ -58,7 +58,7 @@ def noise_axis_label(results: list[Any]) -> str:
     label = first.axis_label if len(channels) == 1 else first.unit
     if label.startswith("Pair") and any(result.get("window", 2) != 2 for result in results):
         label = label.replace("Pair", "Window")
-    if any(result.get("markov") for result in results):
+    if any(result.get("markov") or result.get("confusion") for result in results):
         label = f"Mean {label[0].lower()}{label[1:]}"
     is_alike = len(counts) == 1 and counts != {0}
     return f"{label}, {counts.pop():,} of the bits punctured" if is_alike else label

@@ -4,22 +4,16 @@ import signal
 import subprocess
 
 import pytest
-from typer.testing import CliRunner
 
 import pairdec
 from app import cli
 from tests.support.service import EASY, ENDLESS, eventually, without_times
 from tests.support.shared import ROOT
-from tests.support.terminal import on_a_terminal
+from tests.support.terminal import on_a_terminal, run
 
 MATRIX, RECEIVED = str(ROOT / "examples" / "ldpc-60.alist"), str(ROOT / "examples" / "received.txt")
 CHAIN = "0.9,0.1; 0.25,0.75; 0.05,0.6"
 FIXED_POINT = "--decoder", "min-sum", "--fixed-point", "6,0.25"
-
-
-def run(*arguments, stdin=None):
-    words = list(map(str, arguments))
-    return CliRunner().invoke(cli.program(words), words, stdin, catch_exceptions=False)
 
 
 @pytest.mark.slow
@@ -235,11 +229,6 @@ def test_a_generator_file_encodes_as_its_own_rows_here_and_on_a_service(client, 
         json.loads(here)["id"]
         != json.loads(run("info", path, "--systematic", "--json").stdout)["id"]
     )
-
-
-def test_a_channel_that_cannot_puncture_is_warned_of_once():
-    printed = run("simulate", "nr:2,2", "--points", "0.1", "--max-frames", "1", "--decoders", "bp")
-    assert printed.stderr.count("cannot puncture") == 1
 
 
 @pytest.mark.slow

@@ -41,16 +41,18 @@ def test_a_routes_example_gets_the_answer_that_is_shown(client, method, path):
         if each["in"] == "path"
     }
     if values.get("id") == EXAMPLE_JOB:
-        values["id"] = client.ended(client.submit("/simulate", body_of("/simulate")["example"]))[
-            "id"
-        ]
+        route = "/decode/batch" if path.endswith("result.bin") else "/simulate"
+        values["id"] = client.ended(client.submit(route, body_of(route)["example"]))["id"]
     elif "id" in values:
         client.post("/codes", json=body_of("/codes")["example"])
-    body = body_of(path, method)["example"] if "requestBody" in operation else None
+    bodies = operation.get("requestBody", {}).get("content", {})
+    body = {"json": bodies[JSON]["example"]} if JSON in bodies else {}
+    if "application/octet-stream" in bodies and not body:
+        body = {"content": bodies["application/octet-stream"]["example"]}
     client.ready(2)
     needed = [each for each in operation.get("parameters", ()) if each.get("required")]
     query = {each["name"]: each["example"] for each in needed if each["in"] == "query"}
-    answer = client.request(method, path.format(**values), params=query, json=body, headers=wait)
+    answer = client.request(method, path.format(**values), params=query, headers=wait, **body)
     assert answer.is_success, answer.text
     shown = operation["responses"][str(answer.status_code)].get("content", {})
     if JSON in shown:

@@ -144,11 +144,7 @@ def test_long_jobs_give_what_the_library_gives(client):
         ("/decode/batch", {"frames": [{"p": 0.1}]}, "frames[0].p is not a known field"),
         ("/distance-bound", {"measures": ["pair", "girth"]}, "measures[1] is 'girth'"),
         ("/distance-bound", {"code": {"matrix": [[1]]}}, "k = 0"),
-        (
-            "/simulate",
-            {"points": [0.1], "punctured": [1]},
-            "punctured needs the channel bsc or awgn",
-        ),
+        ("/simulate", {"points": [0.1], "punctured": [7]}, "punctured"),
         ("/simulate", {"points": [0.1], "punctured": "3:1"}, "punctured holds '3:1', not a column"),
         ("/simulate", {"points": [0.1, 0.9]}, "points[1] is 0.9"),
         (

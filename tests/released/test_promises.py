@@ -70,11 +70,16 @@ def with_noise_to_its_last_bits(result):
 def without_widened_requests(old, new):
     """Return `old` without the request fields whose type in `new` admits all that it did, and more.
 
+    A field that need no longer be given is not required in it either.
+
     That is no break for a request, although it would be one for an answer.
     """
     old = copy.deepcopy(old)
     for name, schema in old["components"]["schemas"].items():
         fields = new["components"]["schemas"].get(name, {}).get("properties", {})
+        if name.endswith("Request") and "required" in schema:
+            needed = new["components"]["schemas"].get(name, {}).get("required", [])
+            schema["required"] = [key for key in schema["required"] if key in needed]
         for key in list(schema["properties"]) if name.endswith(REQUEST_MODELS) else ():
             was, now = schema["properties"][key], fields.get(key, {})
             alternatives = [

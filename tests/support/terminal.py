@@ -8,6 +8,9 @@ import termios
 import threading
 from contextlib import contextmanager, suppress
 
+from typer.testing import CliRunner
+
+from app import cli
 from tests.support.service import PAIRDEC, environment
 
 
@@ -38,3 +41,9 @@ def on_a_terminal(*arguments, columns=80, **streams):
         finally:
             process.kill()
             reading.join(10)
+
+
+def run(*arguments, stdin=None):
+    """Run a command in this process."""
+    words = list(map(str, arguments))
+    return CliRunner().invoke(cli.program(words), words, stdin, catch_exceptions=False)

@@ -79,7 +79,7 @@ class BatchCampaign(RangesCampaign[_Range, _Decoded]):
     @staticmethod
     def perform(task: _Range, context: TaskContext) -> _Decoded:
         started, code, options = clock.now(), context.load_code(), task.options
-        reports, solvers = [], Counter[str]()
+        reports, solvers, first = [], Counter[str](), task.start
         for kind, runs in groupby(task.reads(context), key=lambda reads: reads.kind):
             reads = Reads(
                 kind,
@@ -87,7 +87,8 @@ class BatchCampaign(RangesCampaign[_Range, _Decoded]):
                 form=accepted_form(options, code, kind),
             )
             found = decode_reads(code, reads, options, context.deadline)
-            reports.append(PackedReport.of(Report.of(code, reads, found, options)))
+            reports.append(PackedReport.of(Report.of(code, reads, found, options, first)))
+            first += len(reads)
             solvers.update(count_solvers(found.solvers))
         seconds = clock.now() - started
         return _Decoded(start=task.start, reports=reports, solvers=solvers, seconds=seconds)

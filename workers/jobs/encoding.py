@@ -18,10 +18,13 @@ class EncodeRequest(EncodeOptions):
     """k symbols, as a list or a string. By default the message is random."""
 
     def encode(self, code: Code) -> Encoding:
-        if quick_dimension(code) is None:
-            raise LimitError(
-                "code: its encoder is past the limit of what a request may compute; "
-                "/simulate and the library's `encode` have no such limit"
-            )
-        options = self.model_dump(include=set(EncodeOptions.model_fields))
-        return transmitted(code, self.message, **options)
+        check_is_quick_to_encode(code)
+        return transmitted(code, self.message, self)
+
+
+def check_is_quick_to_encode(code: Code) -> None:
+    if quick_dimension(code) is None:
+        raise LimitError(
+            "code: its encoder is past the limit of what a request may compute; "
+            "/simulate and the library's `encode` have no such limit"
+        )

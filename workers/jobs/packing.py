@@ -93,6 +93,8 @@ class PackedReport(_Packed):
     """The symbols in a message, or -1 if there was no time to find them. None keeps no messages."""
     messages: bytes = b""
     message_planes: int = 1
+    reads: int | None = None
+    """The number of reads that `errors` has for a frame. The default is n."""
 
     @classmethod
     def of(cls, report: Report) -> Self:
@@ -122,6 +124,7 @@ class PackedReport(_Packed):
             else b"",
             posterior_llrs=_float_bytes(answers.posterior_llrs),
             errors=None if report.errors is None else np.packbits(report.errors).tobytes(),
+            reads=None if report.errors is None else report.errors.shape[1],
             pseudocodewords={f: _float_bytes(x) for f, x in answers.pseudocodewords.items()},
         )
 
@@ -137,10 +140,11 @@ class PackedReport(_Packed):
             np.int64
         )
         llrs = _floats(self.posterior_llrs).reshape(self.frames, -1)
+        of_reads = self.model_copy(update={"n": self.reads or self.n})
         return Report(
             self.kind,
             Answers(*arrays, iterations, llrs, points, self.certificates),
-            None if self.errors is None else self._unpacked(self.errors, 1).view(np.bool_),
+            None if self.errors is None else of_reads._unpacked(self.errors, 1).view(np.bool_),
             likelihoods[0] if likelihoods else None,
             self.caveats,
             warned,

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, TypeAlias, TypeVar
 
-from pydantic import Field, SkipValidation, StringConstraints
+from pydantic import Field, SkipValidation, StrictBool, StringConstraints
 
 from pairdec import Code, Decoding, InputError, LimitError, Limits, checker
 from pairdec.basics.model import Model
@@ -13,14 +13,15 @@ from pairdec.catalogue import JOB_KINDS, options_of
 from pairdec.channels.forms import ReadForm, ReadKind
 from pairdec.channels.reads import (
     READ_KINDS,
-    Reads,
     choose_kind,
     parse_frame,
     with_punctured_bits,
+    with_track_of,
     without_infinities,
 )
 from pairdec.codes.serialising import as_stored
-from pairdec.decoding.applicability import check_p_is_used, form_to_decode
+from pairdec.decoding.applicability import check_p_is_used, form_to_decode, with_track
+from pairdec.decoding.decode import one_frame
 from pairdec.decoding.options import DecodeOptions
 from pairdec.decoding.results import FieldDecoding
 from pairdec.formats.code_forms import CodeForm, warnings_about
@@ -112,17 +113,29 @@ def _recorded(options: DecodeOptions) -> dict[str, Any]:
     return options.model_dump(mode="json", include={*known, *changed})
 
 
-class DecodeRequest(DecodeOptions, FrameRequest, _OnCode):
+class _Decoding(DecodeOptions, _OnCode):
+    packed: StrictBool = False
+    """Whether each `codeword` and `message` of a binary code is base64 of its bytes, with the
+    highest bit first, and `pseudocodeword` is left out."""
+
+    def _planned(
+        self, campaign: BatchCampaign, code: Code, options: DecodeOptions, inputs: list[bytes]
+    ) -> Plan:
+        if self.packed and code.q > 2:
+            raise InputError(f"packed needs a binary code, and this one is over GF({code.q})")
+        campaign.options = options
+        more = {"packed": True} if self.packed else {"q": code.q} if code.q > 2 else {}
+        return self._plan(campaign, code, _recorded(options) | more, inputs)
+
+
+class DecodeRequest(FrameRequest, _Decoding):
     def plan(self, settings: Settings, build: BuildCode) -> Plan:
-        code = self.built_code(build)
-        (kind, value), options = choose_kind(vars(self)), self._options(DecodeOptions)
-        form = form_to_decode(options, code, kind)
-        check_p_is_used(options, [kind])
-        values = parse_frame(kind, with_punctured_bits(kind, value, code), code.n, form, kind)
-        campaign, inputs = FrameCampaign.plan([(kind, values)], options)
-        plan = self._plan(campaign, code, _recorded(options), inputs)
+        code, options = self.built_code(build), self._options(DecodeOptions)
+        reads = one_frame(code, vars(self), options)
+        campaign, inputs = FrameCampaign.plan([(kind := reads.kind, reads.values[0])], options)
+        plan = self._planned(campaign, code, with_track(options, reads), inputs)
         if kind != "costs":  # A record is plain JSON, which has no infinity.
-            frame = without_infinities(Reads(kind, values[None], form=form))[0].as_json(0)
+            frame = without_infinities(reads)[0].as_json(0)
             plan.shown[kind] = frame if kind == "received" else frame.tolist()
         return plan
 
@@ -136,7 +149,7 @@ class FramesFile(NamedTuple):
     """The limits on what the file may expand to, which can be below the service's own."""
 
 
-class BatchRequest(DecodeOptions, _OnCode):
+class BatchRequest(_Decoding):
     frames: SkipValidation[Annotated[list[FrameRequest], Field(min_length=1)]]
     """The frames, which may be of different kinds of read."""
 
@@ -145,20 +158,25 @@ class BatchRequest(DecodeOptions, _OnCode):
         options = self._options(DecodeOptions)
         forms: dict[ReadKind, ReadForm] = {}
 
-        def form_for(kind: ReadKind) -> ReadForm:
-            return forms.get(kind) or forms.setdefault(kind, form_to_decode(options, code, kind))
+        def parsed(frame: Any, name: str) -> Frame:
+            nonlocal options
+            kind, value = _reads_in(frame, name)
+            if kind not in forms:
+                options = with_track_of(value, kind, options, code)
+                forms[kind] = form_to_decode(options, code, kind)
+            value = with_punctured_bits(kind, value, code, self.punctured)
+            return kind, parse_frame(kind, value, code.n, forms[kind], f"{name}.{kind}")
 
         given: Any = self.frames
         frames: Iterable[Frame]
         if isinstance(given, FramesFile):
             reads = read_frames(given.data, code, given.options, given.limits, options)
-            form_for(reads.kind)  # This refuses a decoder that does not apply to these reads.
+            options = with_track(options, reads)
+            forms[reads.kind] = form_to_decode(options, code, reads.kind)
             count, frames = len(reads), ((reads.kind, values) for values in reads.values)
         elif isinstance(given, list | LongList) and given:
             count = len(given)
-            frames = (
-                _frame(frame, code, form_for, f"frames[{i}]") for i, frame in enumerate(given)
-            )
+            frames = (parsed(frame, f"frames[{i}]") for i, frame in enumerate(given))
         else:
             raise InputError("frames must be a list of one or more objects")
         if count > settings.max_frames:
@@ -167,7 +185,7 @@ class BatchRequest(DecodeOptions, _OnCode):
             )
         campaign, inputs = BatchCampaign.plan(frames, options)
         check_p_is_used(options, forms)
-        return self._plan(campaign, code, _recorded(options), inputs)
+        return self._planned(campaign, code, options, inputs)
 
 
 class BatchResult(Model):
@@ -181,15 +199,13 @@ class FieldBatchResult(Model):
     """The answers in order, for a code over a larger field than GF(2)."""
 
 
-def _frame(frame: Any, code: Code, form_for: Callable[[ReadKind], ReadForm], name: str) -> Frame:
+def _reads_in(frame: Any, name: str) -> tuple[ReadKind, Any]:
     if not isinstance(frame, dict):
         raise InputError(f"{name} must be an object that holds received, costs, llr or samples")
     for field in frame:
         if field not in READ_KINDS:
             raise InputError(f"{name}.{field[:100]} is not a known field")
-    kind, value = choose_kind(frame, name)
-    value = with_punctured_bits(kind, value, code)
-    return kind, parse_frame(kind, value, code.n, form_for(kind), f"{name}.{kind}")
+    return choose_kind(frame, name)
 
 
 class ResumableRequest(Model):

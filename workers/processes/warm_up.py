@@ -75,6 +75,18 @@ def _decode_by_min_sum() -> None:
     for bits in (6, 12):  # These take lanes of 16 and of 32 bits.
         fixed_point = {"bits": bits, "step": 0.25}
         pairdec.decode(_binary(), llr=_LLR, decoder="min-sum", fixed_point=fixed_point)
+        pairdec.decode(
+            _binary(), samples=_SAMPLES, taps="pr4", decoder="min-sum", fixed_point=fixed_point
+        )
+
+
+def _decode_as_measured() -> None:
+    for window in (2, 3):  # Pairs are kept in bytes, and other windows in 16 bits.
+        matrix = np.eye(2**window) * 9 + np.eye(2**window)[::-1]
+        _simulate("symbol-pair", confusion=matrix, window=window, decoders=["bp"])
+    pairdec.capacity(confusion=matrix, window=3, symbols=10**4)
+    with suppress(pairdec.InputError):
+        pairdec.decode(_binary(), _RECEIVED, confusion=np.eye(4), decoder="bp")
 
 
 def _decode_in_double_precision(**reads: Any) -> None:
@@ -128,6 +140,7 @@ STEPS: list[Step] = [
     partial(_simulate, "bsc", decoders=["bp"]),
     partial(_simulate, "symbol-pair", window=3, decoders=["lp", "bp"]),
     lambda: pairdec.distance_bound(_binary(), window=3),
+    _decode_as_measured,
     _enumerate_symbols,
     lambda: pairdec.peg(6, 3),
     lambda: pairdec.quasi_cyclic(2, 3, 5),

@@ -1,10 +1,12 @@
 // The results of decoding one frame, and a file of them.
 
-import { call } from "../api.js";
+import { call, download, withQuery } from "../api.js";
 import { h } from "../dom.js";
+import { declare, fieldsFrom, valueOf } from "../forms.js";
 import { isActive } from "../jobs.js";
 import { loaded, state } from "../state.js";
 import { axis } from "../views/code_facts.js";
+import { formParts } from "../views/fields.js";
 import { button, count, goodIf, listing, nounFor, rounded, table, verdict } from "../views/widgets.js";
 import { decodeWith, spelled } from "../word.js";
 
@@ -67,13 +69,13 @@ function decoded(job, { sent, isTie }) {
 // The job's own request is checked, not the form, which may have changed since.
 function certificate(job, doing) {
   const { result, request } = job;
-  const { code, received, llr, window, p } = request;
+  const { code, received, llr, window, p, confusion, boundary, punctured } = request;
   if (!result.certificate) {
     const mayHaveOne = result.proved && !request.certificate && loaded.code?.facts.q === 2 && window <= 2 && !request.markov && !request.taps;
     return mayHaveOne && h("div.fields", { key: "certificate" }, button("Decode with a certificate", () => decodeWith({ certificate: "true" })));
   }
   const verify = async () => {
-    loaded.verified = { id: job.id, ...(await call("POST", "verify", { body: { code, received, llr, window, p, result: { request, result } } })).frames[0] };
+    loaded.verified = { id: job.id, ...(await call("POST", "verify", { body: { code, received, llr, window, p, confusion, boundary, punctured, result: { request, result } } })).frames[0] };
   };
   const { id, proved, reason } = loaded.verified ?? {};
   const size = `Its certificate has ${count(result.certificate.inequalities.length, "multiplier")}.`;
@@ -81,6 +83,19 @@ function certificate(job, doing) {
   return h("div.certificate",
     h("div.fields", (received ?? llr) && button("Verify", doing(verify)), h("span.quiet", `${size} To check it yourself, save the JSON and run pairdec verify.`)),
     id === job.id && verdict(proved ? "good" : "bad", proved ? "Verified in exact arithmetic." : "Not verified.", `The checker says: ${reason}.`));
+}
+
+function testVectors({ request: { warnings, packed, ...request } }, doing) {
+  const isRecorded = request.received ?? request.llr ?? request.samples;
+  return request.fixed_point && isRecorded && h("div.fields", { key: "trace" }, button("Download test vectors", doing(() => download("trace", "trace.zip", request))));
+}
+
+function recovering(job, doing) {
+  const { statedBytes } = state.shown[job.kind];
+  const size = declare("bytes", "Bytes", { help: "The size of the file that was encoded.", first: [["", statedBytes]], placeholder: "All" });
+  const [field] = fieldsFrom([size], (state.shown[job.kind].recovery ??= {}));
+  const save = () => download(withQuery(`jobs/${job.id}/result.bin`, { bytes: valueOf(field) }), `${job.name ?? "messages"}.bin`);
+  return formParts("recovery", [field]).row([field], { end: button("Download the messages as a file", doing(save)) });
 }
 
 export const decoding = {
@@ -92,6 +107,7 @@ export const decoding = {
         "Another point of the LP costs just as much as the word that was sent, so the decoder may give either. The error floor counted it as a failure."),
       ["decoded", "unproved"].includes(result.outcome) ? decoded(job, shown) : undecoded(job),
       certificate(job, doing),
+      testVectors(job, doing),
       listing("Codeword", word(result.codeword), "codeword"),
       listing("Message", word(result.message), "message"),
       listing("Hidden states", word(result.states)),
@@ -103,7 +119,7 @@ export const decoding = {
 export const batch = {
   action: "Decode the file",
   needsNoResult: true,
-  render(job) {
+  render(job, doing) {
     const { result, status, progress: { done, total } } = job;
     const all = count(total, "frame");
     if (isActive(job)) return h("p.quiet", `${done.toLocaleString("en")} of ${all} are done.`);
@@ -116,6 +132,7 @@ export const batch = {
       status !== "succeeded" ? verdict("", `Stopped after ${tried.toLocaleString("en")} of ${all}.`, `${result ? `Of those, ${found} were decoded. ` : ""}${tried ? rest : ""}`)
         : result ? verdict(goodIf(job, found === total.toLocaleString("en")), `${found} of ${all} decoded.`, rest)
         : verdict("", `All ${all} have been tried.`, rest),
+      status === "succeeded" && recovering(job, doing),
       table(["Frame", "Outcome", "Cost", "Codeword", "Message"], rows),
     ];
   },

@@ -14,11 +14,13 @@ const COUNTS = { fractional: "Fractional", wrong_codeword: "Wrong", not_converge
 function failureButtons({ request }, { point, decoder, failures }, doing) {
   const isTaken = ({ name, when }) => name in request && when.flat().includes(`decoder=${catalogue.aliases[decoder] ?? decoder}`);
   const options = Object.fromEntries(catalogue.kinds.decode.fields.filter(isTaken).map(({ name }) => [name, request[name]]));
-  const { code, window, taps, frame_time_limit: time_limit } = request;
-  const markov = request.ignore_memory ? null : request.markov;
+  const { code, window, boundary, punctured, assumed, frame_time_limit: time_limit } = request;
+  const { markov, confusion } = request.ignore_memory ? {} : assumed ?? request;
+  const taps = assumed?.taps ?? request.taps;
   const open = ({ frame, received, llr, samples, noise_variance, sent }) => openFrame({
     code, decoder, ...options, time_limit, name: `Frame ${frame} at ${point}`,
-    ...(received ? { received, window, markov, p: point } : samples ? { samples, taps, noise_variance } : { llr }),
+    ...(received ? { received, window, markov, confusion, p: assumed?.p ?? point } : samples ? { samples, taps, noise_variance } : { llr }),
+    ...(!llr && { boundary, punctured }),
   }, sent);
   return h("div.failures", failures.map((failure) =>
     button(String(failure.frame), doing(() => open(failure)), { "aria-label": `Open frame ${failure.frame} of ${decoder} at ${point}` })));

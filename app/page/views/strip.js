@@ -30,15 +30,23 @@ function onkeydown(event) {
   moveTo(children, [...children].indexOf(event.target) + steps[event.key]);
 }
 
+// Return the symbols of a decoded word that the reads slide along.
+function span({ request: { boundary, punctured, window }, result: { codeword } }) {
+  const unsent = new Set(punctured);
+  const [sent, zeros] = [codeword.filter((_, column) => !unsent.has(column)), Array(window - 1).fill(0)];
+  return boundary === "terminated" ? [...zeros, ...sent, ...zeros] : [...sent, ...sent];
+}
+
 export function strip() {
   const [windows, q] = [typedWindows(), loaded.code?.facts.q ?? 2];
   if (!windows.length) return null;
   const answer = shownJob("decode") && !hasMovedOn("decode") ? shownJob("decode").result : null;
   const corrected = new Set(answer?.error_positions ?? []);
+  const decoded = corrected.size > 0 && span(shownJob("decode"));
   const [noun, current] = [nounFor(windows[0].length), Math.min(loaded.position ?? 0, windows.length - 1)];
   const cells = windows.slice(0, MOST_SHOWN).map((symbols, position) => {
     const text = spelled(symbols, q);
-    const right = corrected.has(position) && spelled(symbols.map((_, offset) => answer.codeword[(position + offset) % windows.length]), q);
+    const right = corrected.has(position) && spelled(decoded.slice(position, position + symbols.length), q);
     const title = `${noun[0].toUpperCase()}${noun.slice(1)} ${position}: ${text}${right ? `, corrected to ${right}` : ""}`;
     return h("button", { type: "button", tabindex: position === current ? 0 : -1, title, "aria-label": title, class: right && "corrected" },
       right ? [h("s", text), h("b", right)] : text, position % 10 === 0 && h("small", `#${position}`));

@@ -1,19 +1,23 @@
 """The symbol-pair read channel: each window becomes one of the others with probability p.
 
-With a hidden Markov chain, p is the mean of the states' error probabilities.
+With a hidden Markov chain, p is the mean of the states' error probabilities. With a measured
+matrix, it is the mean of the windows'.
 """
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pairdec.basics.arrays import Bits, Floats, Words
+from pairdec.channels.confusion import Confusion
 from pairdec.channels.forms import ReadForm
 from pairdec.channels.gaussian import uniform
 from pairdec.channels.memory import stationary_distribution
 from pairdec.channels.noise import Link, threshold
 from pairdec.channels.philox import Stream, fill, room_for
 from pairdec.channels.reads import Reads
-from pairdec.channels.windows import packed_windows, pair_symbols
+from pairdec.channels.windows import numbered_windows, packed_windows, pair_symbols
 from pairdec.runtime.compiled import compiled, subroutine
 
 
@@ -22,12 +26,14 @@ def check_point(p: float, form: ReadForm, name: str) -> None:
 
 
 def read(words: Bits, stream: Stream, p: float | None, link: Link) -> Reads:
-    """Read the words. Without p, the Markov chain's own rates apply, or there are no errors."""
+    """Read the words. Without p, the rates of a chain or a matrix apply, or there are no errors."""
     form, trellis = link.form.at(p), link.form.trellis
+    if form.confusion:
+        return _read_as_measured(words, stream, form, form.confusion)
     if form.is_plain:
         pairs, rate = pair_symbols(words), p or 0
         _corrupt_pairs(pairs, stream, *map(threshold, (rate / 3, 2 * rate / 3, rate)))
-        return Reads("received", pairs)
+        return Reads("received", pairs, form=form)
     rates, cumulative = np.array([p or 0.0]), np.ones((2, 1))
     if chain := form.markov:
         rates = np.array(chain.p, np.float64)
@@ -38,6 +44,32 @@ def read(words: Bits, stream: Stream, p: float | None, link: Link) -> Reads:
     return Reads(
         "received", packed_windows(symbols, form) if form.has_pairs else symbols, form=form
     )
+
+
+def _read_as_measured(words: Bits, stream: Stream, form: ReadForm, confusion: Confusion) -> Reads:
+    windows = pair_symbols(words) if form.has_pairs else numbered_windows(words, form)
+    cumulative = np.minimum(confusion.errors.cumsum(axis=1), np.nextafter(1, 0))
+    _confuse(windows, stream, (cumulative * 2**64).astype(np.uint64))
+    symbols = windows if form.has_pairs else form.trellis.symbols_of(windows).astype(np.uint16)
+    return Reads("received", symbols, form=form)
+
+
+@compiled
+def _confuse(windows: NDArray[Any], stream: Stream, thresholds: Words) -> None:
+    """Read a window as the first whose threshold, in its row, is above its random number."""
+    numbers, wrong = room_for(windows.shape[1]), np.empty(windows.shape[1] + 1, np.uint32)
+    of_any_error = thresholds[:, -1].copy()
+    for frame in range(windows.shape[0]):
+        fill(stream, frame, 0, numbers)
+        row, errors = windows[frame], np.uint64(0)
+        for i in range(row.size):
+            wrong[errors] = i
+            errors += np.uint64(numbers[i] < of_any_error[row[i]])
+        for i in wrong[:errors]:
+            own, read = thresholds[row[i]], 0
+            for other in range(own.size):
+                read += own[other] <= numbers[i]
+            row[i] = read
 
 
 @compiled

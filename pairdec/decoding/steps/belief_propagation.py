@@ -17,7 +17,7 @@ from pairdec.codes.code import checks_of
 from pairdec.decoding.answers import NOT_CONVERGED, SOLVERS, TIME_LIMIT, UNPROVED
 from pairdec.decoding.batch import Batch
 from pairdec.decoding.frame import OpenFrame
-from pairdec.decoding.steps import double_precision, soft_inputs
+from pairdec.decoding.steps import double_precision, fixed_point, soft_inputs
 from pairdec.decoding.steps.ordered_statistics import reprocess, seconds_for_each_stage
 from pairdec.engines import factor_graph
 from pairdec.engines.belief_propagation import binary, channel_values, min_sum, nonbinary
@@ -40,7 +40,7 @@ def decode(batch: Batch) -> Posteriors:
     found = _run(batch, slice(None), batch.overtime, as_read=True)
     failure = np.where(found.iterations < options.iterations, TIME_LIMIT, NOT_CONVERGED)
     answers.outcomes[:] = np.where(found.converged, UNPROVED, failure)
-    if batch.infinities is not None and not options.fixed_point:
+    if batch.forbids and not _is_fixed_point(batch):
         _drop_forbidden_words(batch, found)
     answers.solvers[:] = SOLVERS.index("min-sum" if options.decoder == "min-sum" else "bp")
     answers.has_word, answers.words = found.converged, found.words
@@ -62,6 +62,10 @@ def _drop_forbidden_words(batch: Batch, found: Posteriors) -> None:
     converged = np.flatnonzero(found.converged)
     forbidden = converged[batch.are_forbidden(converged, found.words[converged])]
     found.converged[forbidden], batch.answers.outcomes[forbidden] = False, NOT_CONVERGED
+    if isinstance(found, binary.Posteriors):  # A frame that converged may not have kept these.
+        for frame in forbidden.tolist():
+            found.accumulated_llrs.setdefault(frame, 2.0 * found.words[frame] - 1)
+            found.llrs.setdefault(frame, 1 - 2.0 * found.words[frame])
 
 
 def give_accumulated_llrs(frame: OpenFrame, found: Posteriors, number: int) -> None:
@@ -115,16 +119,18 @@ def _run(
         keeps_posteriors=options.soft_output or batch.infinities is not None,
         accumulates=not decoder_entry(options.decoder).is_one_kernel,
         measures_messages=as_read and options.decoder != "min-sum",
+        stops_early=options.stop_early or not decoder_entry(options.decoder).iterates,
     )
     frames = np.arange(len(batch.reads))[frame_indices]
     precisely = partial(double_precision.decode, batch, settings=settings, deadline=deadline)
-    must_be_exact = as_read and not options.fixed_point
-    if must_be_exact and options.soft_output:
+    seconds = (1 + len(frames) / LANES) * most * each
+    if _is_fixed_point(batch):
+        return run_until(deadline, partial(fixed_point.decode, batch, settings), seconds)
+    if as_read and options.soft_output:
         return precisely(frames, seconds_per_frame=most * each)
     rule, detector, misfits = _rule_and_detector(batch, frame_indices, as_read)
-    seconds = (1 + len(frames) / LANES) * most * each
     found = run_until(deadline, partial(binary.decode, code, rule, detector, settings), seconds)
-    if must_be_exact and len(places := double_precision.doubtful(batch, frames, found, misfits)):
+    if as_read and len(places := double_precision.doubtful(batch, frames, found, misfits)):
         found.replace_frames(places, precisely(frames[places], seconds_per_frame=most * each))
     return found
 
@@ -142,13 +148,13 @@ def _rule_and_detector(
     if not is_min_sum:
         ratios, misfits = channel_values.likelihood_ratios(llrs, nats)
         return sum_product, BitDetector(ratios), misfits
-    if not (fixed_point := options.fixed_point):
-        values, misfits = channel_values.single_llrs(llrs, nats)
-        return min_sum.min_sum(scale, offset, 0), BitDetector(values), misfits
-    fixed = min_sum.fixed_point_min_sum(scale, offset, fixed_point.bits, fixed_point.step)
-    integers = min_sum.lane_type(batch.code, fixed)
-    steps = channel_values.quantised_llrs(llrs, nats, fixed.step, fixed.largest, integers)
-    return fixed, BitDetector(steps), Misfits.none(len(steps))
+    values, misfits = channel_values.single_llrs(llrs, nats)
+    return min_sum.min_sum(scale, offset, 0), BitDetector(values), misfits
+
+
+def _is_fixed_point(batch: Batch) -> bool:
+    """A simulation gives all its decoders the same options."""
+    return batch.options.decoder == "min-sum" and batch.options.fixed_point is not None
 
 
 def _is_flooding(batch: Batch) -> bool:

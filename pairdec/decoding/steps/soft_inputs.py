@@ -49,7 +49,7 @@ def detector(
     """Return the detector of a binary channel whose reads overlap or have memory."""
     if batch.reads.kind == "samples":
         reads = batch.reads[frame_indices]
-        return batch.engines.detectors.single(reads, _variances(reads, as_read), None)
+        return batch.engines.detectors.single(reads, variances_of(reads, as_read), None)
     p = batch.options.p if as_read else None
     return batch.engines.detectors.single(*_soft_reads(batch, frame_indices, as_read), p)
 
@@ -113,7 +113,7 @@ def _soft_reads(
     return replace(reads, values=standard.values), nats
 
 
-def _variances(reads: Reads, as_read: bool) -> Floats:
+def variances_of(reads: Reads, as_read: bool) -> Floats:
     given = reads.form.noise_variance if as_read else None
     if given:
         return np.full(len(reads), given)
@@ -126,7 +126,7 @@ def _nats_per_cost(
 ) -> Floats:
     """Return how many nats a unit of some frames' costs is worth, in each section or in all."""
     reads = reads[frame_indices]
-    if reads.form.markov:
+    if reads.form.own_p is not None:  # Those costs are in nats.
         return np.ones((len(reads), 1))
     if reads.kind == "received":
         rates = np.full(len(reads), p) if p and as_read else estimated_p(reads)
@@ -134,7 +134,7 @@ def _nats_per_cost(
     worth, typical_costs = np.full(len(reads), reads.nats), costs.typical_costs[frame_indices]
     with np.errstate(over="ignore"):
         if reads.kind == "samples":
-            worth /= 2 * _variances(reads, as_read)
+            worth /= 2 * variances_of(reads, as_read)
         elif not as_read:
             return np.asarray(_TYPICAL_NATS / typical_costs[:, None])
         worth = np.ldexp(worth, costs.exponents[frame_indices])

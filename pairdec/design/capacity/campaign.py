@@ -21,8 +21,8 @@ _UNIT = 2.0**-40
 _FEWEST_BLOCKS = 8
 _HALF_GAP = 0.03
 _NO_LIMIT = (
-    "markov keeps the information rate above the code's at every mean error probability that it "
-    "can be scaled to, so there is no Shannon limit"
+    "keeps the information rate above the code's at every mean error probability that it can be "
+    "scaled to, so there is no Shannon limit"
 )
 
 
@@ -143,7 +143,7 @@ class CapacityCampaign(Resumable[_Blocks, _Found]):
     def _take_position(self, position: float | None) -> None:
         channel, self.needs_limit = Channel(self.options), False
         if position is None:
-            self.warnings.append(_NO_LIMIT)
+            self.warnings.append(f"{'markov' if self.options.markov else 'confusion'} {_NO_LIMIT}")
         elif channel.has_formula:
             self.limit = ShannonLimit(point=channel.point_at(position), standard_error=0, symbols=0)
         else:
@@ -173,7 +173,9 @@ class CapacityCampaign(Resumable[_Blocks, _Found]):
             standard_errors=[values[point][2] for point in points],
             shannon_limit=self.limit or self._interpolated_limit(channel),
             complete=is_complete,
-            **self.options.model_dump(include={"channel", "window", "q", "taps", "markov", "rate"}),
+            **self.options.model_dump(
+                include={"channel", "window", "q", "taps", "markov", "confusion", "rate"}
+            ),
             warnings=self.warnings + [shortfall] * (not is_complete),
         )
 

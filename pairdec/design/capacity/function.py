@@ -2,7 +2,7 @@
 
 from typing import Unpack
 
-from pairdec.basics.argument_types import MarkovLike, PointsLike, TapsLike
+from pairdec.basics.argument_types import ConfusionLike, MarkovLike, PointsLike, TapsLike
 from pairdec.basics.public import DECLARED, arguments_of, public
 from pairdec.catalogue import ChannelName
 from pairdec.design.capacity.options import CapacityOptions
@@ -11,6 +11,7 @@ from pairdec.jobs.local import SavingKeywords, run_locally
 
 
 class _Keywords(SavingKeywords, total=False):
+    confusion: ConfusionLike | None
     symbols: int
     seed: int
     time_limit: float

@@ -6,6 +6,7 @@ from typing import Literal, Self
 
 import numpy as np
 
+from pairdec.basics.arrays import Floats
 from pairdec.basics.errors import InputError, IntractableError
 from pairdec.catalogue import CHANNELS
 from pairdec.channels.forms import ReadForm, form_over
@@ -62,7 +63,8 @@ class Channel:
 
     @property
     def quantity(self) -> Literal["capacity", "symmetric information rate"]:
-        return "symmetric information rate" if len(self._taps) > 1 else "capacity"
+        is_symmetric = len(self._taps) == 1 and not self.form.confusion
+        return "capacity" if is_symmetric else "symmetric information rate"
 
     @property
     def has_formula(self) -> bool:
@@ -74,6 +76,8 @@ class Channel:
         """A rough estimate, which fixes the size of a block and so must not be measured."""
         if self.is_gaussian:
             return float(1e-8 + 3e-9 * 2 ** len(self._taps))
+        if self.form.confusion:
+            return 2e-8 + 3e-9 * self._reads
         return 2e-8 + 2e-9 * (self.form.window + 1) * (self.form.trellis.hidden + 1) ** 2
 
     @property
@@ -90,6 +94,9 @@ class Channel:
             snr = 1 / self._variance(point)
             loss = np.logaddexp(0, -2 * (snr + math.sqrt(snr) * _NOISE)) / math.log(2)
             return self.most_bits * max(0.0, 1 - np.average(loss, weights=np.exp(-(_NOISE**2) / 2)))
+        if self.form.confusion:
+            matrix = self.form.confusion.scaled_to(point).matrix
+            return max(0.0, _entropy(matrix.mean(axis=0)) - _entropy(matrix) / len(matrix))
         reads = self._reads
         noise = (point - 1) * math.log1p(-point) - point * (math.log(point) - math.log(reads - 1))
         return self.most_bits * max(0.0, 1 - noise / math.log(reads))
@@ -99,6 +106,8 @@ class Channel:
         random, length = np.random.default_rng([self.options.seed, number]), self.block_length
         if self.is_gaussian:
             nats = recursions.density_of_samples(self._taps, self._variance(point), length, random)
+        elif confusion := self.form.at(point).confusion:
+            nats = recursions.density_as_measured(confusion.matrix, self.form.q, length, random)
         else:
             nats = recursions.density_of_windows(self.form, point, length, random)
         return nats / math.log(2)
@@ -113,11 +122,14 @@ class Channel:
         """The range in which a Shannon limit is sought."""
         if self.is_gaussian:
             return -1.0, 10.0
-        if not (chain := self.form.markov):
+        # The mean error probability cannot be scaled past the point at which one of its parts is 1.
+        if chain := self.form.markov:
+            highest = mean_error_probability(chain) / (max(chain.p) or 1)
+        elif self.form.confusion:
+            highest = self.form.confusion.highest_p
+        else:
             return -30.0, 60.0
-        # The mean error probability cannot be scaled past the point at which a state's is 1.
-        highest = mean_error_probability(chain) / (max(chain.p) or 1) / (1 - 1 / self._reads)
-        return max(-30.0, -log_odds(highest) + 1e-9), 60.0
+        return max(-30.0, -log_odds(highest / (1 - 1 / self._reads)) + 1e-9), 60.0
 
     def why_no_limit(self) -> str | None:
         """Return the reason why no Shannon limit is sought at this rate, if there is one."""
@@ -148,6 +160,11 @@ class Channel:
             return bits - self.options.rate * self.most_bits
 
         return _highest_root(excess, *self.positions, 1e-13 if self.has_formula else 3e-3)
+
+
+def _entropy(probabilities: Floats) -> float:
+    positive = probabilities[probabilities > 0]
+    return float(-positive @ np.log2(positive))
 
 
 def _highest_root(

@@ -43,7 +43,7 @@ def _options(result: Any) -> CapacityOptions:
         )
     if not 0 < rate < 1:
         raise InputError(f"limit needs a code rate between 0 and 1, and this run's is {rate:.4g}")
-    channel = {name: result.get(name) for name in ("channel", "q", "taps", "markov")}
+    channel = {name: result.get(name) for name in ("channel", "q", "taps", "markov", "confusion")}
     window = result["window"] if CHANNELS[result["channel"]].reads == "received" else 2
     return CapacityOptions.validated(**channel, window=window, rate=rate, **_EFFORT)
 

@@ -1,22 +1,23 @@
 """The options of `capacity`."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from pairdec.basics.model import NUMBER, Number, Seconds, Seed
 from pairdec.basics.options import OnPage
 from pairdec.basics.ranges import Points
-from pairdec.channels.options import ChannelChoice, ReadOptions
+from pairdec.channels.matrix_option import mean_error_rate
+from pairdec.channels.options import ChannelChoice, ChannelOptions
 from pairdec.codes.options import FieldSize
 
 _FIRST_POINTS = {"reads=received": "0.05:0.05:0.7", "channel=bsc": "0.05:0.05:0.45", "": "-2:1:8"}
 
 
-class CapacityOptions(ReadOptions):
-    points: Annotated[Points | None, OnPage(first=_FIRST_POINTS)] = None
-    """Values of the error probability p (with `markov`, of its mean) or, on `awgn` and `isi`, of
-    Eb/N0 in dB at the code rate `rate`. Text may hold ranges start:step:stop."""
+class CapacityOptions(ChannelOptions):
+    points: Annotated[Points | None, OnPage(first={"confusion": ""} | _FIRST_POINTS)] = None
+    """Values of the mean error probability p or, on `awgn` and `isi`, of Eb/N0 in dB at the code
+    rate `rate`. Text may hold ranges start:step:stop. The default is any `confusion`'s own p."""
     channel: ChannelChoice = "symbol-pair"
     q: FieldSize = 2
     rate: Annotated[Number, Field(ge=1e-6, le=1), OnPage(first="0.5")] = 1
@@ -27,3 +28,9 @@ class CapacityOptions(ReadOptions):
     """The seed of the simulated symbols and noise."""
     time_limit: Seconds = 600
     """The seconds after which the run ends with what it has."""
+
+    @model_validator(mode="after")
+    def _with_measured_point(self) -> Self:
+        if self.confusion and not self.points:
+            self.points = [mean_error_rate(self.confusion)]
+        return self

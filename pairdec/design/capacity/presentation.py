@@ -31,6 +31,7 @@ def _rows(result: Any) -> Iterator[Row]:
     facts |= {
         "shannon_limit": limit.get("point"),
         "limit_standard_error": limit.get("standard_error"),
+        "confusion": result.get("confusion"),
     }
     for row, symbols in zip(_points(result), result["symbols"], strict=True):
         yield row | {"symbols": symbols, "quantity": result["quantity"]} | facts

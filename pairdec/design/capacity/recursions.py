@@ -92,6 +92,35 @@ def _windows(
     return density + math.log(product)
 
 
+def density_as_measured(matrix: Floats, q: int, symbols: int, random: np.random.Generator) -> float:
+    """Return the density for each symbol, in nats, where each window has its own row of reads."""
+    sent, errors = random.integers(q, size=WARM_UP + symbols), matrix - np.diag(matrix.diagonal())
+    draws, by_read = random.random(len(sent)), np.ascontiguousarray(matrix.T)
+    return _measured(sent, draws, errors.cumsum(axis=1), by_read, q) / symbols
+
+
+@compiled
+def _measured(sent: Integers, draws: Floats, thresholds: Floats, by_read: Floats, q: int) -> float:
+    """Sum the density. A window is misread as the first whose threshold is above its draw."""
+    states, window, density = by_read.shape[0] // q, 0, 0.0
+    forward, moved = np.zeros(states), np.empty(states)
+    forward[0] = 1
+    for i in range(sent.size):
+        read = window = window % states * q + sent[i]
+        if draws[i] < thresholds[window, -1]:
+            read = np.searchsorted(thresholds[window], draws[i], side="right")
+        likelihoods, moved[:], after = by_read[read], 0.0, 0
+        for state in range(states):
+            for branch in range(state * q, state * q + q):
+                moved[after] += forward[state] * likelihoods[branch]
+                after = after + 1 if after + 1 < states else 0
+        total = moved.sum()
+        for state in range(states):  # The floor keeps away subnormal numbers, which are slow.
+            forward[state] = max(moved[state] / total, 1e-100)
+        density += math.log(q * likelihoods[window] / total) if i >= WARM_UP else 0.0
+    return density
+
+
 def density_of_samples(
     taps: list[float], variance: float, symbols: int, random: np.random.Generator
 ) -> float:

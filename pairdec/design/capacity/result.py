@@ -32,7 +32,7 @@ class Capacity(Drawable, Model):
     _presentation: ClassVar = PRESENTATION
 
     quantity: Literal["capacity", "symmetric information rate"]
-    """What `rates` are. With intersymbol interference, other inputs than uniform ones do better."""
+    """What `rates` are. With taps or `confusion`, other inputs than uniform ones may do better."""
     points: list[float]
     """The error probabilities p or, on `awgn` and `isi`, the values of Eb/N0 in dB."""
     rates: list[float | None]
@@ -59,6 +59,8 @@ class Capacity(Drawable, Model):
     """The code rate."""
     warnings: list[str] = []
     """Whatever limits the meaning of the result."""
+    confusion: list[list[float]] | None = None
+    """The measured channel, as it was given, if there is one."""
 
 
 def parse_result(value: Any) -> Capacity:

@@ -17,8 +17,10 @@ from pairdec.campaigns.campaign import (
     TaskSizer,
 )
 from pairdec.channels.forms import ReadForm, check_window
-from pairdec.channels.frames import cannot_puncture_warnings, channel_model
+from pairdec.channels.frames import channel_model
 from pairdec.channels.noise import Link
+from pairdec.channels.options import TrackOptions
+from pairdec.channels.track import Folded, folded, track_of
 from pairdec.codes.code import Code
 from pairdec.codes.words import dimension_while_planning
 from pairdec.design.weights import union_bound
@@ -42,14 +44,20 @@ class _Counted(Output):
     bounds: list[UnionBound] = []
 
 
+def _counted(code: Code, window: int, options: TrackOptions) -> Folded:
+    return folded(code, track_of(code.n, window, options.boundary, tuple(options.punctured or ())))
+
+
 class _Summing(Model):
     kind: Literal["summing"] = "summing"
     problem: Problem
     start: int
     stop: int
+    track: TrackOptions = TrackOptions()
 
     def perform(self, context: TaskContext) -> _Counted:
-        if not self.problem.has_basis_by(code := context.load_code(), context.deadline):
+        code = _counted(context.load_code(), self.problem.window, self.track).code
+        if not self.problem.has_basis_by(code, context.deadline):
             return _Counted()
         started = clock.now()
         total, parts = run_until(
@@ -101,6 +109,7 @@ class WeightCampaign(Resumable[Task, _Counted]):
     def plan(cls, code: Code, options: WeightOptions, is_timed: bool) -> Self:
         check_window(options.window, code.n)
         _check_points(code, options)
+        code, unread, _ = _counted(code, options.window, options)
         if not options.points and options.channel != WeightOptions().channel:
             raise InputError("channel is that of the union bound, so it needs points")
         if (k := dimension_while_planning(code, options.time_limit if is_timed else None)) is None:
@@ -109,18 +118,17 @@ class WeightCampaign(Resumable[Task, _Counted]):
                 "reduced in a small part of time_limit. A weight distribution needs k or n − k to "
                 "be below about 50"
             )
-        problem = quickest(code, k, options.window)
+        problem = quickest(code, k, options.window, unread)
         return cls(
             time_limit=options.time_limit,
             options=options,
             problem=problem,
             state=Checkpoint(method=problem.method, left=[(0, problem.parts)]),
             unissued=[(0, problem.parts)],
-            warnings=cannot_puncture_warnings(code, "the union bound") if options.points else [],
         )
 
     def resume_from(self, earlier: WeightDistribution) -> list[_Counted]:
-        if (earlier.n, earlier.k, earlier.q) != (self.problem.n, self.problem.k, self.problem.q):
+        if (earlier.n, earlier.k, earlier.q) != (self._length, self.problem.k, self.problem.q):
             raise InputError("the saved result is damaged: it is not this code's")
         if earlier.counts is not None:
             self.problem.method = Method(name="enumeration", tabulated=self.problem.k)
@@ -130,6 +138,12 @@ class WeightCampaign(Resumable[Task, _Counted]):
             self.state = earlier.checkpoint.model_copy(deep=True)
         self.unissued = list(self.state.left)
         return []
+
+    @property
+    def _length(self) -> int:
+        """The number of columns that are sent."""
+        zeros = (self.options.window - 1) * (self.options.boundary == "terminated")
+        return self.problem.n - zeros
 
     def next_task(self, seconds_left: float) -> Task | None:
         if not self.state.left and not self.is_finishing:
@@ -142,7 +156,8 @@ class WeightCampaign(Resumable[Task, _Counted]):
         each = min(self.problem.seconds_per_part, self.pace.seconds_for(1) or math.inf)
         stop = min(end, start + self.task_size(each, end - start))
         self.unissued[:0] = [(stop, end)] * (stop < end)
-        return _Summing(problem=self.problem, start=start, stop=stop)
+        track = TrackOptions.among(vars(self.options))
+        return _Summing(problem=self.problem, start=start, stop=stop, track=track)
 
     @staticmethod
     def perform(task: Task, context: TaskContext) -> _Counted:
@@ -171,7 +186,10 @@ class WeightCampaign(Resumable[Task, _Counted]):
             counts_at_least=problem.unpacked(int(self.state.total, 16))
             if is_partly_listed
             else None,
-            **problem.model_dump(exclude={"method"}),
+            **problem.model_dump(include={"k", "q", "window"}),
+            n=self._length,
+            boundary=self.options.boundary,
+            punctured=self.options.punctured or [],
             channel=self.options.channel,
             points=found.bounds,
             warnings=self.warnings + self._what_is_missing(found),

@@ -4,6 +4,7 @@ For Hamming weights that is the MacWilliams identity. For wider windows, Poisson
 enumerator as the mean, over the dual's words, of the trace of a product of transfer matrices. The
 state is the number of zeros just read, up to b − 1. A nonzero symbol resets it, with the factor
 q − 1 where the dual's word is 0 and −1 elsewhere. A window of zeros multiplies by the variable y.
+With open ends there is no trace: the product starts with no zeros read, and ends in any state.
 
 The polynomial in y is kept as its value at a large power of 2 (Kronecker substitution), so only one
 long integer is added and shifted. It is held in limbs whose carries are passed on now and then.
@@ -64,7 +65,7 @@ def seconds_per_dual_word(n: int, k: int, q: int, window: int, shift: int) -> fl
 
 
 def sum_of_traces(
-    dual: Combinations, numbers: range, k: int, window: int, shift: int, stop: Flags
+    dual: Combinations, numbers: range, k: int, window: int, shift: int, is_open: bool, stop: Flags
 ) -> tuple[int, int]:
     """Return the sum over some of the dual's words, and how many of them were done.
 
@@ -79,7 +80,7 @@ def sum_of_traces(
     )
     # The limbs of all the states together grow at most q times in a step.
     steps_between_carries = max(1, int((61 - _LIMB_BITS - math.log2(window)) / math.log2(q)))
-    rules = shift, limbs_per_count, steps_between_carries
+    rules = shift, is_open, limbs_per_count, steps_between_carries
     done = _add_traces(dual, numbers.start, numbers.stop, *rules, vectors, trace, total, stop)
     digits = total.astype("<i8").view(np.uint8).reshape(length, 8)[:, : _LIMB_BITS // 8]
     return int.from_bytes(digits.tobytes(), "little", signed=True), done
@@ -91,6 +92,7 @@ def _add_traces(
     first: int,
     end: int,
     shift: int,
+    is_open: bool,
     limbs_per_count: int,
     steps_between_carries: int,
     vectors: Integers,
@@ -103,7 +105,7 @@ def _add_traces(
         move_to(dual, number)
         orbit = _orbit_size(word, shift)
         if orbit:
-            _trace(word, q, limbs_per_count, steps_between_carries, vectors, trace, stop)
+            _trace(word, q, is_open, limbs_per_count, steps_between_carries, vectors, trace, stop)
         if stop[0]:
             return number - first
         carry = 0
@@ -136,6 +138,7 @@ def _orbit_size(word: Bits, shift: int) -> int:
 def _trace(
     word: Bits,
     q: int,
+    is_open: bool,
     limbs_per_count: int,
     steps_between_carries: int,
     vectors: Integers,
@@ -146,7 +149,7 @@ def _trace(
     states, longest = vectors.shape[1:]
     # The entries themselves grow too, by at most log₂ q bits in a step.
     growth = math.log2(q) / _LIMB_BITS
-    for start in range(states):
+    for start in range(1 if is_open else states):
         vectors[:] = 0
         vectors[0, start, 0], side = 1, 0
         for i in range(word.size):
@@ -159,8 +162,9 @@ def _trace(
             if (i + 1) % steps_between_carries == 0:
                 _pass_carries(vectors[side], length, vectors[1 - side])
                 side = 1 - side
-        for limb in range(longest):
-            trace[limb] += vectors[side, start, limb]
+        for end in range(start, states if is_open else start + 1):
+            for limb in range(longest):
+                trace[limb] += vectors[side, end, limb]
 
 
 @subroutine

@@ -35,12 +35,14 @@ class Planes(NamedTuple):
     """The number of planes, which is even."""
     width: int
     """The number of 64-bit parts in a plane, which goes on cyclically to the last window's end."""
+    reads: int
+    """The number of windows that count."""
 
     @classmethod
-    def of(cls, n: int, q: int, window: int) -> "Planes":
+    def of(cls, n: int, q: int, window: int, unread: int = 0) -> "Planes":
         bits = (q - 1).bit_length()
         height = 2 * bits if window > 1 else bits + bits % 2
-        return cls(n, bits, window, height, -(-(n + max(0, window - 2)) // 64))
+        return cls(n, bits, window, height, -(-(n + max(0, window - 2)) // 64), n - unread)
 
     def tabulated_rows(self, q: int, dimension: int) -> int:
         """Return the dimension of the subcode whose words go into the table."""
@@ -58,8 +60,10 @@ class Planes(NamedTuple):
 class CosetCounter:
     """It counts the cosets of the subcode that the first `tabulated` rows of a basis span."""
 
-    def __init__(self, basis: Bits, field: Field, window: int, tabulated: int, stop: Flags) -> None:
-        self._planes, self._stop = Planes.of(basis.shape[1], field.q, window), stop
+    def __init__(
+        self, basis: Bits, field: Field, window: int, unread: int, tabulated: int, stop: Flags
+    ) -> None:
+        self._planes, self._stop = Planes.of(basis.shape[1], field.q, window, unread), stop
         self._leaders = Combinations.of(basis[tabulated:], field.arithmetic)
         self._size = field.q**tabulated
         shape = -(-self._size // _BLOCK), self._planes.width, self._planes.height, _BLOCK
@@ -157,7 +161,7 @@ def _weigh(block: Words, planes: Planes, room: _Room) -> None:
     if planes.height == 2 and planes.window <= 2:  # A binary code needs only one pass.
         for part in range(planes.width):
             first, second, a, b = block[part, 0], block[part, 1], leader[part, 0], leader[part, 1]
-            used = _used_bits(planes.n, part)
+            used = _used_bits(planes.reads, part)
             for j in range(weights.size):
                 ones = count_ones(((first[j] ^ a) | (second[j] ^ b)) & used)
                 weights[j] = ones + (weights[j] if part else np.uint32(0))
@@ -179,14 +183,15 @@ def _weigh(block: Words, planes: Planes, room: _Room) -> None:
                 mask[j] |= low[j] >> down | high[j] << up << np.uint64(1)
         covered += shift
     for part in range((planes.n + 63) // 64):
-        mask, used = masks[part], _used_bits(planes.n, part)
+        mask, used = masks[part], _used_bits(planes.reads, part)
         for j in range(weights.size):
             weights[j] = count_ones(mask[j] & used) + (weights[j] if part else np.uint32(0))
 
 
 @subroutine
 def _used_bits(n: int, part: int) -> np.uint64:
-    return ~np.uint64(0) >> np.uint64(max(0, 64 * part + 64 - n))
+    spare = max(0, 64 * part + 64 - n)
+    return ~np.uint64(0) >> np.uint64(spare) if spare < 64 else np.uint64(0)
 
 
 @subroutine

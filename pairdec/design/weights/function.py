@@ -2,7 +2,7 @@
 
 from typing import Literal, Unpack
 
-from pairdec.basics.argument_types import PointsLike
+from pairdec.basics.argument_types import PointsLike, TrackKeywords
 from pairdec.basics.public import DECLARED, arguments_of, public
 from pairdec.design.weights.options import WeightOptions
 from pairdec.design.weights.result import WeightDistribution
@@ -10,7 +10,7 @@ from pairdec.formats.any_code import CodeLike, as_code
 from pairdec.jobs.local import SavingKeywords, run_locally
 
 
-class _Keywords(SavingKeywords, total=False):
+class _Keywords(TrackKeywords, SavingKeywords, total=False):
     time_limit: float
 
 

@@ -48,6 +48,8 @@ class Problem(Model):
     q: int
     window: int
     method: Method
+    unread: int = 0
+    """How many of the last windows, which wrap round, do not count."""
 
     @property
     def listed_dimension(self) -> int:
@@ -77,8 +79,8 @@ class Problem(Model):
         return int.from_bytes(b"".join(c.to_bytes(size, "little") for c in counts), "little")
 
     def unpacked(self, total: int) -> list[int]:
-        size = self._bytes_per_count
-        data = (total % 256 ** (size * (self.n + 1))).to_bytes(size * (self.n + 1), "little")
+        size, weights = self._bytes_per_count, self.n - self.unread + 1
+        data = (total % 256 ** (size * weights)).to_bytes(size * weights, "little")
         return [int.from_bytes(data[i : i + size], "little") for i in range(0, len(data), size)]
 
     def sum_parts(self, code: Code, start: int, stop: int, stop_flag: Flags) -> tuple[int, int]:
@@ -94,9 +96,10 @@ class Problem(Model):
     def _adder(self, code: Code, stop_flag: Flags) -> Callable[[range], tuple[int, int]]:
         basis, field, method = self._basis(code), alphabet_of(code), self.method
         if method.name == "transfer-matrices":
-            dual, rules = Combinations.of(basis, field.arithmetic), (self.window, method.shift)
+            dual = Combinations.of(basis, field.arithmetic)
+            rules = self.window, method.shift, self.unread > 0
             return lambda numbers: duality.sum_of_traces(dual, numbers, self.k, *rules, stop_flag)
-        counter = CosetCounter(basis, field, self.window, method.tabulated, stop_flag)
+        counter = CosetCounter(basis, field, self.window, self.unread, method.tabulated, stop_flag)
 
         def add(numbers: range) -> tuple[int, int]:
             counts, done = counter.count(numbers)
@@ -125,19 +128,19 @@ class Problem(Model):
             counts = self.unpacked(total)
         if self.method.name == "macwilliams":
             counts = duality.macwilliams_transform(counts, self.q, deadline)
-        if not is_distribution(counts, self.q, self.k, self.window):
+        if not is_distribution(counts, self.q, self.k, self.window - self.unread):
             raise SolverError("the counts of the codewords do not add up: please report this")
         return counts
 
 
-def is_distribution(counts: list[int], q: int, k: int, window: int) -> bool:
-    lightest = min(window, len(counts) - 1)
+def is_distribution(counts: list[int], q: int, k: int, least_weight: int) -> bool:
+    lightest = min(least_weight, len(counts) - 1)
     return (
         counts[:lightest] == [1, *[0] * (lightest - 1)] and 0 <= min(counts) < sum(counts) == q**k
     )
 
 
-def quickest(code: Code, k: int, window: int) -> Problem:
+def quickest(code: Code, k: int, window: int, unread: int = 0) -> Problem:
     """Return the problem with its quickest method, or refuse a code that is out of reach."""
     n, q, methods = code.n, code.q, list[Method]()
     sizes = f"the code has {q}^{k:,} words and its dual has {q}^{n - k:,}"
@@ -151,8 +154,10 @@ def quickest(code: Code, k: int, window: int) -> Problem:
         elif code.m * n <= gfq.LARGEST_MATRIX:
             dual = dense_encoder_of(code)
             shift = duality.shortest_shift(dual.reduced, dual.pivots.tolist(), alphabet_of(code))
-            methods.append(Method(name="transfer-matrices", shift=shift))
-    problems = [Problem(n=n, k=k, q=q, window=window, method=method) for method in methods]
+            methods.append(Method(name="transfer-matrices", shift=n if unread else shift))
+    problems = [
+        Problem(n=n, k=k, q=q, window=window, method=method, unread=unread) for method in methods
+    ]
     best = min(problems, default=None, key=lambda each: each.parts * each.seconds_per_part)
     if best is None or best.parts * best.seconds_per_part > _MOST_SECONDS:
         raise IntractableError(

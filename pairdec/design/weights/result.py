@@ -6,7 +6,8 @@ from pydantic import Field, PlainSerializer, WithJsonSchema
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.model import Model, checked
-from pairdec.catalogue import ChannelName
+from pairdec.catalogue import Boundary, ChannelName
+from pairdec.channels.track import Track
 from pairdec.design.weights.methods import Method, Problem, is_distribution
 from pairdec.design.weights.presentation import PRESENTATION
 from pairdec.reports.views import Drawable
@@ -55,8 +56,8 @@ class WeightDistribution(Drawable, Model):
     _presentation: ClassVar = PRESENTATION
 
     counts: list[LongInteger] | None
-    """The exact number of codewords of each window weight, from 0 to n, or null until it is known.
-    JSON has them as decimal strings, since they can pass 2^53."""
+    """The exact number of codewords of each window weight, from 0 to that of all reads, or null
+    until it is known. JSON has them as decimal strings, since they can pass 2^53."""
     complete: bool
     """Whether `counts` is known."""
     counts_at_least: list[LongInteger] | None = None
@@ -64,7 +65,7 @@ class WeightDistribution(Drawable, Model):
     window: int
     """The number of symbols in one read, which is 2 for pairs and 1 for Hamming weights."""
     n: int
-    """The length of the code."""
+    """The length of the code, without its punctured columns."""
     k: int
     """The dimension of the code."""
     q: int
@@ -77,6 +78,10 @@ class WeightDistribution(Drawable, Model):
     """Whatever limits the meaning of the result."""
     checkpoint: Checkpoint | None = None
     """Until `counts` is known, the state from which a saved run or a job is resumed."""
+    boundary: Boundary = "cyclic"
+    """The ends of a word."""
+    punctured: list[int] = []
+    """The columns that no read covers."""
 
 
 def parse_result(value: Any) -> WeightDistribution:
@@ -92,11 +97,13 @@ def _is_consistent(result: WeightDistribution) -> bool:
         return False
     if not all(0 <= bound.union_bound <= 1 for bound in result.points):
         return False
+    reads = Track(n, result.window, result.boundary).reads
+    n, unread = max(n, reads), max(n - reads, 0)
     if counts is not None:
-        return len(counts) == n + 1 and is_distribution(counts, q, k, result.window)
+        return len(counts) == reads + 1 and is_distribution(counts, q, k, result.window - unread)
     if state is None:
         return False
-    problem = Problem(n=n, k=k, q=q, window=result.window, method=state.method)
+    problem = Problem(n=n, k=k, q=q, window=result.window, method=state.method, unread=unread)
     ends = [end for span in state.left for end in span]
     return 0 <= state.method.tabulated <= problem.listed_dimension <= 64 and [
         0,

@@ -40,10 +40,14 @@ class _Family(NamedTuple):
 
 
 def schedule(
-    code: Code, window: int, upper: int, deadline: Deadline
+    code: Code, window: int, upper: int, unread: int, deadline: Deadline
 ) -> tuple[list[PositionSet], list[Enumeration]]:
-    """Return the cheapest enumerations that raise the lower bound in stages to `upper`."""
-    labels, top = orbits(code, window, deadline), min(upper + window, _LEVELS_PER_WINDOW * window)
+    """Return the cheapest enumerations that raise the lower bound in stages to `upper`.
+
+    With `unread` windows, a word may weigh so much less than round the ring, and shifts change it.
+    """
+    labels, upper = np.arange(code.n) if unread else orbits(code, window, deadline), upper + unread
+    top = min(upper + window, _LEVELS_PER_WINDOW * window)
     order, families = code.n // (int(labels.max()) + 1), []
     if elimination_work(code) <= MOST_ELIMINATION_WORK:
         each = 2 + code.n / 128 if code.q == 2 else 2.0 * (code.n + code.q)
@@ -61,7 +65,7 @@ def schedule(
         deadline.raise_if_passed()
         ways = (way for family in families for way in _level_choices(family, bound - step, order))
         if way := min(ways, default=None, key=lambda way: way[0]):
-            stages.append((bound, *way))
+            stages.append((bound - unread, *way))
     return _in_order(stages)
 
 

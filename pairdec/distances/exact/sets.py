@@ -34,14 +34,17 @@ def tree_sizes(
 
 
 class LightestWord:
-    """The lightest codeword found so far, if any was lighter than the initial `weight`."""
+    """The lightest codeword found so far, if any was lighter than the initial `weight`.
 
-    def __init__(self, code: Code, window: int, weight: int) -> None:
-        self._code, self._window, self.weight = code, window, weight
+    The last `unread` windows do not count.
+    """
+
+    def __init__(self, code: Code, window: int, weight: int, unread: int = 0) -> None:
+        self._code, self.window, self.weight, self.unread = code, window, weight, unread
         self.word: Bits | None = None
 
     def offer(self, word: Bits) -> None:
-        if (weight := trees.window_weight(word, self._window)) < self.weight:
+        if (weight := trees.window_weight(word, self.window, self.unread)) < self.weight:
             self.word, self.weight = word, weight
 
     def search_tree(
@@ -61,7 +64,7 @@ class LightestWord:
         )
         span = float(start), float(stop)
         tree_range = trees.TreeRange(
-            positions, self._window, scalars, level, *span, deadline.cancelled
+            positions, self.window, scalars, level, *span, deadline.cancelled, self.unread
         )
         rows = _rows(code, position_set, deadline) if rows is None else rows
         word = np.zeros(code.n, np.uint8)

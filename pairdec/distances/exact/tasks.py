@@ -1,13 +1,13 @@
 """The tasks of the search for an exact minimum distance."""
 
+from abc import abstractmethod
 from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from pairdec.basics.errors import InputError, SolverError
-from pairdec.basics.model import Model
-from pairdec.catalogue import Measure
+from pairdec.channels.track import folded
 from pairdec.channels.trellis import Trellis
 from pairdec.codes.code import Code
 from pairdec.codes.words import codeword_of, dimension_by, quick_dimension
@@ -19,7 +19,7 @@ from pairdec.distances.exact.sets import (
     make_systematic,
     random_runs,
 )
-from pairdec.distances.findings import Findings, PositionSet, Schedule, Witness
+from pairdec.distances.findings import Findings, PositionSet, Schedule, Task, Witness
 from pairdec.distances.geometry import weight_table, window_of
 from pairdec.engines.search import cp_sat
 from pairdec.runtime.deadline import Deadline
@@ -36,23 +36,29 @@ def check_has_words(dimension: int | None) -> None:
         raise InputError("the code has k = 0: its only word is zero, so it has no exact distance")
 
 
-class _Step(Model):
-    measure: Measure
-    window: int = 2
+class _Step(Task):
     upper: int
 
-    def _lightest(self, code: Code, below: int) -> LightestWord:
-        return LightestWord(code, window_of(self.measure, self.window), below)
-
-    def _findings(
-        self, code: Code, found: LightestWord, complete: bool, bound: int = 0
-    ) -> Findings:
-        witnesses = {}
+    def perform(self, code: Code, deadline: Deadline) -> Findings:
+        counted, unread, puncturing = folded(code, self.track(code.n))
+        is_first_word = isinstance(self, PlanningTask | SatTask)
+        below = counted.n + 1 if is_first_word else self.upper
+        found = LightestWord(counted, window_of(self.measure, self.window), below, unread)
+        findings = self._search(counted, found, deadline)
         if found.word is not None:
-            if found.word not in code or not found.word.any():
+            word = puncturing.completed(found.word) if puncturing else found.word
+            if word not in code or not word.any():
                 raise SolverError("the lightest word found is no nonzero codeword")
-            witnesses[self.measure] = Witness.of(found.weight, found.word)
-        return Findings(bound=bound, witnesses=witnesses, complete=complete)
+            findings.witnesses[self.measure] = Witness.of(found.weight, word)
+        return findings
+
+    @abstractmethod
+    def _search(self, code: Code, found: LightestWord, deadline: Deadline) -> Findings:
+        """Offer light words to `found`, and return what has been proved."""
+
+
+def _findings(complete: bool, bound: int = 0) -> Findings:
+    return Findings(bound=bound, witnesses={}, complete=complete)
 
 
 class PlanningTask(_Step):
@@ -60,8 +66,8 @@ class PlanningTask(_Step):
 
     kind: Literal["planning"] = "planning"
 
-    def perform(self, code: Code, deadline: Deadline) -> Findings:
-        window, found = window_of(self.measure, self.window), self._lightest(code, code.n + 1)
+    def _search(self, code: Code, found: LightestWord, deadline: Deadline) -> Findings:
+        window = found.window
         check_has_words(k := quick_dimension(code, deadline))
         is_small = code.q == 2 and code.n << window <= _MOST_SAT_BRANCHES
         planned = Schedule(
@@ -75,14 +81,14 @@ class PlanningTask(_Step):
             if planned.can_search_randomly:
                 _lee_brickell(code, window, found, 0, _FIRST_INFORMATION_SETS, watch)
             planned.sets, planned.enumerations = brouwer_zimmermann.schedule(
-                code, window, found.weight, watch
+                code, window, found.weight, found.unread, watch
             )
 
         complete = True
         if k is not None:
             found.offer(codeword_of(code, np.arange(k) == k - 1))
             complete = completes_by(deadline, plan)
-        findings = self._findings(code, found, complete, min(window, code.n))
+        findings = _findings(complete, min(window, code.n) - found.unread)
         findings.schedule, findings.dimension = planned if complete else None, k
         return findings
 
@@ -95,12 +101,13 @@ class SatTask(_Step):
     time_fraction: float
     """The fraction of the time left that CP-SAT may use."""
 
-    def perform(self, code: Code, deadline: Deadline) -> Findings:
-        window, found = window_of(self.measure, self.window), self._lightest(code, code.n + 1)
+    def _search(self, code: Code, found: LightestWord, deadline: Deadline) -> Findings:
+        window = found.window
         if code.m >= code.n:
             check_has_words(dimension_by(code, deadline))
         own_turn, bound = deadline.within(max(1.0, self.time_fraction * deadline.remaining())), 0
         table = np.tile(weight_table(window).astype(np.int64), (code.n, 1))
+        table[code.n - found.unread :] = 0
         trellis = Trellis(2, max(window, 2))
         for turn in cp_sat.solve_in_rounds(
             code, trellis, table, own_turn, at_least=self.lower, nonzero=True
@@ -108,7 +115,7 @@ class SatTask(_Step):
             bound = turn.bound
             if turn.word is not None:
                 found.offer(turn.word)
-        return self._findings(code, found, True, bound)
+        return _findings(True, bound)
 
 
 class EnumerationTask(_Step):
@@ -121,12 +128,11 @@ class EnumerationTask(_Step):
     start: int
     count: int
 
-    def perform(self, code: Code, deadline: Deadline) -> Findings:
-        found = self._lightest(code, self.upper)
+    def _search(self, code: Code, found: LightestWord, deadline: Deadline) -> Findings:
         enumeration = partial(
             found.search_tree, self.position_set, self.level, self.start, self.start + self.count
         )
-        return self._findings(code, found, completes_by(deadline, enumeration))
+        return _findings(completes_by(deadline, enumeration))
 
 
 class LeeBrickellTask(_Step):
@@ -135,12 +141,9 @@ class LeeBrickellTask(_Step):
     kind: Literal["random"] = "random"
     seed: int
 
-    def perform(self, code: Code, deadline: Deadline) -> Findings:
-        found = self._lightest(code, self.upper)
-        search = partial(
-            _lee_brickell, code, window_of(self.measure, self.window), found, self.seed, 1024
-        )
-        return self._findings(code, found, completes_by(deadline, search))
+    def _search(self, code: Code, found: LightestWord, deadline: Deadline) -> Findings:
+        search = partial(_lee_brickell, code, found.window, found, self.seed, 1024)
+        return _findings(completes_by(deadline, search))
 
 
 def _lee_brickell(

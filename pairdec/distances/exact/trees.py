@@ -27,6 +27,8 @@ class TreeRange(NamedTuple):
     stop: float
     cancelled: Flags
     """Once this flag is set the search ends, and has proved nothing."""
+    unread: int
+    """How many of a word's last windows, which wrap round, do not count in its weight."""
 
 
 class _Path(NamedTuple):
@@ -68,14 +70,18 @@ def subtree_sizes(
 
 
 @compiled
-def window_weight(word: Bits, window: int) -> int:
-    """Return the number of cyclic windows that hold a nonzero symbol."""
+def window_weight(word: Bits, window: int, unread: int) -> int:
+    """Return how many cyclic windows hold a nonzero symbol, apart from the last `unread`."""
     first, last, weight = -1, 0, 0
     for i in range(word.size):
         if word[i]:
             weight += min(window, i - last) if first >= 0 else 0
             first, last = i if first < 0 else first, i
-    return weight + min(window, first + word.size - last) if first >= 0 else 0
+    if first < 0:
+        return 0
+    for start in range(word.size - unread, word.size):
+        weight -= start <= last or start + window > word.size + first
+    return weight + min(window, first + word.size - last)
 
 
 @compiled
@@ -86,7 +92,7 @@ def lightest_of_bits(tree_range: TreeRange, rows: Words, least: int, best: Bits)
     while depth >= 0:
         for part in range(width if depth else 0):
             sums[depth, part] = sums[depth - 1, part] ^ rows[path.rows[depth], part]
-        most_ones = _most_symbols(least, tree_range.window, best.size)
+        most_ones = _most_symbols(least, tree_range, best.size)
         for row in range(path.rows[depth] + 1, _end_of_leaves(tree_range, path, depth, offset)):
             ones = gf2.count_ones(sums[depth, 0] ^ rows[np.uint32(row), 0])
             for part in range(1, width):
@@ -96,7 +102,7 @@ def lightest_of_bits(tree_range: TreeRange, rows: Words, least: int, best: Bits)
             if np.int64(ones) <= most_ones:
                 for i in range(word.size):
                     word[i] = gf2.bit(sums[depth], i) ^ gf2.bit(rows[row], i)
-                least = _keep_lighter(word, tree_range.window, least, best)
+                least = _keep_lighter(word, tree_range, least, best)
         depth, offset = _next(tree_range, path, depth, offset)
     return least
 
@@ -129,9 +135,9 @@ def lightest_of_symbols(
                 zeros[times[sums[depth, i], inverse[rows[row, i]]]] += 1
                 shared += not (sums[depth, i] | rows[row, i])
             for factor in range(1, zeros.size if depth else 2):
-                if n - shared - zeros[factor] <= _most_symbols(least, tree_range.window, n):
+                if n - shared - zeros[factor] <= _most_symbols(least, tree_range, n):
                     _subtract_multiple(sums[depth], rows[row], factor, arithmetic, word)
-                    least = _keep_lighter(word, tree_range.window, least, best)
+                    least = _keep_lighter(word, tree_range, least, best)
         depth, offset = _next(tree_range, path, depth, offset)
     return least
 
@@ -159,7 +165,7 @@ def lightest_dependent(
                 support[:] = 0
                 for step in range(depth + 1):
                     support[tree_range.positions[path.rows[step] if step else row] % n] = 1
-                least = _keep_lighter(support, tree_range.window, least, best)
+                least = _keep_lighter(support, tree_range, least, best)
         depth, offset = _next(tree_range, path, depth, offset)
     return least
 
@@ -174,14 +180,14 @@ def _subtract_multiple(
 
 
 @inlined
-def _most_symbols(least: int, window: int, n: int) -> int:
+def _most_symbols(least: int, tree_range: TreeRange, n: int) -> int:
     """Return the most nonzero symbols that a word lighter than `least` can have."""
-    return n if least > n else least - window
+    return n if least + tree_range.unread > n else least + tree_range.unread - tree_range.window
 
 
 @subroutine
-def _keep_lighter(word: Bits, window: int, least: int, best: Bits) -> int:
-    weight = window_weight(word, window)
+def _keep_lighter(word: Bits, tree_range: TreeRange, least: int, best: Bits) -> int:
+    weight = window_weight(word, tree_range.window, tree_range.unread)
     if weight >= least:
         return least
     for i in range(word.size):
@@ -191,7 +197,7 @@ def _keep_lighter(word: Bits, window: int, least: int, best: Bits) -> int:
 
 @allocating
 def _root(tree_range: TreeRange) -> _Path:
-    positions, window, scalars, level, _, _, cancelled = tree_range
+    positions, window, scalars, level, _, _, cancelled, _ = tree_range
     steps = np.zeros((4, min(level, positions.size) + 1), np.int64)
     steps[0, 0], steps[2, 0], steps[3, 0] = -1, level, positions.size if level >= window else 0
     sizes = subtree_sizes(positions, window, scalars, level, cancelled)
@@ -207,7 +213,7 @@ def _end_of_leaves(tree_range: TreeRange, path: _Path, depth: int, offset: float
 @subroutine
 def _next(tree_range: TreeRange, path: _Path, depth: int, offset: float) -> tuple[int, float]:
     """Move to the next node that has children within the range. At the end, the depth is −1."""
-    positions, window, scalars, _, start, stop, cancelled = tree_range
+    positions, window, scalars, _, start, stop, cancelled, _ = tree_range
     rows, factors, budgets, ends, sizes = path
     row, factor, own = rows[depth] + 1, 1, ends[depth] - rows[depth] - 1
     if sizes[rows[depth], budgets[depth]] == own:

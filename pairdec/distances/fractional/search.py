@@ -165,7 +165,7 @@ class FractionalSearch(Search):
         if self.on_facets:
             return 0.3 + 0.7 * within_pass
         goal = min(self.target, interval.upper)
-        done = (interval.lower + (goal - interval.lower) * within_pass) / interval.upper
+        done = (interval.lower + (goal - interval.lower) * within_pass) / (interval.upper or 1)
         return done if self.facet_regions is None else 0.3 * done
 
     def _sought(self, intervals: Intervals) -> Interval:

@@ -12,12 +12,12 @@ from typing import Literal
 import numpy as np
 
 from pairdec.basics.arrays import Floats, Indices
-from pairdec.basics.model import Model
 from pairdec.catalogue import Measure
 from pairdec.channels.forms import ReadForm
+from pairdec.channels.track import Track, ring_code
 from pairdec.codes.code import Code, checks_of
 from pairdec.codes.structure import support_of
-from pairdec.distances.findings import TOLERANCE, Findings, OpenRegion, Witness
+from pairdec.distances.findings import TOLERANCE, Findings, OpenRegion, Task, Witness
 from pairdec.distances.geometry import (
     Region,
     facet_regions,
@@ -67,10 +67,8 @@ def measure_names(pair: bool) -> tuple[Measure, Measure]:
     return "max_fractional", "fractional"
 
 
-class FractionalTask(Model):
+class FractionalTask(Task):
     kind: Literal["fractional"] = "fractional"
-    measure: Measure
-    window: int = 2
     facets: bool
     start: int = 0
     count: int = 0
@@ -84,7 +82,8 @@ class FractionalTask(Model):
     is_first: bool = False
 
     def perform(self, code: Code, deadline: Deadline) -> Findings:
-        prover = _Prover(support_of(code), self, deadline)
+        code = ring_code(code, track := self.track(code.n))
+        prover = _Prover(support_of(code), track, self, deadline)
         if self.is_first:
             prover.offer(full_support_point(code))
         if self.facets:
@@ -106,8 +105,8 @@ class FractionalTask(Model):
 
 
 class _Prover:
-    def __init__(self, code: Code, task: FractionalTask, deadline: Deadline) -> None:
-        self._code, self._deadline = code, deadline
+    def __init__(self, code: Code, track: Track, task: FractionalTask, deadline: Deadline) -> None:
+        self._code, self._track, self._deadline = code, track, deadline
         self._pair, self._facets = task.measure == "max_fractional_pair", task.facets
         self._window = window_of(task.measure, task.window)
         form = ReadForm(window=max(self._window, 2))
@@ -123,11 +122,14 @@ class _Prover:
             return  # Scaling would magnify the solver's tolerance.
         scales = point.max(), gauge(*checks_of(self._code), point)
         for measure, scale in zip(measure_names(self._pair), scales, strict=True):
-            value = weight(point / scale, self._window)
+            value = self._weight(point / scale)
             if measure not in self.witnesses or value < self.witnesses[measure].value:
-                self.witnesses[measure] = Witness.of(value, point / scale)
+                self.witnesses[measure] = Witness.of(value, self._track.off_ring(point) / scale)
         sought = measure_names(self._pair)[self._facets]
         self.target = min(self.target, self.witnesses[sought].value)
+
+    def _weight(self, point: Floats) -> float:
+        return weight(point, self._window, self._track.reads)
 
     def prove(self, open_regions: list[OpenRegion], may_defer: int) -> list[OpenRegion] | None:
         """Close all but `may_defer` regions, and return those left, or None if time ran out."""
@@ -202,12 +204,17 @@ class _Prover:
         levels, kinds = np.unique([region.level for region in regions], return_inverse=True)
         multipliers = np.outer(self.target / levels, [0, -1, 1])
         first_bits = np.arange(2).repeat(self._trellis.nodes)
-        table = weight_table(self._window) + np.outer(multipliers, first_bits)
+        unread = np.outer(multipliers, first_bits)
+        table: Floats = np.concatenate([weight_table(self._window) + unread, unread])
         table -= table.min(axis=1, keepdims=True)
         index = np.empty((len(regions), self._code.n), np.int32)
         for row, kind, region in zip(index, 3 * kinds, regions, strict=True):
             row[:], row[list(region.inside)], row[list(region.outside)] = kind, kind + 1, kind + 2
-        return table, index, table[3 * kinds + 1, 0] * [len(region.inside) for region in regions]
+        index[:, self._track.reads :] += len(unread)
+        zero_costs = [
+            table[row[list(each.inside)], 0].sum() for row, each in zip(index, regions, strict=True)
+        ]
+        return table, index, np.array(zero_costs)
 
     def _run_iterative_solver(
         self, regions: list[Region], iterations: int
@@ -274,9 +281,7 @@ class _Prover:
             hints = parity_inequalities(*checks_of(self._code), solutions.odd_sets[0])
             point = solutions.estimates[0].astype(np.float64)
             can_dive = 0 < len(region.undecided) <= _DEEPEST_DIVE
-            if can_dive and weight(point, self._window) < self.target * region.normalised_value(
-                point
-            ):
+            if can_dive and self._weight(point) < self.target * region.normalised_value(point):
                 *others, region = region.dive(point)
         # Halved, a point of K whose largest entry is 1 lies in Q, so one LP serves both.
         scale = 1.0 if self._facets else 0.5
@@ -288,6 +293,7 @@ class _Prover:
             np.array([scale * region.level]),
         )
         table = np.tile(weight_table(self._window), (self._code.n, 1))
+        table[self._track.reads :] = 0
         program = PairProgram(
             self._code,
             table,

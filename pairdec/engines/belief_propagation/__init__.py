@@ -4,7 +4,8 @@
 check nodes:
 
 - the rules are `sum_product` and `min_sum`;
-- the detectors are `bit_detector`, `pair_detector` and `trellis_detector`.
+- the detectors are `bit_detector`, `pair_detector` and `trellis_detector`, and in fixed point
+  `integer_detector`.
 
 Those work in single precision, where messages saturate. `log_rule` and `log_detectors` do the same
 steps in double precision, for the frames on which that matters.

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from pairdec.basics.arrays import Bits, Flags, Floats, Integers
 from pairdec.codes.code import Code, checks_of
 from pairdec.engines.belief_propagation.bit_detector import BitDetector
+from pairdec.engines.belief_propagation.integer_detector import IntegerDetector
 from pairdec.engines.belief_propagation.log_detectors import LogPairDetector, LogTrellisDetector
 from pairdec.engines.belief_propagation.log_rule import LogRule
 from pairdec.engines.belief_propagation.min_sum import FixedPointMinSum, MinSum
@@ -26,7 +27,12 @@ from pairdec.runtime.lanes import LANES, failing_lanes, lane_arrays
 
 AnyRule: TypeAlias = SumProduct | MinSum | FixedPointMinSum | LogRule
 AnyDetector: TypeAlias = (
-    BitDetector | PairDetector | TrellisDetector | LogPairDetector | LogTrellisDetector
+    BitDetector
+    | IntegerDetector
+    | PairDetector
+    | TrellisDetector
+    | LogPairDetector
+    | LogTrellisDetector
 )
 
 
@@ -55,13 +61,14 @@ class Posteriors(NamedTuple):
     strongest_messages: Floats  # the largest magnitude of LLR that a check last sent
     llrs: dict[int, Floats]  # ln P(0)/P(1) for each bit
     accumulated_llrs: dict[int, Floats]  # a weighted sum over the iterations of ln P(1)/P(0)
+    rounds: int = 0  # those of the first frame
 
     @classmethod
     def blank(cls, count: int, n: int) -> Self:
         """Return the outcomes of frames that have had no iteration."""
         unset = np.zeros(count, np.bool_), np.zeros((count, n), np.uint8), np.zeros(count, np.int64)
-        soft = (dict.fromkeys(range(count), np.zeros(n)) for _ in range(2))
-        return cls(*unset, np.zeros(count), *soft)
+        llrs = dict.fromkeys(range(count), np.zeros(n))
+        return cls(*unset, np.zeros(count), llrs, llrs.copy())
 
     def replace_frames(self, frames: Integers, others: "Posteriors") -> None:
         self.converged[frames], self.words[frames] = others.converged, others.words
@@ -85,12 +92,22 @@ class _Outcomes(NamedTuple):
     posteriors: NDArray[Any]
     accumulated_llrs: NDArray[Any]
     message_ranges: NDArray[Any]  # the least and the greatest of the checks' last messages
+    history: NDArray[Any]
+    rounds: Integers
 
 
 def decode(
-    code: Code, rule: AnyRule, detector: AnyDetector, settings: Settings, stop: Flags
+    code: Code,
+    rule: AnyRule,
+    detector: AnyDetector,
+    settings: Settings,
+    stop: Flags,
+    history: NDArray[Any] | None = None,
 ) -> Posteriors:
-    """Iterate each frame until its hard decisions are a codeword, or until `stop` is set."""
+    """Iterate each frame until its hard decisions are a codeword, or until `stop` is set.
+
+    If there is one frame, `history` may take its posteriors and then its messages in each round.
+    """
     (indptr, indices), n, (count, _) = checks_of(code), code.n, detector.frames.shape
     dtype = detector.frames.dtype
     real = np.float64 if dtype == np.float64 else np.float32
@@ -113,6 +130,8 @@ def decode(
         np.empty((count, n), dtype),
         np.empty((count, n * settings.accumulates), real),
         np.ones((count, 2), dtype),
+        np.empty((0, 0), dtype) if history is None else history,
+        np.zeros(count, np.int64),
     )
     _decode(state, rule, detector, settings, result, np.full(posteriors.shape[1], -1), stop)
     kept = np.flatnonzero(~result.converged | settings.keeps_posteriors).tolist()
@@ -122,6 +141,7 @@ def decode(
         np.abs(rule.llrs(result.message_ranges)).max(axis=1),
         dict(zip(kept, llrs, strict=True)),
         dict(zip(kept, accumulated.astype(np.float64), strict=True)),
+        int(result.rounds[0]),
     )
 
 
@@ -136,7 +156,7 @@ def _decode(
     stop: Flags,
 ) -> None:
     """Keep every SIMD lane busy: a lane takes the next frame as soon as its own has ended."""
-    count, rounds, started, finished = result.converged.size, np.zeros_like(result.iterations), 0, 0
+    count, rounds, started, finished = result.converged.size, result.rounds, 0, 0
     each = settings.rounds_per_iteration
     while finished < count:
         new_lanes = 0
@@ -153,9 +173,14 @@ def _decode(
             frame = frame_in_lane[lane]
             if frame < 0:
                 continue
+            if result.history.size:
+                values, n = result.history[rounds[frame]], state.decisions.size
+                _read_lane(state.posteriors, lane, values[:n])
+                _read_lane(state.messages, lane, values[n:])
             rounds[frame] += 1
-            converged = settings.stops_early and not failing >> lane & 1
-            if not (converged or rounds[frame] >= each * settings.max_iterations or stop[0]):
+            converged = not failing >> lane & 1
+            is_done = converged and settings.stops_early
+            if not (is_done or rounds[frame] >= each * settings.max_iterations or stop[0]):
                 continue
             result.iterations[frame] = (rounds[frame] + converged * (each - 1)) // each
             if converged:
@@ -165,7 +190,7 @@ def _decode(
                 _read_lane(state.accumulated_llrs, lane, result.accumulated_llrs[frame])
                 _read_lane(state.posteriors, lane, result.posteriors[frame])
                 if settings.measures_messages:
-                    _read_range(state.messages, lane, result.message_ranges[frame])
+                    _read_range(state, lane, result.message_ranges[frame])
             frame_in_lane[lane], finished = -1, finished + 1
 
 
@@ -183,9 +208,12 @@ def _read_lane(source: NDArray[Any], lane: int, target: NDArray[Any]) -> None:
 
 
 @subroutine
-def _read_range(source: NDArray[Any], lane: int, extremes: NDArray[Any]) -> None:
+def _read_range(state: State, lane: int, extremes: NDArray[Any]) -> None:
+    """A check on one bit is left out, since its message is certain at any precision."""
     least, greatest = extremes
-    for i in range(source.shape[0]):
-        value = source[i, np.uint32(lane)]
-        least, greatest = min(least, value), max(greatest, value)
+    for row in range(state.indptr.size - 1):
+        first, end = state.indptr[row], state.indptr[row + 1]
+        for edge in range(first, end if end > first + 1 else first):
+            value = state.messages[np.uint32(edge), np.uint32(lane)]
+            least, greatest = min(least, value), max(greatest, value)
     extremes[0], extremes[1] = least, greatest

@@ -19,6 +19,7 @@ from pairdec.runtime.lanes import (
     broadcast,
     broadcast_like,
     load,
+    simd_abs,
     simd_count_ones,
     simd_max,
     simd_min,
@@ -27,19 +28,19 @@ from pairdec.runtime.lanes import (
     where,
 )
 
-SAMPLES, WINDOWS, TABLE = range(3)
+SAMPLES, TABLE, WINDOWS, MEASURED_WINDOWS = range(4)
 LEAST_METRIC = math.exp(-LARGEST_MESSAGE_LLR)
 
 
 class Channel(NamedTuple):
     """A trellis whose window has at least two bits, and how its metrics follow from the reads.
 
-    - With `SAMPLES`, a section's read is y/σ², and a frame's parameter is 1/2σ². `constants` has
-      the distinct noiseless outputs, and there is one metric for each.
+    - With `SAMPLES`, a section's read is y/σ², or NaN if it is erased. A frame's parameter is
+      1/2σ². `constants` has the distinct noiseless outputs, each of which has a metric.
     - With `WINDOWS`, a read is two integers: the window, and a mask of the bits that are not
       erased. The parameters are the error probabilities of the hidden states. `constants` has the
       number of windows, the transition matrix, and then the matrix that starts the chain.
-    - With `TABLE`, a read is the metrics themselves.
+    - With `TABLE` and `MEASURED_WINDOWS`, a read is the metrics themselves.
     """
 
     kind: int
@@ -61,7 +62,7 @@ def fill_metrics(channel: Channel, metrics: Singles, first: int, count: int, n: 
         i, row = first + step - n * (first + step >= n), step * size
         if channel.kind == SAMPLES:
             _from_sample(channel, i, metrics, row)
-        elif channel.kind == TABLE:
+        elif channel.kind != WINDOWS:
             for metric in range(size):
                 store(metrics, row + metric, load(channel.reads, i * size + metric))
         elif channel.hidden == 1:  # With a constant here, the loops over the states vanish.
@@ -74,7 +75,8 @@ def fill_metrics(channel: Channel, metrics: Singles, first: int, count: int, n: 
 def _from_sample(channel: Channel, i: int, metrics: Singles, row: int) -> None:
     """The output v costs (y − v)²/2σ², which is v·(v/2σ² − y/σ²) up to a constant."""
     sample, precision, least = load(channel.reads, i), load(channel.parameters, 0), broadcast(1e30)
-    outputs = channel.constants
+    outputs, is_read = channel.constants, simd_abs(sample) < math.inf
+    sample, precision = where(is_read, sample, 0), where(is_read, precision, 0)
     for metric in range(outputs.size):
         cost = (precision * outputs[metric] - sample) * outputs[metric]
         store(metrics, row + metric, cost)

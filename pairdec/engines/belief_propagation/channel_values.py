@@ -23,7 +23,7 @@ _LARGE_LLR, _TINY_LLR = LARGEST_LLR / 64, 2.0**-100
 _LN_2 = math.log(2)
 _EXP_SERIES = np.array([1 / math.factorial(power) for power in range(6, -1, -1)], np.float32)
 # Adding this and truncating rounds a half up. With 0.5, the sum itself could round up to 1.
-_NEARLY_HALF = float(np.nextafter(0.5, 0))
+NEARLY_HALF = float(np.nextafter(0.5, 0))
 
 
 class Misfits(NamedTuple):
@@ -62,12 +62,21 @@ def detector_of_pairs(
     """Return the detector for received pairs or their costs. Without `p`, it is estimated."""
     count, n = reads.values.shape[:2]
     if reads.kind == "received":
-        rates = estimated_p(reads) if p is None else np.full(count, p)
-        rows = np.maximum(_pair_likelihoods(rates), np.exp(-LARGEST_MESSAGE_LLR), dtype=np.float32)
+        if confusion := reads.form.confusion:
+            table = np.tile(confusion.likelihoods(ALL_PAIRS, 2), (count, 1, 1))
+        else:
+            table = _pair_likelihoods(estimated_p(reads) if p is None else np.full(count, p))
+        rows = relative_likelihoods(table)
         symbols = np.array(reads.values, np.uint8)
         return pair_detector(n, rows.reshape(count, -1), symbols), Misfits.none(count)
     rows, misfits = likelihoods_of_costs(reads.values, nats)
     return pair_detector(n, rows, np.empty((count, 0), np.uint8)), misfits
+
+
+def relative_likelihoods(table: Floats) -> Singles:
+    """Scale the likelihoods of each read so that the greatest is 1, and raise those near 0."""
+    scaled = table / np.maximum(table.max(axis=-1, keepdims=True), 1e-300)
+    return np.asarray(np.maximum(scaled, np.exp(-LARGEST_MESSAGE_LLR), dtype=np.float32))
 
 
 def likelihoods_of_costs(costs: Floats, nats: Floats) -> tuple[Singles, Misfits]:
@@ -143,4 +152,4 @@ def _quantise(
         row, out = values[frame], result[frame]
         for i in range(row.size):
             steps = min(max(scale * row[i] / step, -largest), largest)
-            out[i] = np.int32(steps + math.copysign(_NEARLY_HALF, steps))
+            out[i] = np.int32(steps + math.copysign(NEARLY_HALF, steps))

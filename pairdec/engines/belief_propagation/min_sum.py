@@ -85,6 +85,7 @@ class FixedPointMinSum(NamedTuple):
     step: float
 
     def iterate(self, state: State, detector: Detector, new_lanes: int) -> None:
+        detector.detect(state.posteriors, new_lanes)
         _update_checks(self, state, new_lanes)
 
     def corrected(self, least: Any) -> Any:
@@ -110,10 +111,10 @@ def fixed_point_min_sum(scale: float, offset: float, bits: int, step: float) -> 
     )
 
 
-def lane_type(code: Code, rule: FixedPointMinSum) -> type[np.signedinteger]:
-    """Return the narrowest integers that hold a bit's sum, and a message times the scale."""
+def lane_type(code: Code, rule: FixedPointMinSum, in_detector: int = 0) -> type[np.signedinteger]:
+    """Return the narrowest integers for a bit's sum, a scaled message and the detector's sums."""
     terms = 1 + int(np.bincount(checks_of(code)[1]).max(initial=0))
-    largest = max(rule.largest * terms, (rule.largest + 1 << _SCALE_BITS) - 1)
+    largest = max(rule.largest * terms, (rule.largest + 1 << _SCALE_BITS) - 1, in_detector)
     for integers in (np.int16, np.int32):
         if largest <= np.iinfo(integers).max:
             return integers

@@ -24,7 +24,8 @@ import numpy as np
 from pairdec.basics.arrays import Integers, Singles
 from pairdec.engines.belief_propagation.branch_metrics import (
     LEAST_METRIC,
-    WINDOWS,
+    SAMPLES,
+    TABLE,
     Channel,
     fill_metrics,
 )
@@ -157,7 +158,7 @@ def _run_block(
     for state in range(states):
         store(boundaries, previous_block + state, load(betas, look_ahead * states + state))
     is_late = load(detector.ages, 0) > FIRST_LATE_ROUND - 1
-    is_damped = detector.channel.kind != WINDOWS and as_integer(is_late) != 0
+    is_damped = detector.channel.kind in (SAMPLES, TABLE) and as_integer(is_late) != 0
     for step in range(count):
         prior = load(detector.priors, step)
         message = _extrinsic(detector, alpha, step, states)

@@ -4,16 +4,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairdec.basics.arrays import Floats, Indices, Integers, Singles, as_kernel_input
-from pairdec.channels.likelihoods import estimated_p
+from pairdec.channels.likelihoods import estimated_p, measured_likelihoods
 from pairdec.channels.memory import stationary_distribution, window_outputs
 from pairdec.channels.reads import Reads
 from pairdec.channels.trellis import Trellis
 from pairdec.channels.windows import ERASED, symbols_of
-from pairdec.engines.belief_propagation.branch_metrics import SAMPLES, TABLE, WINDOWS, Channel
+from pairdec.engines.belief_propagation.branch_metrics import (
+    MEASURED_WINDOWS,
+    SAMPLES,
+    TABLE,
+    WINDOWS,
+    Channel,
+)
 from pairdec.engines.belief_propagation.channel_values import (
     WEAKEST_LLR,
     Misfits,
     likelihoods_of_costs,
+    relative_likelihoods,
 )
 from pairdec.engines.belief_propagation.trellis_detector import TrellisDetector, trellis_detector
 from pairdec.runtime.compiled import compiled
@@ -41,8 +48,13 @@ def detector_of_samples(reads: Reads, variances: Floats) -> tuple[TrellisDetecto
 
 
 def detector_of_windows(reads: Reads, p: float | None) -> TrellisDetector:
-    """Return the detector for received windows. Without `p` or a Markov chain, p is estimated."""
+    """Return the detector for received windows. Without `p` or a model of it, p is estimated."""
     form, (count, n) = reads.form, reads.values.shape[:2]
+    if form.confusion:
+        table, index = measured_likelihoods(reads)
+        metrics = relative_likelihoods(table).take(index, axis=0).reshape(count, -1)
+        nothing = np.empty((count, 0)), np.empty(0)
+        return _detector(MEASURED_WINDOWS, form.trellis, n, metrics, *nothing)
     if chain := form.markov:
         rates = np.tile(chain.p, (count, 1))
         start = np.tile(stationary_distribution(chain), len(chain.p))
@@ -79,7 +91,7 @@ def _detector(
 ) -> TrellisDetector:
     rows = np.arange(trellis.branches) if metric_of_branch is None else metric_of_branch
     lane_reads, lane_parameters = lane_arrays(frames.shape[1], parameters.shape[1])
-    if kind == TABLE:
+    if kind in (TABLE, MEASURED_WINDOWS):
         lane_reads[:] = 1  # Idle lanes must hold ordinary numbers too.
     channel = Channel(
         kind,
@@ -104,7 +116,9 @@ def _align_samples(
         for source, target, count in ((delay, 0, n - delay), (0, n - delay, delay)):
             given, out = samples[frame, source : source + count], result[frame, target:]
             for i in range(count):
-                out[i] = min(max(given[i] * scale, -_LARGEST_SAMPLE), _LARGEST_SAMPLE)
+                value = given[i] * scale  # Neither comparison holds for NaN, which must stay.
+                value = _LARGEST_SAMPLE if value > _LARGEST_SAMPLE else value
+                out[i] = -_LARGEST_SAMPLE if value < -_LARGEST_SAMPLE else value
 
 
 @compiled

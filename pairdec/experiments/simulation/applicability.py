@@ -1,54 +1,93 @@
-"""Checks that the options of a simulation apply to its code."""
+"""The channel of a simulation, what its decoders are told of it, and whether its options apply."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple, Self
 
 from pairdec.basics.errors import InputError
 from pairdec.catalogue import CHANNELS
-from pairdec.channels.forms import ReadForm, read_form
-from pairdec.channels.frames import cannot_puncture_warnings, channel_model
+from pairdec.channels.forms import ReadForm, read_form, with_code_punctured
+from pairdec.channels.frames import channel_model
+from pairdec.channels.noise import Link
+from pairdec.channels.reads import Reads
 from pairdec.codes.code import Code
 from pairdec.decoding.applicability import check_decoder, check_own_options
-from pairdec.experiments.simulation.options import SimulationOptions, TrialOptions
+from pairdec.experiments.simulation.options import Assumed, SimulationOptions, TrialOptions
+
+_ASSUMABLE = {
+    "symbol-pair": {"p", "markov", "confusion"},
+    "bsc": {"p"},
+    "awgn": {"noise_variance"},
+    "isi": {"taps", "noise_variance"},
+}
 
 
-def simulated_form(code: Code, options: TrialOptions) -> ReadForm:
+class Channels(NamedTuple):
+    """The channel that makes the reads, and the one that the decoders are told of."""
+
+    true: ReadForm
+    told: ReadForm
+    assumed: Assumed | None
+
+    @classmethod
+    def of(cls, code: Code, options: TrialOptions) -> Self:
+        channel, assumed = options.channel, _assumed_in(options)
+        kind, name = CHANNELS[channel].reads, f"the channel {channel}"
+        if assumed is None:
+            return cls(form := read_form(options, code, kind, name), form, None)
+        changes = {"markov": assumed.markov, "confusion": assumed.confusion}
+        # Only the decoders' taps need a trellis, so the true ones may be many more.
+        usual = options.model_copy(update={"taps": options.taps and (assumed.taps or options.taps)})
+        true = read_form(usual, code, kind, name)
+        try:
+            told = read_form(usual.model_copy(update=changes), code, kind, name)
+        except InputError as error:
+            raise type(error)(f"assumed.{error}") from None
+        if options.taps:
+            if len(options.taps) > code.n - len(options.punctured or ()):
+                raise InputError(f"taps has {len(options.taps)} entries, more than there are bits")
+            true = replace(true, window=len(options.taps), taps=options.taps)
+        return cls(true, told, assumed)
+
+    def told_p(self, point: float) -> float:
+        return (self.assumed and self.assumed.p) or point
+
+    def as_told(self, reads: Reads, point: float, link: Link) -> Reads:
+        """Return the reads with what the decoders take them to mean."""
+        if (assumed := self.assumed) is None:
+            return reads
+        if reads.kind == "received":
+            return replace(reads, form=self.told.at(self.told_p(point)))
+        if reads.kind == "samples":
+            variance = assumed.noise_variance or reads.form.noise_variance
+            return replace(reads, form=replace(self.told, noise_variance=variance))
+        if assumed.noise_variance:
+            return replace(reads, nats=link.variance(point) / assumed.noise_variance)
+        if assumed.p:
+            return replace(reads, nats=math.log1p(-assumed.p) - math.log(assumed.p))
+        return reads
+
+
+def _assumed_in(options: TrialOptions) -> Assumed | None:
     if options.ignore_memory and not options.markov:
         raise InputError("ignore_memory needs markov, on the channel symbol-pair")
-    channel = options.channel
-    return read_form(options, code, CHANNELS[channel].reads, f"the channel {channel}")
+    if options.ignore_memory and options.assumed:
+        raise InputError("ignore_memory stands for an empty assumed, so give only one of them")
+    given = options.assumed.model_dump(exclude_none=True) if options.assumed else {}
+    for name in sorted(given.keys() - _ASSUMABLE.get(options.channel, set())):
+        raise InputError(f"assumed.{name} does not apply to the channel {options.channel}")
+    return Assumed() if options.ignore_memory else options.assumed
 
 
 def completed_for(code: Code, options: SimulationOptions) -> SimulationOptions:
     """Check the options, and add the code's own punctured columns unless others were given."""
-    form = simulated_form(code, options)
+    options = with_code_punctured(options, code)
+    channels, model = Channels.of(code, options), channel_model(options.channel)
     for decoder in options.decoders:
         check_decoder(decoder, code)
-    check_own_options(options, options.decoders, code, form, CHANNELS[options.channel].reads)
+    check_own_options(options, options.decoders, code)
     for position, point in enumerate(options.points):
-        channel_model(options.channel).check_point(point, form, f"points[{position}]")
-    return options.model_copy(update={"punctured": punctured_columns(code, options)})
-
-
-def punctured_columns(code: Code, options: TrialOptions) -> list[int]:
-    """Return the columns that are not sent: those that were given, or else the code's own."""
-    columns = options.punctured
-    if columns is None:
-        columns = code.punctured if CHANNELS[options.channel].reads == "llr" else []
-    if columns:
-        _check_punctured(columns, options.channel, code.n)
-    return columns
-
-
-def unpunctured_warnings(code: Code, options: TrialOptions) -> list[str]:
-    """Return a warning if the code has punctured columns, and the channel must send them."""
-    if options.punctured is not None or CHANNELS[options.channel].reads == "llr":
-        return []
-    return cannot_puncture_warnings(code, f"the channel {options.channel}")
-
-
-def _check_punctured(columns: list[int], channel: str, n: int) -> None:
-    if CHANNELS[channel].reads != "llr":
-        others = " or ".join(name for name, entry in CHANNELS.items() if entry.reads == "llr")
-        raise InputError(f"punctured needs the channel {others}, not {channel}")
-    if columns[-1] >= n:
-        raise InputError(f"punctured holds {columns[-1]}, but columns run from 0 to {n - 1}")
-    if len(columns) == n:
-        raise InputError("punctured holds every column, so nothing would be sent")
+        model.check_point(point, channels.true, f"points[{position}]")
+        if channels.assumed:
+            model.check_point(channels.told_p(point), channels.told, "assumed.p")
+    return options

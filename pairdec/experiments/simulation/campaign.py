@@ -15,7 +15,7 @@ from pairdec.catalogue import decoder_entry, module_name
 from pairdec.codes.code import Code
 from pairdec.codes.words import check_encodable, dimension_while_planning
 from pairdec.experiments.intervals import clopper_pearson
-from pairdec.experiments.simulation.applicability import completed_for, unpunctured_warnings
+from pairdec.experiments.simulation.applicability import completed_for
 from pairdec.experiments.simulation.decoder_names import UserDecoder, set_aside_as
 from pairdec.experiments.simulation.failures import FailedFrame, stops_early
 from pairdec.experiments.simulation.options import SimulationOptions, TrialOptions
@@ -48,7 +48,7 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
     @classmethod
     def plan(cls, code: Code, options: SimulationOptions, is_timed: bool = True) -> Self:
         """Plan the series. Unless `is_timed`, planning does not count against the time limit."""
-        warnings, options = unpunctured_warnings(code, options), completed_for(code, options)
+        options = completed_for(code, options)
         check_encodable(code)
         if code.m >= code.n:
             time_limit = options.time_limit if is_timed else None
@@ -66,7 +66,6 @@ class SimulationCampaign(Resumable[Trials, TrialCounts]):
             time_limit=options.time_limit,
             options=options,
             series=series,
-            warnings=warnings,
             q=code.q,
         )
 

@@ -46,7 +46,7 @@ class Failure(NamedTuple):
 
 
 class FailedFrame(Model):
-    """To replay it, post its read to /decode with the run's `window`, `markov` or `taps`.
+    """To replay it, post its read to /decode with the run's options for the channel.
 
     With `received`, give the point as `p`.
     """
@@ -135,7 +135,7 @@ def _bit_errors(batch: Batch, sent: Bits, frame_indices: Integers) -> Integers:
     A fractional point is rounded, and a half is wrong. Every bit of a frame with no answer is
     wrong. Over GF(p^m), each of a symbol's m digits counts as a bit.
     """
-    answers, message = batch.answers, np.array(batch.code.message_positions)
+    answers, message = batch.answers, batch.track.places[batch.given_code.message_positions]
     digits = alphabet_of(batch.code).digits.astype(np.uint8)
     counts = np.full(len(frame_indices), len(message) * digits.shape[1])
     for number, frame_index in enumerate(frame_indices.tolist()):
@@ -156,7 +156,7 @@ def _bit_errors(batch: Batch, sent: Bits, frame_indices: Integers) -> Integers:
 
 def example(batch: Batch, frame_index: int, failure: Failure) -> FailedFrame:
     assert batch.sent is not None
-    sent, reads = batch.sent.words[frame_index].tolist(), batch.reads
+    sent, reads = batch.track.off_ring(batch.sent.words[frame_index]).tolist(), batch.given_reads
     shown = FailedFrame(frame=failure.frame, kind=failure.kind, sent=sent)
     if reads.kind == "received":
         shown.received = reads.as_json(frame_index)

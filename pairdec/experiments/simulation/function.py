@@ -1,18 +1,16 @@
 """The public function `simulate`."""
 
 import pickle
-import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Unpack
 
 from pairdec.basics.argument_types import (
     DecoderKeywords,
     PointsLike,
 )
-from pairdec.basics.public import arguments_of, public
+from pairdec.basics.public import DECLARED, arguments_of, public
 from pairdec.campaigns.running import count_workers
 from pairdec.catalogue import ChannelName, DecoderName
-from pairdec.experiments.simulation.applicability import unpunctured_warnings
 from pairdec.experiments.simulation.decoder_names import DecoderFunction, with_user_decoders
 from pairdec.experiments.simulation.options import SimulationOptions
 from pairdec.experiments.simulation.result import Simulation
@@ -29,12 +27,14 @@ class _Keywords(DecoderKeywords, SavingKeywords, total=False):
     frame_time_limit: float
     seed: int
     words_only: bool
-    punctured: Sequence[int] | str | None
+    assumed: Mapping[str, object] | None
     ignore_memory: bool
 
 
 @public(SimulationOptions)
-def simulate(code: CodeLike, points: PointsLike, **keywords: Unpack[_Keywords]) -> Simulation:
+def simulate(
+    code: CodeLike, points: PointsLike | None = DECLARED, **keywords: Unpack[_Keywords]
+) -> Simulation:
     """Measure word and bit error rates by Monte Carlo simulation.
 
     All decoders see the same random codewords and noise. Unless a time limit intervenes, the counts
@@ -83,8 +83,6 @@ def simulate(code: CodeLike, points: PointsLike, **keywords: Unpack[_Keywords]) 
     arguments = arguments_of(simulate, locals())
     arguments["decoders"] = with_user_decoders(arguments["decoders"])
     options = SimulationOptions.among(arguments)
-    for warning in unpunctured_warnings(code, options):
-        warnings.warn(warning, stacklevel=2)
     if count_workers(arguments["workers"]) > 1:
         pickle.dumps(options.decoders)  # A decoder that no helper can get is refused at once.
     result: Simulation = run_locally("simulate", arguments)

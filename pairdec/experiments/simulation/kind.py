@@ -4,7 +4,6 @@ from collections.abc import Collection
 from itertools import count
 from typing import Any
 
-from pairdec.basics.ranges import format_columns
 from pairdec.catalogue import module_name
 from pairdec.codes.code import Code
 from pairdec.decoding.applicability import unused_options
@@ -25,7 +24,7 @@ from pairdec.experiments.simulation.result import (
 )
 from pairdec.jobs.kind import Planned, Planning, Saving, Study
 from pairdec.jobs.points import join_points, parse_points
-from pairdec.jobs.runs import Run
+from pairdec.jobs.runs import Run, with_columns_as_text
 from pairdec.migrations.counts import outdated_decoders
 
 
@@ -86,10 +85,6 @@ def _set_aside(result: Simulation, decoders: Collection[str]) -> Simulation:
     return result.model_copy(update={"points": points})
 
 
-def _comparable(options: dict[str, Any]) -> dict[str, Any]:
-    return options | {"punctured": format_columns(options["punctured"] or []) or "none"}
-
-
 SIMULATE = Study(
     campaign=SimulationCampaign,
     plan=_plan,
@@ -104,7 +99,7 @@ SIMULATE = Study(
         time_limit="frame_time_limit",
         was_cut_short=lambda result: any(rate.timed_out for rate in result.points),
         join=_join,
-        comparable=_comparable,
+        comparable=with_columns_as_text,
         idle=_idle,
         outdated=_outdated,
         set_aside=_set_aside,

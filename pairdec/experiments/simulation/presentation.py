@@ -26,6 +26,7 @@ _OPTIONAL_COLUMNS = {
     "ml_errors_at_least": "ml_errors_at_least",
 }
 _OF_THE_RUN = ("seed", "words_only", "punctured", "window", "markov", "taps", "ignore_memory")
+_OF_A_DEVICE = ("confusion", "boundary", "assumed")
 
 
 def _rows(result: Any) -> Iterator[Row]:
@@ -33,7 +34,7 @@ def _rows(result: Any) -> Iterator[Row]:
         row = {"channel": result["channel"], **rate}
         row["interval_low"], row["interval_high"] = row.pop("interval")
         del row["failures"]
-        yield row | {name: result[name] for name in _OF_THE_RUN}
+        yield row | {name: result.get(name) for name in _OF_THE_RUN + _OF_A_DEVICE}
 
 
 def _text(result: Any) -> Iterator[str]:

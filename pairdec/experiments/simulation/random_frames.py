@@ -1,7 +1,5 @@
 """The public function `random_frames`, which gives the user the frames that a simulation makes."""
 
-import warnings
-from collections.abc import Sequence
 from typing import Any, Unpack
 
 from pairdec.basics.argument_types import (
@@ -11,13 +9,10 @@ from pairdec.basics.arrays import Bits
 from pairdec.basics.model import Count, CountFromZero, Number
 from pairdec.basics.public import arguments_of, public
 from pairdec.catalogue import ChannelName
+from pairdec.channels.forms import with_code_punctured
 from pairdec.channels.frames import channel_model, make_frames
 from pairdec.codes.words import check_encodable
-from pairdec.experiments.simulation.applicability import (
-    punctured_columns,
-    simulated_form,
-    unpunctured_warnings,
-)
+from pairdec.experiments.simulation.applicability import Channels
 from pairdec.experiments.simulation.options import TrialOptions
 from pairdec.experiments.simulation.trials import check_has_messages
 from pairdec.experiments.simulation.user_decoding import decoder_arguments
@@ -35,7 +30,6 @@ class _Keywords(ReadKeywords, total=False):
     channel: ChannelName
     seed: int
     start: int
-    punctured: Sequence[int] | str | None
 
 
 @public(_FrameOptions)
@@ -57,7 +51,8 @@ def random_frames(
         The codeword of each frame, as one row.
     reads : dict
         Keyword arguments for `decode_batch`. They are `received` with `p`, `window` and any
-        `markov`; or `llr`; or `samples` with `taps` and `noise_variance`.
+        `markov` or `confusion`; or `llr`; or `samples` with `taps` and `noise_variance`. There may
+        also be `boundary` and `punctured`.
 
     Raises
     ------
@@ -81,11 +76,9 @@ def random_frames(
     True
     """
     code = as_code(code)
-    options = _FrameOptions.among(arguments_of(random_frames, locals()))
-    form, unsent = simulated_form(code, options), punctured_columns(code, options)
+    options = with_code_punctured(_FrameOptions.among(arguments_of(random_frames, locals())), code)
+    form, unsent = Channels.of(code, options).true, options.punctured or ()
     channel_model(options.channel).check_point(options.point, form, "point")
-    for warning in unpunctured_warnings(code, options):
-        warnings.warn(warning, stacklevel=2)
     check_encodable(code)
     check_has_messages(code.k)
     words, reads = make_frames(
@@ -98,4 +91,4 @@ def random_frames(
         unsent,
         form,
     )
-    return words, decoder_arguments(reads, options, options.point)
+    return words, decoder_arguments(reads, options.markov, options.point)

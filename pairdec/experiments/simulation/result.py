@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import ClassVar, get_args
 
 from pairdec.basics.model import Model
-from pairdec.catalogue import ChannelName
+from pairdec.catalogue import Boundary, ChannelName
 from pairdec.channels.options import Markov
 from pairdec.experiments.simulation.failures import FailedFrame, FailureKind
+from pairdec.experiments.simulation.options import Assumed
 from pairdec.experiments.simulation.presentation import PRESENTATION
 from pairdec.experiments.simulation.series import StopReason
 from pairdec.reports.views import Drawable
@@ -90,6 +91,12 @@ class Simulation(Drawable, Model):
     """The size of the code's field, if the run has recorded it."""
     code_rate: float | None = None
     """k over the number of columns that were sent. It is null until the run has recorded it."""
+    confusion: list[list[float]] | None = None
+    """The measured channel, as it was given, if there was one."""
+    boundary: Boundary = "cyclic"
+    """The ends of a word."""
+    assumed: Assumed | None = None
+    """What the decoders were told of the channel, if that was not the truth."""
 
 
 # These are separate models, so that a program which never asks for `words_only` never meets a null.

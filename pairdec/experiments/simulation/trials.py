@@ -1,7 +1,6 @@
 """One task of a simulation, which makes a range of frames, decodes them and lists the failures."""
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,11 +8,12 @@ from pairdec.basics.errors import InputError
 from pairdec.campaigns.campaign import TASK_SECONDS, Output
 from pairdec.catalogue import CHANNELS, decoder_entry
 from pairdec.channels.frames import make_frames
+from pairdec.channels.noise import Link
 from pairdec.codes.code import Code, alphabet_of, encoders_of
 from pairdec.decoding.answers import TIME_LIMIT, count_solvers
 from pairdec.decoding.batch import Batch, Sent, frames_at_once
 from pairdec.decoding.options import DecodeOptions, DecoderOptions
-from pairdec.experiments.simulation.applicability import simulated_form
+from pairdec.experiments.simulation.applicability import Channels
 from pairdec.experiments.simulation.decoder_names import SimulatedDecoder, UserDecoder
 from pairdec.experiments.simulation.failures import (
     FailedFrame,
@@ -92,29 +92,32 @@ class Trials(TrialOptions):
         return counts
 
     def _run(self, code: Code, deadline: Deadline, counts: TrialCounts) -> None:
-        form, first = simulated_form(code, self), self.start + counts.frames
+        channels, first = Channels.of(code, self), self.start + counts.frames
         most = frames_at_once(
-            code, self.decoder, CHANNELS[self.channel].reads, form, self.words_only
+            code, self.decoder, CHANNELS[self.channel].reads, channels.told, self.words_only
         )
         if self.is_pilot:
             most = min(most, 1 + counts.frames)
         count, punctured = min(self.count - counts.frames, most), self.punctured or ()
         sent, reads = make_frames(
-            code, self.channel, self.point, self.seed, first, count, punctured, form
+            code, self.channel, self.point, self.seed, first, count, punctured, channels.true
         )
-        if self.ignore_memory:
-            reads = replace(reads, form=replace(reads.form, markov=None))
+        link, p = Link(channels.true, code.k, code.n - len(punctured)), channels.told_p(self.point)
+        reads = channels.as_told(reads, self.point, link)
         options = DecodeOptions(
             # The failures of a user's decoder are described as those of `bp`, which proves nothing.
             decoder="bp" if isinstance(self.decoder, UserDecoder) else self.decoder,
-            p=self.point if reads.kind == "received" else None,
+            p=p if reads.kind == "received" else None,
             time_limit=self.frame_time_limit,
             **{name: getattr(self, name) for name in DecoderOptions.model_fields},
         )
         known = Sent(sent, stops_early(self.decoder, self.words_only))
         batch = Batch(code, reads, options, deadline, known)
+        assert batch.sent is not None
+        sent = batch.sent.words
         if isinstance(self.decoder, UserDecoder):
-            decode_with(self.decoder, batch, self.point, decoder_arguments(reads, self, self.point))
+            told = decoder_arguments(reads, channels.told.markov, p)
+            decode_with(self.decoder, batch, self.point, told)
             frame_indices = failed_frames(batch.answers, sent)
         else:
             count = self._decode(batch, counts)
@@ -123,7 +126,7 @@ class Trials(TrialOptions):
         failures = failures_in(
             batch, frame_indices, first, f"at point {self.point} with seed {self.seed}"
         )
-        if self.markov:  # No decoder here seeks the likeliest word on that channel.
+        if self.markov or self.assumed:  # No decoder here seeks the likeliest word on that channel.
             failures = [failure._replace(defeats_ml=False) for failure in failures]
         if decoder_entry(self.decoder).iterates:
             failures = _count_iterations(batch, count, first, failures, counts)

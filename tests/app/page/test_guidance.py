@@ -87,7 +87,7 @@ def test_every_panel_and_field_is_explained_and_every_link_reaches_the_manual(pa
         choose_code(page, family=family.get_attribute("value"))
         assert unexplained.evaluate_all("fields => fields.map(field => field.name)") == []
     links = set()
-    for tab in [*JOB_KINDS, "jobs"]:
+    for tab in [*JOB_KINDS, "fit-channel", "encode-file", "jobs"]:
         open_tab(page, tab)
         expect(page.locator("section .about a")).to_have_count(1)
         assert unexplained.evaluate_all("fields => fields.map(field => field.name)") == []

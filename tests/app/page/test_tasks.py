@@ -431,7 +431,7 @@ def test_the_verify_button_checks_the_job_that_is_shown(page):
         job["result"]["lower_bound"] += 1
         route.fulfill(json=job)
 
-    page.route(re.compile(r"/jobs/[0-9a-f]{32}$"), with_a_false_bound)
+    page.route(re.compile(r"/jobs/[0-9a-f]{32}\?packed=false$"), with_a_false_bound)
     page.reload()
     press(page, "Verify")
     finding.to_contain_text("Not verified. The checker says: rejected: lower_bound is false")

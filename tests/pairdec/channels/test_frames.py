@@ -118,7 +118,7 @@ def test_they_are_the_frames_that_a_simulation_counts(code, point, channel):
         ({"point": 0.1, "count": 0}, "count"),
         ({"point": 0.1, "count": 1, "start": -1}, "start"),
         ({"point": 3, "count": 1, "channel": "isi"}, "taps is missing"),
-        ({"point": 0.1, "count": 1, "punctured": [0]}, "punctured needs the channel"),
+        ({"point": 0.1, "count": 1, "punctured": [23]}, "punctured"),
     ],
 )
 def test_a_bad_argument_is_named(arguments, message):

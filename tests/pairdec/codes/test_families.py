@@ -81,9 +81,8 @@ def test_a_5g_code_is_simulated_at_its_true_rate():
     signed = reads["llr"] * (1 - 2.0 * words)
     assert not signed[:, :8].any()
     assert signed[:, 8:].mean() == pytest.approx(4 * (1 / 5) * 10**0.3, rel=0.01)
-    with pytest.warns(UserWarning, match="isi cannot puncture"):
-        run = pairdec.simulate(code, [3], channel="isi", taps="pr4", decoders=["bp"], max_frames=5)
-    assert (run.punctured, len(run.warnings)) == ([], 1)
+    run = pairdec.simulate(code, [3], channel="isi", taps="pr4", decoders=["bp"], max_frames=5)
+    assert (run.punctured, run.warnings) == (list(range(8)), [])
 
 
 @pytest.mark.parametrize(("r", "m"), [(0, 1), (0, 4), (1, 3), (2, 5), (3, 7), (4, 5), (3, 3)])

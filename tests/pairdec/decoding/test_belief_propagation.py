@@ -38,7 +38,7 @@ def marginals(code, kind, values, iterations=40):
         detector = BitDetector(channel_values.likelihood_ratios(values[None], np.ones(1))[0])
     else:
         detector = channel_values.detector_of_pairs(Reads(kind, values[None]), np.ones(1))[0]
-    settings = binary.Settings(iterations, stops_early=False)
+    settings = binary.Settings(iterations, keeps_posteriors=True, stops_early=False)
     return binary.decode(code, SumProduct(), detector, settings, np.zeros(1, bool)).probabilities(0)
 
 

@@ -189,7 +189,7 @@ def test_the_checker_runs_alone_on_the_standard_library(tmp_path):
 
 
 def test_a_bound_by_hand():
-    costs = checker.read_frame({"received": "10 00 01"}, 3, 2, "frame").costs
+    costs = checker.read_frame({"received": "10 00 01"}, 2, "frame").costs
     inequality = {"rows": [0], "odd": [0], "multiplier": 524288}
     certificate = {"denominator": 1048576, "inequalities": [inequality]}
     assert checker.lower_bound(3, [[0, 1, 2]], costs, certificate) == Fraction(1, 2)

@@ -261,7 +261,7 @@ def test_other_decoders_report_neither_iterations_nor_soft_outputs():
         ({"decoder": "bp", "scale": 0.5}, "scale does not apply to bp"),
         ({"schedule": "flooding"}, "schedule does not apply to lp"),
         ({"decoder": "ilp", "soft_output": True}, "soft_output does not apply to ilp"),
-        ({"decoder": "min-sum", "fixed_point": SIX_BITS}, "fixed_point needs one-bit reads"),
+        ({"decoder": "bp", "fixed_point": SIX_BITS}, "fixed_point does not apply to bp"),
         ({"decoder": "min-sum", "fixed_point": {"bits": 1, "step": 1}}, r"fixed_point\.bits"),
         ({"decoder": "min-sum", "scale": 0}, "scale"),
         ({"decoder": "min-sum", "offset": -1}, "offset"),

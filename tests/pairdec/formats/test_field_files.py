@@ -72,7 +72,7 @@ def test_entries_that_could_be_either_need_an_option():
     assert read(text, entries="values").code.values == [[2, 3, 1]]
 
 
-@pytest.mark.parametrize("format", WRITERS)
+@pytest.mark.parametrize("format", sorted(set(WRITERS) - {"qc"}))
 @given(codes_over(st.sampled_from([3, 4, 5, 8, 9])))
 def test_a_code_reads_back(format, code):
     if code.q == 9:  # Its x is not primitive.

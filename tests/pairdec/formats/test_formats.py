@@ -99,7 +99,7 @@ def test_a_resaved_file_reads_as_the_clean_one(resaving):
         assert read_matrix(RESAVINGS[resaving](text)).code == CODE, name
 
 
-@pytest.mark.parametrize("format", WRITERS)
+@pytest.mark.parametrize("format", sorted(set(WRITERS) - {"qc"}))
 @settings(max_examples=200)
 @given(small_codes(longest=6), small_codes(longest=6))
 def test_export_then_import_is_the_identity(format, code, other):

@@ -141,8 +141,7 @@ def test_a_files_puncturing_is_a_simulations_default(tmp_path):
 
     assert punctured(channel="awgn") == [4, 5, 6, 7]
     assert punctured(channel="bsc", punctured="none") == []
-    with pytest.warns(UserWarning, match="symbol-pair cannot puncture, so every column is sent"):
-        assert punctured() == []
+    assert punctured() == [4, 5, 6, 7]
 
 
 @pytest.mark.parametrize(
