@@ -32,7 +32,7 @@ class ChannelFit(Model):
     confusion: list[list[float]]
     """Row w has the probability of each read of the window w. Half a read is added to each count,
     so that no read is impossible merely because the capture did not have it."""
-    intervals: list[list[tuple[float, float]]]
+    intervals: list[list[list[float]]]
     """The 95 % Clopper-Pearson interval of each entry. With bursts, they are too narrow."""
     counts: list[list[int]]
     """How often each window was read as each. Reads with an erased symbol are left out."""

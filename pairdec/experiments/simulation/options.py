@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, StrictBool, ValidationError, model_validator
+from pydantic_core import InitErrorDetails
 
-from pairdec.basics.errors import InputError
 from pairdec.basics.model import Count, Model, Number, Seconds, Seed
 from pairdec.basics.options import Flag, OnPage
 from pairdec.basics.ranges import Points, one_or_more
@@ -92,6 +92,7 @@ class SimulationOptions(TrialOptions):
     @model_validator(mode="after")
     def _with_points(self) -> Self:
         if not (self.points or self.confusion):
-            raise InputError("points is missing: give some, such as 0.05:0.05:0.2")
+            fault = InitErrorDetails(type="missing", loc=("points",), input=None)
+            raise ValidationError.from_exception_data(type(self).__name__, [fault])
         self.points = self.points or [mean_error_rate(self.confusion or [])]
         return self

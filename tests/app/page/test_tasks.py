@@ -176,7 +176,7 @@ def test_a_failing_frame_opens_with_only_the_options_of_its_own_decoder(page, cl
 
 def test_a_simulation_counts_only_words_unless_told_otherwise(page, client):
     page.get_by_role("link", name="Simulate").click()
-    page.locator("#simulate").get_by_label("Channel").select_option("awgn")
+    page.locator("#simulate").locator("[name=channel]").select_option("awgn")
     page.locator("#simulate").get_by_label("Points").fill("0")
     page.locator("#simulate").get_by_text("More options").click()
     page.get_by_label("Punctured columns").fill("2:4")
@@ -334,7 +334,7 @@ def test_simulations_are_extended_and_compared(page, client):
 def test_a_failing_frame_opens_in_the_decoder(page, client, channel, point):
     use_hamming(page)
     page.get_by_role("link", name="Simulate").click()
-    page.locator("#simulate").get_by_label("Channel").select_option(channel)
+    page.locator("#simulate").locator("[name=channel]").select_option(channel)
     rates = client.job(simulate(page, points=point))["result"]["points"]
     failure = next(rate for rate in rates if rate["decoder"] == "ilp")["failures"][1]
     job = client.job(after_pressing(page, f"Open frame {failure['frame']} of ilp at {point}"))
@@ -371,7 +371,7 @@ def test_a_partial_response_simulation_opens_its_failing_frame(page):
     use_hamming(page)
     page.get_by_role("link", name="Simulate").click()
     simulate = page.locator("#simulate")
-    simulate.get_by_label("Channel").select_option("isi")
+    simulate.locator("[name=channel]").select_option("isi")
     simulate.locator("[name=points]").fill("0")
     press(page, "Simulate")
     simulate.get_by_role("button", name=re.compile("Open frame .* of ilp")).first.click()
