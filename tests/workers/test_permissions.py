@@ -5,6 +5,7 @@ import re
 import pytest
 
 from pairdec import ServiceError
+from pairdec.basics.versions import own_version
 from tests.released.record import dump
 from tests.support.service import EASY, EASY_ANSWER, ENDLESS, HAMMING, HARD, eventually
 from tests.support.shared import ROOT
@@ -82,7 +83,8 @@ def test_the_documented_rules_are_enough_and_a_later_refusal_writes_nothing(
     answer = client.post("/decode", json=EASY)
     assert answer.status_code == 503
     assert "may not run RPUSH" in answer.json()["detail"]
-    assert list(dump(redis.client)) == []
+    # The API declared its version when it started.
+    assert list(dump(redis.client)) == [["SET", layout.VERSION, own_version()]]
 
 
 @pytest.mark.slow
