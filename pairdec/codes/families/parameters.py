@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, Literal, TypeAlias
 
-from pydantic import Field, SkipValidation, create_model
+from pydantic import ConfigDict, Field, SkipValidation, create_model
 
 from pairdec.basics.docstrings import entries_of, sections_of
 from pairdec.basics.model import Count, CountFromZero, Model, Seed
@@ -19,6 +19,9 @@ Polynomial: TypeAlias = Annotated[
 
 
 class Family(Model):
+    # A family's model has no source, and pydantic's search for one would slow every command.
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
     build: ClassVar[Callable[..., Code]]
     heading: ClassVar[str]
     example: ClassVar[dict[str, Any]]
