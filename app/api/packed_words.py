@@ -1,4 +1,4 @@
-"""Binary answers with their words as base64, which is a sixteenth of their size as lists."""
+"""Binary answers with their words as base64, which is a twelfth of their size as lists."""
 
 from base64 import b64encode
 from typing import Any

@@ -16,7 +16,6 @@ from pairdec.channels.reads import (
 )
 from pairdec.channels.windows import is_list
 from pairdec.codes.code import Code
-from pairdec.decoding.answers import Answers
 from pairdec.decoding.applicability import check_p_is_used, form_to_decode
 from pairdec.decoding.batch import decode_reads
 from pairdec.decoding.options import DecodeOptions
@@ -59,17 +58,6 @@ def decode_frames(
     workers: int | None,
     on_progress: OnProgress | None,
 ) -> Decodings:
-    answers = answers_for(code, reads, options, workers, on_progress)
-    return Decodings(Report.of(code, reads, answers, options))
-
-
-def answers_for(
-    code: Code,
-    reads: Reads,
-    options: DecodeOptions,
-    workers: int | None,
-    on_progress: OnProgress | None,
-) -> Answers:
     if (count_workers(workers) == 1 and not on_progress) or len(reads) == 1:
         answers = decode_reads(code, reads, options, Deadline())
         if on_progress:
@@ -79,4 +67,4 @@ def answers_for(
 
         campaign = FramesInMemory(options=options, frames=len(reads), reads=reads)
         answers = run(campaign, code, workers=workers, on_progress=on_progress)
-    return answers
+    return Decodings(Report.of(code, reads, answers, options))

@@ -77,9 +77,9 @@ class FramePieces:
         ]
         lengths[0] -= len(sent.punctured or ()) * (kind == "llr" and code.q == 2)
         sizes = [length * np.dtype(RAW_TYPES[told]).itemsize for length in lengths]
-        is_whole = self._channel.punctured is None and self._has_every_column(*sizes)
-        self._channel = sent.model_copy(update={"punctured": []}) if is_whole else sent
-        each, count = sizes[is_whole], 0
+        has_all = self._channel.punctured is None and self._has_every_column(*sizes)
+        self._channel = sent.model_copy(update={"punctured": []}) if has_all else sent
+        each, count = sizes[has_all], 0
         data = self._head + self._file.read(self._most * each + -len(self._head) % each)
         while data or not count:
             try:
