@@ -89,13 +89,3 @@ def draw(
     if q == 2:
         return gf2.unpack(numbers, k), stream
     return (numbers % np.uint64(q)).astype(np.uint8), stream
-
-
-def cannot_puncture_warnings(code: Code, sender: str) -> list[str]:
-    """Return the warning for work that cannot leave out the code's punctured columns, if any."""
-    count = len(code.punctured)
-    warning = (
-        f"{sender} cannot puncture, so every column is sent, the code's {count:,} punctured ones "
-        "too, and its rate is k/n"
-    )
-    return [warning] if count else []

@@ -73,3 +73,12 @@ class Punctured:
                 rest = minus[rest, times[value, whole[other]]]
             whole[column] = times[rest, inverse[check[column]]]
         return whole
+
+
+def refuse_punctured(code: Code, job: str) -> None:
+    """Refuse work that would send every column, and so answer for another code."""
+    if code.punctured:
+        raise InputError(
+            f"{job} cannot leave out the code's {len(code.punctured):,} punctured columns: for the "
+            "code that sends them all, export its H with checks_only, and use that file"
+        )

@@ -14,7 +14,6 @@ import numpy as np
 from pairdec.basics.model import Model
 from pairdec.campaigns.campaign import Progress
 from pairdec.channels.forms import ReadForm
-from pairdec.channels.frames import cannot_puncture_warnings
 from pairdec.codes.code import Code
 from pairdec.design.column_order import graph_annealing
 from pairdec.design.column_order.findings import Findings
@@ -81,7 +80,7 @@ class ErrorRateSearch(Model):
     """The simulation of the given order, which is a probe until `p` is chosen."""
     reordered: SimulationCampaign | None = None
     tasks_out: int = 0
-    warnings: list[str]
+    warnings: list[str] = []
 
     @classmethod
     def plan(cls, code: Code, options: ColumnOrderOptions, is_timed: bool) -> Self:
@@ -107,7 +106,6 @@ class ErrorRateSearch(Model):
             given=SimulationCampaign.plan(code, simulated, is_timed),
             largest_p=1 - 1 / form.trellis.windows,
             p=options.p,
-            warnings=cannot_puncture_warnings(code, "the channel symbol-pair"),
         )
         search._simulate_at(options.p or 0.1)
         return search

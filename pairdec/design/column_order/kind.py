@@ -1,6 +1,7 @@
 """The definition of the job `column-order`."""
 
 from pairdec.codes.code import Code
+from pairdec.codes.puncturing import refuse_punctured
 from pairdec.design.column_order.campaign import ColumnOrderCampaign
 from pairdec.design.column_order.options import ColumnOrderOptions
 from pairdec.design.column_order.presentation import PRESENTATION
@@ -9,6 +10,7 @@ from pairdec.jobs.kind import Planned, Planning, Saving, Study
 
 
 def _plan(code: Code, options: ColumnOrderOptions, planning: Planning) -> Planned:
+    refuse_punctured(code, "column-order")
     return Planned(ColumnOrderCampaign.plan(code, options, planning.is_timed), options)
 
 

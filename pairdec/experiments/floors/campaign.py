@@ -9,8 +9,9 @@ from pairdec.basics.errors import InputError
 from pairdec.basics.model import checked
 from pairdec.campaigns.campaign import Progress, Resumable, TaskContext
 from pairdec.channels.forms import PLAIN
-from pairdec.channels.frames import cannot_puncture_warnings, channel_model
+from pairdec.channels.frames import channel_model
 from pairdec.codes.code import Code
+from pairdec.codes.puncturing import refuse_punctured
 from pairdec.codes.structure import unforced_bits
 from pairdec.experiments.floors.checkpoint import Checkpoint, check_fits
 from pairdec.experiments.floors.counting import CountStep
@@ -57,6 +58,7 @@ class FloorCampaign(Resumable[Task, Found]):
                 f"an error floor needs a binary code, and this one is over GF({code.q}): use "
                 "simulate, or distance-bound for what is always corrected"
             )
+        refuse_punctured(code, "error-floor")
         if code.n < 2 or not unforced_bits(code).any():
             cause = "has one bit" if code.n < 2 else "has k = 0: its checks force every bit to 0"
             raise InputError(f"the code {cause}, so it has no error floor")
@@ -67,14 +69,7 @@ class FloorCampaign(Resumable[Task, Found]):
         if options.points:
             options = options.model_copy(update={"points": list(dict.fromkeys(options.points))})
         searches = min(_MOST_SEARCHES, -(-_RESTARTS_PER_COLUMN * code.n // _restarts(code.n)))
-        warnings = cannot_puncture_warnings(code, "error-floor")
-        return cls(
-            time_limit=options.time_limit,
-            options=options,
-            n=code.n,
-            searches=searches,
-            warnings=warnings,
-        )
+        return cls(time_limit=options.time_limit, options=options, n=code.n, searches=searches)
 
     def resume_from(self, earlier: ErrorFloor) -> list[Found]:
         """Go on from the result's checkpoint, if it has one."""
