@@ -37,7 +37,8 @@ def cluster(workers):
         crowd.add(workers)
         crowd.wait_for(workers)
         yield stack.enter_context(Client(api.address())), redis
-        assert all(process.poll() is None for process in crowd.processes), "some workers have died"
+        ended = [process.returncode for process in crowd.processes if process.poll() is not None]
+        assert not ended, f"some workers have died, with the exit codes {ended}"
 
 
 def _moment(job, name):

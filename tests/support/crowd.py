@@ -3,7 +3,8 @@
 Each is a thread that runs the real worker's loop, with connections and a lease keeper of its own.
 Only the solving is replaced. As `sleeping`, a simulated frame sleeps and fails by a rule of its
 number, and a batch sleeps and gets the first batch's answer.
-As `working`, each task sleeps and is then really done.
+As `working`, each task sleeps and is then really done. As `delayed`, Redis seems to take seconds
+to accept each output.
 """
 
 import gc
@@ -87,6 +88,18 @@ def _cancellable_sleeps():
     return sleep
 
 
+def _delay_handing_in():
+    from workers.store.merging import Merger
+
+    hand_in = Merger.hand_in
+
+    def slowly(*arguments):
+        time.sleep(3)
+        return hand_in(*arguments)
+
+    Merger.hand_in = slowly
+
+
 def _replace_solving(mode):
     from pairdec.campaigns.campaign import TASK_SECONDS
     from pairdec.experiments.simulation.failures import Failure
@@ -132,7 +145,9 @@ def _replace_solving(mode):
             answers.append(performs["decode-batch"](task, context))
         return answers[0]
 
-    if mode == "sleeping":
+    if mode == "delayed":
+        _delay_handing_in()
+    elif mode == "sleeping":
         Trials._run = sleeping_frames
         KINDS["decode-batch"].campaign.perform = after_a_sleep(first_answer, DECODE_SECONDS)
         KINDS["decode"].campaign.perform = after_a_sleep(performs["decode"], 0)

@@ -76,7 +76,8 @@ class LeaseKeeper(threading.Thread):
         self._tick_seconds = _TICK_SECONDS
         self._leased: Work | None = None
         self._leased_at, self._tasks_seen = 0.0, -1
-        self._stopping: tuple[Work, float] | None = None
+        self._stopping: tuple[Work, float, float] | None = None
+        """The cancelled work, when it was last seen, and for how long it has gone on."""
 
     def run(self) -> None:
         try:
@@ -177,12 +178,16 @@ class LeaseKeeper(threading.Thread):
         self._leased = work
 
     def _force_stop(self, work: Work) -> None:
+        """End the process if its solver goes on. Waiting for Redis or for a core is not that."""
         work.deadline.cancel()
         now = clock.now()  # It stands still during a slow import, which will end by itself.
-        if self._stopping is None or self._stopping[0] is not work:
-            self._stopping = work, now
-        elif now - self._stopping[1] > _SECONDS_TO_STOP:
-            log.warning(
+        if self._stopping is None or self._stopping[0] is not work or not self._runner.is_solving:
+            self._stopping = work, now, 0
+            return
+        seconds = self._stopping[2] + min(now - self._stopping[1], _LONGEST_TICK_SECONDS)
+        self._stopping = work, now, seconds
+        if seconds > _SECONDS_TO_STOP and self._runner.current is work:
+            log.error(
                 "job %s: the solver did not stop, so its process ends", work.claim.task_id.job_id
             )
             self._runner.current = None
@@ -194,6 +199,7 @@ class LeaseKeeper(threading.Thread):
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _PEAK_UNIT
         if peak > limit and self._process.memory_info().rss > limit:
             cause = f"it needs more memory than the limit worker_memory_mb = {self._memory_mb:,}"
+            log.error("a task is given up, and its process ends: %s", cause)
             # It gets a second try, since earlier jobs may have left the memory in use.
             self._exit(crashes=MOST_CRASHES // 2, cause=cause)
 

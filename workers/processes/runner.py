@@ -37,7 +37,7 @@ class Runner:
     def __init__(self, task_store: TaskStore) -> None:
         self._task_store, self._codes = task_store, CodeStore(task_store.redis)
         self.current: Work | None = None
-        self.tasks_begun, self.is_merging = 0, False
+        self.tasks_begun, self.is_solving, self.is_merging = 0, False, False
         self._stopped_before, self._lock = 0.0, threading.Lock()
 
     def lease(self, task_id: TaskId) -> bool:
@@ -129,7 +129,11 @@ class Runner:
             lambda: retrying(lambda: self._codes.matrix(claim.job.code_id or "")),
             load_input,
         )
-        output = kind.campaign.perform(task, context)
+        self.is_solving = True
+        try:
+            output = kind.campaign.perform(task, context)
+        finally:
+            self.is_solving = False
         seconds, counted = time.monotonic() - started, clock.now() - started_on_clock
         if clock.seconds_stopped() - self._stopped_before > _NEGLIGIBLE_SECONDS:
             retrying(lambda: self.lease(task_id))
