@@ -72,7 +72,7 @@ def lp():
         yield _decoding("lp", 60, 0.1, 200_000, 200, 200, 2000)
         yield _decoding("lp", 204, 0.1, 30_000, 40, 200, 2000)
         yield _decoding("lp", 1008, 0.1, 10_000, 8, 200, 2000)
-        yield _decoding("lp", 60, 0.2, 10_000, 200, 20, 100)
+        yield _decoding("lp", 60, 0.2, 10_000, 200, 80, 500)
 
 
 def ilp():

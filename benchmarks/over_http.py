@@ -70,17 +70,27 @@ def latency():
             line.request("POST", "/decode", body, _WAIT)
             return orjson.loads(line.getresponse().read())["result"]["objective"]
 
+        def through_a_worker(body):
+            line.request("POST", "/decode", body)
+            line.request(
+                "GET", f"/jobs/{orjson.loads(line.getresponse().read())['id']}", None, _WAIT
+            )
+            return orjson.loads(line.getresponse().read())["result"]["objective"]
+
         form = stored(client, code)
         bodies = [orjson.dumps({"code": form, "received": as_text(pairs)}) for pairs in received]
         name = fastest(baselines, received[:20], list(map(decode, bodies[:20])))
-        ours, theirs = [], []
+        ours, queued, theirs = [], [], []
         for first in range(0, 600, 30):
             part = slice(first, first + 30)
             ours += [timed(lambda body=body: decode(body))[0] for body in bodies[part]]
+            queued += [timed(lambda body=body: through_a_worker(body))[0] for body in bodies[part]]
             theirs += [timed(lambda y=y: baselines[name](y))[0] for y in received[part]]
-    ours, theirs = statistics.median(ours), statistics.median(theirs)
+    ours, queued, theirs = map(statistics.median, (ours, queued, theirs))
     work = "One `lp` decode over HTTP, n = 204, median"
-    yield Row(work, duration(ours), f"{duration(theirs)}, {name}", theirs / ours, 2, 10)
+    yield Row(work, duration(ours), f"{duration(theirs)}, {name}", theirs / ours, 2, 5)
+    work = "The same through a worker: queued, and then fetched"
+    yield Row(work, duration(queued), f"{duration(theirs)}, {name}", theirs / queued)
 
 
 def two_workers():

@@ -66,6 +66,7 @@ def _accept(
     kind: ServedKind,
     sent: Request,
     key: str | None,
+    is_awaited: bool,
     body: bytes,
     turn: Turn,
 ) -> Record:
@@ -83,6 +84,9 @@ def _accept(
         plan = request.resumed(kind.name, plan, services.jobs.as_run)
     if upload and upload.warnings:
         plan.shown["warnings"] = upload.warnings + plan.shown.get("warnings", [])
+    # A service without workers is paused, and only queues.
+    if is_awaited and kind.queue_name == "quick" and services.jobs.has_workers_for(kind):
+        plan = services.at_once.finished(plan)
     return services.jobs.submit(job_id, kind, request.name, plan, idempotency)
 
 
@@ -179,17 +183,18 @@ def _add_job_route(kind: ServedKind) -> None:
     ) -> Response:
         job_id, seconds = new_job_id(), preferred_wait(prefer)
         with services.waiters.watching(job_id) as watch:
-            accept = partial(_accept, services, job_id, kind, request, idempotency_key)
+            accept = partial(_accept, services, job_id, kind, request, idempotency_key, seconds > 0)
             record = await services.intake.read(request, accept)
-            job: JobJson = job_json(record)
+            job: JobJson | None = None
             status, headers = 202, {"Location": f"/jobs/{record.id}"}
             # The job is stored, so the caller must learn its id whatever happens now.
             with suppress(RedisError, NotFoundError):
-                if record.id != job_id or not record.is_active:
+                if record.id != job_id or not (record.is_active or seconds):
                     is_active, job = await _poll(services, record.id, seconds)
                 elif seconds:
                     is_active, job = await _wait(services, job_id, watch, seconds)
                 status = 200 if seconds and not is_active else 202
+        job = job or job_json(record)
         return _response(job, status, headers | (_POLL_AGAIN if status == 202 else {}))
 
 

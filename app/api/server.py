@@ -13,9 +13,11 @@ import uvicorn
 from app.api.factory import create_app
 from app.api.services import Services
 from pairdec import ServiceError
-from workers.processes.warm_up import load_encoder
+from workers.processes.warm_up import load_for_api
 from workers.settings import Settings
 from workers.store.preparation import prepare
+
+_SECONDS_BETWEEN_LOOKS = 10
 
 
 class _Server(uvicorn.Server):
@@ -53,11 +55,16 @@ def serve(settings: Settings, listener: socket.socket, follow_input: bool = Fals
             refusals.append(refusal)
             server.should_exit = True
 
+    def load_kernels() -> None:
+        while not load_for_api():
+            time.sleep(_SECONDS_BETWEEN_LOOKS)
+        server.services.at_once.is_loaded = True
+
     def stop_with_input() -> None:
         os.read(sys.stdin.fileno(), 1)
         server.should_exit = True
 
-    for chore in [prepare_redis, load_encoder, stop_with_input][: 2 + follow_input]:
+    for chore in [prepare_redis, load_kernels, stop_with_input][: 2 + follow_input]:
         threading.Thread(target=chore, daemon=True).start()
     with suppress(KeyboardInterrupt):
         server.run([listener])

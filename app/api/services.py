@@ -6,6 +6,7 @@ from fastapi import Depends, Request
 
 from app.api.intake import Intake
 from app.api.waiting import Waiters
+from workers.jobs.at_once import FramesAtOnce
 from workers.settings import Settings
 from workers.store import layout
 from workers.store.codes import CodeStore
@@ -21,6 +22,7 @@ class Services:
         self.jobs = JobStore(self.redis, layout.connect(url, timeout=60), settings)
         self.codes = CodeStore(self.redis)
         self.intake = Intake(settings.limits)
+        self.at_once = FramesAtOnce()
         self.waiters = Waiters(url)
 
 

@@ -42,14 +42,20 @@ def make_frames(
     count: int,
     punctured: Sequence[int] = (),
     form: ReadForm = PLAIN,
+    on_demand: bool = False,
 ) -> tuple[Bits, Reads]:
-    """Return the codewords of `count` frames from `start`, and their reads."""
+    """Return the codewords of `count` frames from `start`, and their reads.
+
+    With `on_demand`, which is for a binary code on `awgn`, their values are a `Signal`.
+    """
     length = numbers_for_reads(channel, code.n, form)
     messages, stream = draw(code.q, code.k, point, seed, start, count, length)
     words = encoders_of(code).systematic.encode(messages)
-    return words, read_through(
-        channel, words, stream, point, Link(form, code.k, code.n - len(punctured)), punctured
-    )
+    link = Link(form, code.k, code.n - len(punctured))
+    if on_demand:
+        awgn: Any = channel_model(channel)
+        return words, awgn.read_on_demand(words, stream, point, link, punctured)
+    return words, read_through(channel, words, stream, point, link, punctured)
 
 
 def numbers_for_reads(channel: ChannelName, n: int, form: ReadForm) -> int:

@@ -13,10 +13,21 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
-from pairdec.basics.arrays import Floats, Words
+from pairdec.basics.arrays import Floats, Indices, Words
+from pairdec.codes.gf2 import count_ones
 from pairdec.runtime.compiled import subroutine, unrolled
+from pairdec.runtime.lane_moves import store_at
+from pairdec.runtime.lanes import (
+    as_integer,
+    bits_of,
+    broadcast_like,
+    from_bits,
+    load,
+    simd_sqrt,
+    store,
+    where,
+)
 
 # The coefficients run from the highest power down, and each polynomial has an even number of them.
 _CENTRE_NUMERATOR = (
@@ -48,16 +59,16 @@ _CENTRE_START, _CENTRE_WIDTH = np.uint64((0.5 - _CENTRE) * 2**64), np.uint64(2 *
 _ARTANH_SERIES = tuple(2 / power for power in range(19, 0, -2))
 _BITS_OF_ONE, _BITS_OF_ROOT_HALF = 0x3FF0000000000000, 0x3FE6A09E667F3BCD
 _LN_2 = math.log(2)
+_SIGN, _MANTISSA = np.uint64(2**63), np.uint64(2**52 - 1)
+# A small integer that is added to the bits of this number is added to its value.
+_BITS_OF_SHIFTER, _SHIFTER = 0x4338000000000000, 1.5 * 2**52
+# Row m starts with the positions of the ones of m.
+_SET_LANES = np.argsort(~np.arange(256)[:, None] >> np.arange(16) & 1, stable=True).astype(np.int32)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
 def _from_bits(typing_context: Any, bits: Any) -> Any:
     return types.float64(types.int64), lambda _, b, __, x: b.bitcast(x[0], ir.DoubleType())
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _bits_of(typing_context: Any, value: Any) -> Any:
-    return types.int64(types.float64), lambda _, b, __, x: b.bitcast(x[0], ir.IntType(64))
 
 
 @unrolled
@@ -66,64 +77,68 @@ def uniform(number: np.uint64) -> float:
     return float(_from_bits(np.int64(number >> np.uint64(12)) | _BITS_OF_ONE) - 1 + 2.0**-53)
 
 
+@unrolled
+def _uniforms(numbers: Any) -> Any:
+    return from_bits(numbers >> 12 & _MANTISSA ^ _BITS_OF_ONE) - 1 + 2.0**-53
+
+
 @subroutine
-def fill_normal(
-    numbers: Words, values: Floats, positions: NDArray[np.uint32], tails: Floats
-) -> None:
-    """Fill `values` with a normal value for each number. The other two arrays are scratch space.
+def fill_normal(numbers: Words, values: Floats, positions: Indices, tails: Words) -> None:
+    """Fill `values` with a normal value for each of the numbers, which fill whole vectors.
 
     All are first treated as if they lay in the centre. The 15 % in the tails are then gathered, so
-    that their longer formula vectorises too.
+    that their longer formula vectorises too. `tails` is as long as the numbers, and `positions` has
+    16 more places.
     """
-    for i in range(values.size):
-        q = uniform(numbers[i]) - 0.5
+    count = np.int64(0)
+    for row in range(numbers.size // 8):
+        q = _uniforms(load(numbers, row)) - 0.5
         r = _CENTRE * _CENTRE - q * q
-        values[i] = q * _polynomial(_CENTRE_NUMERATOR, r) / _polynomial(_CENTRE_DENOMINATOR, r)
-    count = np.uint64(0)
-    for i in range(values.size):
-        positions[count] = i
-        count += np.uint64(numbers[i] - _CENTRE_START > _CENTRE_WIDTH)
+        size = q * _polynomial(_CENTRE_NUMERATOR, r) / _polynomial(_CENTRE_DENOMINATOR, r)
+        store(values, row, size)
+        in_tails = as_integer(load(numbers, row) - _CENTRE_START ^ _SIGN > _CENTRE_WIDTH ^ _SIGN)
+        store_at(positions, count, load(_SET_LANES, in_tails) + 8 * row)
+        count += np.int64(count_ones(in_tails))
     for tail in range(count):
-        tails[tail] = uniform(numbers[positions[tail]])
-    has_far_tail = False
+        tails[tail] = numbers[np.uint32(positions[tail])]
+    for tail in range(count, (count + 7) // 8 * 8):
+        tails[tail] = _SIGN
+    sizes = tails.view(np.float64)
+    for row in range((count + 7) // 8):
+        store(sizes, row, _in_tails(_uniforms(load(tails, row))))
     for tail in range(count):
-        r = _radius(tails[tail])
-        has_far_tail |= r > _FAR_TAIL
-        size = _polynomial(_TAIL_NUMERATOR, r - 1.6) / _polynomial(_TAIL_DENOMINATOR, r - 1.6)
-        tails[tail] = -size if tails[tail] < 0.5 else size
-    for tail in range(count):
-        values[positions[tail]] = tails[tail]
-    if has_far_tail:
-        _correct_far_tails(numbers, values)
-
-
-@subroutine
-def _correct_far_tails(numbers: Words, values: Floats) -> None:
-    """Use a third formula for the values beyond 6.6 or so, of which there are 3 in 10^11."""
-    for i in range(values.size):
-        r = _radius(uniform(numbers[i])) - _FAR_TAIL
-        if r > 0:
-            size = _polynomial(_FAR_TAIL_NUMERATOR, r) / _polynomial(_FAR_TAIL_DENOMINATOR, r)
-            values[i] = math.copysign(size, values[i])
+        values[np.uint32(positions[tail])] = sizes[tail]
 
 
 @unrolled
-def _radius(u: float) -> float:
+def _in_tails(u: Any) -> Any:
+    r = _radius(u)
+    size = _polynomial(_TAIL_NUMERATOR, r - 1.6) / _polynomial(_TAIL_DENOMINATOR, r - 1.6)
+    if as_integer(r > _FAR_TAIL):  # These values lie beyond 6.6 or so, and are 3 in 10^11.
+        far = r - _FAR_TAIL
+        far = _polynomial(_FAR_TAIL_NUMERATOR, far) / _polynomial(_FAR_TAIL_DENOMINATOR, far)
+        size = where(r > _FAR_TAIL, far, size)
+    return where(u < 0.5, 0 - size, size)
+
+
+@unrolled
+def _radius(u: Any) -> Any:
     """Return √−ln p, where p is the probability of the nearer tail.
 
     With p = 2^k·m and m near 1, ln p is k·ln 2 plus the series of 2·artanh((m − 1)/(m + 1)).
     """
-    bits = _bits_of(u if u < 0.5 else 1 - u)
-    k = np.int32((bits - _BITS_OF_ROOT_HALF) >> 32) >> np.int32(20)
-    m = _from_bits(bits - (np.int64(k) << 52))
+    bits = bits_of(where(u < 0.5, u, 1 - u))
+    k = bits - _BITS_OF_ROOT_HALF >> 52
+    m, exponent = from_bits(bits - (k << 52)), from_bits(k + _BITS_OF_SHIFTER) - _SHIFTER
     s = (m - 1) / (m + 1)
-    return math.sqrt(-(np.int32(k) * _LN_2 + s * _polynomial(_ARTANH_SERIES, s * s)))
+    return simd_sqrt(0 - (exponent * _LN_2 + s * _polynomial(_ARTANH_SERIES, s * s)))
 
 
 @unrolled
-def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+def _polynomial(coefficients: tuple[float, ...], x: Any) -> Any:
     """Evaluate the odd and the even powers apart, which halves the latency of Horner's rule."""
-    odd, even, square = coefficients[0], coefficients[1], x * x
+    odd, even = broadcast_like(x, coefficients[0]), broadcast_like(x, coefficients[1])
+    square = x * x
     for position in range(2, len(coefficients), 2):
         odd, even = (
             odd * square + coefficients[position],

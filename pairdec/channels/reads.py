@@ -199,7 +199,8 @@ def _parse_numbers(kind: ReadKind, value: Any, position: tuple[int, ...], name: 
         regular = False
     if regular:
         numbers = array.astype(np.float64)
-        if np.isin(numbers[~(np.abs(numbers) <= LARGEST_COST)], _MAY_BE[kind]).all():
+        is_ordinary = np.abs(numbers) <= LARGEST_COST
+        if is_ordinary.all() or np.isin(numbers[~is_ordinary], _MAY_BE[kind]).all():
             return numbers
     for index, entry in enumerate(value):
         if not position:

@@ -7,28 +7,25 @@ eliminated.
 """
 
 from functools import partial
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pairdec.basics.arrays import Bits, Indices, Integers, Singles, Words
+from pairdec.basics.arrays import Bits, Indices, Integers, Words
 from pairdec.basics.errors import IntractableError
 from pairdec.codes import gf2
-from pairdec.codes.stepwise import Elimination
-from pairdec.runtime.compiled import compiled, subroutine, unrolled
-from pairdec.runtime.lanes import (
-    LANES,
-    allocate,
-    as_integer,
-    as_mask,
-    bits_of,
-    broadcast,
-    from_bits,
-    load,
-    store,
-    where,
+from pairdec.codes.bit_slices import (
+    TILE_ROWS,
+    WORDS_AT_ONCE,
+    room_for_slices,
+    slice_words,
+    sum_of_row,
+    unslice_words,
 )
+from pairdec.codes.stepwise import Elimination
+from pairdec.runtime.compiled import compiled, subroutine
+from pairdec.runtime.lanes import broadcast_like, load, store
 
 # Above this work a matrix is triangulated first. Changing it changes the codeword of a message.
 _WHOLE_MATRIX_WORK = 2**32
@@ -127,8 +124,7 @@ class Encoder:
         """`reduced` and `pivots` are the outcome of the triangulation's `elimination`."""
         self._triangle, self._reduced, self._pivots = triangle, reduced[: len(pivots)], pivots
         positions = np.arange(len(triangle.unknown), dtype=np.int32)
-        self._free = np.setdiff1d(positions, self._pivots)
-        self.message_positions: Indices = triangle.unknown[self._free]
+        self.message_positions: Indices = triangle.unknown[np.setdiff1d(positions, pivots)]
 
     def encode(self, messages: Bits) -> Bits:
         """Return one codeword for each row of `messages`."""
@@ -136,10 +132,10 @@ class Encoder:
         words = np.empty((len(messages), triangle.n), np.uint8)
         _encode(
             np.ascontiguousarray(messages, np.uint8),
+            self.message_positions,
             triangle.unknown,
-            self._free,
-            self._reduced.view(np.int32),
-            self._pivots,
+            self._reduced.view(np.uint32),
+            triangle.unknown[self._pivots],
             triangle.indptr,
             triangle.indices,
             triangle.rows,
@@ -237,61 +233,53 @@ def _substitute(
 @compiled
 def _encode(
     messages: Bits,
+    positions: Indices,
     unknown: Indices,
-    free: Indices,
-    reduced: NDArray[np.int32],
-    reduced_pivots: Indices,
+    reduced: NDArray[np.uint32],
+    gap_columns: Indices,
     indptr: Indices,
     indices: Indices,
     rows: Indices,
     pivots: Indices,
     words: Bits,
 ) -> None:
-    """Place each message, solve for the gap's parity bits, and back-substitute for the others.
-
-    The words are bit-sliced, sixteen at a time, so that each step serves them all.
-    """
-    message, word = np.empty(free.size, np.uint16), np.empty(words.shape[1], np.uint16)
-    parts = free[-1] // 32 + 1 if free.size else 0
-    placed, packed = np.zeros(32 * parts, np.uint16), allocate(parts)
-    for first in range(0, messages.shape[0], LANES):
-        count = min(LANES, messages.shape[0] - first)
-        gf2.bit_slice(messages[first : first + count], message)
-        for index in range(free.size):
-            position = np.uint32(free[index])
-            word[np.uint32(unknown[position])] = placed[position] = message[index]
-        _pack_into_lanes(placed, packed)
-        for row, position in enumerate(reduced_pivots):
-            word[np.uint32(unknown[np.uint32(position)])] = _inner_products(reduced[row], packed)
+    """Place each message, solve for the gap's parity bits, and back-substitute for the others."""
+    slices, tiles = room_for_slices(words.shape[1]), room_for_slices(TILE_ROWS)
+    sums, zero = room_for_slices(gap_columns.size), broadcast_like(load(tiles, 0), 0)
+    used = np.searchsorted(unknown, positions[-1]) + 1 if positions.size else 0
+    for first in range(0, messages.shape[0], WORDS_AT_ONCE):
+        slice_words(messages[first : first + WORDS_AT_ONCE], positions, slices, tiles)
+        for row, column in enumerate(gap_columns):
+            store(slices, column, zero)
+            store(sums, row, zero)
+        for part in range(0, used if gap_columns.size else 0, 32):
+            _add_products(reduced, part, unknown[:used], slices, tiles, sums)
+        for row, column in enumerate(gap_columns):
+            store(slices, column, load(sums, row))
         for step, row in enumerate(rows):
-            pivot, parity = np.uint32(pivots[step]), np.uint16(0)
-            word[pivot] = 0
-            for edge in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
-                parity ^= word[np.uint32(indices[edge])]
-            word[pivot] = parity
-        for number in range(count):
-            target, bit = words[first + number], np.uint16(1 << number)
-            for i in range(word.size):
-                target[i] = np.uint16(word[i] & bit) == bit
+            store(slices, pivots[step], zero)
+            store(slices, pivots[step], sum_of_row(indptr, indices, row, slices))
+        unslice_words(slices, words[first : first + WORDS_AT_ONCE], tiles)
 
 
 @subroutine
-def _pack_into_lanes(slices: NDArray[np.uint16], packed: Singles) -> None:
-    """Give each of the sliced words a lane, with 32 of its bits in each row of `packed`."""
-    for part in range(packed.shape[0]):
-        bits = bits_of(broadcast(0))
-        for position in range(32 * part + 31, 32 * part - 1, -1):
-            bits = bits + bits
-            bits = where(as_mask(slices[np.uint32(position)], packed), bits + 1, bits)
-        store(packed, part, from_bits(bits))
+def _add_products(
+    matrix: NDArray[np.uint32], first: int, columns: Indices, slices: Bits, tables: Bits, sums: Bits
+) -> None:
+    """Add to each row's sum the slices that 32 of its entries choose.
 
-
-@unrolled
-def _inner_products(row: NDArray[np.int32], packed: Singles) -> Any:
-    """Return a slice with the product over GF(2) of a packed row and each lane's word."""
-    overlap = bits_of(broadcast(0))
-    for part in range(packed.shape[0]):
-        overlap = overlap ^ bits_of(load(packed, part)) & row[part]
-    for width in (16, 8, 4, 2, 1):
-        overlap = overlap ^ overlap << width
-    return as_integer(overlap < 0)
+    This is the method of the Four Russians, with a table of all the sums of each four slices.
+    """
+    zero = broadcast_like(load(tables, 0), 0)
+    for table in range(8):
+        store(tables, 16 * table, zero)
+        for bit in range(4):
+            place, known = first + 4 * table + bit, 1 << bit
+            term = load(slices, columns[place]) if place < columns.size else zero
+            for entry in range(16 * table, 16 * table + known):
+                store(tables, entry + known, load(tables, entry) ^ term)
+    for row in range(sums.shape[0]):
+        total, entries = load(sums, row), np.int64(matrix[row, np.uint32(first >> 5)])
+        for table in range(8):
+            total = total ^ load(tables, 16 * table + (entries >> 4 * table & 15))
+        store(sums, row, total)

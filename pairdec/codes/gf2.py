@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
 from pairdec.basics.arrays import Bits, Indices, Words
-from pairdec.runtime.compiled import compiled, inlined, subroutine
+from pairdec.runtime.compiled import compiled, inlined
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -48,17 +47,6 @@ def is_odd_overlap(first: Words, second: Words) -> bool:
     for part in range(first.size):
         overlap ^= first[part] & second[part]
     return bool(count_ones(overlap) & np.uint64(1))
-
-
-@subroutine
-def bit_slice(rows: Bits, slices: NDArray[np.uint16]) -> None:
-    """Make bit r of each of the `slices` the entry of row r, for at most sixteen rows of bits."""
-    for i in range(slices.size):
-        slices[i] = 0
-    for number in range(rows.shape[0] - 1, -1, -1):
-        row = rows[number]
-        for i in range(slices.size):
-            slices[i] += slices[i] + row[i]
 
 
 def pack(bits: Bits) -> Words:

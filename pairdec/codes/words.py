@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pairdec.basics.arrays import Bits, Indices
-from pairdec.codes import gf2, gfq
+from pairdec.basics.arrays import Bits
+from pairdec.codes import gfq
+from pairdec.codes.bit_slices import all_satisfy
 from pairdec.codes.elimination import Encoder
 from pairdec.codes.encoders import QUICK_WORK
-from pairdec.runtime.compiled import compiled
 from pairdec.runtime.deadline import Deadline
-from pairdec.runtime.lanes import LANES, failing_lanes
 
 if TYPE_CHECKING:
     from pairdec.codes.code import Code
@@ -43,7 +42,7 @@ def codeword_of(code: "Code", message: NDArray[Any]) -> Bits:
 
 def are_codewords(code: "Code", words: Bits) -> bool:
     if code.q == 2:
-        return all_satisfy(code._indptr, code._indices, words)
+        return all_satisfy(code._indptr, code._indices, np.ascontiguousarray(words))
     return gfq.all_satisfy(code._indptr, code._indices, code._values, code._field.arithmetic, words)
 
 
@@ -67,14 +66,3 @@ def quick_dimension(code: "Code", deadline: Deadline | None = None) -> int | Non
 def dimension_while_planning(code: "Code", time_limit: float | None) -> int | None:
     """Return k, or None if it is not found within a small part of a job's time limit."""
     return quick_dimension(code, Deadline(math.inf if time_limit is None else time_limit / 8 + 0.1))
-
-
-@compiled
-def all_satisfy(indptr: Indices, indices: Indices, words: Bits) -> bool:
-    """Return whether H·word = 0 for every word. The words are bit-sliced, sixteen at a time."""
-    slices = np.empty(words.shape[1], np.uint16)
-    for first in range(0, words.shape[0], LANES):
-        gf2.bit_slice(words[first : first + LANES], slices)
-        if failing_lanes(indptr, indices, slices):
-            return False
-    return True

@@ -12,7 +12,16 @@ from pairdec.channels.track import Track
 # Stored batches hold indices into these two, so add only at their ends.
 Outcome: TypeAlias = Literal["decoded", "fractional", "time_limit", "unproved", "not_converged"]
 Solver: TypeAlias = Literal[
-    "admm", "glop", "cp-sat", "enumeration", "bp", "osd", "branch-and-cut", "dual-ascent", "min-sum"
+    "admm",
+    "glop",
+    "cp-sat",
+    "enumeration",
+    "bp",
+    "osd",
+    "branch-and-cut",
+    "dual-ascent",
+    "min-sum",
+    "dual-simplex",
 ]
 
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)

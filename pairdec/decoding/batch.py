@@ -27,6 +27,7 @@ from pairdec.engines.selection import Engines
 from pairdec.runtime import clock
 from pairdec.runtime.deadline import Deadline
 from pairdec.runtime.lanes import LANES
+from pairdec.runtime.memory import keep_freed_memory
 
 # The number of edges in one batch bounds a kernel's memory, and the time of one iteration of it.
 _MOST_FRAMES, _EDGES_AT_ONCE = 4096, 2**24
@@ -58,6 +59,7 @@ class Decoder(Protocol):
 def decode_reads(code: Code, reads: Reads, options: DecodeOptions, deadline: Deadline) -> Answers:
     step, parts = frames_at_once(code, options.decoder, reads.kind, reads.form), []
     step = max(1, step // 8) if options.certificate else step  # A multiplier takes eight bytes.
+    keep_freed_memory()
     for first in range(0, len(reads), step):
         finite, infinities = without_infinities(reads[first : first + step])
         batch = Batch(code, finite, options, deadline, infinities=infinities)
@@ -78,15 +80,23 @@ def decode_reads(code: Code, reads: Reads, options: DecodeOptions, deadline: Dea
 
 
 def frames_at_once(
-    code: Code, decoder: str, kind: ReadKind, form: ReadForm, words_only: bool = False
+    code: Code,
+    decoder: str,
+    kind: ReadKind,
+    form: ReadForm,
+    words_only: bool = False,
+    more: float = 1,
 ) -> int:
-    """Return the size of a batch. Frames with tables of soft costs take more memory each."""
+    """Return the size of a batch. Frames with tables of soft costs take more memory each.
+
+    Reads that are made on demand, in a narrower format, leave room for `more` times as many frames.
+    """
     ones = len(checks_of(code)[1])
     edges, branches = ones + 2 * code.n, form.trellis.branches
     is_compact = code.q == 2 and 2 < branches <= _FEW_BRANCHES and kind != "costs"
     is_compact &= not form.confusion or form.has_pairs
     if is_compact and decoder_entry(decoder).is_one_kernel:
-        wanted = min(max(_CACHED_READS // code.n, FRAMES_FOR_LANES), _MOST_FRAMES)
+        wanted = int(min(max(more * _CACHED_READS / code.n, FRAMES_FOR_LANES), more * _MOST_FRAMES))
         fitting = min(wanted, 8 * _EDGES_AT_ONCE // edges, _READS_AT_ONCE // code.n)
         return max(LANES, fitting - fitting % LANES)
     if Engines(form).has_plain_pairs:

@@ -51,7 +51,7 @@ def caveat_numbers(reads: Reads, errors: Flags | None, is_decoded: Flags) -> Bit
     if reads.kind == "llr":
         first = np.flatnonzero((values[:, 0] >= 0) & (values[:, 0] <= 1))
         small = first[((values[first] >= 0) & (values[first] <= 1)).all(axis=1)]
-        are_bits = np.isin(values[small], (0, 1)).all(axis=1)
+        are_bits = (values[small] % 1 == 0).all(axis=1)
         numbers[small] = np.where(are_bits, _LIKE_BITS, _LIKE_PROBABILITIES)
     elif form.markov:
         # If all states err alike, the path of states does not depend on the word.

@@ -329,7 +329,14 @@ class Decodings(Sequence[Decoding], Tabular):
         chosen = range(len(self))[frame]
         if isinstance(chosen, range):
             return [self[number] for number in chosen]
-        return decoding_of(self._fields(chosen))
+        # Validating a long word that we have made ourselves would take longer than decoding it.
+        fields = self._fields(chosen)
+        words: dict[str, Any] = {
+            name: fields[name] for name in ("codeword", "message") if name in fields
+        }
+        decoding = decoding_of(fields | dict.fromkeys(words))
+        vars(decoding).update(words)
+        return decoding
 
     def _fields(self, frame: int) -> dict[str, Any]:
         fields = self._report.fields(frame)

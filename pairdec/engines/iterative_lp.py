@@ -1,14 +1,14 @@
-"""The two iterative LP solvers behind one interface: ADMM, and dual coordinate ascent."""
+"""The compiled LP solvers behind one interface: ADMM with the dual simplex, and dual ascent."""
 
 from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from pairdec.basics.arrays import Bits, Flags, Floats, Integers
+from pairdec.basics.arrays import Bits, Flags, Floats, Integers, Singles
 from pairdec.channels.costs import Costs, precision
 from pairdec.codes.code import Code, checks_of
-from pairdec.engines import factor_graph
+from pairdec.engines import dual_simplex, factor_graph
 from pairdec.engines.admm import decoder as admm
 from pairdec.engines.admm import problem
 from pairdec.engines.bounds.feasible_points import polytope_of
@@ -38,15 +38,23 @@ class Programs(NamedTuple):
     time_limit: float
     deadline: Deadline
     keeps_multipliers: bool
+    wants_optima: bool
+    """Whether a fractional optimum ends a frame, and so is worth finding."""
 
     def gaps(self, frames: slice | Integers) -> Floats:
         return np.where(self.costs.is_integer[frames], self.integer_gap, 0.0)
 
 
+class FractionalOptima(NamedTuple):
+    places: Integers
+    points: Floats
+    costs: Floats
+
+
 class Pass(NamedTuple):
     """What one pass has found for some frames. Its functions take a frame's place among those."""
 
-    solver: Literal["admm", "dual-ascent"]
+    solver: Literal["admm", "dual-ascent", "dual-simplex"]
     frames: slice | Integers
     certified: Flags
     refuted: Flags
@@ -57,6 +65,9 @@ class Pass(NamedTuple):
     hints: Callable[[int], tuple[Inequalities, Floats | None]]
     """It gives an open frame's likely tight inequalities, and any multipliers of its edges."""
     dual_solution: Callable[[int], DualSolution] | None = None
+    fractional: FractionalOptima | None = None
+    is_last: bool = True
+    """Otherwise the next pass takes all the frames that this one leaves open."""
 
 
 class IterativeLp(Protocol):
@@ -73,7 +84,10 @@ class IterativeLp(Protocol):
 class Admm:
     def passes(self, programs: Programs, sent: Bits | None) -> Iterator[Pass]:
         code, (indptr, indices) = programs.code, checks_of(programs.code)
+        has_simplex = programs.wants_optima and dual_simplex.suits(code, programs.time_limit)
         iterations = 100 + code.n if sent is None else 300 + 2 * code.n
+        if has_simplex and sent is None:
+            iterations = 25 + code.n // 4
         found = self._run(programs, slice(None), _PENALTY, iterations, sent, refutes=True)
 
         def dual_solution(number: int) -> DualSolution:
@@ -82,7 +96,8 @@ class Admm:
             tight = inequalities_from_multipliers(indptr, indices, signed)
             return DualSolution(found.bounds[number], tight, sizes[sizes > 0])
 
-        yield Pass(
+        is_open = found.statuses == problem.OPEN
+        first = Pass(
             "admm",
             slice(None),
             found.statuses == problem.CERTIFIED,
@@ -93,7 +108,11 @@ class Admm:
             found.iterations,
             lambda number: (parity_inequalities(indptr, indices, found.odd_sets[number]), None),
             dual_solution if programs.keeps_multipliers else None,
+            is_last=not (has_simplex and is_open.any()),
         )
+        yield first
+        if not first.is_last:
+            yield _by_dual_simplex(programs, first, np.flatnonzero(is_open), found.estimates)
 
     def fractional_points(
         self, programs: Programs, frames: Integers, sent: Bits
@@ -128,6 +147,41 @@ class Admm:
             None if sent is None else problem.Transmitted(polytope_of(code), sent[frames], refutes)
         )
         return admm.solve(code, asked, known, programs.deadline)
+
+
+def _by_dual_simplex(
+    programs: Programs, earlier: Pass, frames: Integers, estimates: Singles
+) -> Pass:
+    """Find the optima of frames that ADMM has left. A codeword that ties with one is preferred."""
+    code, costs = programs.code, programs.costs
+    asked = costs.table, costs.index[frames], costs.typical_costs[frames], estimates[frames]
+    found = dual_simplex.solve(code, dual_simplex.Problems(*asked), programs.deadline)
+    words, word_costs = earlier.words[frames], earlier.costs[frames]
+    is_integral = found.is_proved & (np.abs(found.points - 0.5) == 0.5).all(axis=1)
+    is_better = is_integral & (found.costs < word_costs)
+    words[is_better], word_costs[is_better] = found.points[is_better], found.costs[is_better]
+    bounds = np.maximum(found.bounds, earlier.bounds[frames])
+    certified = word_costs - bounds <= np.maximum(programs.gaps(frames), precision(code.n) * bounds)
+    places = np.flatnonzero(found.is_proved & ~is_integral & ~certified)
+
+    def dual_solution(number: int) -> DualSolution:
+        if earlier.dual_solution and found.bounds[number] < bounds[number]:
+            return earlier.dual_solution(frames[number])
+        return found.dual_solution(code, number)
+
+    return Pass(
+        "dual-simplex",
+        frames,
+        certified,
+        np.zeros_like(certified),
+        words,
+        word_costs,
+        bounds,
+        found.pivots + 1,
+        lambda number: earlier.hints(frames[number]),
+        earlier.dual_solution and dual_solution,
+        FractionalOptima(places, found.points[places], found.costs[places]),
+    )
 
 
 class DualAscent:

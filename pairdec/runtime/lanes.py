@@ -1,8 +1,8 @@
 """SIMD vectors for compiled code, with a frame in each lane.
 
-A vector fills one cache line, so it has sixteen single-precision numbers, eight doubles, sixteen
-32-bit integers or thirty-two 16-bit integers. LLVM maps the operations to whatever vector registers
-the processor has. Lanes never mix, so a frame's answer cannot depend on its neighbours.
+A vector fills one cache line, so it has sixteen single-precision numbers, eight doubles, or 64
+bytes. LLVM maps the operations to whatever vector registers the processor has. Here lanes never
+mix, so a frame's answer cannot depend on its neighbours. `lane_moves` rearranges them.
 
 Operators accept a scalar on either side. An operation on scalars alone gives single precision.
 """
@@ -26,7 +26,7 @@ LANES = 16
 _VECTOR_BYTES = 64
 
 
-class _VectorType(types.Type):  # type: ignore[misc]
+class VectorType(types.Type):  # type: ignore[misc]
     """A vector of numbers or, if its element is a boolean, a mask."""
 
     def __init__(self, element: Any, lanes: int = 0) -> None:
@@ -42,33 +42,33 @@ class _VectorType(types.Type):  # type: ignore[misc]
         return ir.VectorType(ir.IntType(getattr(self.element, "bitwidth", 1)), self.lanes)
 
     @property
-    def mask(self) -> "_VectorType":
-        return _VectorType(types.boolean, self.lanes)
+    def mask(self) -> "VectorType":
+        return VectorType(types.boolean, self.lanes)
 
 
-@register_model(_VectorType)
+@register_model(VectorType)
 class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: _VectorType) -> None:
+    def __init__(self, manager: Any, kind: VectorType) -> None:
         super().__init__(manager, kind, kind.in_llvm)
 
 
-_singles, _integers = _VectorType(types.float32), _VectorType(types.int32)
+_singles, _integers = VectorType(types.float32), VectorType(types.int32)
 
 Emit = Callable[..., Any]
 
 
-def _vector_among(*kinds: Any) -> _VectorType:
-    return next((kind for kind in kinds if isinstance(kind, _VectorType)), _singles)
+def _vector_among(*kinds: Any) -> VectorType:
+    return next((kind for kind in kinds if isinstance(kind, VectorType)), _singles)
 
 
-def _generator(emit: Emit, vector: _VectorType | None = None) -> Emit:
+def _generator(emit: Emit, vector: VectorType | None = None) -> Emit:
     """Return the code of an operation, whose scalar operands are broadcast to `vector`."""
 
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
         target = vector or _vector_among(*signature.args)
 
         def widen(value: Any, kind: Any) -> Any:
-            if isinstance(kind, _VectorType):
+            if isinstance(kind, VectorType):
                 return value
             scalar = context.cast(builder, value, kind, target.element)
             lanes = builder.insert_element(target.in_llvm(None), scalar, ir.IntType(32)(0))
@@ -88,7 +88,7 @@ def _binary(emit: Emit) -> Any:
     return apply
 
 
-def _unary(emit: Emit, result: _VectorType | None = None) -> Any:
+def _unary(emit: Emit, result: VectorType | None = None) -> Any:
     @intrinsic  # type: ignore[untyped-decorator]
     def apply(typing_context: Any, value: Any) -> Any:
         return (result or _vector_among(value))(value), _generator(emit)
@@ -100,14 +100,14 @@ def _define_operator(symbol: Any, emit: Emit, gives_mask: bool = False) -> None:
     """Define an operator by numba's low-level API, since `overload` compiles at each use."""
 
     def typer(left: Any, right: Any) -> Any:
-        if _VectorType not in (type(left), type(right)):
+        if VectorType not in (type(left), type(right)):
             return None
         vector = _vector_among(left, right)
         return vector.mask if gives_mask else vector
 
     type_callable(symbol)(lambda context: typer)
-    for kinds in product((_VectorType, types.Number), repeat=2):
-        if _VectorType in kinds:
+    for kinds in product((VectorType, types.Number), repeat=2):
+        if VectorType in kinds:
             lower_builtin(symbol, *kinds)(_generator(emit))
 
 
@@ -147,7 +147,7 @@ _define_operator(operator.lshift, _bitwise("shl"))
 _define_operator(operator.rshift, _bitwise("ashr"))
 
 
-def _declared(module: Any, kind: Any, name: str) -> Any:
+def declared(module: Any, kind: Any, name: str) -> Any:
     """Return the LLVM function of this name, which a module may declare only once."""
     return module.globals.get(name) or ir.Function(module, kind, name)
 
@@ -155,7 +155,7 @@ def _declared(module: Any, kind: Any, name: str) -> Any:
 def _call(builder: Any, name: str, value: Any) -> Any:
     element = value.type.element.intrinsic_name
     kind = ir.FunctionType(value.type, [value.type])
-    function = _declared(builder.module, kind, f"llvm.{name}.v{value.type.count}{element}")
+    function = declared(builder.module, kind, f"llvm.{name}.v{value.type.count}{element}")
     return builder.call(function, [value])
 
 
@@ -170,8 +170,8 @@ def _emit_times_sign(builder: Any, value: Any, source: Any) -> Any:
     if _is_real(value):
         sign = _bitwise("and_")(builder, source, value.type([-0.0] * value.type.count))
         return _bitwise("xor")(builder, value, sign)
-    sign = builder.ashr(source, value.type([value.type.element.width - 1] * value.type.count))
-    return builder.sub(builder.xor(value, sign), sign)
+    is_negative = builder.icmp_signed("<", source, source.type(None))
+    return builder.select(is_negative, builder.neg(value), value)
 
 
 def _emit_fence(builder: Any, value: Any) -> Any:
@@ -197,7 +197,7 @@ to_single = _unary(lambda b, x: b.sitofp(x, _singles.in_llvm), _singles)
 def _reinterpreting(as_type: dict[int, Any]) -> Any:
     @intrinsic  # type: ignore[untyped-decorator]
     def apply(typing_context: Any, value: Any) -> Any:
-        result = _VectorType(as_type[value.element.bitwidth])
+        result = VectorType(as_type[value.element.bitwidth])
         return result(value), _generator(lambda b, x: b.bitcast(x, result.in_llvm))
 
     return apply
@@ -206,6 +206,20 @@ def _reinterpreting(as_type: dict[int, Any]) -> Any:
 bits_of = _reinterpreting({32: types.int32, 64: types.int64})
 """The bit patterns of floating-point numbers, as integers. `from_bits` is its inverse."""
 from_bits = _reinterpreting({32: types.float32, 64: types.float64})
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def times_256ths(typing_context: Any, value: Any, numerator: Any) -> Any:
+    """Return ⌊(value·numerator + 128) / 256⌋, in at least 16 bits. Neither may be negative."""
+    wide = types.Integer.from_bitwidth(max(16, value.element.bitwidth))
+    widened = VectorType(wide, value.lanes)
+
+    def emit(builder: Any, narrow: Any, factor: Any) -> Any:
+        half, places = (widened.in_llvm([number] * value.lanes) for number in (128, 8))
+        scaled = builder.add(builder.mul(builder.zext(narrow, widened.in_llvm), factor), half)
+        return builder.trunc(builder.lshr(scaled, places), narrow.type)
+
+    return value(value, numerator), _generator(emit, widened)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -218,7 +232,7 @@ def as_integer(typing_context: Any, mask: Any) -> Any:
 @intrinsic  # type: ignore[untyped-decorator]
 def as_mask(typing_context: Any, bits: Any, array: Any) -> Any:
     """Return the mask for the rows of an array, whose lane l is bit l of an integer."""
-    mask = _VectorType(array.dtype).mask
+    mask = VectorType(array.dtype).mask
 
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
         narrow = context.cast(builder, operands[0], bits, types.Integer.from_bitwidth(mask.lanes))
@@ -230,7 +244,7 @@ def as_mask(typing_context: Any, bits: Any, array: Any) -> Any:
 @intrinsic  # type: ignore[untyped-decorator]
 def bits_outside(typing_context: Any, lanes: Any, array: Any) -> Any:
     """Return a row for `where_kept`, with all bits clear in the given lanes and set elsewhere."""
-    vector = _VectorType(array.dtype)
+    vector = VectorType(array.dtype)
 
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
         narrow = context.cast(
@@ -260,7 +274,7 @@ def where_kept(keep: Any, kept: Any, otherwise: Any) -> Any:
 def _row_address(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, operands[0]).data
     row = context.cast(builder, operands[1], signature.args[1], types.intp)
-    vector = _VectorType(signature.args[0].dtype).in_llvm
+    vector = VectorType(signature.args[0].dtype).in_llvm
     return builder.gep(builder.bitcast(data, vector.as_pointer()), [row])
 
 
@@ -271,7 +285,7 @@ def load(typing_context: Any, array: Any, row: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
         return builder.load(_row_address(context, builder, signature, operands), align=2)
 
-    return _VectorType(array.dtype)(array, row), generate
+    return VectorType(array.dtype)(array, row), generate
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -279,7 +293,7 @@ def store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
         builder.store(operands[2], _row_address(context, builder, signature, operands), align=2)
 
-    return types.void(array, row, _VectorType(array.dtype)), generate
+    return types.void(array, row, VectorType(array.dtype)), generate
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -291,7 +305,7 @@ def prefetch(typing_context: Any, array: Any, row: Any) -> Any:
         read, keep, data = map(ir.IntType(32), (0, 3, 1))
         address = builder.bitcast(address, ir.IntType(8).as_pointer())
         kind = ir.FunctionType(ir.VoidType(), [address.type, read.type, keep.type, data.type])
-        function = _declared(builder.module, kind, "llvm.prefetch.p0")
+        function = declared(builder.module, kind, "llvm.prefetch.p0")
         builder.call(function, [address, read, keep, data])
 
     return types.void(array, row), generate

@@ -1,7 +1,10 @@
-"""Whether a solver's model would fit in the memory that this process may use."""
+"""The memory that this process may use: whether a model fits in it, and keeping what is freed."""
 
 import math
 from contextlib import suppress
+from functools import cache
+
+import numpy as np
 
 from pairdec.runtime.compile_notices import say_once
 from pairdec.runtime.resources import usable_memory
@@ -10,6 +13,7 @@ from pairdec.runtime.resources import usable_memory
 _ALWAYS_FITS = 2**28
 # The interpreter, the libraries and the frame's own arrays need the rest.
 _FRACTION_FOR_A_MODEL = 0.75
+_LARGEST_KEPT_BLOCK = 31 * 2**20
 
 _declared_limit = math.inf
 
@@ -36,3 +40,12 @@ def _limit() -> float:
         sizes += [resource.getrlimit(r)[0] for r in (resource.RLIMIT_DATA, resource.RLIMIT_AS)]
         sizes.append(usable_memory())
     return min(size for size in sizes if size > 0)
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Let one batch's arrays take the memory of the last one's, and not fault in fresh pages.
+
+    Glibc gives freed memory back to the system, unless it has seen a block that large be freed.
+    """
+    np.empty(_LARGEST_KEPT_BLOCK, np.uint8)

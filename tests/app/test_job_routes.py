@@ -54,7 +54,8 @@ def test_prefer_wait_holds_the_answer_until_the_job_ends(client):
 @pytest.mark.parametrize(
     ("decoder", "accelerate", "outcome", "objective", "solver"),
     [
-        ("lp", True, "fractional", 1, "glop"),
+        ("lp", True, "fractional", 1, "dual-simplex"),
+        ("lp", False, "fractional", 1, "glop"),
         ("lp-cuts", True, "decoded", 2, "glop"),
         ("ilp", False, "decoded", 2, "cp-sat"),
         ("ml", True, "decoded", 2, "enumeration"),

@@ -13,8 +13,18 @@ from rq import Callback, Queue
 from rq.serializers import JSONSerializer
 
 import pairdec
+from tests.support.crowd import Crowd
 from tests.support.lasting import FRAMES, under_way, undisturbed
-from tests.support.service import EASY, EASY_ANSWER, GALLAGER, HAMMING, HARD, eventually, is_gone
+from tests.support.service import (
+    EASY,
+    EASY_ANSWER,
+    GALLAGER,
+    HAMMING,
+    HARD,
+    eventually,
+    is_gone,
+    without_times,
+)
 
 # In one process, which starts on them early and works out the undisturbed result once.
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("faults")]
@@ -232,3 +242,46 @@ def test_retention(start, connect, redis):
     job = connect(lasting).post("/decode/batch", json=body, headers=headers).json()
     assert (job["status"], job["expires_at"]) == ("succeeded", None)
     assert {redis.client.ttl(key) for key in redis.client.keys("pairdec:job:*")} == {-1}
+
+
+def test_a_small_frame_that_is_waited_for_is_decoded_at_once_and_is_on_disk(start, connect, redis):
+    """The workers are frozen, so that none of them can have given the answer."""
+    client = connect(start("api", redis_url=redis.url))
+    worker, wait = start("worker", redis_url=redis.url), {"Prefer": "wait=0.2"}
+    client.ready()
+    expected = client.result("/decode", EASY)
+
+    def with_frozen_workers(body):
+        for child in (children := worker.children("worker_process")):
+            child.suspend()
+        before = client.metric("pairdec_frames_total")
+        answer = client.post("/decode", json=body, headers=wait)
+        counted = client.metric("pairdec_frames_total") - before
+        for child in children:
+            child.resume()
+        client.ended(answer.json()["id"])
+        return answer.status_code == 200 and (answer.json(), counted)
+
+    job, counted = eventually(lambda: with_frozen_workers(EASY))  # The API has kernels to load.
+    assert (without_times(job["result"]), counted) == (without_times(expected), 1)
+    assert not with_frozen_workers(EASY | {"decoder": "ilp"})
+    redis.kill()
+    redis.start()
+    eventually(lambda: is_up(client))
+    assert client.job(job["id"]) == job
+
+
+def test_a_worker_that_waits_for_redis_outlives_the_cancelling_of_its_job(start, connect, redis):
+    client, crowd = connect(start("api", redis_url=redis.url)), Crowd(redis, "delayed")
+    try:
+        crowd.add(1)
+        crowd.wait_for(1)
+        job_id = client.submit("/simulate", {"code": HAMMING, "points": [0.1], "max_frames": 1})
+        client.running(job_id)
+        client.post(f"/jobs/{job_id}/cancel")
+        decode = client.submit("/decode", EASY)
+        (process,) = crowd.processes
+        eventually(lambda: process.poll() is not None or client.job(decode)["result"])
+        assert process.poll() is None
+    finally:
+        crowd.stop()

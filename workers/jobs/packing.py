@@ -11,7 +11,7 @@ from pairdec.basics.arrays import Bits
 from pairdec.basics.model import Model
 from pairdec.channels.forms import ReadKind
 from pairdec.channels.reads import Reads
-from pairdec.decoding.answers import Answers
+from pairdec.decoding.answers import TIME_LIMIT, Answers
 from pairdec.decoding.proofs import Caveat
 from pairdec.decoding.results import Report
 
@@ -127,6 +127,11 @@ class PackedReport(_Packed):
             reads=None if report.errors is None else report.errors.shape[1],
             pseudocodewords={f: _float_bytes(x) for f, x in answers.pseudocodewords.items()},
         )
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether no frame has run out of time, for its answer or for its message."""
+        return TIME_LIMIT not in self.flags[: self.frames] and self.message_length != -1
 
     def unpack(self) -> Report:
         outcomes, solvers, has_word, warned = np.frombuffer(self.flags, np.uint8).reshape(4, -1)

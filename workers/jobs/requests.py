@@ -47,6 +47,8 @@ class Plan(NamedTuple):
     """The request as the job records it: with its defaults, and without matrices or frames."""
     kept: Sequence[Output] = ()
     """The outputs that an earlier run has made already."""
+    is_fresh: bool = False
+    """Whether those outputs were made for this job, so that their frames are yet to be counted."""
 
 
 class JobRequest(Model):

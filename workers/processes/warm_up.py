@@ -72,9 +72,10 @@ def _decode_samples(decoder: str) -> None:
 
 
 def _decode_by_min_sum() -> None:
-    for bits in (6, 12):  # These take lanes of 16 and of 32 bits.
+    for bits in (4, 8, 12):  # These take lanes of 8, 16 and 32 bits.
         fixed_point = {"bits": bits, "step": 0.25}
         pairdec.decode(_binary(), llr=_LLR, decoder="min-sum", fixed_point=fixed_point)
+        _simulate("awgn", decoders=["min-sum"], fixed_point=fixed_point)
         pairdec.decode(
             _binary(), samples=_SAMPLES, taps="pr4", decoder="min-sum", fixed_point=fixed_point
         )
@@ -124,7 +125,7 @@ STEPS: list[Step] = [
     lambda: pairdec.decode(_binary(), _RECEIVED, accelerate=False),
     *(partial(_decode_pairs, decoder) for decoder in DECODERS),
     lambda: pairdec.decode(_binary(), _RECEIVED, decoder="ilp", accelerate=False),
-    partial(_simulate, "awgn"),
+    partial(_simulate, "awgn", decoders=["lp", "bp"]),
     lambda: pairdec.distance_bound(_binary(), ["fractional_pair_bound", "pair"]),
     lambda: pairdec.error_floor(_binary()),
     *(partial(_decode_symbols, decoder) for decoder in ("lp", "ilp", "bp")),
@@ -162,10 +163,12 @@ def load(step: Step) -> None:
         step()
 
 
-def load_encoder() -> None:
-    """Load the kernels that the API calls itself, unless that could mean compiling them."""
-    if compilers.is_complete():
+def load_for_api() -> bool:
+    """Load the kernels that the API calls itself, and return False if they are not yet compiled."""
+    if is_complete := compilers.is_complete():
         _encode()
+        pairdec.decode(_binary(), _RECEIVED)
+    return is_complete
 
 
 def warm_up() -> None:

@@ -24,7 +24,7 @@ from workers.jobs.batches import answers_in
 from workers.jobs.kinds import ServedKind, result_json
 from workers.jobs.requests import Plan
 from workers.settings import Settings
-from workers.store import layout
+from workers.store import layout, metrics
 from workers.store.atomic import Condition, Writes
 from workers.store.codes import hold_matrix
 from workers.store.merging import interrupt_merging
@@ -106,11 +106,13 @@ class JobStore:
         change = Transition(redis, self._transitions.queues, record, snapshot)
         change.pipe.zadd(record.index, {record.index_entry: 0})
         change.pipe.zadd(layout.ACTIVE, {job_id: 0})
-        if plan.code:
+        if plan.code and not plan.is_fresh:
             hold_matrix(change.pipe, plan.code.id, to_bytes(plan.code), job_id)
         for block in plan.inputs:
             change.pipe.rpush(record.keys.inputs, block)
         change.begin(plan.campaign, list(plan.kept))
+        for output in plan.kept if plan.is_fresh else ():
+            metrics.count_frames(change.pipe, output.frames_by_solver())
         most = self._settings.max_queued_jobs
         has_room = Condition(("ZRANGE", layout.ACTIVE, most - 1, most - 1))
         conditions = [has_room]
@@ -124,6 +126,9 @@ class JobStore:
                 return earlier
         log.info("job %s: %s accepted", record.id, record.kind)
         return record
+
+    def has_workers_for(self, kind: ServedKind) -> bool:
+        return self._snapshot_for(kind).workers > 0
 
     def _snapshot_for(self, kind: ServedKind) -> Snapshot:
         """Read Redis's time and the number of workers. A single decode reuses a recent reading."""

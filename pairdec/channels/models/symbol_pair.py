@@ -20,6 +20,9 @@ from pairdec.channels.reads import Reads
 from pairdec.channels.windows import numbered_windows, packed_windows, pair_symbols
 from pairdec.runtime.compiled import compiled, subroutine
 
+# The random numbers of so many pairs stay in the fastest cache.
+_PAIRS_AT_ONCE = 2048
+
 
 def check_point(p: float, form: ReadForm, name: str) -> None:
     form.check_p(p, name)
@@ -31,8 +34,9 @@ def read(words: Bits, stream: Stream, p: float | None, link: Link) -> Reads:
     if form.confusion:
         return _read_as_measured(words, stream, form, form.confusion)
     if form.is_plain:
-        pairs, rate = pair_symbols(words), p or 0
-        _corrupt_pairs(pairs, stream, *map(threshold, (rate / 3, 2 * rate / 3, rate)))
+        pairs, rate = np.empty(words.shape, np.uint8), p or 0
+        thresholds = map(threshold, (rate / 3, 2 * rate / 3, rate))
+        _read_pairs(np.ascontiguousarray(words), pairs, stream, *thresholds)
         return Reads("received", pairs, form=form)
     rates, cumulative = np.array([p or 0.0]), np.ones((2, 1))
     if chain := form.markov:
@@ -73,17 +77,27 @@ def _confuse(windows: NDArray[Any], stream: Stream, thresholds: Words) -> None:
 
 
 @compiled
-def _corrupt_pairs(
-    pairs: Bits, stream: Stream, third: np.uint64, two_thirds: np.uint64, whole: np.uint64
+def _read_pairs(
+    words: Bits,
+    pairs: Bits,
+    stream: Stream,
+    third: np.uint64,
+    two_thirds: np.uint64,
+    whole: np.uint64,
 ) -> None:
     """Add an error of 3, 2 or 1 to each pair whose random number is below these thresholds."""
-    numbers = room_for(pairs.shape[1])
+    numbers, n = room_for(_PAIRS_AT_ONCE), pairs.shape[1]
     for frame in range(pairs.shape[0]):
-        fill(stream, frame, 0, numbers)
-        row = pairs[frame]
-        for i in range(row.size):
-            number = numbers[i]
-            row[i] ^= np.uint8(number < third) + (number < two_thirds) + (number < whole)
+        word, read = words[frame], pairs[frame]
+        for i in range(n - 1):
+            read[i] = word[i] + word[i] + word[i + 1]
+        read[n - 1] = 2 * word[n - 1] + word[0]
+        for first in range(0, n, _PAIRS_AT_ONCE):
+            row = read[first : first + _PAIRS_AT_ONCE]
+            fill(stream, frame, first // 4, numbers[: (row.size + 31) // 32 * 32])
+            for i in range(row.size):
+                number = numbers[i]
+                row[i] ^= np.uint8(number < third) + (number < two_thirds) + (number < whole)
 
 
 @compiled

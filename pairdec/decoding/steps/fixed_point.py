@@ -12,7 +12,6 @@ from pairdec.decoding.batch import Batch
 from pairdec.decoding.steps import soft_inputs
 from pairdec.engines.belief_propagation import binary, integer_metrics, min_sum
 from pairdec.engines.belief_propagation.bit_detector import BitDetector
-from pairdec.engines.belief_propagation.channel_values import quantised_llrs
 from pairdec.engines.belief_propagation.integer_detector import (
     BranchMetrics,
     integer_detector,
@@ -20,6 +19,7 @@ from pairdec.engines.belief_propagation.integer_detector import (
     largest_sum,
     sections_of,
 )
+from pairdec.engines.belief_propagation.quantising import quantised_llrs
 
 _EVERY_FRAME = slice(None)
 

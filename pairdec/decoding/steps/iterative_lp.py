@@ -26,7 +26,8 @@ def settle(batch: Batch, integer_gap: float, may_refute: bool = False) -> None:
 
 def _programs(batch: Batch, integer_gap: float) -> Programs:
     limit, certificate = batch.options.time_limit, batch.options.certificate
-    return Programs(batch.code, batch.costs, integer_gap, limit, batch.overtime, certificate)
+    is_lp = batch.options.decoder == "lp"
+    return Programs(batch.code, batch.costs, integer_gap, limit, batch.overtime, certificate, is_lp)
 
 
 def _record(batch: Batch, found: Pass) -> None:
@@ -40,7 +41,14 @@ def _record(batch: Batch, found: Pass) -> None:
     answers.outcomes[places[found.certified]] = DECODED
     answers.solvers[found.frames] = SOLVERS.index(found.solver)
     batch.record_costs(found.frames, found.costs, np.where(is_integer, found.costs, found.bounds))
-    for number in np.flatnonzero(answers.outcomes[found.frames] == TIME_LIMIT).tolist():
+    if optima := found.fractional:
+        fractional = places[optima.places]
+        answers.outcomes[fractional] = FRACTIONAL
+        answers.pseudocodewords |= zip(fractional.tolist(), optima.points, strict=True)
+        bounds = np.minimum(found.bounds[optima.places], optima.costs)
+        batch.record_costs(fractional, optima.costs, bounds)
+    is_open = (answers.outcomes[found.frames] == TIME_LIMIT) & found.is_last
+    for number in np.flatnonzero(is_open).tolist():
         frame = batch.open_frame(int(places[number]))
         frame.raise_bound(found.bounds[number])
         frame.solver, (frame.hints, frame.edge_multipliers) = found.solver, found.hints(number)

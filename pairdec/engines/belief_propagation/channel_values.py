@@ -1,14 +1,14 @@
 """Reads of single bits and of pairs, in the number formats that the binary decoders work in."""
 
 import math
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
 
-from pairdec.basics.arrays import Flags, Floats, Singles, as_kernel_input
+from pairdec.basics.arrays import Flags, Floats, Singles
 from pairdec.channels.likelihoods import ALL_PAIRS, PAIR_CONTRADICTIONS, estimated_p
 from pairdec.channels.reads import Reads
+from pairdec.channels.signal import NoisyRows, StoredRows, rows_of
 from pairdec.channels.windows import ERASED
 from pairdec.engines.belief_propagation.min_sum import LARGEST_LLR
 from pairdec.engines.belief_propagation.pair_detector import PairDetector, pair_detector
@@ -22,8 +22,6 @@ WEAKEST_LLR = 2.0**-10
 _LARGE_LLR, _TINY_LLR = LARGEST_LLR / 64, 2.0**-100
 _LN_2 = math.log(2)
 _EXP_SERIES = np.array([1 / math.factorial(power) for power in range(6, -1, -1)], np.float32)
-# Adding this and truncating rounds a half up. With 0.5, the sum itself could round up to 1.
-NEARLY_HALF = float(np.nextafter(0.5, 0))
 
 
 class Misfits(NamedTuple):
@@ -45,15 +43,6 @@ def likelihood_ratios(llrs: Floats, nats: Floats) -> tuple[Singles, Misfits]:
 def single_llrs(llrs: Floats, nats: Floats) -> tuple[Singles, Misfits]:
     """Return the LLRs for min-sum in single precision."""
     return _in_single_precision(llrs, nats, _TINY_LLR, _LARGE_LLR, LARGEST_LLR)
-
-
-def quantised_llrs(
-    llrs: Floats, nats: Floats, step: float, largest: int, dtype: DTypeLike
-) -> NDArray[Any]:
-    """Return each LLR's nearest whole number of steps, with halves away from 0, and saturated."""
-    steps = np.empty(llrs.shape, dtype)
-    _quantise(as_kernel_input(llrs), nats, step, float(largest), steps)
-    return steps
 
 
 def detector_of_pairs(
@@ -95,10 +84,11 @@ def _exponentials(values: Floats, nats: Floats, largest: float) -> tuple[Singles
 def _in_single_precision(
     values: Floats, scales: Floats, weakest: float, strongest: float, largest: float
 ) -> tuple[Singles, Misfits]:
-    values = as_kernel_input(values).reshape(len(values), -1)
-    rows, misfits = np.empty(values.shape, np.float32), Misfits.none(len(values))
-    single = np.float32
-    _convert(values, scales, single(weakest), single(strongest), single(largest), rows, misfits)
+    rows = np.empty((len(values), math.prod(values.shape[1:])), np.float32)
+    misfits, single = Misfits.none(len(values)), np.float32
+    _convert(
+        rows_of(values), scales, single(weakest), single(strongest), single(largest), rows, misfits
+    )
     return rows, misfits
 
 
@@ -111,7 +101,7 @@ def _pair_likelihoods(p: Floats) -> Floats:
 
 @compiled
 def _convert(
-    values: Floats,
+    values: StoredRows | NoisyRows,
     scales: Floats,
     weakest: np.float32,
     strongest: np.float32,
@@ -121,7 +111,7 @@ def _convert(
 ) -> None:
     """Write each frame's values times its scale, within ±`largest`."""
     for frame, scale in enumerate(scales):
-        row, out = values[frame], result[frame]
+        row, out = values.values[values.row_of(frame), : result.shape[1]], result[frame]
         strong = weak = np.int32(0)  # Narrow counts let the loop take twice as many values at once.
         for i in range(row.size):
             value = np.float32(scale * row[i])
@@ -142,14 +132,3 @@ def _exponentiate(values: Singles) -> None:
         for power in range(_EXP_SERIES.size):
             series = series * r + _EXP_SERIES[power]
         values[i] = series * np.int32(np.int32(k) + 127 << 23).view(np.float32)  # That is 2^k.
-
-
-@compiled
-def _quantise(
-    values: Floats, nats: Floats, step: float, largest: float, result: NDArray[Any]
-) -> None:
-    for frame, scale in enumerate(nats):
-        row, out = values[frame], result[frame]
-        for i in range(row.size):
-            steps = min(max(scale * row[i] / step, -largest), largest)
-            out[i] = np.int32(steps + math.copysign(NEARLY_HALF, steps))

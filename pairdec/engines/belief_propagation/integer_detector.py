@@ -77,7 +77,7 @@ class IntegerDetector(NamedTuple):
         if self.reads.size:
             _look_up_metrics(self, frame_in_lane, new_lanes)
         else:
-            copy_into_lanes(self.metrics, self.frames, frame_in_lane, new_lanes)
+            copy_into_lanes(state, self.metrics, self.frames, frame_in_lane, new_lanes)
 
     def detect(self, posteriors: NDArray[Any], new_lanes: int) -> None:
         _detect(self, posteriors, new_lanes)

@@ -5,8 +5,8 @@ from numpy.typing import DTypeLike, NDArray
 
 from pairdec.basics.arrays import Floats, Indices, as_kernel_input
 from pairdec.channels.memory import window_outputs
-from pairdec.engines.belief_propagation.channel_values import NEARLY_HALF, quantised_llrs
 from pairdec.engines.belief_propagation.integer_detector import BranchMetrics
+from pairdec.engines.belief_propagation.quantising import NEARLY_HALF, quantised_llrs
 from pairdec.runtime.compiled import compiled
 
 

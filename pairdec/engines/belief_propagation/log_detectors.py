@@ -11,6 +11,7 @@ import numpy as np
 from pairdec.basics.arrays import Floats, Integers
 from pairdec.channels.trellis import Trellis
 from pairdec.engines.belief_propagation.log_math import costs_of, min_star
+from pairdec.engines.belief_propagation.pair_detector import stretches_of
 from pairdec.engines.belief_propagation.state import FIRST_LATE_ROUND, State, copy_into_lanes
 from pairdec.engines.belief_propagation.trellis_detector import BLOCK_SECTIONS, look_ahead_of
 from pairdec.runtime.compiled import subroutine, unrolled, with_compiled_methods
@@ -20,25 +21,33 @@ from pairdec.runtime.lanes import as_mask, lane_arrays, load, simd_min, store, w
 @with_compiled_methods("load_frames", "detect")
 class LogPairDetector(NamedTuple):
     frames: Floats
+    stretch: int  # its number of pairs
     # The rest has a column for each SIMD lane.
     costs: Floats
     messages: Floats  # for each pair: the LLRs that it gave its first bit and its second
 
     def load_frames(self, state: State, frame_in_lane: Integers, new_lanes: int) -> None:
-        copy_into_lanes(self.costs, self.frames, frame_in_lane, new_lanes)
+        copy_into_lanes(state, self.costs, self.frames, frame_in_lane, new_lanes)
         _clear(state.posteriors, new_lanes)
         _clear(self.messages, new_lanes)
 
     def detect(self, posteriors: Floats, new_lanes: int) -> None:
-        n = posteriors.shape[0]
-        for step in range(n):
-            for backwards in range(2):
-                _pass_through_pair(self, posteriors, n - 1 - step if backwards else step, backwards)
+        length, firsts = self.stretch, range(0, posteriors.shape[0], self.stretch)
+        for first in firsts:
+            for step in range(length - 1):
+                for backwards in range(2):
+                    pair = first + (length - 1 - step if backwards else step)
+                    _pass_through_pair(self, posteriors, pair, backwards)
+        for backwards in range(2):
+            for first in firsts:
+                pair = first + (0 if backwards else length - 1)
+                _pass_through_pair(self, posteriors, pair, backwards)
 
 
 def log_pair_detector(costs: Floats) -> LogPairDetector:
     count, n, _ = costs.shape
-    return LogPairDetector(costs.reshape(count, -1), *lane_arrays(4 * n, 2 * n, dtype=np.float64))
+    memory = lane_arrays(4 * n, 2 * n, dtype=np.float64)
+    return LogPairDetector(costs.reshape(count, -1), stretches_of(n)[0], *memory)
 
 
 @unrolled
@@ -73,7 +82,7 @@ class LogTrellisDetector(NamedTuple):
     weighted: Floats  # α or β of one section, plus the cost of the prior
 
     def load_frames(self, state: State, frame_in_lane: Integers, new_lanes: int) -> None:
-        copy_into_lanes(self.costs, self.frames, frame_in_lane, new_lanes)
+        copy_into_lanes(state, self.costs, self.frames, frame_in_lane, new_lanes)
         for rows in (state.posteriors, self.messages, self.boundaries, self.ages):
             _clear(rows, new_lanes)
 

@@ -16,6 +16,7 @@ from pairdec.basics.arrays import Floats
 from pairdec.channels.reads import LARGEST_COST
 from pairdec.engines.belief_propagation.log_math import LARGEST_MESSAGE, exp_of_minus, log
 from pairdec.engines.belief_propagation.state import (
+    SCRATCH_ROWS_PER_EDGE,
     SKIPPING_PERIOD,
     Detector,
     State,
@@ -23,7 +24,6 @@ from pairdec.engines.belief_propagation.state import (
     skipped_residues,
     take_snapshot,
 )
-from pairdec.engines.belief_propagation.sum_product import SCRATCH_ROWS_PER_EDGE, add_bit
 from pairdec.runtime.compiled import subroutine, unrolled, with_compiled_methods
 from pairdec.runtime.lanes import (
     as_integer,
@@ -112,14 +112,14 @@ def _sum_product(scratch: Floats, degree: Any, shift: Any) -> None:
         store(scratch, row + _P_WRONG, p_wrong)
         store(scratch, row + _EVEN_BEFORE, even)
         store(scratch, row + _ODD_BEFORE, odd)
-        even, odd = add_bit(even, odd, 1 - p_wrong, p_wrong)
+        even, odd = _add_bit(even, odd, 1 - p_wrong, p_wrong)
     even, odd = broadcast_like(shift, 1), broadcast_like(shift, 0)
     for row in range(SCRATCH_ROWS_PER_EDGE * (degree - 1), -1, -SCRATCH_ROWS_PER_EDGE):
         before = load(scratch, row + _EVEN_BEFORE), load(scratch, row + _ODD_BEFORE)
-        others_even, others_odd = add_bit(even, odd, before[0], before[1])
+        others_even, others_odd = _add_bit(even, odd, before[0], before[1])
         store(scratch, row + _OUTGOING, log(others_even / others_odd) + shift)
         p_wrong = load(scratch, row + _P_WRONG)
-        even, odd = add_bit(even, odd, 1 - p_wrong, p_wrong)
+        even, odd = _add_bit(even, odd, 1 - p_wrong, p_wrong)
 
 
 @subroutine
@@ -131,3 +131,9 @@ def _decide(state: State, new_lanes: int) -> None:
     for i in range(accumulated.shape[0]):
         earlier = where(is_new, 0, load(accumulated, i))
         store(accumulated, i, earlier - load(posteriors, i) * weights)
+
+
+@unrolled
+def _add_bit(even: Any, odd: Any, p_zero: Any, p_one: Any) -> tuple[Any, Any]:
+    """Return the probabilities of even and odd parity once one more independent bit is added."""
+    return even * p_zero + odd * p_one, odd * p_zero + even * p_one

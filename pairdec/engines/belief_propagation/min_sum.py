@@ -11,6 +11,7 @@ min-sum has an offset above 0. See Chen, Dholakia, Eleftheriou, Fossorier and Hu
 """
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,11 +23,14 @@ from pairdec.codes.code import Code, checks_of
 from pairdec.engines.belief_propagation.state import (
     Detector,
     State,
+    place_of,
     prefetch_posterior,
+    prepare_row,
     take_snapshot,
 )
 from pairdec.runtime.compiled import subroutine, unrolled, with_compiled_methods
 from pairdec.runtime.lane_math import simd_exp, simd_log
+from pairdec.runtime.lane_moves import load_at, store_at
 from pairdec.runtime.lanes import (
     as_integer,
     as_mask,
@@ -39,6 +43,7 @@ from pairdec.runtime.lanes import (
     simd_max,
     simd_min,
     store,
+    times_256ths,
     times_sign,
     where,
     where_kept,
@@ -89,8 +94,7 @@ class FixedPointMinSum(NamedTuple):
         _update_checks(self, state, new_lanes)
 
     def corrected(self, least: Any) -> Any:
-        rounded = (least * self.scale + (1 << _SCALE_BITS - 1)) >> _SCALE_BITS
-        return simd_max(rounded - self.offset, 0)
+        return simd_max(times_256ths(least, self.scale) - self.offset, 0)
 
     def llrs(self, posteriors: NDArray[np.signedinteger]) -> Floats:
         return posteriors * self.step
@@ -113,15 +117,23 @@ def fixed_point_min_sum(scale: float, offset: float, bits: int, step: float) -> 
 
 def lane_type(code: Code, rule: FixedPointMinSum, in_detector: int = 0) -> type[np.signedinteger]:
     """Return the narrowest integers for a bit's sum, a scaled message and the detector's sums."""
-    terms = 1 + int(np.bincount(checks_of(code)[1]).max(initial=0))
-    largest = max(rule.largest * terms, (rule.largest + 1 << _SCALE_BITS) - 1, in_detector)
+    checks = _greatest_column_weight(code)
+    message = max((rule.scale * rule.largest + 128 >> _SCALE_BITS) - rule.offset, 0)
+    if rule.largest + checks * message <= np.iinfo(np.int8).max and not in_detector:
+        return np.int8
+    largest = max(rule.largest * (1 + checks), (rule.largest + 1 << _SCALE_BITS) - 1, in_detector)
     for integers in (np.int16, np.int32):
         if largest <= np.iinfo(integers).max:
             return integers
     raise LimitError(
-        f"fixed_point would need sums of more than 32 bits, since a bit is in {terms - 1:,} "
+        f"fixed_point would need sums of more than 32 bits, since a bit is in {checks:,} "
         "checks: use fewer bits"
     )
+
+
+@lru_cache(maxsize=4)
+def _greatest_column_weight(code: Code) -> int:
+    return int(np.bincount(checks_of(code)[1]).max(initial=0))
 
 
 @subroutine
@@ -132,10 +144,12 @@ def _update_checks(rule: MinSum | FixedPointMinSum, state: State, new_lanes: int
     take_snapshot(state)
     for row in range(indptr.size - 1):
         first, end = np.int64(indptr[row]), np.int64(indptr[row + 1])
+        prepare_row(state, row)
         if state.snapshot.size:  # Each schedule gets a loop of its own.
             _update_check(rule, state, first, end, keep, np.bool_(True))
         else:
             _update_check(rule, state, first, end, keep, np.bool_(False))
+    prepare_row(state, indptr.size - 1)
     for i in range(decisions.size):
         decisions[i] = as_integer(load(posteriors, i) < 0)
 
@@ -144,16 +158,16 @@ def _update_checks(rule: MinSum | FixedPointMinSum, state: State, new_lanes: int
 def _update_check(
     rule: MinSum | FixedPointMinSum, state: State, first: Any, end: Any, keep: Any, is_flooding: Any
 ) -> None:
-    indices, posteriors, messages = state.indices, state.posteriors, state.messages
+    buffers, messages = state.buffers, state.messages
     # Starting from the largest magnitude saturates the variable-to-check messages.
     least = second_least = broadcast_like(keep, rule.largest)
     signs = broadcast_like(keep, 0)
     for edge in range(first, end):
         prefetch_posterior(state, edge)
-        bit, previous = indices[np.uint32(edge)], where_kept(keep, load(messages, edge), 0)
+        bit, previous = place_of(state, edge), where_kept(keep, load(messages, edge), 0)
         if is_flooding:
-            store(posteriors, bit, load(posteriors, bit) - previous)
-        incoming = load(state.snapshot if is_flooding else posteriors, bit) - previous
+            store_at(buffers, bit, load_at(buffers, bit) - previous)
+        incoming = load_at(state.snapshot if is_flooding else buffers, bit) - previous
         store(state.scratch, edge - first, incoming)
         magnitude, signs = simd_abs(incoming), signs ^ incoming
         second_least = simd_min(second_least, simd_max(least, magnitude))
@@ -161,10 +175,10 @@ def _update_check(
     to_least = fenced(times_sign(rule.corrected(second_least), signs))
     to_others = fenced(times_sign(rule.corrected(least), signs))
     for edge in range(first, end):
-        bit, incoming = indices[np.uint32(edge)], load(state.scratch, edge - first)
+        bit, incoming = place_of(state, edge), load(state.scratch, edge - first)
         message = times_sign(where(simd_abs(incoming) == least, to_least, to_others), incoming)
         store(messages, edge, message)
-        store(posteriors, bit, (load(posteriors, bit) if is_flooding else incoming) + message)
+        store_at(buffers, bit, (load_at(buffers, bit) if is_flooding else incoming) + message)
 
 
 @subroutine

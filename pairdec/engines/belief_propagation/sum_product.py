@@ -1,13 +1,14 @@
 """The sum-product check-node update for binary codes.
 
-The check-to-variable message of a bit is the ratio
+Each bit's message to a check is a hard decision, and the probability p that it is wrong. The check
+tells a bit the parity of the others' decisions, which is wrong if an odd number of them are. With
+one more bit, that probability w becomes
 
-    P(the check's other bits have odd parity) / P(they have even parity),
+    w + p·(1 − 2w).
 
-under the variable-to-check messages of those bits. This is the tanh rule, written in probabilities.
-The parities of the bits before and after each edge come from a forward and a backward recursion,
-so the work is linear in the check's degree. See Kschischang, Frey and Loeliger, "Factor graphs and
-the sum-product algorithm", 2001.
+This is the tanh rule, in a form that keeps the digits of a strong message. The bits before and
+after each edge come from a forward and a backward recursion, so the work is linear in the check's
+degree. See Kschischang, Frey and Loeliger, "Factor graphs and the sum-product algorithm", 2001.
 """
 
 from typing import Any, NamedTuple
@@ -21,26 +22,33 @@ from pairdec.engines.belief_propagation.state import (
     Detector,
     State,
     accumulation_weights,
+    place_of,
     prefetch_posterior,
+    prepare_row,
     skipped_residues,
     take_snapshot,
 )
-from pairdec.runtime.compiled import inlined, subroutine, unrolled, with_compiled_methods
+from pairdec.runtime.compiled import subroutine, unrolled, with_compiled_methods
 from pairdec.runtime.lane_math import rough_log
+from pairdec.runtime.lane_moves import load_at, store_at
 from pairdec.runtime.lanes import (
     as_integer,
     as_mask,
+    bits_of,
     bits_outside,
     broadcast,
     load,
+    simd_abs,
+    simd_min,
     store,
+    times_sign,
     where,
     where_kept,
 )
 
 # The forward recursion leaves these rows of scratch space for each edge.
-_EXTRINSIC, _P_ZERO, _P_ONE, _EVEN_BEFORE, _ODD_BEFORE = range(5)
-SCRATCH_ROWS_PER_EDGE = 5
+_EXTRINSIC, _SIGNED_P, _WRONG_BEFORE = range(3)
+_ROWS_PER_EDGE = 3
 
 
 @with_compiled_methods("iterate")
@@ -70,15 +78,17 @@ def _update_checks(state: State, new_lanes: int, skips_checks: bool) -> None:
     residues = skipped_residues(state, skips_checks)
     for row in range(indptr.size - 1):
         first, end = np.int64(indptr[row]), np.int64(indptr[row + 1])
+        prepare_row(state, row)
         if state.snapshot.size:  # Each schedule gets a loop of its own.
-            _variable_to_check(state, first, end, keep, np.bool_(True))
+            signs = _variable_to_check(state, first, end, keep, np.bool_(True))
         else:
-            _variable_to_check(state, first, end, keep, np.bool_(False))
+            signs = _variable_to_check(state, first, end, keep, np.bool_(False))
         is_skipped = residues == np.float32(row % SKIPPING_PERIOD)
         if skips_checks and as_integer(is_skipped):
-            _check_to_variable(state, first, end, is_skipped, np.bool_(True))
+            _check_to_variable(state, first, end, signs, is_skipped, np.bool_(True))
         else:
-            _check_to_variable(state, first, end, is_skipped, np.bool_(False))
+            _check_to_variable(state, first, end, signs, is_skipped, np.bool_(False))
+    prepare_row(state, indptr.size - 1)
 
 
 @subroutine
@@ -94,53 +104,44 @@ def _decide(state: State, new_lanes: int) -> None:
 
 
 @unrolled
-def _variable_to_check(state: State, first: Any, end: Any, keep: Any, is_flooding: Any) -> None:
-    """Form each bit's message to the check, and run the forward recursion over the parity."""
-    indices, posteriors, scratch = state.indices, state.posteriors, state.scratch
-    # Starting with an odd parity of 1 / LARGEST_MESSAGE, and not 0, clips every outgoing message.
-    even, odd, row = broadcast(1), broadcast(1 / LARGEST_MESSAGE), 0
+def _variable_to_check(state: State, first: Any, end: Any, keep: Any, is_flooding: Any) -> Any:
+    """Form each bit's message, and run the forward recursion. A sign bit stands for a decision.
+
+    Return the parity of all the decisions, in that way.
+    """
+    buffers, scratch = state.buffers, state.scratch
+    # Starting with 1 / LARGEST_MESSAGE, and not with 0, clips every outgoing message.
+    wrong, signs, row = broadcast(1 / LARGEST_MESSAGE), broadcast(0), 0
     for edge in range(first, end):
         prefetch_posterior(state, edge)
         # In the lanes of a new frame, the stored message is the previous frame's.
-        bit, inverse = indices[np.uint32(edge)], where_kept(keep, load(state.messages, edge), 1.0)
-        extrinsic = load(posteriors, bit) * inverse
-        message = load(state.snapshot, bit) * inverse if is_flooding else extrinsic
-        message = clipped(message, LARGEST_MESSAGE)
-        p_zero = 1 / (message + 1)
-        p_one = message * p_zero
+        bit, inverse = place_of(state, edge), where_kept(keep, load(state.messages, edge), 1.0)
+        extrinsic = load_at(buffers, bit) * inverse
+        message = load_at(state.snapshot, bit) * inverse if is_flooding else extrinsic
+        p, sign = simd_min(message, 1) / (message + 1), 1 - message
         store(scratch, row + _EXTRINSIC, extrinsic)
-        store(scratch, row + _P_ZERO, p_zero)
-        store(scratch, row + _P_ONE, p_one)
-        store(scratch, row + _EVEN_BEFORE, even)
-        store(scratch, row + _ODD_BEFORE, odd)
-        even, odd = add_bit(even, odd, p_zero, p_one)
-        row += SCRATCH_ROWS_PER_EDGE
+        store(scratch, row + _SIGNED_P, times_sign(p, sign))
+        store(scratch, row + _WRONG_BEFORE, wrong)
+        wrong, signs, row = wrong * (1 - (p + p)) + p, signs ^ sign, row + _ROWS_PER_EDGE
+    return signs
 
 
 @unrolled
-def _check_to_variable(state: State, first: Any, end: Any, is_skipped: Any, skips: Any) -> None:
+def _check_to_variable(
+    state: State, first: Any, end: Any, signs: Any, is_skipped: Any, skips: Any
+) -> None:
     """Run the backward recursion, and multiply each bit's extrinsic value by its new message."""
-    indices, posteriors, scratch = state.indices, state.posteriors, state.scratch
-    even, odd, row = broadcast(1), broadcast(0), SCRATCH_ROWS_PER_EDGE * (end - first)
+    buffers, scratch = state.buffers, state.scratch
+    after, row = broadcast(0), _ROWS_PER_EDGE * (end - first)
     for edge in range(end - 1, first - 1, -1):
-        row -= SCRATCH_ROWS_PER_EDGE
-        extrinsic = load(scratch, row + _EXTRINSIC)
-        p_zero, p_one = load(scratch, row + _P_ZERO), load(scratch, row + _P_ONE)
-        even_before, odd_before = (
-            load(scratch, row + _EVEN_BEFORE),
-            load(scratch, row + _ODD_BEFORE),
-        )
-        others_odd = odd_before * even + even_before * odd
-        others_even = even_before * even + odd_before * odd
-        posterior = clipped(extrinsic * (others_odd / others_even), LARGEST_POSTERIOR)
+        row -= _ROWS_PER_EDGE
+        extrinsic, signed_p = load(scratch, row + _EXTRINSIC), load(scratch, row + _SIGNED_P)
+        bias, is_one = 1 - (after + after), bits_of(signed_p ^ signs) < 0
+        wrong = load(scratch, row + _WRONG_BEFORE) * bias + after
+        ratio = where(is_one, 1 - wrong, wrong) / where(is_one, wrong, 1 - wrong)
+        posterior = clipped(extrinsic * ratio, LARGEST_POSTERIOR)
         if skips:
-            posterior = where(is_skipped, load(posteriors, indices[np.uint32(edge)]), posterior)
-        store(posteriors, indices[np.uint32(edge)], posterior)
+            posterior = where(is_skipped, load_at(buffers, place_of(state, edge)), posterior)
+        store_at(buffers, place_of(state, edge), posterior)
         store(state.messages, edge, extrinsic / posterior)
-        even, odd = add_bit(even, odd, p_zero, p_one)
-
-
-@inlined
-def add_bit(even: Any, odd: Any, p_zero: Any, p_one: Any) -> tuple[Any, Any]:
-    """Return the probabilities of even and odd parity once one more independent bit is added."""
-    return even * p_zero + odd * p_one, odd * p_zero + even * p_one
+        after = after + simd_abs(signed_p) * bias

@@ -67,8 +67,10 @@ class TrellisDetector(NamedTuple):
     weighted: Singles  # α or β of one section, times the prior
 
     def load_frames(self, state: State, frame_in_lane: Integers, new_lanes: int) -> None:
-        copy_into_lanes(self.channel.reads, self.frames, frame_in_lane, new_lanes)
-        copy_into_lanes(self.channel.parameters, self.frame_parameters, frame_in_lane, new_lanes)
+        copy_into_lanes(state, self.channel.reads, self.frames, frame_in_lane, new_lanes)
+        copy_into_lanes(
+            state, self.channel.parameters, self.frame_parameters, frame_in_lane, new_lanes
+        )
 
     def detect(self, posteriors: Singles, new_lanes: int) -> None:
         _detect(self, posteriors, new_lanes)

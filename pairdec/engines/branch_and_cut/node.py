@@ -6,8 +6,8 @@ import numpy as np
 
 from pairdec.basics.arrays import Floats, Indices, Integers, Words
 from pairdec.codes import gf2
-from pairdec.engines.branch_and_cut import tableau as simplex
-from pairdec.engines.branch_and_cut.tableau import FREE, IS_CUT, NOISE, Tableau
+from pairdec.engines import tableau as simplex
+from pairdec.engines.tableau import FREE, IS_CUT, NOISE, Tableau
 from pairdec.runtime.compiled import allocating, inlined, subroutine
 
 SOLVED, ABOVE_CUTOFF, STUCK = range(3)

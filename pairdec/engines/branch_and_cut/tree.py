@@ -11,9 +11,9 @@ import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats, Indices, Words
 from pairdec.codes import gf2
+from pairdec.engines import tableau as simplex
 from pairdec.engines.branch_and_cut import node
-from pairdec.engines.branch_and_cut import tableau as simplex
-from pairdec.engines.branch_and_cut.tableau import FREE, NOISE, Tableau
+from pairdec.engines.tableau import FREE, NOISE, Tableau
 from pairdec.runtime.compiled import allocating, compiled, inlined, subroutine
 from pairdec.runtime.deadline import Deadline
 

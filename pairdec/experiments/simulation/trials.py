@@ -27,6 +27,7 @@ from pairdec.experiments.simulation.options import TrialOptions
 from pairdec.experiments.simulation.user_decoding import decode_with, decoder_arguments
 from pairdec.runtime import clock
 from pairdec.runtime.deadline import Deadline
+from pairdec.runtime.memory import keep_freed_memory
 
 # After this time a task starts no more hard frames, and leaves the rest of its range to another.
 _TURN_SECONDS = 1.5
@@ -79,6 +80,7 @@ class Trials(TrialOptions):
         if not encoders_of(code).has_systematic_by(deadline):
             return TrialCounts(series=self.series, out_of_time=True)
         check_has_messages(k := code.k)
+        keep_freed_memory()
         started, digits = clock.now(), k * alphabet_of(code).degree
         counts = TrialCounts(series=self.series, message_bits=digits)
         counts.code_rate = k / (code.n - len(self.punctured or ()))
@@ -93,14 +95,26 @@ class Trials(TrialOptions):
 
     def _run(self, code: Code, deadline: Deadline, counts: TrialCounts) -> None:
         channels, first = Channels.of(code, self), self.start + counts.frames
-        most = frames_at_once(
-            code, self.decoder, CHANNELS[self.channel].reads, channels.told, self.words_only
+        on_demand = (
+            self.channel == "awgn" and code.q == 2 and decoder_entry(self.decoder).is_one_kernel
         )
+        kind, more = CHANNELS[self.channel].reads, 1.0
+        if on_demand:
+            more = 3 if self.fixed_point and self.decoder == "min-sum" else 1.5
+        most = frames_at_once(code, self.decoder, kind, channels.told, self.words_only, more)
         if self.is_pilot:
             most = min(most, 1 + counts.frames)
         count, punctured = min(self.count - counts.frames, most), self.punctured or ()
         sent, reads = make_frames(
-            code, self.channel, self.point, self.seed, first, count, punctured, channels.true
+            code,
+            self.channel,
+            self.point,
+            self.seed,
+            first,
+            count,
+            punctured,
+            channels.true,
+            on_demand,
         )
         link, p = Link(channels.true, code.k, code.n - len(punctured)), channels.told_p(self.point)
         reads = channels.as_told(reads, self.point, link)

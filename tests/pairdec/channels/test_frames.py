@@ -38,8 +38,8 @@ def test_philox_is_numpys_also_where_the_counter_carries(first_frame):
 def test_normal_values_are_scipys_to_the_last_few_bits_in_every_region():
     @njit
     def normal(numbers):
-        values, positions = np.empty(numbers.size), np.empty(numbers.size + 1, np.uint32)
-        gaussian.fill_normal(numbers, values, positions, np.empty(numbers.size))
+        values, positions = np.empty(numbers.size), np.empty(numbers.size + 16, np.int32)
+        gaussian.fill_normal(numbers, values, positions, np.empty_like(numbers))
         return values
 
     random = np.random.default_rng(0)

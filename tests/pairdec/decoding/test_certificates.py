@@ -40,7 +40,8 @@ def test_every_decoded_word_is_proved(kind, decoder, accelerate):
     assert {certificate.exponent for certificate in certificates} == {0}
     has_cuts = any(len(row.rows) > 1 for each in certificates for row in each.inequalities)
     assert has_cuts == (decoder == "lp-cuts")
-    assert "glop" in {answer.solver for answer in answers}
+    last = "dual-simplex" if decoder == "lp" and accelerate else "glop"
+    assert last in {answer.solver for answer in answers}
     plain = pairdec.decode_batch(CODE, **asked)
     assert (plain.codewords == answers.codewords).all()
     assert {answer.certificate for answer in plain} == {None}

@@ -156,7 +156,7 @@ def test_acceleration_keeps_the_objective_near_threshold(code, p):
     _, received = noisy_frames(code, p, 120)
     fast, plain = (pairdec.decode_batch(code, received, accelerate=a) for a in (True, False))
     np.testing.assert_allclose(fast.objectives, plain.objectives, atol=1e-6)
-    assert {answer.solver for answer in fast} == {"admm", "glop"}
+    assert {answer.solver for answer in fast} == {"admm", "dual-simplex"}
     assert {answer.solver for answer in plain} == {"glop"}
 
 

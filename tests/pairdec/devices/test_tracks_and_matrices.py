@@ -291,3 +291,9 @@ def test_a_frame_that_no_codeword_gives_is_an_error_once_that_is_proved():
         pairdec.decode(HAMMING, "01 10 00 00 00 00 00", confusion=np.eye(4), decoder="ilp")
     answer = pairdec.decode(HAMMING, "01 10 00 00 00 00 00", confusion=np.eye(4), decoder="bp")
     assert (answer.outcome, answer.codeword) == ("not_converged", None)
+
+
+@pytest.mark.parametrize("job", [pairdec.error_floor, pairdec.column_order])
+def test_work_that_would_send_punctured_columns_refuses_the_code(job):
+    with pytest.raises(pairdec.InputError, match="cannot leave out the code's 4 punctured columns"):
+        job(pairdec.nr(2, 2))

@@ -13,6 +13,7 @@ from pairdec.channels.frames import make_frames
 from pairdec.decoding.answers import DECODED, FRACTIONAL, REFUTED, SOLVERS
 from pairdec.decoding.batch import Batch, Sent, decode_reads
 from pairdec.decoding.options import DecodeOptions
+from pairdec.engines import dual_simplex
 from pairdec.engines.bounds import feasible_points
 from pairdec.experiments.simulation.failures import failed_frames
 from pairdec.runtime.deadline import Deadline
@@ -72,7 +73,8 @@ def test_nearly_every_failure_of_lp_is_proved_with_no_simplex(code, p):
     assert (quick.solvers[is_refuted] == SOLVERS.index("admm")).mean() > 0.9
 
 
-def test_an_ordinary_simulation_proves_frames_fractional_with_no_simplex():
+def test_an_ordinary_simulation_proves_frames_fractional_with_no_simplex(monkeypatch):
+    monkeypatch.setattr(dual_simplex, "_LONGEST", 0)  # As on a long code.
     code = pairdec.gallager(96, 3, 6)
     quick, full, sent, _ = simulated(code, "symbol-pair", 0.2, 300, "lp", False)
     assert (quick.outcomes == full.outcomes).all()

@@ -11,7 +11,8 @@ import numpy as np
 
 from pairdec.basics.arrays import Bits, Floats, Indices, Words
 from pairdec.codes import gf2
-from pairdec.runtime.compiled import inlined, subroutine
+from pairdec.runtime.compiled import inlined, subroutine, unrolled
+from pairdec.runtime.lanes import load, store
 
 NOISE = 1e-9
 _SMALLEST_PIVOT, _SLACK_IN_RATIOS = 1e-7, 1e-13
@@ -45,9 +46,11 @@ def reset(tableau: Tableau, bit_costs: Floats) -> None:
         tableau.multipliers[i], tableau.bits[i] = abs(bit_costs[i]), i
 
 
-@inlined
-def _add_row(target: Floats, source: Floats, factor: float) -> None:
-    for j in range(target.size):
+@unrolled
+def add_row(target: Floats, source: Floats, factor: float) -> None:
+    for part in range(target.size // 8):
+        store(target, part, load(target, part) + factor * load(source, part))
+    for j in range(target.size // 8 * 8, target.size):
         target[j] += factor * source[j]
 
 
@@ -62,7 +65,7 @@ def cut_row(tableau: Tableau, cut: Words, row: Floats) -> None:
         while members:
             position = gf2.lowest_one(members)
             sign = -1.0 if cut[width + part] >> position & np.uint64(1) else 1.0
-            _add_row(row, edge_directions[64 * part + np.int64(position)], sign)
+            add_row(row, edge_directions[64 * part + np.int64(position)], sign)
             members &= members - np.uint64(1)
 
 
@@ -107,13 +110,13 @@ def pivot(tableau: Tableau, row: Floats, column: int, violation: float) -> None:
     )
     scale = 1 / row[column]
     step = max(multipliers[column], 0.0) * scale
-    _add_row(multipliers, row, -step)
+    add_row(multipliers, row, -step)
     multipliers[column] = step
     for i in range(point.size):
         factor = edge_directions[i, column] * scale
         if abs(factor) > 1e-13:
             point[i] += factor * violation
-            _add_row(edge_directions[i], row, -factor)
+            add_row(edge_directions[i], row, -factor)
         edge_directions[i, column] = factor
 
 
