@@ -3,10 +3,13 @@
 import re
 from collections.abc import Iterator
 
+from pairdec.formats.deciding import refusal
 from pairdec.formats.line import Line
 
 # C, Mathematica and Python's tuples nest in this way.
-_OTHER_NESTING = re.compile(r"\s*(?:[^=]{1,80}=\s*)?(?=(\{)\s*(?:[-+{\d]|$)|\(\s*(?:\(|$))")
+_BRACES, _TUPLES = r"\{\s*(?:[-+{\d]|$)", r"\(\s*(?:\(|$)|\[\s*\(\s*-?[\d.]+,"
+_OTHER_NESTING = re.compile(rf"\s*(?:[^=]{{1,80}}=\s*)?(?=({_BRACES})|{_TUPLES})")
+_LIST_OF_RUNS = re.compile(r"""[\s"']*+[01]{3,}+(?:[\s"']*+[,;][\s"']*+[01]{3,}+)++[\s"';]*+""")
 
 
 def squared(lines: list[Line]) -> list[Line]:
@@ -16,6 +19,18 @@ def squared(lines: list[Line]) -> list[Line]:
             square = str.maketrans("{}" if nesting[1] else "()", "[]")
             rest = [Line(line.number, line.text[nesting.end() :]), *lines[position + 1 :]]
             return lines[:position] + [Line(n, text.translate(square)) for n, text in rest]
+    return lines
+
+
+def rows_of_one_line(lines: list[Line]) -> list[Line]:
+    """Return the rows of `1 0 1; 0 1 1` or of `"101", "011"`, if that is the only line."""
+    if len(lines) != 1:
+        return lines
+    number, text = lines[0]
+    if _LIST_OF_RUNS.fullmatch(text):
+        return [Line(number, run) for run in re.findall("[01]+", text)]
+    if ";" in text and re.search(r"\d[ ,\t]+-?\d", text):
+        return [Line(number, row) for row in text.split(";") if row.strip()]
     return lines
 
 
@@ -31,7 +46,7 @@ def bracketed_rows(lines: list[Line]) -> Iterator[Line]:
 
     opening, closing = text.index("["), text.rfind("]")
     if text.count("[") != text.count("]") or closing < opening:
-        raise lines[-1].error("the brackets do not match: is the file cut short?")
+        raise refusal(lines[-1].number, "the brackets do not match: is the file cut short?")
     if re.search(r"(?<![\w.])\d", re.sub(r"shape=\([^)]{0,40}\)", "", text[closing:])):
         raise part(closing, closing).error("there are numbers after the closing bracket")
     if text.count("[") == 1:

@@ -1,4 +1,4 @@
-"""A table's cells, and the labels that pandas, R and spreadsheets put above and beside them."""
+"""A table's cells as pandas, R and spreadsheets write them, with labels above and beside."""
 
 import re
 from collections.abc import Callable
@@ -16,6 +16,7 @@ _NUMBERED = re.compile(r"[^\W\d]*\d[\d.e+]*").fullmatch
 _EMPTY_FIRST = re.compile('("")?[,;\t]').match
 _WORD = re.compile(r"(?i)(?!inf|nan|true|false)[a-z]").match
 _LABEL = re.compile(r"""^\s*+"?((?:[A-Za-z]++ (?=\d++"?[,;\t]))?[^\s,;|"]*+)"?\s*+[,;|]?""")
+_COMMA_NUMBER = r"[+-]?\d++(?:,\d++)?(?:[eE][+-]?\d++)?"
 
 
 def cells_of(line: Line) -> list[str]:
@@ -27,6 +28,27 @@ def cells_of(line: Line) -> list[str]:
                 return text.split(delimiter)
             return [part for cell in text.split(delimiter) for part in cell.split() or [""]]
     return text.split()
+
+
+def with_decimal_points(rows: list[Line], size: int) -> list[Line]:
+    """Replace decimal commas, where something else separates the numbers or a row has only one."""
+    is_column = size != 2 and all(re.fullmatch(_COMMA_NUMBER, row.text.strip()) for row in rows)
+    may_be_bare = is_column and not counts_up([row.tokens()[0] for row in rows])
+    # If the decimals are only 0 and 1, they are a second column, of bits.
+    may_be_bare = may_be_bare and {row.tokens()[-1] for row in rows} != {"0", "1"}
+
+    def changed(text: str) -> str:
+        bare = text.strip().rstrip(";")
+        if "." in text or "," not in text:
+            return text
+        if '"' in text:
+            return re.sub(r'"([+-]?\d++),(\d[^",]*+)"', r"\1.\2", text)
+        is_spaced = re.fullmatch(rf"(?:{_COMMA_NUMBER} ++)++{_COMMA_NUMBER}", bare)
+        if re.search("[;\t]", bare) or may_be_bare or (is_spaced and len(bare.split()) == size):
+            return re.sub(r"(?<=\d),(?=\d)", ".", text)
+        return text
+
+    return [Line(row.number, changed(row.text)) if "," in row.text else row for row in rows]
 
 
 def without_labels(

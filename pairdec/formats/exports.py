@@ -6,20 +6,15 @@ import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code, dense_checks, generator_of
-from pairdec.formats import json_text, qc_export
-from pairdec.formats.layouts import alist, matrix_market
+from pairdec.formats import json_text
+from pairdec.formats.layouts import alist, matrix_market, quasi_cyclic
 
 WRITERS: dict[str, Callable[[Code], str]] = {
     "alist": alist.write,
     "mtx": matrix_market.write,
     "json": json_text.write,
-    "qc": qc_export.write,
+    "qc": quasi_cyclic.write,
 }
-
-
-def check_format(format: str) -> None:
-    if format not in WRITERS:
-        raise InputError(f"format is {format!r}, not one of {', '.join(WRITERS)}")
 
 
 def check_holds(format: str, code: Code) -> None:
@@ -28,7 +23,8 @@ def check_holds(format: str, code: Code) -> None:
         return
     loses_columns = bool(code.punctured)
     if format == "qc":
-        loses_columns = qc_export.punctured_blocks(code, qc_export.base_matrix(code)[1]) is None
+        _, size = quasi_cyclic.base_matrix(code)
+        loses_columns = quasi_cyclic.punctured_blocks(code, size) is None
     lost = [f"its {len(code.punctured):,} punctured columns"] * loses_columns
     lost += ["its generator matrix G"] * _encodes_otherwise(code)
     if lost:
@@ -47,7 +43,8 @@ def _encodes_otherwise(code: Code) -> bool:
 
 
 def exported(code: Code, format: str, checks_only: bool) -> str:
-    check_format(format)
+    if format not in WRITERS:
+        raise InputError(f"format is {format!r}, not one of {', '.join(WRITERS)}")
     if not checks_only:
         check_holds(format, code)
     return WRITERS[format](code)

@@ -17,7 +17,6 @@ OTHER_INPUT = "; if these are soft values, pass input=llr or input=costs"
 
 
 def reads_in(value: Any, kind: ReadKind, n: int, form: ReadForm) -> Reads:
-    shape = form.shape(kind, n)
     if hasattr(value, "toarray"):
         raise InputError("the array is sparse: save the frames as a full one")
     try:
@@ -27,22 +26,13 @@ def reads_in(value: Any, kind: ReadKind, n: int, form: ReadForm) -> Reads:
     if array.dtype.kind not in "biuf" or not array.size:
         return _from_lists(value, kind, n, form)
     array = np.atleast_1d(array if n == 1 else array.squeeze())
-    if (
-        kind == "received"
-        and may_be_hard_bits(form)
-        and array.ndim <= 2
-        and array.shape[-1] == n != 2
-    ):
+    has_n_numbers = array.ndim <= 2 and array.shape[-1] == n != 2
+    if kind == "received" and may_be_hard_bits(form) and has_n_numbers:
         return as_hard_bits(array.reshape(-1, n))
-    if kind != "received" and array.ndim == 2:
-        array = _without_times(array, math.prod(shape)).squeeze()
-    if array.shape[-2:] == (n, form.bits) and kind == "llr" and form.q > 2:
-        array = array.reshape(-1, *shape)
-    if (frames := _cut(array, shape)) is None:
-        cause = f"the shape {array.shape} does not fit {kind} for a code of "
-        cause += form.length_in_words(
-            kind, n, *array.shape, *(size // form.window for size in array.shape)
-        )
+    if (frames := frames_in(array, kind, n, form)) is None:
+        counts = *array.shape, *(size // form.window for size in array.shape)
+        own = form.length_in_words(kind, n, *counts)
+        cause = f"the shape {array.shape} does not fit {kind} for a code of {own}"
         raise InputError(cause + OTHER_INPUT * (kind == "received"))
     is_integer = kind == "received" and np.isin(frames, range(form.q)).all()
     return parse_frames(kind, frames.astype(np.uint8) if is_integer else frames, n, form)
@@ -114,8 +104,15 @@ def _without_times(table: NDArray[Any], frame_size: int) -> NDArray[Any]:
     return table
 
 
-def _cut(array: NDArray[Any], frame: tuple[int, ...]) -> NDArray[Any] | None:
-    shape, size = array.shape, math.prod(frame)
+def frames_in(array: NDArray[Any], kind: ReadKind, n: int, form: ReadForm) -> NDArray[Any] | None:
+    """Return the array with a frame in each entry of its first axis, or None if it has none."""
+    frame = form.shape(kind, n)
+    size, array = math.prod(frame), np.atleast_1d(array if n == 1 else array.squeeze())
+    if kind != "received" and array.ndim == 2:
+        array = _without_times(array, size).squeeze()
+    if array.shape[-2:] == (n, form.bits) and kind == "llr" and form.q > 2:
+        return array.reshape(-1, *frame)
+    shape = array.shape
     is_stream = shape[1:] in ((), frame[1:]) and array.size % size == 0
     if is_stream or shape[1:] in (frame, (size,)):
         return array.reshape(-1, *frame)

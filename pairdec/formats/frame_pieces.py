@@ -16,13 +16,13 @@ import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import Limits
-from pairdec.channels.forms import ReadKind, read_form, with_code_punctured
+from pairdec.channels.forms import read_form, with_code_punctured
 from pairdec.channels.options import ReadOptions
 from pairdec.channels.reads import Reads, parse_frame
 from pairdec.codes.code import Code
 from pairdec.formats import conventions
 from pairdec.formats.compression import decompress, is_compressed
-from pairdec.formats.frames import RAW_TYPES, read_frames
+from pairdec.formats.frames import RAW_TYPES, kind_of, read_frames
 from pairdec.formats.options import FrameOptions
 
 # The decoders' lanes idle at the end of a piece, so a piece has many frames.
@@ -58,8 +58,10 @@ class FramePieces:
             return self._whole()
         return self._raw() if self._options.input in RAW_TYPES else self._lines()
 
-    def _read(self, data: bytes, heading: str | None = None) -> Reads:
-        return read_frames(data, self._code, self._options, self._limits, self._channel, heading)
+    def _read(self, data: bytes, heading: str | None = None, first_line: int = 1) -> Reads:
+        return read_frames(
+            data, self._code, self._options, self._limits, self._channel, heading, first_line
+        )
 
     def _whole(self) -> Iterator[Reads]:
         reads = self._read(self._head + self._file.read(self._limits.max_bytes + 1))
@@ -67,19 +69,8 @@ class FramePieces:
             yield reads[first : first + self._most]
 
     def _raw(self) -> Iterator[Reads]:
-        told, code = self._options.input or "", self._code
-        kind: ReadKind = (
-            "received" if told == "uint8" else "samples" if self._channel.taps else "llr"
-        )
-        sent = with_code_punctured(self._channel, code)
-        lengths = [
-            read_form(each, code, kind).shape(kind, code.n)[0] for each in (sent, self._channel)
-        ]
-        lengths[0] -= len(sent.punctured or ()) * (kind == "llr" and code.q == 2)
-        sizes = [length * np.dtype(RAW_TYPES[told]).itemsize for length in lengths]
-        has_all = self._channel.punctured is None and self._has_every_column(*sizes)
-        self._channel = sent.model_copy(update={"punctured": []}) if has_all else sent
-        each, count = sizes[has_all], 0
+        self._channel, count = self._channel_of_raw(), 0
+        each = self._frame_bytes(self._channel)
         data = self._head + self._file.read(self._most * each + -len(self._head) % each)
         while data or not count:
             try:
@@ -88,22 +79,32 @@ class FramePieces:
                 raise type(error)(f"after {count:,} frames: " * (count > 0) + str(error)) from None
             count, data = count + len(reads), self._file.read(self._most * each)
 
-    def _has_every_column(self, without: int, whole: int) -> bool:
-        """Tell by the size of the file and of a frame or, if both lengths fit, by the checks."""
-        total = os.fstat(self._file.fileno()).st_size
-        if without == whole or total % whole or total % without:
-            return without != whole and not total % whole
-        missing = -len(self._head) % math.lcm(without, whole)
+    def _channel_of_raw(self) -> ReadOptions:
+        """Settle for all pieces whether the frames hold the code's punctured columns."""
+        sent = with_code_punctured(self._channel, self._code)
+        whole = sent.model_copy(update={"punctured": self._channel.punctured or []})
+        channels = {self._frame_bytes(each): each for each in (whole, sent)}
+        sizes = [size for size in channels if os.fstat(self._file.fileno()).st_size % size == 0]
+        if len(sizes) < 2:
+            return channels[sizes[0]] if sizes else sent
+        # Both fit, so the reader decides by the checks of a start that fits both, or refuses it.
+        missing = -len(self._head) % math.lcm(*sizes)
         self._head += self._file.read(min(missing, self._limits.max_bytes))
-        return len(self._read(self._head)) * whole == len(self._head)
+        return channels[len(self._head) // len(self._read(self._head))]
+
+    def _frame_bytes(self, channel: ReadOptions) -> int:
+        told, code = self._options.input or "", self._code
+        kind = kind_of(told, channel)
+        length = read_form(channel, code, kind).shape(kind, code.n)[0]
+        unsent = len(channel.punctured or ()) if kind == "llr" and code.q == 2 else 0
+        return (length - unsent) * np.dtype(RAW_TYPES[told]).itemsize
 
     def _lines(self) -> Iterator[Reads]:
-        rest = self._file.readline(self._limits.max_bytes)
-        following = iter(lambda: self._file.readline(self._limits.max_bytes), b"")
-        lines = chain(io.BytesIO(self._head + rest), following)
+        start = io.BytesIO(self._head + self._file.readline(self._limits.max_bytes))
+        lines = chain(start, iter(lambda: self._file.readline(self._limits.max_bytes), b""))
         piece = list(self._next_piece(lines))
         if (model := self._frame_on_a_line(piece)) is None:
-            self._head = b"".join(chain(piece, self._within_limit(lines)))
+            self._head = b"".join(piece) + start.read()
             yield from self._whole()
             return
         heading, before = self._head.decode(errors="replace"), 0
@@ -119,12 +120,6 @@ class FramePieces:
             yield line
             if count == self._most or (size := size + len(line)) > self._limits.max_bytes // 4:
                 return
-
-    def _within_limit(self, lines: Iterator[bytes]) -> Iterator[bytes]:
-        size = 0
-        for line in lines:
-            self._limits.check_bytes(size := size + len(line), "the file")
-            yield line
 
     def _frame_on_a_line(self, piece: list[bytes]) -> Reads | None:
         """Return the first frame, if each of the first two lines of data is just one frame."""
@@ -142,11 +137,7 @@ class FramePieces:
                 frames = [parse_frame("received", t, self._code.n, model.form, "") for t in texts]
                 reads = Reads("received", np.stack(frames), form=model.form)
                 return conventions.as_meant(reads, self._code, self._options, heading, not before)
-        try:
-            return self._read(b"".join(piece), heading if before else None)
-        except InputError as error:
-            counted_on = re.sub(r"(?<=^line )\d+", lambda n: str(int(n[0]) + before), str(error))
-            raise type(error)(counted_on) from None
+        return self._read(b"".join(piece), heading if before else None, before + 1)
 
 
 def _holds_data(line: bytes) -> bool:

@@ -3,53 +3,61 @@
 import math
 import re
 from array import array
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairdec.basics.errors import InputError
 from pairdec.channels.forms import ReadForm, ReadKind
-from pairdec.channels.reads import Reads
+from pairdec.channels.reads import Reads, parse_frames
 from pairdec.channels.windows import parse_windows
 from pairdec.formats import frame_arrays, names
-from pairdec.formats.brackets import bracketed_rows, squared
-from pairdec.formats.cells import without_labels
+from pairdec.formats.brackets import squared
+from pairdec.formats.cells import with_decimal_points, without_labels
 from pairdec.formats.conventions import in_decimal
-from pairdec.formats.line import Line, as_number, counts_up
-from pairdec.formats.lines import at_most, drop_titles, uncommented
+from pairdec.formats.line import Line, as_number
+from pairdec.formats.lines import Table, at_most, table_of, uncommented
 from pairdec.formats.options import FrameOptions
 
 _MOST_LINES = 2**22
 _DECLARATION = re.compile(
-    r"^\s*+(?:[A-Za-z][\w. ]*+(?:\[\w*\])*+\s*+(?::?=|<-)\s*+)?(?:[A-Za-z][\w.]*+\((?=[\[(]))?"
-    r"(?:c(?=\())?(?=[\[({])"
+    r"^\s*+(?:[A-Za-z][\w. ]*+(?:\[\w*\])*+\s*+(?::?=|<-)\s*+|return )?"
+    r"(?:[A-Za-z][\w.]*+\((?=[\[(]))?(?:c(?=\())?(?=[\[({])"
 )
 _HAS_OTHER_SIGNS = re.compile(r"[^-+.,;eE0-9 \t\[\]]").search
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
-_COMMA_NUMBER = r"[+-]?\d++(?:,\d++)?(?:[eE][+-]?\d++)?"
 
 
-def reads_in(text: str, kind: ReadKind, n: int, form: ReadForm, options: FrameOptions) -> Reads:
-    lines = at_most(_MOST_LINES, uncommented(text))
-    if kind != "received":
-        lines = in_decimal(squared(lines) if "{" in text else lines, options)
-    if re.search("[=(<]", text):  # The closing bracket of `np.array(` is left, and does no harm.
-        lines = [Line(number, _DECLARATION.sub("", line, count=1)) for number, line in lines]
-    lines, titles = drop_titles(lines)
-    # One list is wrapped at the width of the screen, wherever its frames end.
-    is_wrapped = sum(line.text.count("[") for line in lines) == 1 and ";" not in text.rstrip(";\n ")
-    if lines and lines[0].text.lstrip().startswith("["):
-        lines = list(bracketed_rows(lines))
-    if not (rows := [row for row in lines if row.text.strip("[](),; \t")]):
+def table_in(text: Line, soft: FrameOptions | None = None, most: int = _MOST_LINES) -> Table:
+    """Return the rows of a text that starts at this line. `soft` values may be in any radix."""
+    rows, titles, is_one_list = table_of(_undeclared_lines(text, soft, most), most)
+    return Table([row for row in rows if row.text.strip("[](),; \t")], titles, is_one_list)
+
+
+def _undeclared_lines(text: Line, soft: FrameOptions | None, most: int) -> list[Line]:
+    lines = at_most(most, uncommented(text.text, text.number))
+    if soft:
+        lines = in_decimal(squared(lines), soft)
+    # The closing bracket of `np.array(` is left, and does no harm.
+    if re.search("[=(<]", text.text):
+        return [Line(number, _DECLARATION.sub("", line, count=1)) for number, line in lines]
+    return lines
+
+
+def reads_in(text: Line, kind: ReadKind, n: int, form: ReadForm, options: FrameOptions) -> Reads:
+    rows, titles, is_wrapped = table_in(text, None if kind == "received" else options)
+    if not rows:
         raise InputError("there are no frames: the input is empty, or has no lines of numbers")
     size = math.prod(form.shape(kind, n))
-    has_columns = bool(titles) and re.search(r"\S,\S", titles[-1].text) and ";" not in text
+    has_columns = titles and re.search(r"\S,\S", titles[-1].text) and ";" not in rows[0].text
     rows = rows if kind == "received" or has_columns else with_decimal_points(rows, size)
+    width = size // form.track_over(n).reads
     for title in reversed(titles[-2:]):  # A line of units may stand below the headings.
-        if column := _named_column(
-            rows, title, kind, size, size // form.track_over(n).reads, options
-        ):
+        if column := _named_column(rows, title, kind, size, width, options.variable):
             rows, titles = column, []
             break
     if kind == "received":
@@ -58,12 +66,12 @@ def reads_in(text: str, kind: ReadKind, n: int, form: ReadForm, options: FrameOp
 
 
 def _named_column(
-    rows: list[Line], title: Line, kind: ReadKind, size: int, width: int, options: FrameOptions
+    rows: list[Line], title: Line, kind: ReadKind, size: int, width: int, asked: str | None
 ) -> list[Line]:
     """Return the one column that holds the values, if the headings are of different things."""
     headings = Line(0, re.sub(r" ?[(\[].*?[)\]]", "", title.text[:2000])).tokens()
     things = {re.sub(r"[\W\d_]", "", name.lower()) for name in headings} - {"", "t", "time"}
-    asked, count = options.variable, len(rows[0].tokens())
+    count = len(rows[0].tokens())
     if len(headings) != count or (len(things) < 2 and asked not in headings):
         return []
     choices = [asked] if asked in headings else names.of_frames(headings, kind)
@@ -78,28 +86,6 @@ def _named_column(
     return [Line(row.number, row.tokens()[headings.index(choices[0])]) for row in rows]
 
 
-def with_decimal_points(rows: list[Line], size: int) -> list[Line]:
-    """Replace decimal commas, where something else separates the numbers or a row has only one."""
-    is_column = size != 2 and all(re.fullmatch(_COMMA_NUMBER, row.text.strip()) for row in rows)
-    may_be_bare = is_column and not counts_up([row.tokens()[0] for row in rows])
-
-    # If the decimals are only 0 and 1, they are a second column, of bits.
-    may_be_bare = may_be_bare and {row.tokens()[-1] for row in rows} != {"0", "1"}
-
-    def changed(text: str) -> str:
-        bare = text.strip().rstrip(";")
-        if "." in text or "," not in text:
-            return text
-        if '"' in text:
-            return re.sub(r'"([+-]?\d++),(\d[^",]*+)"', r"\1.\2", text)
-        is_spaced = re.fullmatch(rf"(?:{_COMMA_NUMBER} ++)++{_COMMA_NUMBER}", bare)
-        if re.search("[;\t]", bare) or may_be_bare or (is_spaced and len(bare.split()) == size):
-            return re.sub(r"(?<=\d),(?=\d)", ".", text)
-        return text
-
-    return [Line(row.number, changed(row.text)) if "," in row.text else row for row in rows]
-
-
 def _is_one_wrapped(sizes: list[int], size: int) -> bool:
     return len(set(sizes[:-1])) <= 1 and sizes[-1] <= sizes[0] and sum(sizes) == size
 
@@ -112,12 +98,7 @@ def _windows(n: int, form: ReadForm, rows: list[Line]) -> Reads:
     if all(len(row.text.strip(" ,;[]")) == 1 for row in rows) and len(rows) > 1:
         joined = Line(rows[0].number, " ".join(row.text.strip(" ,;[]") for row in rows))
         return _windows(n, form, [joined])
-    frames = []
-    for row in rows:
-        try:
-            frames.append(parse_windows(row.text, form, "received"))
-        except InputError as error:
-            raise row.error(f"{error}{_hint(row, n)}") from None
+    frames = [windows_in(row, form, "received", partial(_hint, n=n)) for row in rows]
     sizes, reads = list(map(len, frames)), form.track_over(n).reads
     is_stream = (len(sizes) == 1 or set(sizes) == {1}) and sizes[0] and sum(sizes) % reads == 0
     for row, size in zip(rows, sizes, strict=True) if not is_stream else ():
@@ -127,6 +108,15 @@ def _windows(n: int, form: ReadForm, rows: list[Line]) -> Reads:
             raise row.error(f"received has {count}, but the code has {own}{_hint(row, n)}")
     values = np.concatenate(frames).reshape(-1, reads, *frames[0].shape[1:])
     return Reads("received", values, form=form)
+
+
+def windows_in(
+    row: Line, form: ReadForm, name: str, hint: Callable[[Line], str] = lambda _: ""
+) -> NDArray[Any]:
+    try:
+        return parse_windows(row.text, form, name)
+    except InputError as error:
+        raise row.error(f"{error}{hint(row)}") from None
 
 
 def _holds_bits(row: Line, n: int) -> bool:
@@ -150,22 +140,17 @@ def _numbers(kind: ReadKind, n: int, form: ReadForm, is_wrapped: bool, rows: lis
     for row in rows:
         values.extend(numbers := _floats(row))
         sizes.append(len(numbers))
-    is_table = len(set(sizes)) == 1
+    is_table, reads = len(set(sizes)) == 1, form.track_over(n).reads
     # MATLAB's list has a row on each line, so one short row among whole ones is a fault.
     is_wrapped &= len(rows) != size if is_table else size not in sizes[:-1]
     if is_wrapped or _is_one_wrapped(sizes, size) or is_table:
-        is_flat = is_wrapped or (
-            sum(sizes) == size and len(rows) != size // form.track_over(n).reads
-        )
+        is_flat = is_wrapped or (sum(sizes) == size and len(rows) != size // reads)
         table = np.frombuffer(values).reshape(len(rows) if is_table and not is_flat else 1, -1)
-        try:
-            return frame_arrays.reads_in(table, kind, n, form)
-        except InputError as error:
-            if "does not fit" not in str(error):
-                raise
+        if (frames := frame_arrays.frames_in(table, kind, n, form)) is not None:
+            return parse_frames(kind, frames, n, form)
     row, count = next(pair for pair in zip(rows, sizes, strict=True) if pair[1] != size)
     own = form.length_in_words(kind, n, count, sum(sizes))
-    own += f", which takes {size}" * (size != form.track_over(n).reads)
+    own += f", which takes {size}" * (size != reads)
     raise row.error(f"{kind} has {count} values, but the code has {own}")
 
 

@@ -25,9 +25,10 @@ from pairdec.codes.code import Code
 from pairdec.formats import conventions, frame_arrays, frame_text, names
 from pairdec.formats.compression import decompress
 from pairdec.formats.containers.opening import unpack, variables_in
-from pairdec.formats.containers.variables import listing, named
-from pairdec.formats.deciding import refusal, the_only
+from pairdec.formats.containers.variables import arrays_among, choose
+from pairdec.formats.deciding import the_only
 from pairdec.formats.evidence import DECISIVE_BITS, log_odds
+from pairdec.formats.line import Line
 from pairdec.formats.options import FrameOptions
 from pairdec.formats.source import Source
 
@@ -42,11 +43,12 @@ def read_frames(
     limits: Limits,
     channel: ReadOptions | None = None,
     heading: str | None = None,
+    first_line: int = 1,
 ) -> Reads:
     """A later piece of a file comes with the file's `heading`, and has no conventions in doubt."""
-    source, channel = Source(data, limits, options.variable), channel or ReadOptions()
+    source = Source(data, limits, options.variable, first_line=first_line)
     try:
-        reads = _as_written(source, code, options, channel)
+        reads = _as_written(source, code, options, channel or ReadOptions())
     except InputError as error:
         end = data[-4096:].replace(b"\0", b"")  # Text in UTF-16 has zeros, as floats do.
         if source.format != "text" or 5 * len(end.translate(None, _PRINTABLE)) <= len(end):
@@ -59,39 +61,46 @@ def read_frames(
 
 def _as_written(source: Source, code: Code, options: FrameOptions, channel: ReadOptions) -> Reads:
     told = options.input
-    value, name = _raw(source, told) if told in RAW_TYPES else value_in(source, options)
+    value, name = _raw(source, told) if told in RAW_TYPES else value_in(source, told)
     if isinstance(value, list) and value and isinstance(value[0], dict):
         return _from_objects(value, code, channel)
+    value = Line(source.first_line, value) if isinstance(value, str) else value
+    return _of_either_length(value, kind_of(told, channel, name), code, channel, options)
+
+
+def kind_of(told: Any, channel: ReadOptions, name: str = "") -> Any:
+    """Return the kind of the reads, as the option `input`, the taps or the array's name tells."""
+    if told in ("uint8", "probabilities", *names.FRAMES):
+        return {"uint8": "received", "probabilities": "llr"}.get(told, told)
+    if channel.taps:
+        return "samples"
     kinds = (kind for kind, pattern in names.FRAMES.items() if re.fullmatch(pattern, name, re.I))
-    usual = "samples" if channel.taps else next(kinds, "received")
-    kind: Any = told if told in names.FRAMES else "llr" if told == "probabilities" else usual
-    return _of_either_length(value, "received" if told == "uint8" else kind, code, channel, options)
+    return next(kinds, "llr" if told in RAW_TYPES else "received")
 
 
 def _raw(source: Source, type_name: Any) -> tuple[Any, str]:
     data, dtype = decompress(source.data, source.limits), np.dtype(RAW_TYPES[type_name])
     if len(data) % dtype.itemsize:
         raise InputError(f"the file has {len(data):,} bytes, which are no whole {type_name} values")
-    return np.frombuffer(data, dtype), "llr"
+    return np.frombuffer(data, dtype), ""
 
 
-def value_in(source: Source, options: FrameOptions) -> tuple[Any, str]:
+def value_in(source: Source, kind: str | None) -> tuple[Any, str]:
     """Return the array or the text that holds the frames, and its name."""
     source.format = unpack(source)
     source.heading = source.text[:2000] if source.format == "text" else ""
     variables = variables_in(source.format, source)
-    arrays = [name for name, variable in variables.items() if variable.shape not in ((), (1, 1))]
+    arrays = arrays_among(variables)
     if "received" in arrays:  # Beside it, `encode` gives the pairs without their errors.
         arrays = [name for name in arrays if name != "pairs"]
     others = [name for name in arrays if name not in ("G", "H")]
-    fitting = names.of_frames(arrays, options.input) or others or arrays
-    if source.variable and (source.variable in variables or source.variable not in source.heading):
-        fitting = [named(variables, source.variable)]  # Any other is the heading of a column.
-    if len(fitting) != 1:
-        raise refusal(None, f"the file holds {listing(variables)}", "variable=NAME for the frames")
-    if variables[fitting[0]].is_constructed:
+    fitting = names.of_frames(arrays, kind) or others or arrays
+    is_a_heading = source.variable not in variables and (source.variable or "") in source.heading
+    asked = None if is_a_heading else source.variable
+    name = choose(variables, asked, fitting, "pass variable=NAME for the frames")
+    if variables[name].is_constructed:
         raise InputError("the frames are made by a script: print them, or save them as an array")
-    return variables[fitting[0]].load(), fitting[0]
+    return variables[name].load(), name
 
 
 def _of_either_length(
@@ -104,7 +113,7 @@ def _of_either_length(
         sent = channel if has_all else with_code_punctured(channel, code)
         form, unsent = read_form(sent, code, kind), [] if has_all else sent.punctured or []
         n = code.n - len(unsent) * (kind == "llr")
-        if isinstance(value, str):
+        if isinstance(value, Line):
             reads = frame_text.reads_in(value, kind, n, form, options)
         elif options.input == "uint8":
             reads = frame_arrays.numbered_reads_in(value, n, form)

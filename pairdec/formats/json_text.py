@@ -88,18 +88,22 @@ def from_json(value: dict[str, Any], limits: Limits) -> Code:
 
 
 def _matrix_in(value: dict[str, Any], limits: Limits) -> Code:
-    field = "matrix" if "matrix" in value else "rows"
-    rows = value[field]
+    over = {name: value[name] for name in ("q", "polynomial") if value.get(name) is not None}
+    if "matrix" in value:
+        matrix = checked_rows(value["matrix"], "matrix", limits)
+        return Code.from_matrix(matrix, **over, limits=limits)
+    rows = checked_rows(value["rows"], "rows", limits)
+    return Code(value.get("n", 0), rows, values=value.get("values"), **over, limits=limits)
+
+
+def checked_rows(rows: Any, name: str, limits: Limits) -> list[list[Any]]:
     if not isinstance(rows, list):
-        raise InputError(f"{field} must be a list of rows")
+        raise InputError(f"{name} must be a list of rows")
     limits.check_code(m=len(rows))
     for number, row in enumerate(rows):
         if not isinstance(row, list):
-            raise InputError(f"{field}[{number}] is {row!r:.40}, not a list")
-    over = {name: value[name] for name in ("q", "polynomial") if value.get(name) is not None}
-    if field == "matrix":
-        return Code.from_matrix(rows, **over, limits=limits)
-    return Code(value.get("n", 0), rows, values=value.get("values"), **over, limits=limits)
+            raise InputError(f"{name}[{number}] is {row!r:.40}, not a list")
+    return rows
 
 
 def as_json(code: Code) -> dict[str, Any]:

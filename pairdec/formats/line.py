@@ -11,7 +11,7 @@ _HAS_SEPARATOR = re.compile(f"[{re.escape(''.join(map(chr, _SEPARATORS)))}]").se
 _SHORT_INTEGERS = re.compile(r"(?:[ \t,]*+-?[0-9]{1,15}+(?![^ \t,]))*+[ \t,]*+")
 _NUMBER = re.compile(r"[+-]?(\d++\.?\d*+|\.\d++)([eE][+-]?\d++)?|true|false", re.IGNORECASE)
 _ADVICE = {
-    r"'(\.\.\.|…)'": "; if a print left entries out, save the array instead, as with numpy.savetxt",
+    "...": "; if a print left entries out, save the array instead, as with numpy.savetxt",
     "#FORMULA!": "; this formula has no stored value, so open the workbook and save it again",
 }
 
@@ -42,7 +42,7 @@ class Line(NamedTuple):
             raise self.error(f"{found[0][:40]} may be a negative number: write it with a minus")
 
     def error(self, cause: str, *options: str) -> InputError:
-        advice = (words for sign, words in _ADVICE.items() if re.search(sign, cause))
+        advice = (words for sign, words in _ADVICE.items() if sign in self.text)
         return refusal(self.number, cause + next(advice, ""), *options)
 
 

@@ -1,4 +1,4 @@
-"""The lines of a text file that hold data: no blank lines, comments, titles or brackets."""
+"""The rows of a table in text: no blank lines, comments, titles or brackets."""
 
 import re
 from collections.abc import Iterator
@@ -28,20 +28,21 @@ _MOST_COMMENTS = 2**20
 _TITLE_START, _MOST_TITLE_CHARACTERS = 400, 2**21
 
 
-class Lines(NamedTuple):
+class Table(NamedTuple):
     data: list[Line]
     titles: list[Line]
+    is_one_list: bool
+    """Whether the rows are the lines of a single list, which a screen may have wrapped."""
 
 
-def split_lines(text: str, most: int, longest: int) -> Lines:
-    """Split a matrix's text into rows, which brackets rather than line ends may mark."""
-    data, titles = drop_titles(squared(at_most(most, uncommented(text))))
-    if data and _opens_brackets(data[0].text):
-        data = at_most(most, bracketed_rows(data))
-    for line in data:
-        if len(line.text) > longest:
-            raise LimitError(f"line {line.number} is too long for the limit max_length")
-    return Lines(data, titles)
+def table_of(lines: list[Line], most: int) -> Table:
+    """Find the titles, and the rows, which brackets rather than line ends may mark."""
+    lines, titles = _without_titles(squared(lines))
+    if not (lines and _OPENING.match(lines[0].text[:200])):
+        return Table(lines, titles, False)
+    is_one_list = sum(line.text.count("[") for line in lines) == 1
+    has_semicolons = is_one_list and any(";" in line.text.partition("]")[0] for line in lines)
+    return Table(at_most(most, bracketed_rows(lines)), titles, is_one_list and not has_semicolons)
 
 
 def at_most(most: int, lines: Iterator[Line]) -> list[Line]:
@@ -50,9 +51,9 @@ def at_most(most: int, lines: Iterator[Line]) -> list[Line]:
     return kept
 
 
-def uncommented(text: str) -> Iterator[Line]:
+def uncommented(text: str, first_line: int = 1) -> Iterator[Line]:
     comments = 0
-    for number, content in enumerate(text.split("\n"), 1):
+    for number, content in enumerate(text.split("\n"), first_line):
         if not _HAS_CONTENT(content):
             continue
         if _MAY_HAVE_COMMENT(content):
@@ -64,7 +65,7 @@ def uncommented(text: str) -> Iterator[Line]:
         yield Line(number, content)
 
 
-def drop_titles(lines: list[Line]) -> Lines:
+def _without_titles(lines: list[Line]) -> tuple[list[Line], list[Line]]:
     """Set aside the words above and below the numbers. Words between them are an error later."""
     first, end, room = 0, len(lines), _MOST_TITLE_CHARACTERS
 
@@ -84,7 +85,7 @@ def drop_titles(lines: list[Line]) -> Lines:
     if first < end:
         first -= first > 0 and _is_like(lines[first - 1], lines[first])
         end += end < len(lines) and _is_like(lines[end], lines[end - 1])
-    return Lines(lines[first:end], lines[:first])
+    return lines[first:end], lines[:first]
 
 
 def _opens_brackets(text: str) -> bool:

@@ -13,7 +13,7 @@ from pairdec.formats import fields, names, statements
 from pairdec.formats.algebra.tables import with_integer_entries
 from pairdec.formats.containers import notations
 from pairdec.formats.containers.opening import CONTAINERS, unpack, variables_in
-from pairdec.formats.containers.variables import Variables, listing, named
+from pairdec.formats.containers.variables import Variables, choose
 from pairdec.formats.deciding import the_only
 from pairdec.formats.layouts import (
     alist,
@@ -153,8 +153,7 @@ def _read(layout: Layout, source: Source, hint: str) -> Code:
 
 
 def _choose(variables: Variables, source: Source, generator: bool | None, is_named: bool) -> str:
-    if source.variable is not None and (is_named or len(variables.keys() - {"Z", "q"}) > 1):
-        return named(variables, source.variable)
+    is_asked = source.variable is not None and (is_named or len(variables.keys() - {"Z", "q"}) > 1)
     matrices = [
         name
         for name, (_, shape, *_) in variables.items()
@@ -166,13 +165,9 @@ def _choose(variables: Variables, source: Source, generator: bool | None, is_nam
     for plain in "HhG" if candidates in (checks, generators) else "":
         same = [name for name in candidates if names.plain(name) == plain]
         candidates = same or candidates
-    if len(candidates) != 1:
-        raise InputError(
-            f"no one array is named H (found {listing(variables)}): "
-            "pass variable=NAME to say which is the parity-check matrix"
-        )
-    (name,) = candidates
-    if name and (is_named or len(matrices) > 1):
+    advice = "pass variable=NAME to say which is the parity-check matrix, or name it H"
+    name = choose(variables, source.variable if is_asked else None, candidates, advice)
+    if name and not is_asked and (is_named or len(matrices) > 1):
         source.conventions.append(f"the matrix is the array {name[:40]!r}")
     return name
 

@@ -50,8 +50,10 @@ def role_in_prose(line: str) -> str:
 
 def of_frames(candidates: list[str], kind: str | None) -> list[str]:
     """Return the names that say most plainly that they hold frames of this kind, or of any."""
-    own = [FRAMES[kind]] if kind in FRAMES else FRAMES.values()
+    kinds = FRAMES | {"sent": "sent"}
+    own = [kinds[kind]] if kind in kinds else FRAMES.values()
     for pattern in ("|".join(own), r"frames|rx(?:_\w*)?|[yrL]|soft\w*"):
-        if fitting := [name for name in candidates if re.fullmatch(pattern, name, re.IGNORECASE)]:
+        is_fitting = re.compile(rf"(?:{pattern})(?: at line \d+)?", re.IGNORECASE).fullmatch
+        if fitting := list(filter(is_fitting, candidates)):
             return fitting
     return []

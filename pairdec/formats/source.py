@@ -7,7 +7,7 @@ from typing import Any
 from pairdec.basics.errors import InputError, LimitError
 from pairdec.basics.limits import Limits
 from pairdec.codes.fields import Field, field_of, in_words
-from pairdec.formats.lines import Lines, split_lines
+from pairdec.formats.lines import Table, at_most, table_of, uncommented
 from pairdec.formats.text import as_text
 
 # A long list of coordinates has a line for each one, and cannot be as terse as "1\n1\n".
@@ -29,6 +29,8 @@ class Source:
     q: int | None = None
     polynomial: Any = None
     entries: str | None = None
+    first_line: int = 1
+    """The number of the line at which `data` starts, if it is a later piece of a file."""
     # What has been learnt of the file:
     conventions: list[str] = field(default_factory=list)
     """What was taken by a convention of the format, or as the only plausible reading."""
@@ -70,9 +72,13 @@ class Source:
         return text
 
     @cached_property
-    def lines(self) -> Lines:
+    def lines(self) -> Table:
         limits = self.limits
         entries = min(limits.max_ones, len(self.text) // _LEAST_CHARACTERS_PER_PLACE)
         most = max(limits.max_length + limits.max_checks, entries) + 1000
         longest = _CHARACTERS_PER_ENTRY * max(limits.max_length, limits.max_checks)
-        return split_lines(self.text, most, longest)
+        table = table_of(at_most(most, uncommented(self.text)), most)
+        for line in table.data:
+            if len(line.text) > longest:
+                raise LimitError(f"line {line.number} is too long for the limit max_length")
+        return table

@@ -1,66 +1,69 @@
 """Words without their code, such as those that a capture was made of."""
 
-import re
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairdec.basics.arrays import Bits
 from pairdec.basics.errors import InputError
 from pairdec.basics.limits import Limits
 from pairdec.channels.forms import ReadForm
-from pairdec.channels.reads import parse_frames
 from pairdec.channels.windows import is_list, parse_windows
+from pairdec.codes.fields import field_of
+from pairdec.codes.validation import as_symbols
 from pairdec.formats import frame_text
+from pairdec.formats.brackets import rows_of_one_line
+from pairdec.formats.cells import without_labels
 from pairdec.formats.frames import value_in
-from pairdec.formats.lines import drop_titles, uncommented
-from pairdec.formats.options import FrameOptions
+from pairdec.formats.line import Line
 from pairdec.formats.source import Source
 
 
 def read_words(data: bytes, q: int, limits: Limits) -> Bits:
-    return as_words(value_in(Source(data, limits), FrameOptions())[0], q)
+    return as_words(value_in(Source(data, limits), "sent")[0], q)
 
 
 def as_words(value: Any, q: int) -> Bits:
     """Return words that are an array, a list, or text with one on each line."""
-    form = ReadForm(q, 1)
+    form = ReadForm(q, 1)  # A word is read as windows of one symbol.
     if isinstance(value, str):
-        symbols = _in_text(value, form)
+        words = _in_text(form, value)
     elif not (is_list(value) and len(value)):
         raise InputError("sent must be a word, or a list of words")
+    elif isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in "biuf":
+        words = as_symbols(value, "sent", field_of(q))
     else:
-        is_one = not is_list(value[0]) and not (isinstance(value[0], str) and len(value[0]) > 1)
-        words = [value] if is_one else value
-        if isinstance(words, np.ndarray) and words.ndim == 2:
-            words = words[..., None]
-        try:
-            n = len(parse_windows(words[0], form, "received[0]"))
-            symbols = parse_frames("received", words, n, form).values
-        except InputError as error:
-            raise InputError(_about_words(error)) from None
-    if not symbols.size or symbols.max() >= q:
+        words = _in_lists(form, value)
+    if not words.size or words.max() >= q:
         raise InputError("sent must hold whole words, without an erased symbol")
-    return np.asarray(symbols[..., 0], np.uint8)
+    return np.asarray(words, np.uint8)
 
 
-def _in_text(text: str, form: ReadForm) -> Any:
-    """The last line gives the length, unless each line is one symbol."""
-    lines = drop_titles(list(uncommented(text)))[0]
-    if not (lines := [line for line in lines if line.tokens()]):
+def _in_text(form: ReadForm, text: str) -> NDArray[Any]:
+    rows, titles, _ = frame_text.table_in(Line(1, text))
+    if not (rows := rows_of_one_line(rows)):
         raise InputError("sent has no words: it is empty, or has no lines of numbers")
-    tokens = lines[-1].tokens()
-    is_spaced = form.q > 10 or all(len(token) == 1 or "." in token for token in tokens[1:])
-    n = len(tokens) if is_spaced and len(tokens) > 1 else len("".join(tokens))
-    try:
-        return frame_text.reads_in(
-            text, "received", n if n > 1 else len(lines), form, FrameOptions()
-        ).values
-    except InputError as error:
-        raise InputError(_about_words(error)) from None
+    if len(rows) == 1 and not titles:  # Its first cell is no label, even if it is no symbol.
+        return _in_rows(form, rows)
+    return without_labels(partial(_in_rows, form), rows, titles, form.q > 2)
 
 
-def _about_words(error: InputError) -> str:
-    """A word is read as if it were received with a window of one symbol."""
-    cause = str(error).replace("received", "sent").replace("the code has", "another word has")
-    return re.sub(r"(?<=\d )window", "symbol", cause)
+def _in_rows(form: ReadForm, rows: list[Line]) -> NDArray[Any]:
+    """Return a word for each row, unless each row is one symbol."""
+    words = [frame_text.windows_in(row, form, "sent")[:, 0] for row in rows]
+    for row, word in zip(rows, words, strict=True):
+        if len(word) != len(words[0]):
+            raise row.error(f"sent has {len(word)} symbols, but the first word has {len(words[0])}")
+    return np.stack(words).T if len(words[0]) == 1 else np.stack(words)
+
+
+def _in_lists(form: ReadForm, value: Any) -> NDArray[Any]:
+    if not is_list(value[0]) and not (isinstance(value[0], str) and len(value[0]) > 1):
+        return parse_windows(value, form, "sent").T
+    words = [parse_windows(word, form, f"sent[{number}]") for number, word in enumerate(value)]
+    for number, word in enumerate(words):
+        if len(word) != (n := len(words[0])):
+            raise InputError(f"sent[{number}] has {len(word)} symbols, but the first word has {n}")
+    return np.stack(words)[..., 0]

@@ -5,10 +5,9 @@ import re
 import tarfile
 import zipfile
 
-from pairdec.basics.errors import InputError
 from pairdec.basics.limits import Limits
 from pairdec.formats.capped import blaming_the_file
-from pairdec.formats.containers.variables import Variable, listing, named
+from pairdec.formats.containers.variables import Variable, choose
 
 _BESIDE = re.compile(
     r"(^|/)(\.[^/]+$|__MACOSX/|(readme|licen[cs]e|copying|thumbs\.db)[^/]*$)", re.I
@@ -45,8 +44,6 @@ def opened(data: bytes, limits: Limits, asked: str | None) -> tuple[str, bytes, 
 def _choose(names: list[str], asked: str | None) -> str:
     candidates = [name for name in names if not _BESIDE.search(name)]
     if len(candidates) == 1 and asked not in names:
-        return candidates[0]
+        asked = None  # It may name an array within that file.
     files = dict.fromkeys(names, Variable.holding(None))
-    if asked is None:
-        raise InputError(f"the archive holds {listing(files)}: pass variable=NAME to choose one")
-    return named(files, asked)
+    return choose(files, asked, candidates, "pass variable=NAME to choose one")

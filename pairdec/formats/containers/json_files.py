@@ -6,9 +6,8 @@ from typing import Any
 
 from pairdec.basics.errors import InputError, LimitError
 from pairdec.formats.containers.variables import Variable, Variables, check_count
-from pairdec.formats.json_text import parse_json
+from pairdec.formats.json_text import as_utf8, parse_json
 from pairdec.formats.source import Source
-from pairdec.formats.text import decoded
 
 _PARTS_OF_A_CODE = (
     "matrix",
@@ -41,10 +40,10 @@ def parsed(source: Source) -> Any:
     """Return the file's value. Several objects, each on its own line, give a list."""
     try:
         return parse_json(source.data, source.limits)
-    except InputError as error:
-        if "malformed JSON at" not in str(error):
-            raise
-    text = decoded(source.data).replace("\r\n", "\n").replace("\r", "\n")
+    except LimitError:
+        raise
+    except InputError:  # Any fault but the extras is found again below.
+        text = as_utf8(source.data).decode().replace("\r\n", "\n").replace("\r", "\n")
     # This is done twice, since a comment may stand between a last comma and its bracket.
     most = 2 * (source.limits.max_checks + source.limits.max_length) + 1000
     for _ in range(2):

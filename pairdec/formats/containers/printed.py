@@ -3,11 +3,11 @@
 import re
 from functools import lru_cache, partial
 from itertools import islice
-from typing import NamedTuple
 
 from pairdec.basics.errors import InputError
 from pairdec.formats.containers import notations
 from pairdec.formats.containers.variables import Variable, Variables
+from pairdec.formats.line import Line
 from pairdec.formats.names import LIFTING, role_in_prose
 
 _MOST_VARIABLES = 200
@@ -24,17 +24,13 @@ _BESIDE_A_ROW = re.compile(
     re.MULTILINE,
 )
 _NUMBERS = re.compile(
-    r"^[ \t]*+(?:[A-Za-z]\w{0,40}+ ?:?= ?[\d.]++(?:[,;][ \t]*+|[ \t]*+$))++", re.MULTILINE
+    r"^[ \t]*+(?:[A-Za-z]\w{0,40}+ ?:?= ?[\d.]++(?:[,;][ \t]*+(?![-\d])|[ \t]*+$))++",
+    re.MULTILINE,
 )
 _SIZE = re.compile(rf"(?<![\w^'])(?:{LIFTING})(?: [zZ])?\s{{0,9}}(?::?=|:)\s{{0,20}}(\d{{1,9}})\b")
 _FIELD_SIZE = re.compile(r"(?<![\w^'.])q ?(?::?=|:|<-) ?(\d{1,3})(?![\w^*]|\.\d)")
 _PROSE = re.compile(r"^[ \t]*+(?:[#%/]|[A-Za-z\[(][^\n]*?[A-Za-z]|[GH]\b)[^\n]*+", re.MULTILINE)
 _FIRST_ROW = re.compile(r"^[ \t]*+[-\[({\"']*+[ \t]*+\d[^A-Za-z\n]*+$", re.MULTILINE)
-
-
-class _Block(NamedTuple):
-    text: str
-    lines_above: int = 0
 
 
 def variables(text: str) -> Variables:
@@ -48,20 +44,20 @@ def variables(text: str) -> Variables:
     return {name: Variable.holding(int(at[1]), ()) for name, at in scalars.items() if at} | found
 
 
-def _in_place(block: _Block) -> str:
+def _in_place(block: Line) -> str:
     """Return a block's text below enough blank lines that its own lines keep their numbers."""
-    return notations.unwrapped("\n" * block.lines_above + block.text)
+    return notations.unwrapped("\n" * (block.number - 1) + block.text)
 
 
-def _beside_a_row(text: str) -> dict[str, _Block]:
+def _beside_a_row(text: str) -> dict[str, Line]:
     """Find the name that a typeset matrix has beside its middle row."""
     found = list(islice(_BESIDE_A_ROW.finditer(text), 2)) if "=" in text else []
     if len(found) != 1 or (found[0][2] and not _FIRST_ROW.search(text, 0, found[0].start())):
         return {}
-    return {found[0][1]: _Block(text[: found[0].start()] + text[found[0].end() :])}
+    return {found[0][1]: Line(1, text[: found[0].start()] + text[found[0].end() :])}
 
 
-def _assigned(text: str) -> dict[str, _Block]:
+def _assigned(text: str) -> dict[str, Line]:
     if "=" not in text and "<-" not in text and "# name: " not in text:
         return {}
     # Only the start of a line, or what follows a list, is tried: few places have a name.
@@ -75,11 +71,11 @@ def _assigned(text: str) -> dict[str, _Block]:
         (name,) = blocks
         # Its titles stay with it, and may say more than a name such as `ans` does.
         said = role_above(text) if name.lower() not in ("g", "h") else ""
-        return {said or name: _Block(text) if len(starts) == 1 else blocks[name]}
+        return {said or name: Line(1, text) if len(starts) == 1 else blocks[name]}
     return blocks if len(blocks) > 1 else {}
 
 
-def _titled(text: str) -> dict[str, _Block]:
+def _titled(text: str) -> dict[str, Line]:
     """Split a text at its titles, if those name both a generator and a parity-check matrix."""
     prose = _PROSE.finditer(text) if "G" in text.upper() else ()
     role_of = lru_cache(maxsize=1000)(role_in_prose)
@@ -87,7 +83,7 @@ def _titled(text: str) -> dict[str, _Block]:
     blocks = _cut(
         text, list(islice(((start, role) for start, role in roles if role), _MOST_VARIABLES))
     )
-    return blocks if {"G", "H"} <= blocks.keys() else {role_above(text): _Block(text)}
+    return blocks if {"G", "H"} <= blocks.keys() else {role_above(text): Line(1, text)}
 
 
 def role_above(text: str) -> str:
@@ -96,17 +92,17 @@ def role_above(text: str) -> str:
     return next(filter(None, (role_in_prose(title[:300]) for title in reversed(titles))), "")
 
 
-def _cut(text: str, starts: list[tuple[int, str]]) -> dict[str, _Block]:
+def _cut(text: str, starts: list[tuple[int, str]]) -> dict[str, Line]:
     """Return the parts of the text that hold an array, by their names."""
-    blocks: dict[str, _Block] = {}
-    line, name_before = 0, ""
+    blocks: dict[str, Line] = {}
+    line, name_before = 1, ""
     for (start, name), (end, _) in zip(starts, [*starts[1:], (len(text), "")], strict=False):
         line += text.count("\n", 0, start) * (start == starts[0][0])
         part = text[start:end]
         body = re.sub(r"[#%][^\n]*|^[^=\n]*=", "", part[:4096])
         name = name_before if name == "ans" and name_before else name
         if len(re.findall(r"(?<![\w.])\d", body)) > 1 or re.search("[01]{3}", body):
-            name += f" at line {line + 1}" * (name in blocks)
-            blocks[name], name = _Block(part, line), ""
+            name += f" at line {line}" * (name in blocks)
+            blocks[name], name = Line(line, part), ""
         line, name_before = line + part.count("\n"), name
     return blocks

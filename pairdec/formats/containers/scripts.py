@@ -13,6 +13,7 @@ from pairdec.formats.algebra.literals import table_of
 from pairdec.formats.algebra.syntax import LITERAL, Script, script_of, statements
 from pairdec.formats.containers.printed import role_above
 from pairdec.formats.containers.variables import Variable, Variables, check_count
+from pairdec.formats.deciding import refusal
 from pairdec.formats.line import Line
 from pairdec.formats.source import Source
 
@@ -52,15 +53,16 @@ def variables(text: str, source: Source) -> Variables:
         return {}
     script = script_of(text)
     meanings = Constructors(script.literals, ":=" in text)
-    _follow(script, meanings, text)
+    if faults := _follow(script, meanings):
+        raise _unfollowed(faults[0], text, source.first_line)
     values = meanings.values
     matrices = {n: v for n, v in values.items() if isinstance(v, Matrix) and v.literal}
     is_aliased = len({matrix.literal for matrix in matrices.values()}) < len(matrices)
     if not is_aliased and all(matrix == Matrix(matrix.literal) for matrix in matrices.values()):
         return {}
     if (row := _first_row(script)) and not script.is_session:
-        number = len(re.findall("[\n\v]", script.text[: row.end()])) + 1
-        raise Line(number, "").error("these numbers are no part of the script's matrix")
+        number = source.first_line + len(re.findall("[\n\v]", script.text[: row.end()]))
+        raise refusal(number, "these numbers are no part of the script's matrix")
     if source.variable is None:
         matrices = {name: matrix for name, matrix in matrices.items() if matrix.role} or matrices
     titled = role_above(text) if len(matrices) == 1 and not _is_g_or_h(*matrices) else ""
@@ -80,7 +82,8 @@ def _is_g_or_h(name: str) -> bool:
     return name not in ("g", "h") and (names.is_parity_check(name) or names.is_generator(name))
 
 
-def _follow(script: Script, meanings: Constructors, text: str) -> None:
+def _follow(script: Script, meanings: Constructors) -> list[Line]:
+    """Give the names their values, and return the statements that are not followed."""
     row, faults, count = _first_row(script), list[Line](), 0
     matrices: set[str] = set()
     for position, line in statements(script.text):
@@ -105,8 +108,7 @@ def _follow(script: Script, meanings: Constructors, text: str) -> None:
             if not (name or matrices):  # It was printed, so it shows what was done above it.
                 faults = [fault for fault in faults if LITERAL.search(fault.text)]
             matrices.add(name)
-    if faults:
-        raise _unfollowed(faults[0], text)
+    return faults
 
 
 def _mentions(statement: str, matrices: set[str], then: str) -> bool:
@@ -159,11 +161,12 @@ def _bind(statement: str, script: Script, meanings: Constructors, is_declared: b
     return name
 
 
-def _unfollowed(line: Line, text: str) -> InputError:
+def _unfollowed(line: Line, text: str, first_line: int) -> InputError:
     system = next(name for name, (signs, _) in PRINTING.items() if re.search(signs, text))
     typed = text.split("\n", line.number)[line.number - 1].strip()
-    return line.error(
+    return refusal(
+        line.number + first_line - 1,
         f"{typed[:60]!r} is not followed, as a script may hold only literal matrices with their "
         f"field and constructor. Run it in {system}, and read what this prints: "
-        + PRINTING[system][1]
+        + PRINTING[system][1],
     )

@@ -33,12 +33,18 @@ def check_count(count: int) -> None:
         raise LimitError(f"the file is past the limit of {_MOST_VARIABLES:,} variables")
 
 
-def listing(variables: Variables) -> str:
+def arrays_among(variables: Variables) -> list[str]:
+    return [name for name, variable in variables.items() if variable.shape not in ((), (1, 1))]
+
+
+def choose(variables: Variables, asked: str | None, candidates: list[str], advice: str) -> str:
+    """Return the name that was asked for, or else the only candidate."""
+    if asked in variables:
+        return asked
+    if asked is None and len(candidates) == 1:
+        return candidates[0]
     shown = [f"{name[:40]!r} {v.shape or ''}".strip() for name, v in list(variables.items())[:20]]
-    return ", ".join(shown) or "none"
-
-
-def named(variables: Variables, name: str) -> str:
-    if name not in variables:
-        raise InputError(f"variable {name!r:.40} is not among {listing(variables)}")
-    return name
+    found = ", ".join(shown) or "none"
+    if asked is None:
+        raise InputError(f"it is not clear what to read; found {found}: {advice}")
+    raise InputError(f"variable {asked!r:.40} is not among {found}")

@@ -45,11 +45,8 @@ def matches(source: Source) -> bool:
 
 def is_reduced(source: Source) -> bool:
     """Tell the reduced form by its third line, which is a column's list and not n weights."""
-    n, heaviest, body = (
-        _header(source)[0],
-        source.lines.data[1].integers()[0],
-        source.lines.data[2:],
-    )
+    n, (_, maxima, *body) = _header(source)[0], source.lines.data
+    heaviest = maxima.integers()[0]
     if heaviest < n:
         return bool(body) and len(body[0].tokens()) <= heaviest and len(body) <= n
     return len(body) == n and all(len(line.tokens()) <= heaviest for line in body)

@@ -1,12 +1,12 @@
 """A matrix that is numbers already: from numpy, MATLAB or JSON."""
 
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from pairdec.basics.errors import InputError
 from pairdec.codes.code import Code, from_dense
+from pairdec.codes.validation import as_dense
 from pairdec.formats import fields, json_text
 from pairdec.formats.capped import blaming_the_file
 from pairdec.formats.layouts import quasi_cyclic
@@ -22,12 +22,11 @@ def read(matrix: Any, source: Source) -> Code:
         if matrix.get("q") is not None:
             source.take_field(matrix["q"])
         if "matrix" not in matrix and "rows" in matrix:
-            return _from_json(matrix, source)
+            field = {"q": source.q, "polynomial": source.polynomial}
+            return json_text.from_json(matrix | field, source.limits)
         matrix = matrix["matrix"] if "matrix" in matrix else _shaped(matrix)
     if not hasattr(matrix, "dtype"):
-        if quasi_cyclic.are_shifts(matrix, source):
-            return quasi_cyclic.lifted(matrix, source)
-        return _from_json({"matrix": _as_elements(matrix, source)}, source)
+        matrix = as_dense(json_text.checked_rows(matrix, "matrix", source.limits), source.alphabet)
     if matrix.dtype.kind not in "biuf":
         raise InputError(f"the array holds {matrix.dtype.name} values, not 0s and 1s")
     if hasattr(matrix, "check_format"):
@@ -40,30 +39,13 @@ def read(matrix: Any, source: Source) -> Code:
         # Summing duplicates sorts all stored entries, so those that cannot count go first.
         matrix.eliminate_zeros()
         source.limits.check_code(ones=matrix.nnz * (matrix.nnz > 2 * source.limits.max_ones))
-    is_small = (
-        isinstance(matrix, np.ndarray) and matrix.ndim == 2 and 0 < matrix.size <= _LARGEST_BASE
-    )
-    if is_small and quasi_cyclic.are_shifts(matrix.tolist(), source):
-        return quasi_cyclic.lifted(matrix.tolist(), source)
     if isinstance(matrix, np.ndarray):
+        if matrix.size <= _LARGEST_BASE and quasi_cyclic.are_shifts(matrix, source):
+            return quasi_cyclic.lifted(matrix, source)
         matrix = fields.as_elements(matrix, source)
     elif hasattr(matrix, "data") and source.entries != "exponents":
         matrix.data = fields.as_elements(matrix.data, source)
     return from_dense(matrix, source.alphabet, source.limits)
-
-
-def _as_elements(rows: Any, source: Source) -> Any:
-    is_table = source.alphabet.q > 2 and isinstance(rows, list)
-    is_table = is_table and all(type(row) is list and len(row) == len(rows[0]) for row in rows)
-    if is_table and set(map(type, chain(*rows))) == {int} and np.array(rows).dtype.kind == "i":
-        return fields.as_elements(np.array(rows), source).tolist()
-    return rows
-
-
-def _from_json(value: dict[str, Any], source: Source) -> Code:
-    return json_text.from_json(
-        value | {"q": source.q, "polynomial": source.polynomial}, source.limits
-    )
 
 
 def _shaped(value: dict[str, Any]) -> list[Any]:

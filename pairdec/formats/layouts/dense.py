@@ -1,19 +1,19 @@
 """One row a line, as people, numpy, MATLAB and spreadsheets write it."""
 
 import re
-from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from pairdec.codes.code import Code
-from pairdec.codes.validation import OTHER_FIELD
+from pairdec.codes.fields import Field
+from pairdec.codes.validation import OTHER_FIELD, any_of
 from pairdec.formats import fields
+from pairdec.formats.brackets import rows_of_one_line
 from pairdec.formats.cells import cells_of, without_labels
 from pairdec.formats.line import Line, as_number
 from pairdec.formats.source import Source
 
-_LIST_OF_RUNS = re.compile(r"""[\s"']*+[01]{3,}+(?:[\s"']*+[,;][\s"']*+[01]{3,}+)++[\s"';]*+""")
 _SHAPE = re.compile(r"\s*(\d{1,9})[ \t,x×]+(\d{1,9})\s*")
 _DIGITS = bytes.maketrans(b"0123456789", bytes(range(10)))
 
@@ -22,7 +22,7 @@ def matches(source: Source) -> bool:
     """Match rows of mostly bits, so that one bad entry is reported and not read as an index."""
     if source.alphabet.q > 2:
         return True
-    lines = list(_rows(source.lines.data))
+    lines = _rows(source.lines.data)
     sample = [cells_of(Line(0, line.text[:2000])) for line in lines[1:21] or lines]
     sample = [[cell for cell in cells if cell] for cells in sample]
     bits = [sum(_value(cell) in (0, 1) for cell in cells) for cells in sample]
@@ -46,7 +46,7 @@ def matches_csv(source: Source) -> bool:
 
 
 def read(source: Source) -> Code:
-    lines = list(_rows(source.lines.data))
+    lines = _rows(source.lines.data)
     # The first line may give the size, in either order.
     entries = lines[-1].tokens()
     width = len(entries[0]) if len(entries) == 1 else len(entries)
@@ -60,7 +60,7 @@ def _code(source: Source, lines: list[Line]) -> Code:
     field, rows, values, ones = source.alphabet, list[list[int]](), [], 0
     elements = fields.numbering(source, field.q > 2 and source.entries == "exponents")
     for line in lines:
-        symbols, blanks = _symbols(line, field.q, elements)
+        symbols, blanks = _symbols(line, field, elements)
         if not rows:
             n, first_blanks = len(symbols), blanks
             source.limits.check_code(n=n)
@@ -89,19 +89,14 @@ def _single_digits(text: str, q: int) -> bytes | None:
     return digits if is_regular and not digits.translate(None, b"0123456789"[:q]) else None
 
 
-def _rows(lines: list[Line]) -> Iterator[Line]:
-    """Yield the rows, of which `1 0 1; 0 1 1` and `"101", "011"` each have several on one line."""
-    number, text = lines[0]
-    if len(lines) == 1 and _LIST_OF_RUNS.fullmatch(text):
-        yield from (Line(number, run) for run in re.findall("[01]+", text))
-    elif len(lines) == 1 and ";" in text and re.search(r"\d[ ,]+\d", text):
-        yield from (Line(number, row) for row in text.split(";") if row.strip())
-    elif len(lines) == 2 and (shape := _SHAPE.fullmatch(text)):  # A flat list follows its shape.
-        m, n, entries = int(shape[1]), int(shape[2]), lines[1].tokens()
-        rows = (" ".join(entries[row * n : (row + 1) * n]) for row in range(m))
-        yield from map(partial(Line, lines[1].number), rows) if m * n == len(entries) > 4 else lines
-    else:
-        yield from lines
+def _rows(lines: list[Line]) -> list[Line]:
+    """Return the rows, which may share one line, or be a flat list below their shape."""
+    if len(lines) != 2 or not (shape := _SHAPE.fullmatch(lines[0].text)):
+        return rows_of_one_line(lines)
+    m, n, entries = int(shape[1]), int(shape[2]), lines[1].tokens()
+    if not m * n == len(entries) > 4:
+        return lines
+    return [Line(lines[1].number, " ".join(entries[row * n : (row + 1) * n])) for row in range(m)]
 
 
 def _value(cell: str) -> float | None:
@@ -109,20 +104,19 @@ def _value(cell: str) -> float | None:
     return as_number(re.sub(r"^(\d),(0+(?:[eE].*)?)$", r"\1.\2", cell) if "," in cell else cell)
 
 
-def _symbols(line: Line, q: int, elements: dict[float | None, int]) -> tuple[bytes, list[int]]:
+def _symbols(
+    line: Line, field: Field, elements: dict[float | None, int]
+) -> tuple[bytes, list[int]]:
     """Return a row's entries, and the places of the empty cells before its last."""
-    are_values = elements[0] == 0
+    q, are_values = field.q, elements[0] == 0
     if are_values and (digits := _single_digits(line.text, q)):
         return digits.translate(_DIGITS), []
     if q > 2:
         line.check_signs()
     cells, blanks = cells_of(line), []
     if "" in cells:
-        filled = np.array(list(map(bool, cells)))
-        cells, blanks = (
-            list(filter(None, cells)),
-            np.flatnonzero(~np.trim_zeros(filled, "b")).tolist(),
-        )
+        is_filled = np.trim_zeros(np.array(list(map(bool, cells))), "b")
+        cells, blanks = list(filter(None, cells)), np.flatnonzero(~is_filled).tolist()
     joined = "".join(cells)
     in_runs = q <= 10 and (len(cells) == 1 or min(map(len, cells[:-1]), default=0) > 3)
     if are_values and (len(joined) == len(cells) or in_runs) and not joined.strip("0123456789"[:q]):
@@ -130,8 +124,7 @@ def _symbols(line: Line, q: int, elements: dict[float | None, int]) -> tuple[byt
     spelled = {cell: _value(cell) for cell in dict.fromkeys(cells)}
     for cell, value in spelled.items():
         if value not in elements or (q <= 10 and re.fullmatch(r"\d\d+", cell)):
-            allowed = f"an element of GF({q}), from 0 to {q - 1}" if q > 2 else "0 or 1"
-            allowed += OTHER_FIELD * (q == 2 and value in range(2, 256))
+            allowed = any_of(field) + OTHER_FIELD * (q == 2 and value in range(2, 256))
             allowed += "; if -1 stands for zero, pass entries=exponents" * (q > 2 and value == -1)
             allowed = allowed if are_values else f"an exponent from 0 to {q - 2}, or -1 for zero"
             raise line.error(f"entry {cells.index(cell) + 1} is {cell[:40]!r}, not {allowed}")

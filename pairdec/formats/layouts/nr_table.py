@@ -63,4 +63,4 @@ def read(source: Source) -> Code:
     shifts = np.full((m, n), -1)
     for row, column, *by_set in entries:
         shifts[row, column] = by_set[which] % size
-    return lifted(shifts.tolist(), source)
+    return lifted(shifts, source)

@@ -3,17 +3,21 @@
 −1 is a block of zeros, and the shift s at (i, j) sets H[iZ + k, jZ + (k + s) mod Z].
 """
 
+import math
 import re
 from functools import cache
-from itertools import chain, compress
+from itertools import compress
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
+from pairdec.basics.arrays import Integers
 from pairdec.basics.errors import InputError
-from pairdec.codes.code import Code
+from pairdec.codes.code import Code, checks_of
 from pairdec.codes.families import quasi_cyclic
 from pairdec.formats import names
+from pairdec.formats.brackets import rows_of_one_line
 from pairdec.formats.cells import check_headings
 from pairdec.formats.deciding import refusal
 from pairdec.formats.line import Line, as_number, counts_up
@@ -21,6 +25,7 @@ from pairdec.formats.source import Source
 
 _HEADER = re.compile(r"[\s\"]*+\d++(?:\"?(?: *+[,;\t]| )[ \"]*+\d++){2}[\s,;\"]*+")
 _BASE_GRAPHS_OF_5G = (46, 68), (42, 52)
+_LARGEST_BASE = 2**24
 
 
 def matches(source: Source) -> bool:
@@ -61,13 +66,14 @@ def read(source: Source) -> Code:
 def matches_base(source: Source) -> bool:
     if source.lifting or source.zero_block is not None:
         return True
-    lines = source.lines.data
+    lines = rows_of_one_line(source.lines.data)
     if not (source.stated_lifting or "-1" in source.text or _size_in(lines[0])):
         return False
     if len(lines) > 1 and len(lines[0].tokens()) < min(3, len(lines[1].tokens())):
         return "-1" in source.text or bool(_size_in(lines[0]))
     number_of = cache(as_number)
-    return are_shifts([list(map(number_of, line.tokens())) for line in lines[:200]], source)
+    rows = [list(map(number_of, line.tokens())) for line in lines[:200]]
+    return len(set(map(len, rows))) == 1 and are_shifts(np.array(rows, np.float64), source)
 
 
 def _size_in(line: Line, may_be_bare: bool = False) -> int | None:
@@ -78,7 +84,7 @@ def _size_in(line: Line, may_be_bare: bool = False) -> int | None:
 
 
 def read_base(source: Source) -> Code:
-    first, *rest = lines = source.lines.data
+    first, *rest = lines = rows_of_one_line(source.lines.data)
     width = len(rest[0].tokens()) if rest else 0
     for title in source.lines.titles[-3:]:
         source.stated_lifting = _size_in(title) or source.stated_lifting
@@ -111,28 +117,25 @@ def _with_blanks_filled(lines: list[Line]) -> list[Line]:
     ]
 
 
-def are_shifts(rows: Any, source: Source) -> bool:
+def are_shifts(table: NDArray[Any], source: Source) -> bool:
     """Return whether the entries are shifts. A stated Z may be that of a matrix already lifted."""
-    if not isinstance(rows, list) or not rows or not all(isinstance(row, list) for row in rows):
+    if table.ndim != 2 or not table.size or table.dtype.kind == "b":
         return False
-    if len(set(map(len, rows))) > 1 or not set(map(type, chain(*rows))) <= {int, float}:
+    values = set(np.unique(table).tolist())
+    if not all(-1 <= x < 2**63 and x % 1 == 0 for x in values - {source.zero_block}):
         return False
-    values = set(chain(*rows))
-    if not values or not all(-1 <= x < 2**63 and x % 1 == 0 for x in values - {source.zero_block}):
-        return False
-    size, largest = source.stated_lifting, max(values)
-    if source.lifting or source.zero_block is not None or source.alphabet.q > 2:
-        return bool(source.lifting) or source.zero_block is not None
-    if -1 not in values:
-        are_bits = all(value in (0, 1) for row in rows for value in row[1:])  # beside row labels
-        return size is not None and not are_bits
-    # One −1 among bits is more likely a typing error.
-    if size is not None or largest > 1:
+    if source.lifting or source.zero_block is not None:
         return True
-    return 6 * sum(row.count(-1) for row in rows) > len(rows) * len(rows[0])
+    if source.alphabet.q > 2:
+        return False
+    if -1 not in values:  # The first column may be labels beside bits.
+        return source.stated_lifting is not None and bool((table[:, 1:] > 1).any())
+    # One −1 among bits is more likely a typing error.
+    is_common = 6 * int((table == -1).sum()) > table.size
+    return source.stated_lifting is not None or max(values) > 1 or is_common
 
 
-def lifted(shifts: list[list[Any]], source: Source, may_wrap: bool = False) -> Code:
+def lifted(shifts: ArrayLike, source: Source, may_wrap: bool = False) -> Code:
     """Lift by the size that was given or stated. Some formats write shifts that exceed it."""
     size = source.lifting or source.stated_lifting
     if not size:
@@ -140,8 +143,8 @@ def lifted(shifts: list[list[Any]], source: Source, may_wrap: bool = False) -> C
         raise refusal(None, cause, "lifting=Z")
     if source.stated_lifting not in (None, size):
         raise InputError(f"the file has Z = {source.stated_lifting}, but lifting is {size}")
-    source.limits.check_code(m=len(shifts) * size, n=len(shifts[0]) * size)
     base = np.array(shifts, np.float64).clip(max=2**62).astype(np.int64)
+    source.limits.check_code(m=base.shape[0] * size, n=base.shape[1] * size)
     # A number past Z is a shift only where the format says so, and if it is no stand-in for −1.
     is_stand_in = base.min() >= 0 and (base == base.max()).sum() > 1
     wraps = (may_wrap or base.shape in _BASE_GRAPHS_OF_5G) and not is_stand_in
@@ -172,3 +175,37 @@ def _shifts(lines: list[Line], columns: int, source: Source) -> list[list[int]]:
                 f"{min(negative)} is not a shift, nor -1", f"zero_block={min(negative)}"
             )
     return rows
+
+
+def base_matrix(code: Code) -> tuple[Integers, int]:
+    """Return the shifts and Z, for the largest blocks that are zeros or shifted identities."""
+    (indptr, columns), common = checks_of(code), math.gcd(code.m, code.n)
+    rows = np.repeat(np.arange(code.m), np.diff(indptr))
+    for size in range(common if code.q == 2 and code.m else 0, 1, -1):
+        if common % size or len(columns) % size or code.m * code.n > _LARGEST_BASE * size**2:
+            continue
+        base = np.full((code.m // size, code.n // size), -1)
+        blocks, shifts = (rows // size, columns // size), (columns - rows) % size
+        base[blocks] = shifts
+        if (base >= 0).sum() * size == len(columns) and (base[blocks] == shifts).all():
+            return base, size
+    raise InputError(
+        "qc holds a binary H whose blocks are zeros or shifted identities, and this H has no such "
+        "blocks: write alist or json"
+    )
+
+
+def punctured_blocks(code: Code, size: int) -> Integers | None:
+    """Return 1 for each block of columns that is punctured, or None if one is only in part."""
+    counts = np.bincount(np.array(code.punctured, np.int64) // size, minlength=code.n // size)
+    return None if (counts % size).any() else counts // size
+
+
+def write(code: Code) -> str:
+    base, size = base_matrix(code)
+    if set(base.flat) <= {0, 1}:  # It could pass for a matrix of bits, but a shift may exceed Z.
+        base[-1, -1] += size
+    lines, punctured = [[*base.shape[::-1], size], *base.tolist()], punctured_blocks(code, size)
+    if punctured is not None and (punctured.any() or base.shape in _BASE_GRAPHS_OF_5G):
+        lines.append((1 - punctured).tolist())
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)
