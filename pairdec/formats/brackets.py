@@ -8,7 +8,7 @@ from pairdec.formats.line import Line
 
 # C, Mathematica and Python's tuples nest in this way.
 _BRACES, _TUPLES = r"\{\s*(?:[-+{\d]|$)", r"\(\s*(?:\(|$)|\[\s*\(\s*-?[\d.]+,"
-_OTHER_NESTING = re.compile(rf"\s*(?:[^=]{{1,80}}=\s*)?(?=({_BRACES})|{_TUPLES})")
+_OTHER_NESTING = re.compile(rf"\s*(?:[^=]{{1,80}}(?:=|<-)\s*|return )?(?=({_BRACES})|{_TUPLES})")
 _LIST_OF_RUNS = re.compile(r"""[\s"']*+[01]{3,}+(?:[\s"']*+[,;][\s"']*+[01]{3,}+)++[\s"';]*+""")
 
 

@@ -16,7 +16,7 @@ from pairdec.channels.forms import ReadForm, ReadKind
 from pairdec.channels.reads import Reads, parse_frames
 from pairdec.channels.windows import parse_windows
 from pairdec.formats import frame_arrays, names
-from pairdec.formats.brackets import squared
+from pairdec.formats.brackets import rows_of_one_line, squared
 from pairdec.formats.cells import with_decimal_points, without_labels
 from pairdec.formats.conventions import in_decimal
 from pairdec.formats.line import Line, as_number
@@ -26,7 +26,7 @@ from pairdec.formats.options import FrameOptions
 _MOST_LINES = 2**22
 _DECLARATION = re.compile(
     r"^\s*+(?:[A-Za-z][\w. ]*+(?:\[\w*\])*+\s*+(?::?=|<-)\s*+|return )?"
-    r"(?:[A-Za-z][\w.]*+\((?=[\[(]))?(?:c(?=\())?(?=[\[({])"
+    r"(?:[A-Za-z][\w.]*+\((?=[\[(]))?(?:c(?=\())?(?=[\[({])|^\s*+return (?=[-+.|\d])"
 )
 _HAS_OTHER_SIGNS = re.compile(r"[^-+.,;eE0-9 \t\[\]]").search
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
@@ -34,8 +34,8 @@ _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 
 def table_in(text: Line, soft: FrameOptions | None = None, most: int = _MOST_LINES) -> Table:
     """Return the rows of a text that starts at this line. `soft` values may be in any radix."""
-    rows, titles, is_one_list = table_of(_undeclared_lines(text, soft, most), most)
-    return Table([row for row in rows if row.text.strip("[](),; \t")], titles, is_one_list)
+    table = table_of(_undeclared_lines(text, soft, most), most)
+    return table._replace(data=[row for row in table.data if row.text.strip("[](),; \t")])
 
 
 def _undeclared_lines(text: Line, soft: FrameOptions | None, most: int) -> list[Line]:
@@ -43,25 +43,28 @@ def _undeclared_lines(text: Line, soft: FrameOptions | None, most: int) -> list[
     if soft:
         lines = in_decimal(squared(lines), soft)
     # The closing bracket of `np.array(` is left, and does no harm.
-    if re.search("[=(<]", text.text):
+    if re.search("[=(<]", text.text) or "return " in text.text:
         return [Line(number, _DECLARATION.sub("", line, count=1)) for number, line in lines]
     return lines
 
 
 def reads_in(text: Line, kind: ReadKind, n: int, form: ReadForm, options: FrameOptions) -> Reads:
-    rows, titles, is_wrapped = table_in(text, None if kind == "received" else options)
+    soft = None if kind == "received" else options
+    rows, titles, is_wrapped, is_bracketed = table_in(text, soft)
     if not rows:
         raise InputError("there are no frames: the input is empty, or has no lines of numbers")
     size = math.prod(form.shape(kind, n))
     has_columns = titles and re.search(r"\S,\S", titles[-1].text) and ";" not in rows[0].text
     rows = rows if kind == "received" or has_columns else with_decimal_points(rows, size)
+    rows = rows if kind == "received" else rows_of_one_line(rows)
     width = size // form.track_over(n).reads
     for title in reversed(titles[-2:]):  # A line of units may stand below the headings.
         if column := _named_column(rows, title, kind, size, width, options.variable):
             rows, titles = column, []
             break
     if kind == "received":
-        return without_labels(partial(_windows, n, form), rows, titles, form.q > 2)
+        option = None if is_bracketed else "the frames in brackets"
+        return without_labels(partial(_windows, n, form), rows, titles, form.q > 2, option)
     return without_labels(partial(_numbers, kind, n, form, is_wrapped), rows, titles, False)
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from pairdec.basics.errors import InputError
 from pairdec.formats.deciding import refusal
 
+MISSING = re.compile(r"[+-]?(nan|inf(inity)?|#?n/?a|#[\w/]+[!?])", re.IGNORECASE)
 _SEPARATORS = str.maketrans(dict.fromkeys(",;|\"'“”‘’()[]{}", " "))
 _HAS_SEPARATOR = re.compile(f"[{re.escape(''.join(map(chr, _SEPARATORS)))}]").search
 _SHORT_INTEGERS = re.compile(r"(?:[ \t,]*+-?[0-9]{1,15}+(?![^ \t,]))*+[ \t,]*+")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pairdec.basics.errors import LimitError
 from pairdec.formats.brackets import bracketed_rows, squared
-from pairdec.formats.line import Line, as_number
+from pairdec.formats.line import MISSING, Line, as_number, counts_up
 
 # A spreadsheet's #N/A or #REF! is a bad cell, and must not hide the rest of its row.
 _COMMENT = re.compile(r"#(?!N/A|NV\b|[A-Z/0]{3,}[!?]|#*[,;]\s*[-\d])|%|//|```")
@@ -18,7 +18,6 @@ _OPENING = re.compile(
     r"\s*(?:[\w.]+\s*(?::?=|<-)\s*|return )?"
     r"(?:(?:[\w.]+\(\s*){0,3}\[|[\w.]+\([^\[]{0,40}\[(?=\s*(?:\[|$)))"
 )
-_MISSING = re.compile(r"[+-]?(nan|inf(inity)?|#?n/?a|#[\w/]+[!?])", re.IGNORECASE)
 _WORD = re.compile(r"\b(?!true|false|dtype|u?int|bool|float|np\b|numpy)[a-z]{3}", re.IGNORECASE)
 _NAMES_A_CODE = re.compile(
     r"\s*+[\[(][\d, ]{3,30}[\])](?:_\d+)?[ -][a-z ]{0,40}code\b", re.IGNORECASE
@@ -33,6 +32,7 @@ class Table(NamedTuple):
     titles: list[Line]
     is_one_list: bool
     """Whether the rows are the lines of a single list, which a screen may have wrapped."""
+    is_bracketed: bool = False
 
 
 def table_of(lines: list[Line], most: int) -> Table:
@@ -42,7 +42,8 @@ def table_of(lines: list[Line], most: int) -> Table:
         return Table(lines, titles, False)
     is_one_list = sum(line.text.count("[") for line in lines) == 1
     has_semicolons = is_one_list and any(";" in line.text.partition("]")[0] for line in lines)
-    return Table(at_most(most, bracketed_rows(lines)), titles, is_one_list and not has_semicolons)
+    rows = at_most(most, bracketed_rows(lines))
+    return Table(rows, titles, is_one_list and not has_semicolons, is_bracketed=True)
 
 
 def at_most(most: int, lines: Iterator[Line]) -> list[Line]:
@@ -101,7 +102,7 @@ def _is_prose(line: Line) -> bool:
         return True
     if _opens_brackets(start) or not tokens:
         return False
-    if all(as_number(token) is not None or _MISSING.fullmatch(token) for token in tokens):
+    if all(map(_is_value, tokens)):
         return False
     is_data = [as_number(t) is not None or _is_mostly_bits(t) for t in tokens]
     if is_data[0]:
@@ -115,10 +116,29 @@ def _is_like(line: Line, data: Line) -> bool:
     """Return whether a line is a row like its neighbour, except for a NaN or a stray word."""
     tokens, width = line.tokens(), len(data.tokens())
     numbers = sum(as_number(token) is not None for token in tokens[:100])
-    if width < 3 or _is_caption([line, data]):
+    if _is_caption([line, data]):
         return False
-    ends_in_a_row = len(tokens) > width and all(map(_is_mostly_bits, tokens[-width:]))
-    return ends_in_a_row or (abs(len(tokens) - width) <= 1 and numbers >= 2 / 3 * len(tokens[:100]))
+    is_near = width > 2 and abs(len(tokens) - width) <= 1 and numbers >= 2 / 3 * len(tokens[:100])
+    return is_near or (len(tokens) > width > 0 and _ends_in_a_row(line, data.tokens()))
+
+
+def _ends_in_a_row(title: Line, row: list[str]) -> bool:
+    """Return whether a title ends in a row like this one, and not just in a few parameters."""
+    tokens, width = title.tokens(), len(row)
+    are_bits = all(map(_is_mostly_bits, tokens[-width:]))
+    if are_bits and (width > 2 or len(tokens[-width]) == len(row[0]) > 3):
+        return True
+    while width > 3 and len(tokens) > width and not _is_value(tokens[-1]):
+        tokens.pop()  # A remark may follow a long row.
+    end = tokens[-width:]
+    # Such numbers are those of the columns, or their weights, unless they are assigned.
+    is_heading = (counts_up(end) or set(row) <= {"0", "1"}) and not re.search("=|<-", title.text)
+    is_soft = width > 1 and not any("".join(each).isdecimal() for each in (end, row))
+    return all(map(_is_value, end)) and not is_heading and (width > 3 or is_soft)
+
+
+def _is_value(token: str) -> bool:
+    return as_number(token) is not None or MISSING.fullmatch(token) is not None
 
 
 def _is_caption(lines: list[Line]) -> bool:

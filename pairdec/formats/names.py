@@ -13,6 +13,8 @@ FRAMES = {
     "costs": "costs",
     "samples": "samples",
 }
+# After these names, numbers are data even without brackets.
+DATA = "H|G|(?i:confusion|sent|received|llrs?|costs|samples|rx|y)"
 
 _CHECKS = re.compile(r"H(?:[_\dA-Z].*|sys|mat\w*|b)?|h|(?i:pcm|(?:parity|check).*)")
 _GENERATOR = re.compile(r"G(?:[_\dA-Z].*|sys|mat\w*)?|(?i:g|g_?sys|gen(?:erator)?(?:_?mat\w*)?)")

@@ -1,5 +1,6 @@
 """Words without their code, such as those that a capture was made of."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,7 @@ from pairdec.codes.fields import field_of
 from pairdec.codes.validation import as_symbols
 from pairdec.formats import frame_text
 from pairdec.formats.brackets import rows_of_one_line
-from pairdec.formats.cells import without_labels
+from pairdec.formats.cells import with_whole_numbers, without_labels
 from pairdec.formats.frames import value_in
 from pairdec.formats.line import Line
 from pairdec.formats.source import Source
@@ -42,12 +43,15 @@ def as_words(value: Any, q: int) -> Bits:
 
 
 def _in_text(form: ReadForm, text: str) -> NDArray[Any]:
-    rows, titles, _ = frame_text.table_in(Line(1, text))
+    rows, titles, _, is_bracketed = frame_text.table_in(Line(1, text))
     if not (rows := rows_of_one_line(rows)):
         raise InputError("sent has no words: it is empty, or has no lines of numbers")
-    if len(rows) == 1 and not titles:  # Its first cell is no label, even if it is no symbol.
+    rows = with_whole_numbers(rows)
+    # A lone word's first cell is no label if it may be a bad symbol, or may end in a symbol.
+    if len(rows) == 1 and (not titles or re.match(r"\W*[A-Za-z]+ \d+[,;\t]", rows[0].text)):
         return _in_rows(form, rows)
-    return without_labels(partial(_in_rows, form), rows, titles, form.q > 2)
+    option = None if is_bracketed else "the words in brackets"
+    return without_labels(partial(_in_rows, form), rows, titles, form.q > 2, option)
 
 
 def _in_rows(form: ReadForm, rows: list[Line]) -> NDArray[Any]:

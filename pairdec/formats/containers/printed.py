@@ -8,15 +8,25 @@ from pairdec.basics.errors import InputError
 from pairdec.formats.containers import notations
 from pairdec.formats.containers.variables import Variable, Variables
 from pairdec.formats.line import Line
-from pairdec.formats.names import LIFTING, role_in_prose
+from pairdec.formats.names import DATA, LIFTING, role_in_prose
 
 _MOST_VARIABLES = 200
 _OPENS = r"(?:[\w.]{1,40}\((?:[^\[\n]{0,60}!?)?)?[\[{(][\s\[{(]{0,200}+[-+\d.\"'iIT]"
+# This marks where a name ends and its row starts, if no bracket does.
+_CUT = "\x02"
 _BEFORE_A_NAME = re.compile(r"[\n;\]](?=[ \t,]*+[A-Za-z#])")
 _ASSIGNMENT = re.compile(
     rf"(?:^[ \t]*+(?:\w+ ){{0,3}}(?:\w{{1,40}}\.){{0,3}}|(?<=[;\]])[ \t,]{{0,20}}+)"
     rf"(?P<name>[A-Za-z]\w{{0,40}}+)"
-    rf"(?:\[\w*\]){{0,2}}[ \t]*+(?::?=|<-)[ \t]*+(?=$|{_OPENS})|^# name: (?P<octave>\w+)",
+    rf"(?:\[\w*\]){{0,2}}[ \t]*+(?::?=|<-)[ \t]*+(?=$|{_CUT}|{_OPENS})|^# name: (?P<octave>\w+)",
+    re.MULTILINE,
+)
+_ROW = r"""[ \t|"']*+(?=[-+.]*+(?:\d|[Ii]nf))(?:[-+.\deE?,;|"' \t]++|[Ii]nf)++(?=[#%]|$)"""
+_CELL = r"""[ \t|"']*+[-+.\deE]++[,;|"' \t]*+(?:[#%].*+)?$"""
+# One number is a setting, unless it is a word of bits or the top of a column.
+_BEFORE_A_BARE_ROW = re.compile(
+    rf"^[ \t]*+(?:\w{{1,40}}+[ .]){{0,3}}(?:{DATA})[ \t]*+(?::?=|<-)(?=(?P<row>{_ROW}))"
+    rf"(?:(?!{_CELL})|(?=\W*+(?!10*+\b)[01]{{3}})|(?<!samples =)(?={_CELL}\n{_CELL}))",
     re.MULTILINE,
 )
 _BESIDE_A_ROW = re.compile(
@@ -24,7 +34,8 @@ _BESIDE_A_ROW = re.compile(
     re.MULTILINE,
 )
 _NUMBERS = re.compile(
-    r"^[ \t]*+(?:[A-Za-z]\w{0,40}+ ?:?= ?[\d.]++(?:[,;][ \t]*+(?![-\d])|[ \t]*+$))++",
+    r"^[ \t]*+(?:[A-Za-z]\w{0,40}+ ?:?= ?(?![01]{4,}+\s++[01]{4})[\d.]++"
+    r"(?:[,;][ \t]*+(?![-\d])|[ \t]*+$))++",
     re.MULTILINE,
 )
 _SIZE = re.compile(rf"(?<![\w^'])(?:{LIFTING})(?: [zZ])?\s{{0,9}}(?::?=|:)\s{{0,20}}(\d{{1,9}})\b")
@@ -37,16 +48,27 @@ def variables(text: str) -> Variables:
     text = notations.unprompted(text)
     ends = text[:4096] + "\n" + text[-4096:]
     scalars = {"Z": _SIZE.search(ends), "q": _FIELD_SIZE.search(ends)}
-    if "=" in text:
-        text = _NUMBERS.sub("", text)
+    if "=" in text or "<-" in text:
+        text = _NUMBERS.sub("", _BEFORE_A_BARE_ROW.sub(_marked, text, _MOST_VARIABLES + 1))
     blocks = _beside_a_row(text) or _assigned(text) or _titled(text)
     found = {name: Variable(partial(_in_place, block)) for name, block in blocks.items()}
     return {name: Variable.holding(int(at[1]), ()) for name, at in scalars.items() if at} | found
 
 
+def _marked(name: re.Match[str]) -> str:
+    """Mark the start of an array, unless the name may stand beside one of its later rows."""
+    text, start = name.string, max(0, name.start() - 200)
+    end = start + len(text[start : name.start()].rstrip())
+    above = text[text.rfind("\n", 0, end) + 1 : end].strip("| ")
+    is_open = _FIRST_ROW.match(above) and not above.rstrip(";)").endswith(("]", "}"))
+    is_alike = is_open and len(Line(0, above).tokens()) == len(Line(0, name["row"]).tokens())
+    return name[0] if is_alike else name[0] + _CUT
+
+
 def _in_place(block: Line) -> str:
     """Return a block's text below enough blank lines that its own lines keep their numbers."""
-    return notations.unwrapped("\n" * (block.number - 1) + block.text)
+    text = re.sub(f"(?m)^.*[-=]{_CUT}", "", block.text) if _CUT in block.text else block.text
+    return notations.unwrapped("\n" * (block.number - 1) + text)
 
 
 def _beside_a_row(text: str) -> dict[str, Line]:
@@ -67,7 +89,7 @@ def _assigned(text: str) -> dict[str, Line]:
     if len(starts) > _MOST_VARIABLES:
         raise InputError(f"the file holds over {_MOST_VARIABLES} variables")
     blocks = _cut(text, starts)
-    if len(blocks) == 1 and not _FIRST_ROW.search(text, 0, starts[0][0]):
+    if len(blocks) == 1 and (_CUT in text or not _FIRST_ROW.search(text, 0, starts[0][0])):
         (name,) = blocks
         # Its titles stay with it, and may say more than a name such as `ans` does.
         said = role_above(text) if name.lower() not in ("g", "h") else ""

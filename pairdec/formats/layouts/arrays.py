@@ -1,5 +1,6 @@
 """A matrix that is numbers already: from numpy, MATLAB or JSON."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from pairdec.codes.code import Code, from_dense
 from pairdec.codes.validation import as_dense
 from pairdec.formats import fields, json_text
 from pairdec.formats.capped import blaming_the_file
+from pairdec.formats.deciding import refusal
 from pairdec.formats.layouts import quasi_cyclic
 from pairdec.formats.source import Source
 
@@ -25,8 +27,13 @@ def read(matrix: Any, source: Source) -> Code:
             field = {"q": source.q, "polynomial": source.polynomial}
             return json_text.from_json(matrix | field, source.limits)
         matrix = matrix["matrix"] if "matrix" in matrix else _shaped(matrix)
-    if not hasattr(matrix, "dtype"):
-        matrix = as_dense(json_text.checked_rows(matrix, "matrix", source.limits), source.alphabet)
+    if is_list := not hasattr(matrix, "dtype"):
+        rows = json_text.checked_rows(matrix, "matrix", source.limits)
+        matrix = as_dense(rows, source.alphabet)
+    if source.entries == "exponents" and source.alphabet.q > 2:
+        types = map(type, chain(*rows)) if is_list else [matrix.dtype]
+        if bool in types:
+            raise refusal(None, "true and false are no exponents", "entries=values")
     if matrix.dtype.kind not in "biuf":
         raise InputError(f"the array holds {matrix.dtype.name} values, not 0s and 1s")
     if hasattr(matrix, "check_format"):
@@ -40,7 +47,8 @@ def read(matrix: Any, source: Source) -> Code:
         matrix.eliminate_zeros()
         source.limits.check_code(ones=matrix.nnz * (matrix.nnz > 2 * source.limits.max_ones))
     if isinstance(matrix, np.ndarray):
-        if matrix.size <= _LARGEST_BASE and quasi_cyclic.are_shifts(matrix, source):
+        # Looking for shifts copies an array, which is little beside the lists that it came from.
+        if (is_list or matrix.size <= _LARGEST_BASE) and quasi_cyclic.are_shifts(matrix, source):
             return quasi_cyclic.lifted(matrix, source)
         matrix = fields.as_elements(matrix, source)
     elif hasattr(matrix, "data") and source.entries != "exponents":

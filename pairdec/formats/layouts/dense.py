@@ -10,7 +10,7 @@ from pairdec.codes.fields import Field
 from pairdec.codes.validation import OTHER_FIELD, any_of
 from pairdec.formats import fields
 from pairdec.formats.brackets import rows_of_one_line
-from pairdec.formats.cells import cells_of, without_labels
+from pairdec.formats.cells import cells_of, with_whole_numbers, without_labels
 from pairdec.formats.line import Line, as_number
 from pairdec.formats.source import Source
 
@@ -46,14 +46,16 @@ def matches_csv(source: Source) -> bool:
 
 
 def read(source: Source) -> Code:
-    lines = _rows(source.lines.data)
+    lines = with_whole_numbers(_rows(source.lines.data))
     # The first line may give the size, in either order.
     entries = lines[-1].tokens()
     width = len(entries[0]) if len(entries) == 1 else len(entries)
     is_size = sorted(lines[0].tokens()) == sorted([str(len(lines) - 1), str(width)])
     lines = lines[1:] if is_size and width != 2 and max(width, len(lines) - 1) > 2 else lines
     source.limits.check_code(m=len(lines) - 1)
-    return without_labels(partial(_code, source), lines, source.lines.titles, source.alphabet.q > 2)
+    option = None if source.format or source.lines.is_bracketed else "format=dense"
+    may_count = source.alphabet.q > 2
+    return without_labels(partial(_code, source), lines, source.lines.titles, may_count, option)
 
 
 def _code(source: Source, lines: list[Line]) -> Code:
@@ -113,6 +115,8 @@ def _symbols(
         return digits.translate(_DIGITS), []
     if q > 2:
         line.check_signs()
+    if not are_values and re.search("(?i)true|false", line.text):
+        raise line.error("true and false are no exponents", "entries=values")
     cells, blanks = cells_of(line), []
     if "" in cells:
         is_filled = np.trim_zeros(np.array(list(map(bool, cells))), "b")

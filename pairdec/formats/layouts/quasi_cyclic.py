@@ -6,7 +6,6 @@
 import math
 import re
 from functools import cache
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from pairdec.codes.code import Code, checks_of
 from pairdec.codes.families import quasi_cyclic
 from pairdec.formats import names
 from pairdec.formats.brackets import rows_of_one_line
-from pairdec.formats.cells import check_headings
+from pairdec.formats.cells import with_whole_numbers, without_labels
 from pairdec.formats.deciding import refusal
 from pairdec.formats.line import Line, as_number, counts_up
 from pairdec.formats.source import Source
@@ -72,7 +71,8 @@ def matches_base(source: Source) -> bool:
     if len(lines) > 1 and len(lines[0].tokens()) < min(3, len(lines[1].tokens())):
         return "-1" in source.text or bool(_size_in(lines[0]))
     number_of = cache(as_number)
-    rows = [list(map(number_of, line.tokens())) for line in lines[:200]]
+    lines = without_labels(list, lines[:200], source.lines.titles, may_count=True)
+    rows = [list(map(number_of, line.tokens())) for line in lines]
     return len(set(map(len, rows))) == 1 and are_shifts(np.array(rows, np.float64), source)
 
 
@@ -84,7 +84,7 @@ def _size_in(line: Line, may_be_bare: bool = False) -> int | None:
 
 
 def read_base(source: Source) -> Code:
-    first, *rest = lines = rows_of_one_line(source.lines.data)
+    first, *rest = lines = with_whole_numbers(rows_of_one_line(source.lines.data))
     width = len(rest[0].tokens()) if rest else 0
     for title in source.lines.titles[-3:]:
         source.stated_lifting = _size_in(title) or source.stated_lifting
@@ -92,29 +92,24 @@ def read_base(source: Source) -> Code:
         source.stated_lifting, lines = size, rest
     elif width > 2 and sorted(first.tokens()) == sorted([str(width), str(len(rest))]):
         lines = rest
-    elif width > 3 and rest and counts_up(first.tokens()):
-        if len(first.tokens()) == width - 1 and counts_up([line.tokens()[0] for line in rest]):
-            lines = [Line(number, re.sub(r"^\W*\d+\W", "", text)) for number, text in rest]
-        elif "," in first.text and not source.format:
-            cause = "these may be the numbers of the columns. Remove them if so, or else"
-            raise first.error(cause, "format=base")
-    if "-1" not in source.text:
-        lines = _with_blanks_filled(lines)
-    for title in source.lines.titles[-1:]:
-        check_headings(title, len(lines[-1].tokens()))
-    return lifted(_shifts(lines, len(lines[0].tokens()), source), source)
+    lines = lines if "-1" in source.text else _with_blanks_filled(lines)
+    option = None if source.format or source.lines.is_bracketed else "format=base"
+    rows = without_labels(list, lines, source.lines.titles, True, option)
+    return lifted(_shifts(rows, len(rows[0].tokens()), source), source)
 
 
 def _with_blanks_filled(lines: list[Line]) -> list[Line]:
-    """Write −1 in a table's empty cells, but not in a column that is wholly empty."""
+    """Write −1 in a table's empty cells, but not in its corner or a column that is wholly empty."""
     table = [re.split(r'"? *[,;\t] *"?', line.text.strip(" ")) for line in lines]
     if len(set(map(len, table))) > 1 or all(map(all, table)):
         return lines
-    is_used = [any(column) for column in zip(*table, strict=True)]
-    return [
-        Line(line.number, " ".join(cell or "-1" for cell in compress(cells, is_used)))
+    blanks = ["-1" if any(column) else "" for column in zip(*table, strict=True)]
+    filled = [
+        Line(line.number, ",".join(x or blank for x, blank in zip(cells, blanks, strict=True)))
         for line, cells in zip(lines, table, strict=True)
     ]
+    is_header = counts_up(lines[0].tokens()) and counts_up([cells[0] for cells in table[1:]])
+    return lines[:1] + filled[1:] if is_header else filled
 
 
 def are_shifts(table: NDArray[Any], source: Source) -> bool:
