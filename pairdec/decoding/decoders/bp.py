@@ -9,8 +9,8 @@ from pairdec.runtime.deadline import Deadline
 
 def start(batch: Batch) -> None:
     found = belief_propagation.decode(batch)
-    for frame_index in np.flatnonzero(~found.converged).tolist():
-        batch.answers.pseudocodewords[frame_index] = found.probabilities(frame_index)
+    failed = np.flatnonzero(~found.converged).tolist()
+    batch.answers.pseudocodewords |= found.take_probabilities(failed)
 
 
 def finish(batch: Batch, frame_index: int, deadline: Deadline) -> None:

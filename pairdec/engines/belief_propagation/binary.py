@@ -8,6 +8,7 @@ number of rounds, but a frame can end after any round.
 Each SIMD lane has a frame of its own or, as `lifting` describes, all lanes work on one frame.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -26,7 +27,7 @@ from pairdec.engines.belief_propagation.pair_detector import PairDetector
 from pairdec.engines.belief_propagation.state import SCRATCH_ROWS_PER_EDGE, State
 from pairdec.engines.belief_propagation.sum_product import SumProduct
 from pairdec.engines.belief_propagation.trellis_detector import TrellisDetector
-from pairdec.runtime.compiled import compiled, subroutine
+from pairdec.runtime.compiled import compiled, subroutine, unrolled
 from pairdec.runtime.lane_moves import load_at, load_within, store_within
 from pairdec.runtime.lanes import (
     LANES,
@@ -49,6 +50,8 @@ AnyDetector: TypeAlias = (
     | LogPairDetector
     | LogTrellisDetector
 )
+
+_VALUES_AT_ONCE = 2**17
 
 
 class Settings(NamedTuple):
@@ -93,9 +96,19 @@ class Posteriors(NamedTuple):
             self.llrs[frames[place]] = llrs
             self.accumulated_llrs[frames[place]] = others.accumulated_llrs[place]
 
-    def probabilities(self, frame: int) -> Floats:
-        """Return the posterior probability that each bit is 1."""
-        return np.asarray(1 / (1 + np.exp(self.llrs[frame].clip(max=700))))
+    def take_probabilities(self, frames: list[int]) -> dict[int, Floats]:
+        """Return the posterior probability that each bit is 1, and let go of those frames' LLRs."""
+        taken = dict[int, Floats]()
+        for part in _in_parts(frames, self.words.shape[1]):
+            llrs = np.array([self.llrs.pop(frame) for frame in part]).clip(max=700)
+            taken |= zip(part, 1 / (1 + np.exp(llrs)), strict=True)
+        return taken
+
+
+def _in_parts(frames: list[int], n: int) -> Iterator[list[int]]:
+    """Yield a few frames at a time, so that no batch's soft values are held twice."""
+    step = max(1, _VALUES_AT_ONCE // n)
+    return (frames[first : first + step] for first in range(0, len(frames), step))
 
 
 class _Outcomes(NamedTuple):
@@ -144,13 +157,15 @@ def decode(
     frame_in_lane = np.full(1 if layout.size else lanes, -1)
     _decode(state, rule, detector, settings, result, frame_in_lane, stop)
     kept = np.flatnonzero(~result.converged | settings.keeps_posteriors).tolist()
-    llrs, accumulated = rule.llrs(result.posteriors[kept]), result.accumulated_llrs[kept]
+    llrs, accumulated = dict[int, Floats](), result.accumulated_llrs[kept]
+    for part in _in_parts(kept, n):
+        llrs |= zip(part, rule.llrs(result.posteriors[part]), strict=True)
     strongest = np.zeros(count)
     strongest[kept] = np.abs(rule.llrs(result.message_ranges[kept])).max(axis=1)
     return Posteriors(
         *(result.converged, result.words, result.iterations),
         strongest,
-        dict(zip(kept, llrs, strict=True)),
+        llrs,
         dict(zip(kept, accumulated.astype(np.float64), strict=True)),
         int(result.rounds[0]),
     )
@@ -177,6 +192,20 @@ def _new_state(layout: Lifting, dtype: np.dtype[Any], settings: Settings) -> Sta
 
 @compiled
 def _decode(
+    state: State,
+    rule: AnyRule,
+    detector: AnyDetector,
+    settings: Settings,
+    result: _Outcomes,
+    frame_in_lane: Integers,
+    stop: Flags,
+) -> None:
+    # In a subroutine, the loop does not count references to all these arrays at each step.
+    _decode_in_lanes(state, rule, detector, settings, result, frame_in_lane, stop)
+
+
+@subroutine
+def _decode_in_lanes(
     state: State,
     rule: AnyRule,
     detector: AnyDetector,
@@ -227,7 +256,8 @@ def _decode(
             frame_in_lane[lane], finished = -1, finished + 1
 
 
-@subroutine
+# These are inlined, since passing the state takes as long as they do on a short code.
+@unrolled
 def _failing_lanes(state: State) -> int:
     if state.lifting.size:
         return int(not satisfies_checks(state.lifting, state.packed_decisions))
@@ -236,7 +266,7 @@ def _failing_lanes(state: State) -> int:
     return failing_lanes(state.indptr, state.indices, state.decisions)
 
 
-@subroutine
+@unrolled
 def _read_decisions(state: State, lane: int, word: Bits) -> None:
     decisions, zeros = state.decisions, broadcast_like(load_within(word, 0), 0)
     size, bit = decisions.itemsize, broadcast_like(load(decisions, 0), 1 << lane)

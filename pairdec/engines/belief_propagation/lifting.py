@@ -145,7 +145,7 @@ def _runs(rows: Any, sources: Integers, targets: Integers, counts: Integers, ste
     return np.column_stack([rows, sources + offsets, targets + offsets])
 
 
-@subroutine
+@unrolled
 def move_before(lifting: Lifting, row: int, buffers: NDArray[Any]) -> None:
     for move in range(np.uint32(lifting.first_moves[row]), np.uint32(lifting.first_moves[row + 1])):
         store_at(buffers, lifting.moves[move, 1], load_at(buffers, lifting.moves[move, 0]))

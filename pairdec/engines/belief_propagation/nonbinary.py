@@ -39,10 +39,11 @@ class Posteriors(NamedTuple):
     negative_logs: Singles  # for each symbol: −ln of each value's posterior over the greatest
     iterations: Integers
 
-    def probabilities(self, frame: int) -> Floats:
+    def take_probabilities(self, frames: list[int]) -> dict[int, Floats]:
         """Return the posterior probability of each value of each symbol."""
-        weights = np.exp(-self.negative_logs[frame].astype(np.float64))
-        return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+        weights = (np.exp(-self.negative_logs[frame].astype(np.float64)) for frame in frames)
+        probabilities = (each / each.sum(axis=1, keepdims=True) for each in weights)
+        return dict(zip(frames, probabilities, strict=True))
 
 
 def decode(

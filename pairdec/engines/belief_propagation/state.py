@@ -24,7 +24,7 @@ _ACCUMULATION_DECAY = 0.25
 # Where there are too many posteriors for the cache, they are fetched so many edges ahead.
 _CACHED_POSTERIORS, _PREFETCH_EDGES = 2048, 24
 # Fewer new frames than this are copied into their lanes sooner one value at a time.
-_FEWEST_TO_TRANSPOSE, _PREFETCH_VECTORS = 8, 8
+_FEWEST_TO_TRANSPOSE, _PREFETCH_VECTORS = 6, 8
 
 
 class State(NamedTuple):
@@ -87,7 +87,7 @@ def copy_into_lanes(
                 store(target, first + i, where(is_new, column, load(target, first + i)))
 
 
-@subroutine
+@unrolled
 def take_snapshot(state: State) -> None:
     """With the flooding schedule, keep the posteriors from which all checks are updated."""
     for i in range(state.posteriors.shape[0] if state.snapshot.size else 0):

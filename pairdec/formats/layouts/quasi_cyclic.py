@@ -3,7 +3,6 @@
 −1 is a block of zeros, and the shift s at (i, j) sets H[iZ + k, jZ + (k + s) mod Z].
 """
 
-import math
 import re
 from functools import cache
 from typing import Any
@@ -13,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from pairdec.basics.arrays import Integers
 from pairdec.basics.errors import InputError
-from pairdec.codes.code import Code, checks_of
+from pairdec.codes.circulants import circulants_of
+from pairdec.codes.code import Code
 from pairdec.codes.families import quasi_cyclic
 from pairdec.formats import names
 from pairdec.formats.brackets import rows_of_one_line
@@ -174,16 +174,11 @@ def _shifts(lines: list[Line], columns: int, source: Source) -> list[list[int]]:
 
 def base_matrix(code: Code) -> tuple[Integers, int]:
     """Return the shifts and Z, for the largest blocks that are zeros or shifted identities."""
-    (indptr, columns), common = checks_of(code), math.gcd(code.m, code.n)
-    rows = np.repeat(np.arange(code.m), np.diff(indptr))
-    for size in range(common if code.q == 2 and code.m else 0, 1, -1):
-        if common % size or len(columns) % size or code.m * code.n > _LARGEST_BASE * size**2:
-            continue
-        base = np.full((code.m // size, code.n // size), -1)
-        blocks, shifts = (rows // size, columns // size), (columns - rows) % size
-        base[blocks] = shifts
-        if (base >= 0).sum() * size == len(columns) and (base[blocks] == shifts).all():
-            return base, size
+    blocks = circulants_of(code)
+    if blocks and code.m * code.n <= _LARGEST_BASE * blocks.size**2:
+        base = np.full((code.m // blocks.size, code.n // blocks.size), -1)
+        base[blocks.rows, blocks.columns] = blocks.shifts
+        return base, blocks.size
     raise InputError(
         "qc holds a binary H whose blocks are zeros or shifted identities, and this H has no such "
         "blocks: write alist or json"

@@ -39,7 +39,8 @@ def marginals(code, kind, values, iterations=40):
     else:
         detector = channel_values.detector_of_pairs(Reads(kind, values[None]), np.ones(1))[0]
     settings = binary.Settings(iterations, keeps_posteriors=True, stops_early=False)
-    return binary.decode(code, SumProduct(), detector, settings, np.zeros(1, bool)).probabilities(0)
+    found = binary.decode(code, SumProduct(), detector, settings, np.zeros(1, bool))
+    return found.take_probabilities([0])[0]
 
 
 def exact_marginals(code, costs):
