@@ -256,6 +256,8 @@ def _enter(work: _Work, label: int, violation: float, n: int) -> bool:
             _reverse_pair(work, number, n)
         return is_pair
     if work.row[column] < 0:  # The multiplier of a pair reaches its price.
+        if tableau.bits[column] & 3 != _PAIR:  # Only costs that overflow lead here.
+            return False
         _reverse_pair(work, tableau.bits[column] >> 2, n)
         work.row[column] = -work.row[column]
         tableau.multipliers[column] = work.limits[column] - tableau.multipliers[column]
@@ -330,7 +332,8 @@ def _conclude(work: _Work, problems: Problems, optima: Optima, frame: int) -> No
                 cost += weight * costs[pair]
     bound = _bound(work, problems, optima, frame)
     optima.costs[frame], optima.bounds[frame] = cost, bound
-    optima.is_proved[frame] = cost - bound <= _FRACTIONAL_PRECISION * cost
+    is_tight = cost - bound <= _FRACTIONAL_PRECISION * cost
+    optima.is_proved[frame] = is_tight and np.isfinite(work.tableau.point.sum())
 
 
 @subroutine

@@ -1,4 +1,4 @@
-"""Belief propagation, on as many frames at once as there are SIMD lanes.
+"""Belief propagation, with SIMD lanes across frames or, as in `lifting`, across checks.
 
 `binary` has the main loop for binary codes. It alternates a channel detector with a rule for the
 check nodes:

@@ -55,3 +55,13 @@ def test_glop_takes_a_frame_whose_optimum_is_not_proved(monkeypatch):
     answers = pairdec.decode_batch(code, received)
     assert {answer.solver for answer in answers} == {"admm", "glop"}
     np.testing.assert_allclose(answers.objectives, expected, atol=1e-6)
+
+
+@given(seeds)
+def test_costs_that_overflow_give_no_false_optimum(seed):
+    """The code has more checks than bits, so no check's number can pass for a pair's."""
+    random, code = np.random.default_rng(seed), pairdec.hamming(3)
+    code = pairdec.Code(7, code.rows * 9)
+    costs = random.uniform(0, 1, (7, 4)) * random.choice([1e-300, 1e100], (7, 4), p=[0.8, 0.2])
+    fast, plain = (pairdec.decode(code, costs=costs, accelerate=each) for each in (True, False))
+    assert fast.objective == pytest.approx(plain.objective, rel=1e-6, abs=0)
