@@ -67,7 +67,7 @@ def test_the_cache_is_read_wherever_it_is_whole_and_current(run, install):
     for damaged in (whole[: len(whole) // 2], whole[:900] + bytes(900) + whole[1800:]):
         entry.write_bytes(damaged)
         assert (compiles(), compiles()) == (1, 0)
-    imported_by_way_of_another = install.folder / "pairdec" / "codes" / "gf2.py"
+    imported_by_way_of_another = install.folder / "pairdec" / "runtime" / "cache.py"
     for addition, count in (("# A comment.\n", 0), ("CHANGED = True\n", 1)):
         with imported_by_way_of_another.open("a") as source:
             source.write(addition)
@@ -76,7 +76,7 @@ def test_the_cache_is_read_wherever_it_is_whole_and_current(run, install):
 
 @pytest.mark.slow
 def test_a_process_that_outlives_an_upgrade_does_not_spoil_the_cache(run, install):
-    source = install.folder / "pairdec" / "codes" / "gf2.py"
+    source = install.folder / "pairdec" / "runtime" / "lanes.py"
     run(f"from pairdec import Code; print('NEW = 1', file=open('{source}', 'a')); {IS_CODEWORD}")
     assert "compiling" in run(IS_CODEWORD)[1]
 
@@ -91,7 +91,7 @@ def test_a_first_decode_compiles_only_its_own_kernels_and_outside_its_time_limit
     assert said.count("compiling the LP decoder for") == 1
     names = [path.name for path in install.kernels()]
     engines = {name.split(".")[1] for name in names if "engines" in name}
-    assert engines == {"admm", "simplex", "bounds", "inequalities"}
+    assert engines == {"admm", "dual_simplex"}
     assert not [name for name in names if "cuts" in name or "elim" in name]
 
 
